@@ -1,0 +1,4 @@
+package algo
+
+// AutoOptions tune the auto method.
+type AutoOptions struct{}

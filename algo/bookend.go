@@ -1,0 +1,4 @@
+package algo
+
+// BookendOptions tune the bookend method.
+type BookendOptions struct{}

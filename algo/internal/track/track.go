@@ -1,0 +1,171 @@
+// Package track holds depth along a locus as a step function, so that a long
+// empty intron costs nothing.
+package track
+
+import (
+	"iter"
+	"slices"
+	"sync"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// pageBits sets the 128 bases for which a Builder makes room at a time: about one short read.
+const pageBits = 7
+
+type page [1 << pageBits]model.Weight
+
+// A Builder sums weighted spans.
+type Builder struct {
+	origin int
+	index  []int32 // 1 + the place in pages, or 0 where no span begins or ends
+	pages  []page
+}
+
+var builders = sync.Pool{New: func() any { return new(Builder) }}
+
+// NewBuilder makes a Builder for spans that lie within s.
+func NewBuilder(s model.Span) *Builder {
+	b := builders.Get().(*Builder)
+	n := s.Len()>>pageBits + 1
+	b.origin, b.index, b.pages = s.Start, slices.Grow(b.index[:0], n)[:n], b.pages[:0]
+	clear(b.index)
+	return b
+}
+
+// Add raises the depth over s by w.
+func (b *Builder) Add(s model.Span, w model.Weight) {
+	b.step(s.Start, w)
+	b.step(s.End, -w)
+}
+
+// AddRead raises the depth under r's blocks by its weight.
+func (b *Builder) AddRead(r model.Read) {
+	for i := range r.Len() {
+		b.Add(r.Block(i).Span, r.Weight())
+	}
+}
+
+func (b *Builder) step(pos int, w model.Weight) {
+	pos -= b.origin
+	slot := &b.index[pos>>pageBits]
+	if *slot == 0 {
+		b.pages = append(b.pages, page{})
+		*slot = int32(len(b.pages))
+	}
+	b.pages[*slot-1][pos&(1<<pageBits-1)] += w
+}
+
+// Track gives the sum. The Builder must not be used again.
+func (b *Builder) Track() Track {
+	n := 0
+	for p := range b.pages {
+		for _, w := range &b.pages[p] {
+			if w != 0 {
+				n++
+			}
+		}
+	}
+	t := Track{make([]int32, 0, n), make([]step, 0, n)}
+	var last step
+	at := b.origin
+	for p, slot := range b.index {
+		if slot == 0 {
+			continue
+		}
+		for i, w := range &b.pages[slot-1] {
+			if w != 0 {
+				pos := b.origin + p<<pageBits + i
+				last = step{last.depth + w, last.before + last.depth*model.Weight(pos-at)}
+				at = pos
+				t.starts, t.steps = append(t.starts, int32(pos)), append(t.steps, last)
+			}
+		}
+	}
+	builders.Put(b)
+	return t
+}
+
+type step struct{ depth, before model.Weight } // before sums the depth of all earlier bases
+
+// A Track is a depth for every position: 0 outside what was added.
+type Track struct {
+	starts []int32
+	steps  []step
+}
+
+// find gives the step that holds pos, or -1 before the first.
+func (t Track) find(pos int) int {
+	lo, hi := 0, len(t.starts)
+	for lo < hi {
+		if mid := (lo + hi) / 2; int(t.starts[mid]) <= pos {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo - 1
+}
+
+// At is the depth at pos, in reads.
+func (t Track) At(pos int) float64 {
+	if i := t.find(pos); i >= 0 {
+		return t.steps[i].depth.Float()
+	}
+	return 0
+}
+
+func (t Track) before(pos int) model.Weight {
+	i := t.find(pos)
+	if i < 0 {
+		return 0
+	}
+	return t.steps[i].before + t.steps[i].depth*model.Weight(pos-int(t.starts[i]))
+}
+
+// Sum is the number of read bases in s.
+func (t Track) Sum(s model.Span) float64 { return (t.before(s.End) - t.before(s.Start)).Float() }
+
+// Mean is the average depth over s, or 0 if s is empty.
+func (t Track) Mean(s model.Span) float64 {
+	if s.Len() <= 0 {
+		return 0
+	}
+	return t.Sum(s) / float64(s.Len())
+}
+
+// Runs tiles s with stretches of equal depth, empty ones included.
+func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] {
+	return func(yield func(model.Span, float64) bool) {
+		for i, at := t.find(s.Start), s.Start; at < s.End; i++ {
+			run, depth := model.Span{Start: at, End: s.End}, 0.0
+			if i >= 0 {
+				depth = t.steps[i].depth.Float()
+			}
+			if i+1 < len(t.starts) {
+				run.End = min(s.End, int(t.starts[i+1]))
+			}
+			if !yield(run, depth) {
+				return
+			}
+			at = run.End
+		}
+	}
+}
+
+// Islands gives the covered stretches of s, joined across gaps of up to maxGap bases.
+func (t Track) Islands(s model.Span, maxGap int) (islands []model.Span) {
+	for run, depth := range t.Runs(s) {
+		switch n := len(islands); {
+		case depth <= 0:
+		case n > 0 && run.Start-islands[n-1].End <= maxGap:
+			islands[n-1].End = run.End
+		default:
+			islands = append(islands, run)
+		}
+	}
+	return islands
+}
+
+// Size is the bytes that t retains.
+func (t Track) Size() int { return 20 * cap(t.starts) }

@@ -1,0 +1,47 @@
+package track
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+func TestTrackMatchesAnArrayOfDepths(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 50 {
+		b, depth := NewBuilder(model.Span{Start: 100, End: 1100}), make([]float64, 1200)
+		for range rng.IntN(20) {
+			start, n := 100+rng.IntN(900), 1+rng.IntN(3)
+			s := model.Span{Start: start, End: start + 1 + rng.IntN(100)}
+			b.Add(s, model.Weight(n)*model.One)
+			for p := s.Start; p < s.End; p++ {
+				depth[p] += float64(n)
+			}
+		}
+		track, s := b.Track(), model.Span{Start: rng.IntN(600), End: 600 + rng.IntN(600)}
+		var tiled []float64
+		sum := 0.0
+		for run, d := range track.Runs(s) {
+			for p := run.Start; p < run.End; p++ {
+				tiled, sum = append(tiled, d), sum+track.At(p)
+			}
+		}
+		if !slices.Equal(tiled, depth[s.Start:s.End]) || sum != track.Sum(s) {
+			t.Fatalf("over %v: runs %v, sums %v and %v", s, tiled, sum, track.Sum(s))
+		}
+	}
+}
+
+func TestIslandsBridgeShortGapsOnly(t *testing.T) {
+	all := model.Span{End: 100}
+	b := NewBuilder(all)
+	for _, start := range []int{0, 15, 31} {
+		b.Add(model.Span{Start: start, End: start + 10}, model.One)
+	}
+	want := []model.Span{{End: 25}, {Start: 31, End: 41}}
+	if got := b.Track().Islands(all, 5); !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

@@ -1,0 +1,4 @@
+package algo
+
+// JGEMOptions tune the jgem method.
+type JGEMOptions struct{}

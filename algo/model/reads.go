@@ -1,0 +1,101 @@
+package model
+
+import "iter"
+
+// splicedBit marks a block's start word; positions need only 31 bits.
+const splicedBit = 1 << 31
+
+// recordBytes is the size of a record.
+const recordBytes = 32
+
+// A record is the fixed part of a read. Its words are the blocks, then an
+// Assembled read's label weights, then any flanks.
+type record struct {
+	weight     Weight
+	at, blocks uint32
+	source     int32
+	umi        uint32
+	marks      Marks
+	strand     Strand
+	flanked    bool
+}
+
+func (r *record) flanksAt() int {
+	if r.marks&Assembled != 0 {
+		return 2*int(r.blocks) + 4
+	}
+	return 2 * int(r.blocks)
+}
+
+func (r *record) size() int {
+	if r.flanked {
+		return r.flanksAt() + 4*int(r.blocks-1)
+	}
+	return r.flanksAt()
+}
+
+// Reads is a compact list of reads on one contig. It holds no pointer per read,
+// so the garbage collector has nothing to follow. The zero value is empty.
+type Reads struct {
+	records []record
+	words   []uint32
+}
+
+// Len is the number of reads.
+func (rs *Reads) Len() int { return len(rs.records) }
+
+// At is the i'th read.
+func (rs *Reads) At(i int) Read {
+	rec := &rs.records[i]
+	return Read{rec, rs.words[rec.at:]}
+}
+
+// All yields the reads in order.
+func (rs *Reads) All() iter.Seq[Read] {
+	return func(yield func(Read) bool) {
+		for i := range rs.records {
+			if !yield(rs.At(i)) {
+				return
+			}
+		}
+	}
+}
+
+// Add appends a copy of d.
+func (rs *Reads) Add(d *Draft) {
+	rs.records = append(rs.records, record{
+		weight: d.Weight, at: uint32(len(rs.words)), blocks: uint32(len(d.Blocks)), source: int32(d.Source),
+		umi: d.UMI, marks: d.Marks, strand: d.Strand, flanked: len(d.Flanks) > 0,
+	})
+	for i, b := range d.Blocks {
+		start := uint32(b.Start)
+		if b.Spliced && i > 0 {
+			start |= splicedBit
+		}
+		rs.words = append(rs.words, start, uint32(b.End))
+	}
+	if d.Marks&Assembled != 0 {
+		rs.addWide(uint64(d.StartWeight), uint64(d.EndWeight))
+	}
+	for _, f := range d.Flanks {
+		rs.addWide(f.Left, f.Right)
+	}
+}
+
+func (rs *Reads) addWide(a, b uint64) {
+	rs.words = append(rs.words, uint32(a), uint32(a>>32), uint32(b), uint32(b>>32))
+}
+
+// Append appends a copy of r, which belongs to another list.
+func (rs *Reads) Append(r Read) {
+	rec := *r.rec
+	rec.at = uint32(len(rs.words))
+	rs.records = append(rs.records, rec)
+	rs.words = append(rs.words, r.words[:rec.size()]...)
+}
+
+// Size is the bytes that the list retains.
+func (rs *Reads) Size() int { return recordBytes*cap(rs.records) + 4*cap(rs.words) }
+
+// Reset empties the list and keeps its buffers.
+func (rs *Reads) Reset() { rs.records, rs.words = rs.records[:0], rs.words[:0] }

@@ -1,0 +1,4 @@
+package algo
+
+// ScallopOptions tune the scallop method.
+type ScallopOptions struct{}
