@@ -1,0 +1,166 @@
+// Package bam reads alignments from BAM and SAM files without allocating for each.
+//
+// A Reader gives one Record after another. To decode in parallel, read the header
+// with ReadHeader or ParseHeader and call Parse or AppendSAM from many goroutines.
+package bam
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+)
+
+var le = binary.LittleEndian
+
+// Flags are the bits of a record's FLAG field.
+type Flags uint16
+
+// The flags, in the specification's order.
+const (
+	Paired Flags = 1 << iota
+	ProperPair
+	Unmapped
+	MateUnmapped
+	Reverse
+	MateReverse
+	Read1
+	Read2
+	Secondary
+	QCFail
+	Duplicate
+	Supplementary
+)
+
+// Has reports whether any bit of g is set in f.
+func (f Flags) Has(g Flags) bool { return f&g != 0 }
+
+// fixedBytes is the size of the fields that every record opens with.
+const fixedBytes = 32
+
+// A Record is a view of one checked alignment. It and the slices that it returns
+// are valid as long as the bytes that it was parsed from.
+type Record struct {
+	b                 []byte
+	cigarAt, cigarEnd uint32 // the true CIGAR, which may lie in the CG tag
+	basesAt, tagsAt   uint32
+}
+
+// Parse checks b, one BAM record without its leading size, so that no method of
+// the result can fail. The header lists the given number of contigs.
+func Parse(b []byte, contigs int) (Record, error) {
+	if len(b) < fixedBytes || len(b) > MaxRecordBytes {
+		return Record{}, fmt.Errorf("impossible record size %d", len(b))
+	}
+	cigarAt := fixedBytes + int(b[8])
+	basesAt := cigarAt + 4*int(le.Uint16(b[12:]))
+	length := int(le.Uint32(b[16:]))
+	tagsAt := basesAt + (length+1)/2 + length
+	if tagsAt > len(b) {
+		return Record{}, errors.New("name, CIGAR and bases overrun the record")
+	}
+	if b[8] == 0 || b[cigarAt-1] != 0 {
+		return Record{}, errors.New("the read name is not terminated")
+	}
+	r := Record{b, uint32(cigarAt), uint32(basesAt), uint32(basesAt), uint32(tagsAt)}
+	if c, m := r.Contig(), r.MateContig(); c < -1 || c >= contigs || m < -1 || m >= contigs {
+		return Record{}, fmt.Errorf("read %q names a contig that the header does not list", r.Name())
+	}
+	for tags := b[tagsAt:]; len(tags) > 0; {
+		n := tagSize(tags)
+		if n == 0 {
+			return Record{}, fmt.Errorf("read %q has a malformed tag %q", r.Name(), tags[:min(2, len(tags))])
+		}
+		if tags[2] == 'B' && string(tags[:2]) == "CG" && tags[3]|0x20 == 'i' && r.hasStandIn() {
+			at := len(b) - len(tags)
+			r.cigarAt, r.cigarEnd = uint32(at+8), uint32(at+n)
+		}
+		tags = tags[n:]
+	}
+	onRead, onContig, ok := r.Cigar().lengths()
+	switch {
+	case r.Flags().Has(Unmapped):
+	case !ok:
+		return Record{}, fmt.Errorf("read %q has an unknown CIGAR operation", r.Name())
+	case length != 0 && onRead != length && r.cigarEnd > r.cigarAt:
+		return Record{}, fmt.Errorf("read %q has %d bases but a CIGAR for %d", r.Name(), length, onRead)
+	case r.Start() < -1 || r.Start()+onContig > MaxContigLength:
+		return Record{}, fmt.Errorf("read %q lies outside positions 1 to %d", r.Name(), MaxContigLength)
+	}
+	return r, nil
+}
+
+// hasStandIn reports whether the CIGAR field only holds the place of a longer one.
+func (r Record) hasStandIn() bool {
+	c := r.Cigar()
+	if c.Len() == 0 {
+		return false
+	}
+	op, n := c.At(0)
+	return op == SoftClip && (n == r.Len() || r.Len() == 0)
+}
+
+// Bytes is the record as BAM stores it, without its leading size.
+func (r Record) Bytes() []byte { return r.b }
+
+// Contig numbers the reference sequence, or is -1 for none.
+func (r Record) Contig() int { return int(int32(le.Uint32(r.b))) }
+
+// Start is the 0-based position of the first aligned base, or -1 for none.
+func (r Record) Start() int { return int(int32(le.Uint32(r.b[4:]))) }
+
+// End is the position after the last aligned base. It walks the CIGAR.
+func (r Record) End() int {
+	_, n, _ := r.Cigar().lengths()
+	return r.Start() + n
+}
+
+// MapQ is the mapping quality.
+func (r Record) MapQ() int { return int(r.b[9]) }
+
+// Flags is the FLAG field.
+func (r Record) Flags() Flags { return Flags(le.Uint16(r.b[14:])) }
+
+// Len is the number of stored bases, 0 if the sequence is "*".
+func (r Record) Len() int { return int(le.Uint32(r.b[16:])) }
+
+// MateContig is the mate's Contig.
+func (r Record) MateContig() int { return int(int32(le.Uint32(r.b[20:]))) }
+
+// MateStart is the mate's Start.
+func (r Record) MateStart() int { return int(int32(le.Uint32(r.b[24:]))) }
+
+// TemplateLength is the signed TLEN field.
+func (r Record) TemplateLength() int { return int(int32(le.Uint32(r.b[28:]))) }
+
+// Name is the read's name.
+func (r Record) Name() []byte { return r.b[fixedBytes : fixedBytes-1+int(r.b[8])] }
+
+// Cigar is the alignment's true CIGAR, taken from the CG tag where it is stored there.
+func (r Record) Cigar() Cigar { return Cigar{r.b[r.cigarAt:r.cigarEnd]} }
+
+const baseLetters = "=ACMGRSVTWYHKDBN"
+
+// Base is the i'th stored base as a capital letter, for i below Len.
+func (r Record) Base(i int) byte {
+	return baseLetters[r.b[int(r.basesAt)+i>>1]>>(4*(^i&1))&15]
+}
+
+// AppendBases appends the stored bases from start up to end to dst, as capital letters.
+func (r Record) AppendBases(dst []byte, start, end int) []byte {
+	for i := start; i < end; i++ {
+		dst = append(dst, r.Base(i))
+	}
+	return dst
+}
+
+// Qualities are the bases' Phred scores, all 255 if unknown.
+func (r Record) Qualities() []byte { return r.b[int(r.tagsAt)-r.Len() : r.tagsAt] }
+
+// Limits on input, far above anything real. They keep a damaged length field from exhausting memory.
+const (
+	MaxRecordBytes  = 64 << 20      // one BAM record or SAM line; the longest reads known take 10 MiB
+	MaxHeaderBytes  = 256 << 20     // a header's text, and again its list of contigs
+	MaxContigs      = 1 << 24       // contigs in a header
+	MaxContigLength = math.MaxInt32 // as in the specification
+)

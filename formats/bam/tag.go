@@ -1,0 +1,109 @@
+package bam
+
+import (
+	"bytes"
+	"iter"
+)
+
+// A Tag is a view of one optional field.
+type Tag struct{ b []byte }
+
+// Tags yields the record's optional fields in one pass.
+func (r Record) Tags() iter.Seq[Tag] {
+	return func(yield func(Tag) bool) {
+		for b := r.b[r.tagsAt:]; len(b) > 0; {
+			n := tagSize(b)
+			if !yield(Tag{b[:n]}) {
+				return
+			}
+			b = b[n:]
+		}
+	}
+}
+
+// Tag finds the optional field with the given two-letter name.
+func (r Record) Tag(name string) (Tag, bool) {
+	for t := range r.Tags() {
+		if string(t.Name()) == name {
+			return t, true
+		}
+	}
+	return Tag{}, false
+}
+
+// Name is the tag's two letters. Switching on string(t.Name()) does not allocate.
+func (t Tag) Name() []byte { return t.b[:2] }
+
+// Int is the value of an integer tag, of any width.
+func (t Tag) Int() (int, bool) { return integer(t.b[2], t.b[3:]) }
+
+// Text is the value of a character, string or hexadecimal tag, and nil for any other.
+func (t Tag) Text() []byte {
+	switch t.b[2] {
+	case 'A':
+		return t.b[3:]
+	case 'Z', 'H':
+		return t.b[3 : len(t.b)-1]
+	}
+	return nil
+}
+
+// Ints yields the elements of an integer array, and nothing for any other tag.
+func (t Tag) Ints() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		if t.b[2] != 'B' {
+			return
+		}
+		for b := t.b[8:]; len(b) > 0; b = b[valueBytes[t.b[3]]:] {
+			if n, ok := integer(t.b[3], b); !ok || !yield(n) {
+				return
+			}
+		}
+	}
+}
+
+func integer(kind byte, b []byte) (int, bool) {
+	switch kind {
+	case 'C':
+		return int(b[0]), true
+	case 'c':
+		return int(int8(b[0])), true
+	case 'S':
+		return int(le.Uint16(b)), true
+	case 's':
+		return int(int16(le.Uint16(b))), true
+	case 'I':
+		return int(le.Uint32(b)), true
+	case 'i':
+		return int(int32(le.Uint32(b))), true
+	}
+	return 0, false
+}
+
+// valueBytes is the size of each type of fixed width.
+var valueBytes = [256]uint8{'A': 1, 'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I': 4, 'f': 4, 'd': 8}
+
+// tagSize is the size of the tag that opens b, or 0 if it is malformed.
+func tagSize(b []byte) int {
+	if len(b) > 3 {
+		if n := 3 + int(valueBytes[b[2]]); n > 3 && n <= len(b) {
+			return n
+		}
+	}
+	return longTagSize(b)
+}
+
+func longTagSize(b []byte) int {
+	switch {
+	case len(b) < 4:
+	case b[2] == 'Z' || b[2] == 'H':
+		if n := bytes.IndexByte(b[3:], 0); n >= 0 {
+			return n + 4
+		}
+	case b[2] == 'B' && len(b) >= 8 && valueBytes[b[3]] != 0:
+		if n := 8 + int(valueBytes[b[3]])*int(le.Uint32(b[4:])); n <= len(b) {
+			return n
+		}
+	}
+	return 0
+}

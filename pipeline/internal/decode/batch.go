@@ -1,0 +1,46 @@
+// Package decode turns files of reads, in any order, into one stream of batches in coordinate order.
+package decode
+
+import (
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/bam"
+)
+
+// An Alignment is one mapped record. Its Contig and MateContig number the contigs
+// that all inputs share. Its base qualities are unknown if it had to be sorted.
+type Alignment struct {
+	bam.Record
+	Source int // the sample or cell
+	Input  int // the file; mates are in the same one
+}
+
+// A Read comes with its labels already: it is from ELR, BED or another assembly.
+type Read struct {
+	model.Draft
+	Contig int
+	Input  int
+}
+
+// A Batch is the next reads in coordinate order. Both lists are sorted by contig and
+// start, and nothing in them starts before anything in an earlier batch. Either may
+// be empty or span contigs. Ties come in any order.
+type Batch struct {
+	Alignments []Alignment
+	Reads      []Read
+
+	data   []byte        // what Alignments point into
+	blocks []model.Block // what Reads point into
+}
+
+// Bytes taken by one element of each list.
+const alignmentBytes, readBytes, blockBytes = 56, 112, 24
+
+// Size is the bytes that the batch retains.
+func (b *Batch) Size() int {
+	return cap(b.data) + alignmentBytes*cap(b.Alignments) + readBytes*cap(b.Reads) + blockBytes*cap(b.blocks)
+}
+
+// Reset empties the batch and keeps its buffers.
+func (b *Batch) Reset() {
+	*b = Batch{b.Alignments[:0], b.Reads[:0], b.data[:0], b.blocks[:0]}
+}
