@@ -64,6 +64,7 @@ type Result struct {
 	DroppedReads  map[string]model.Weight // by reason
 	DroppedModels map[string]int          // by filter
 	Warnings      []string
+	Features      []byte // lines of the feature table, if AutoOptions.Features asks for it
 }
 
 // Chunk drops what the method distrusts, and splits the rest. It takes l over.
@@ -92,6 +93,7 @@ func Filter(p Proposed) Result {
 	}
 	if p.log != nil {
 		r.DroppedReads, r.DroppedModels, r.Warnings = p.log.Reads, p.log.Models, p.log.Warnings
+		r.Features = p.log.Features
 	}
 	return r
 }

@@ -1,4 +1,7 @@
 package algo
 
-// AutoOptions tune the auto method.
-type AutoOptions struct{}
+// AutoOptions tune the default method.
+type AutoOptions struct {
+	// Features fills Result.Features with what the confidence model sees, for refitting it.
+	Features bool
+}

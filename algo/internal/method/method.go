@@ -25,6 +25,7 @@ type Log struct {
 	Reads    map[string]model.Weight // dropped, by reason
 	Models   map[string]int          // dropped, by filter
 	Warnings []string                // each names its place
+	Features []byte                  // lines of the feature table
 }
 
 // DropReads counts reads that take no further part.
