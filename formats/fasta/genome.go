@@ -1,0 +1,234 @@
+package fasta
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// The cache holds 4 MiB of bases, more than the longest gene. Neighbouring blocks
+// take neighbouring slots, so work on one region never evicts itself.
+const (
+	blockBases = 8 << 10
+	cacheSlots = 512
+)
+
+// A Genome gives the bases of a FASTA file by window, in a few MiB of memory whatever
+// the file's size. It is safe for concurrent use.
+type Genome struct {
+	path      string
+	file      *os.File
+	temporary string // a copy that Close must still remove
+	names     []string
+	contigs   map[string]*contig
+	slots     [cacheSlots]slot
+
+	mu  sync.Mutex // guards the fields below, and is held while a block loads
+	raw []byte
+	err error
+}
+
+type slot struct {
+	mu    sync.Mutex
+	block int // numbered through the genome from 1
+	bases []byte
+}
+
+type contig struct {
+	entry
+	genome     *Genome
+	firstBlock int
+}
+
+// Open opens a genome through its .fai file, which is made if it is missing or stale and
+// the folder can be written. A file that cannot be indexed as it stands (gzipped, a pipe,
+// ragged lines) is unpacked once into tempDir, or the system's temporary folder if that is empty.
+// The context bounds only that preparation.
+func Open(ctx context.Context, path, tempDir string) (*Genome, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	g := &Genome{path: path, file: file, contigs: map[string]*contig{}}
+	if err := g.prepare(ctx, tempDir); err != nil {
+		g.Close()
+		return nil, err
+	}
+	return g, nil
+}
+
+func (g *Genome) prepare(ctx context.Context, tempDir string) error {
+	info, err := g.file.Stat()
+	if err != nil {
+		return err
+	}
+	var entries []entry
+	built := false
+	if info.Mode().IsRegular() {
+		if entries = loadIndex(g.file, info); entries == nil {
+			entries = buildIndex(cancellable{ctx, io.NewSectionReader(g.file, 0, info.Size())})
+			built = entries != nil
+		}
+	}
+	if entries == nil {
+		if entries, err = g.unpack(ctx, tempDir); err != nil {
+			return err
+		}
+	}
+	if len(entries) == 0 {
+		return fmt.Errorf("%s: holds no sequence: give a genome in FASTA format", g.path)
+	}
+	block := 1
+	for _, e := range entries {
+		if g.contigs[e.name] != nil {
+			return fmt.Errorf("%s: two sequences are named %q: remove or rename one", g.path, e.name)
+		}
+		g.contigs[e.name] = &contig{e, g, block}
+		g.names = append(g.names, e.name)
+		block += int(e.length/blockBases) + 1
+	}
+	if built {
+		saveIndex(g.path, entries)
+	}
+	return nil
+}
+
+func (g *Genome) unpack(ctx context.Context, tempDir string) ([]entry, error) {
+	copied, err := os.CreateTemp(tempDir, "endflow-genome-*")
+	if err != nil {
+		return nil, fmt.Errorf("unpacking %s into the temporary folder: %w", g.path, err)
+	}
+	// Where an open file can lose its name, no way of exiting leaves it behind.
+	if os.Remove(copied.Name()) != nil {
+		g.temporary = copied.Name()
+	}
+	source := g.file
+	defer source.Close()
+	g.file = copied
+	return copyBases(copied, NewReader(cancellable{ctx, source}, g.path))
+}
+
+type cancellable struct {
+	ctx context.Context
+	r   io.Reader
+}
+
+func (c cancellable) Read(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.r.Read(p)
+}
+
+// Close releases the file and returns what Err does.
+func (g *Genome) Close() error {
+	g.file.Close()
+	if g.temporary != "" {
+		os.Remove(g.temporary)
+	}
+	return g.Err()
+}
+
+// Err is the first failure to read bases, which were given as N instead. Check it before trusting a result.
+func (g *Genome) Err() error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.err
+}
+
+// Names lists the sequences in file order.
+func (g *Genome) Names() []string { return slices.Clone(g.names) }
+
+// Len is the length of the named sequence, or 0 if the genome lacks it.
+func (g *Genome) Len(name string) int {
+	if c := g.contigs[name]; c != nil {
+		return int(c.length)
+	}
+	return 0
+}
+
+// Sequence gives the named sequence, or nil if the genome lacks it.
+// Reading bases near those read lately takes no allocation and no system call.
+func (g *Genome) Sequence(name string) model.Sequence {
+	if c := g.contigs[name]; c != nil {
+		return c
+	}
+	return nil
+}
+
+// MaskedBases is like the named sequence's Bases, but keeps the file's letter case.
+func (g *Genome) MaskedBases(dst []byte, name string, s model.Span) []byte {
+	if c := g.contigs[name]; c != nil {
+		return c.masked(dst, s)
+	}
+	return appendUnknown(dst, s.Len())
+}
+
+func (c *contig) Bases(dst []byte, s model.Span) []byte {
+	from := len(dst)
+	dst = c.masked(dst, s)
+	for i, b := range dst[from:] {
+		dst[from+i] = upper[b]
+	}
+	return dst
+}
+
+func (c *contig) masked(dst []byte, s model.Span) []byte {
+	at := s.Start
+	if at < 0 {
+		dst = appendUnknown(dst, min(0, s.End)-at)
+		at = 0
+	}
+	for end := min(s.End, int(c.length)); at < end; {
+		block, offset := at/blockBases, at%blockBases
+		n := min(end-at, blockBases-offset)
+		slot := &c.genome.slots[(c.firstBlock+block)%cacheSlots]
+		slot.mu.Lock()
+		if slot.block != c.firstBlock+block {
+			slot.block, slot.bases = c.firstBlock+block, c.load(slot.bases[:0], block)
+		}
+		dst = append(dst, slot.bases[offset:offset+n]...)
+		slot.mu.Unlock()
+		at += n
+	}
+	return appendUnknown(dst, s.End-at)
+}
+
+func (c *contig) load(dst []byte, block int) []byte {
+	g := c.genome
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	first := int64(block) * blockBases
+	n := int(min(blockBases, c.length-first))
+	from := c.position(first)
+	size := int(c.position(first+int64(n)-1) + 1 - from)
+	g.raw = slices.Grow(g.raw[:0], size)[:size]
+	_, err := g.file.ReadAt(g.raw, from)
+	dst = slices.Grow(dst, blockBases)
+	for rest := g.raw; len(rest) > 0; {
+		run := countBases(rest)
+		dst, rest = append(dst, rest[:run]...), rest[min(run+1, len(rest)):]
+	}
+	if err == nil && len(dst) == n {
+		return dst
+	}
+	if g.err == nil && err != nil && !errors.Is(err, io.EOF) {
+		g.err = fmt.Errorf("%s: reading %s: %w", g.path, c.name, err)
+	} else if g.err == nil {
+		g.err = fmt.Errorf("%s: %s is not where the index puts it: delete %[1]s.fai and run again", g.path, c.name)
+	}
+	return appendUnknown(dst[:0], n)
+}
+
+func appendUnknown(dst []byte, n int) []byte {
+	for range n {
+		dst = append(dst, 'N')
+	}
+	return dst
+}
