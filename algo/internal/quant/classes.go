@@ -1,0 +1,80 @@
+package quant
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/endflow/endflow/algo/internal/em"
+)
+
+const (
+	// gradesPerBit sets how finely chances are told apart: to within 9%, which is finer than the model is right.
+	gradesPerBit = 4
+	// worstGrade is a chance 2^-40 of the best one's, too small for any abundance to make up.
+	worstGrade = 40 * gradesPerBit
+	entryBytes = 5
+)
+
+var gradeChance = func() (p [worstGrade + 1]float32) {
+	for g := range p {
+		p[g] = float32(math.Exp2(-float64(g) / gradesPerBit))
+	}
+	return p
+}()
+
+// Classes numbers the distinct things that reads say about a group's components, so
+// that memory follows them and not the reads. The zero value is empty.
+type Classes struct {
+	ids  map[string]int32
+	keys []string
+	key  []byte
+}
+
+// Len is the number of classes.
+func (cs *Classes) Len() int { return len(cs.keys) }
+
+// Reset forgets every class.
+func (cs *Classes) Reset() {
+	clear(cs.ids)
+	cs.keys = cs.keys[:0]
+}
+
+// Find gives the class of a read with these entries, of which there is at least one.
+// A class holds chances relative to the best, which Find also gives.
+func (cs *Classes) Find(entries []em.Entry) (class int32, best float32) {
+	for _, e := range entries {
+		best = max(best, e.P)
+	}
+	cs.key = cs.key[:0]
+	for _, e := range entries {
+		grade := 0.0
+		if e.P < best {
+			grade = math.Round(gradesPerBit / math.Ln2 * math.Log(float64(best)/float64(e.P)))
+		}
+		if grade <= worstGrade {
+			cs.key = append(binary.BigEndian.AppendUint32(cs.key, uint32(e.Component)), byte(grade))
+		}
+	}
+	class, known := cs.ids[string(cs.key)]
+	if !known {
+		if cs.ids == nil {
+			cs.ids = map[string]int32{}
+		}
+		key := string(cs.key)
+		class = int32(len(cs.keys))
+		cs.ids[key], cs.keys = class, append(cs.keys, key)
+	}
+	return class, best
+}
+
+// Entries appends a class's entries to dst.
+func (cs *Classes) Entries(dst []em.Entry, class int32) []em.Entry {
+	for key := cs.keys[class]; key != ""; key = key[entryBytes:] {
+		component := int32(key[0])<<24 | int32(key[1])<<16 | int32(key[2])<<8 | int32(key[3])
+		dst = append(dst, em.Entry{Component: component, P: gradeChance[key[4]]})
+	}
+	return dst
+}
+
+// Key orders classes by content, where their numbers follow the order of the reads.
+func (cs *Classes) Key(class int32) string { return cs.keys[class] }

@@ -1,0 +1,168 @@
+// Package quant counts reads against known transcripts. An Index lays the
+// transcripts out in groups that share no read. A Matcher says which transcripts of a
+// group could have made a read, and how probably. Classes fold the reads that say the
+// same, and a Counter shares each class out by EM as sorted reads pass.
+package quant
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// An Index is an annotation laid out for matching reads. It is safe for concurrent use.
+type Index struct {
+	Starts, Ends []model.Site
+	contigs      map[string][]*Group
+}
+
+// A Group is transcripts that overlap one another, on either strand, directly or through others.
+type Group struct {
+	Span model.Span // holds the transcripts and their sites
+	// Components are what can make the group's reads, sorted by start. An em.Entry's Component is a place here.
+	Components   []Component
+	starts, ends siteList
+}
+
+// A Component is a transcript, or the unspliced RNA of a gene.
+type Component struct {
+	Transcript int // its place in the annotation, or Background
+	span       model.Span
+	strand     model.Strand
+	length     int
+	reach      int     // the furthest end of this component and those before it
+	bounds     []int32 // the start and end of each exon; for a background, of the gene's merged exons
+}
+
+// Background is the Transcript of a component that stands for unspliced RNA.
+const Background = -1
+
+// NewIndex lays out transcripts. Ends within siteRadius of one another make one site, which reaches as far past them.
+func NewIndex(transcripts []model.Transcript, siteRadius int) *Index {
+	order := make([]int, len(transcripts))
+	firstOnContig := map[string]int{}
+	for i := range transcripts {
+		order[i] = i
+		if _, seen := firstOnContig[transcripts[i].Contig]; !seen {
+			firstOnContig[transcripts[i].Contig] = i
+		}
+	}
+	slices.SortFunc(order, func(a, b int) int {
+		s, t := &transcripts[a], &transcripts[b]
+		if s.Contig != t.Contig {
+			return firstOnContig[s.Contig] - firstOnContig[t.Contig]
+		}
+		return cmp.Or(s.Span().Compare(t.Span()), a-b)
+	})
+
+	x := &Index{contigs: map[string][]*Group{}}
+	for len(order) > 0 {
+		first := &transcripts[order[0]]
+		span, n := first.Span(), 1
+		for ; n < len(order); n++ {
+			t := &transcripts[order[n]]
+			if t.Contig != first.Contig || t.Span().Start >= span.End+2*siteRadius {
+				break
+			}
+			span.End = max(span.End, t.Span().End)
+		}
+		g := newGroup(transcripts, order[:n])
+		g.Span = model.Span{Start: span.Start - siteRadius, End: span.End + siteRadius}
+		g.starts = findSites(&x.Starts, transcripts, order[:n], model.Plus, siteRadius)
+		g.ends = findSites(&x.Ends, transcripts, order[:n], model.Minus, siteRadius)
+		x.contigs[first.Contig] = append(x.contigs[first.Contig], g)
+		order = order[n:]
+	}
+	return x
+}
+
+func newGroup(transcripts []model.Transcript, members []int) *Group {
+	type gene struct {
+		id     string
+		strand model.Strand
+	}
+	g := new(Group)
+	var genes []gene
+	exons := map[gene][]model.Span{}
+	for _, i := range members {
+		t := &transcripts[i]
+		g.Components = append(g.Components, newComponent(i, t.Strand, t.Exons))
+		// An intronless transcript cannot be told from its own unspliced RNA.
+		if len(t.Exons) > 1 {
+			key := gene{cmp.Or(t.GeneID, t.ID), t.Strand}
+			if exons[key] == nil {
+				genes = append(genes, key)
+			}
+			exons[key] = append(exons[key], t.Exons...)
+		}
+	}
+	for _, key := range genes {
+		c := newComponent(Background, key.strand, union(exons[key]))
+		c.length = c.span.Len()
+		g.Components = append(g.Components, c)
+	}
+	slices.SortStableFunc(g.Components, func(a, b Component) int { return a.span.Start - b.span.Start })
+	reach := 0
+	for i := range g.Components {
+		reach = max(reach, g.Components[i].span.End)
+		g.Components[i].reach = reach
+	}
+	return g
+}
+
+func newComponent(transcript int, strand model.Strand, exons []model.Span) Component {
+	c := Component{Transcript: transcript, strand: strand, bounds: make([]int32, 0, 2*len(exons))}
+	c.span = model.Span{Start: exons[0].Start, End: exons[len(exons)-1].End}
+	for _, e := range exons {
+		c.bounds = append(c.bounds, int32(e.Start), int32(e.End))
+		c.length += e.Len()
+	}
+	return c
+}
+
+// union merges spans in place.
+func union(spans []model.Span) []model.Span {
+	slices.SortFunc(spans, model.Span.Compare)
+	merged := spans[:1]
+	for _, s := range spans[1:] {
+		if last := &merged[len(merged)-1]; s.Start <= last.End {
+			last.End = max(last.End, s.End)
+		} else {
+			merged = append(merged, s)
+		}
+	}
+	return merged
+}
+
+// Groups lists a contig's groups from left to right. They do not overlap.
+func (x *Index) Groups(contig string) []*Group { return x.contigs[contig] }
+
+// Home gives the place in groups of the one that holds most of r's bases, or -1 if none holds any.
+func Home(groups []*Group, r model.Read) int {
+	span := r.Span()
+	home, most := -1, 0
+	i := sort.Search(len(groups), func(i int) bool { return groups[i].Span.End > span.Start })
+	for ; i < len(groups) && groups[i].Span.Start < span.End; i++ {
+		if groups[i].Span.Contains(span) {
+			return i
+		}
+		if n := basesIn(r, groups[i].Span); n > most {
+			home, most = i, n
+		}
+	}
+	return home
+}
+
+func basesIn(r model.Read, s model.Span) (n int) {
+	for i := range r.Len() {
+		n += s.Overlap(r.Block(i).Span)
+	}
+	return n
+}
+
+// touches reports whether any base of r lies within a gene of g.
+func (g *Group) touches(r model.Read) bool {
+	return slices.ContainsFunc(g.Components, func(c Component) bool { return basesIn(r, c.span) > 0 })
+}

@@ -1,0 +1,52 @@
+package quant
+
+import (
+	"math"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+const (
+	// longestFragment is more than short-read machines can cluster; the density is flat beyond it.
+	longestFragment = 2000
+	// oddFragments is the share of pairs whose length says nothing, as when an unknown exon lies between the mates.
+	oddFragments = 0.005
+)
+
+// Lengths is a library's distribution of fragment lengths.
+type Lengths struct {
+	density []float64
+	below   []float64 // below[n] sums density[l] over l <= n
+	bases   []float64 // and bases[n] sums l·density[l]
+}
+
+// NewLengths fits a log-normal to a paired library's fragments. Without pairs a fragment is taken to be one read.
+func NewLengths(lib model.Library) *Lengths {
+	mean, sd := lib.FragmentMean, max(lib.FragmentSD, 0.1*lib.FragmentMean)
+	if mean <= 0 {
+		mean = float64(max(lib.ReadLength, 1))
+		sd = 0.1 * mean
+	}
+	variance := math.Log1p(sd * sd / (mean * mean))
+	centre := math.Log(mean) - variance/2
+	const n = longestFragment + 1
+	d := &Lengths{make([]float64, n), make([]float64, n), make([]float64, n)}
+	for i := 1; i < n; i++ {
+		l := float64(i)
+		z := math.Log(l) - centre
+		d.density[i] = (1-oddFragments)*math.Exp(-z*z/(2*variance))/(l*math.Sqrt(2*math.Pi*variance)) + oddFragments/longestFragment
+		d.below[i], d.bases[i] = d.below[i-1]+d.density[i], d.bases[i-1]+l*d.density[i]
+	}
+	return d
+}
+
+// Effective is the mean number of places at which a fragment can begin on an RNA of n bases.
+func (d *Lengths) Effective(n int) float64 {
+	at := min(n, longestFragment)
+	return float64(n+1) - d.bases[at]/d.below[at]
+}
+
+// chance is the probability that a fragment of an RNA of n bases has the given length.
+func (d *Lengths) chance(length, n int) float64 {
+	return d.density[max(1, min(length, n, longestFragment))] / d.below[min(n, longestFragment)]
+}
