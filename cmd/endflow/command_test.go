@@ -1,0 +1,148 @@
+package main
+
+import (
+	"compress/gzip"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/fstest"
+	"time"
+
+	"github.com/spf13/pflag"
+)
+
+// withCopy registers, for one test, a command that copies its input.
+func withCopy(t *testing.T) {
+	before := slices.Clone(commands)
+	t.Cleanup(func() { commands = before })
+	register(command{
+		name: "copy", summary: "copy a file", usage: "[options] FILE", example: "endflow copy a -o b", common: []string{"output"},
+		aliases: map[string][]string{"copy-badly": {"--fail-late"}},
+		setup: func(fs *pflag.FlagSet) func(*run) error {
+			output := fs.StringP("output", "o", "", "where to")
+			fail := fs.Bool("fail-late", false, "fail after writing")
+			fs.Int("fail-code", 0, "shares a prefix")
+			fs.String("extra", "", "another input")
+			aliasFlag(fs, "output", "to")
+			inputFlags(fs, "extra")
+			return func(r *run) error {
+				files, _ := r.files()
+				in, err := r.open(files[0])
+				if err != nil {
+					return err
+				}
+				out, err := r.create(*output)
+				if err != nil {
+					return err
+				}
+				n, err := io.Copy(out, in)
+				r.progress.set(n, n)
+				if *fail {
+					r.notify("about to fail")
+					return errors.New("failed late")
+				}
+				r.summarise(map[string]int64{"bytes": n}, "%d bytes", n)
+				return err
+			}
+		},
+	})
+}
+
+func TestFlagSpellings(t *testing.T) {
+	withCopy(t)
+	for _, flag := range []string{"--fail-late", "--fail_late", "--fail_l"} {
+		expect(t, failed, "failed late", "", "copy", "-", flag)
+	}
+	expect(t, failed, "failed late", "", "copy_badly")
+	expect(t, misused, "could mean --fail-code or --fail-late", "", "copy", "--fail")
+	expect(t, misused, "must be an integer", "", "copy", "--fail-code", "x")
+	expect(t, misused, "unknown flag", "", "copy", "--nonsense")
+	expect(t, misused, "unknown command", "", "nonsense")
+	expect(t, misused, "at least 32M", "", "copy", "--max-memory", "500")
+	expect(t, misused, "--threads", "", "copy", "-p", "-1")
+	if got := succeed(t, "abc", "copy", "--quiet", "--max-memory=1.5GiB"); got.stdout != "abc" || got.stderr != "" {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestOutputsAppearOnlyOnSuccess(t *testing.T) {
+	withCopy(t)
+	old := tempFile(t, "old", "precious")
+	dir := filepath.Dir(old)
+	expect(t, failed, "failed late", "new", "copy", "-o", old, "--fail-late", "--stats", dir+"/stats", "--tmp", dir)
+	expect(t, failed, "also an input", "", "copy", old, "-o", dir+"/./old")
+	expect(t, failed, "also an input", "", "copy", "--extra", old, "-o", old)
+	expect(t, failed, "two outputs", "", "copy", "--stats", old, "-o", old)
+	expect(t, failed, "cannot write "+dir+"/no/such", "", "copy", "-o", dir+"/no/such")
+	if left, _ := os.ReadDir(dir); len(left) != 1 || contentOf(t, old) != "precious" {
+		t.Fatalf("left %v", left)
+	}
+
+	expect(t, succeeded, "8 bytes", "", "copy", old, "--to", dir+"/new.gz", "--stats", dir+"/stats")
+	z, err := gzip.NewReader(strings.NewReader(contentOf(t, dir+"/new.gz")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if text, _ := io.ReadAll(z); string(text) != "precious" || !strings.Contains(contentOf(t, dir+"/stats"), `"bytes": 8`) {
+		t.Errorf("got %q", text)
+	}
+
+	if err := os.Symlink(old, dir+"/link"); err != nil {
+		t.Fatal(err)
+	}
+	if succeed(t, "through", "copy", "-o", dir+"/link"); contentOf(t, old) != "through" {
+		t.Error("the link was replaced, not its target")
+	}
+}
+
+func TestEveryCommandHasHelp(t *testing.T) {
+	withCopy(t)
+	for _, c := range commands {
+		few, all := succeed(t, "", c.name, "--help").stdout, succeed(t, "", c.name, "--help-all").stdout
+		if (!c.hidden && !strings.HasPrefix(few, "Example:")) || !strings.Contains(all, "--max-memory") || len(few) >= len(all) {
+			t.Errorf("%s:\n%s\n%s", c.name, few, all)
+		}
+		for alias := range c.aliases {
+			if found, _ := findCommand(alias); found != c {
+				t.Errorf("two commands answer to %s", alias)
+			}
+		}
+	}
+}
+
+func TestMethodFlagsAreCheckedAgainstTheMethod(t *testing.T) {
+	fs := newFlagSet()
+	choose := declareMethodFlags(fs)
+	if err := parseFlags(fs, []string{"--method", "nonsense"}); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := choose(new(run)); !errors.As(err, new(usageError)) {
+		t.Error(err)
+	}
+}
+
+func TestCgroupMemoryIsTheTightestLimit(t *testing.T) {
+	for want, files := range map[int64]map[string]string{
+		0: {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "max\n"},
+		7: {"proc/self/cgroup": "0::/job/step\n", "sys/fs/cgroup/job/step/memory.max": "9\n", "sys/fs/cgroup/job/memory.max": "7\n"},
+		5: {"proc/self/cgroup": "3:cpu:/a\n2:memory:/job\n", "sys/fs/cgroup/memory/job/memory.limit_in_bytes": "5\n"},
+	} {
+		root := fstest.MapFS{}
+		for name, text := range files {
+			root[name] = &fstest.MapFile{Data: []byte(text)}
+		}
+		if got := cgroupMemory(root); got != want {
+			t.Errorf("got %d, want %d", got, want)
+		}
+	}
+}
+
+func TestBarEstimatesTheTimeLeft(t *testing.T) {
+	if got := bar(1, 4, 10*time.Second); !strings.HasSuffix(got, " 25%  30s left") {
+		t.Error(got)
+	}
+}
