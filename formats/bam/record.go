@@ -1,7 +1,7 @@
 // Package bam reads alignments from BAM and SAM files without allocating for each.
 //
 // A Reader gives one Record after another. To decode in parallel, read the header
-// with ReadHeader or ParseHeader and call Parse or AppendSAM from many goroutines.
+// with ReadHeader and call Parse or Header.AppendSAM from many goroutines.
 package bam
 
 import (
@@ -50,7 +50,7 @@ type Record struct {
 // the result can fail. The header lists the given number of contigs.
 func Parse(b []byte, contigs int) (Record, error) {
 	if len(b) < fixedBytes || len(b) > MaxRecordBytes {
-		return Record{}, fmt.Errorf("impossible record size %d", len(b))
+		return Record{}, sizeError(len(b))
 	}
 	cigarAt := fixedBytes + int(b[8])
 	basesAt := cigarAt + 4*int(le.Uint16(b[12:]))
@@ -102,6 +102,20 @@ func (r Record) hasStandIn() bool {
 
 // Bytes is the record as BAM stores it, without its leading size.
 func (r Record) Bytes() []byte { return r.b }
+
+// Clone copies the record to the end of buf. It returns the copy and the longer buf.
+func (r Record) Clone(buf []byte) (Record, []byte) {
+	at := len(buf)
+	buf = append(buf, r.b...)
+	r.b = buf[at:]
+	return r, buf
+}
+
+// SetContigs overwrites Contig and MateContig in the record's bytes.
+func (r Record) SetContigs(contig, mate int) {
+	le.PutUint32(r.b, uint32(contig))
+	le.PutUint32(r.b[20:], uint32(mate))
+}
 
 // Contig numbers the reference sequence, or is -1 for none.
 func (r Record) Contig() int { return int(int32(le.Uint32(r.b))) }

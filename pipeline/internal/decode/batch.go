@@ -30,6 +30,7 @@ type Batch struct {
 
 	data   []byte        // what Alignments point into
 	blocks []model.Block // what Reads point into
+	edges  edges
 }
 
 // Bytes taken by one element of each list.
@@ -42,5 +43,7 @@ func (b *Batch) Size() int {
 
 // Reset empties the batch and keeps its buffers.
 func (b *Batch) Reset() {
-	*b = Batch{b.Alignments[:0], b.Reads[:0], b.data[:0], b.blocks[:0]}
+	*b = Batch{Alignments: b.Alignments[:0], Reads: b.Reads[:0], data: b.data[:0], blocks: b.blocks[:0]}
 }
+
+func (b *Batch) len() int { return len(b.Alignments) + len(b.Reads) }

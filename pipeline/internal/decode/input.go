@@ -1,0 +1,108 @@
+package decode
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+)
+
+// A Role says what an input's reads are evidence of.
+type Role int8
+
+// The roles.
+const (
+	Bodies Role = iota // ordinary reads, or other assemblies
+	Starts             // a library of 5' ends, such as CAGE
+	Ends               // a library of 3' ends
+)
+
+// An Input is one file of reads. Its format is told by its content.
+type Input struct {
+	Path   string    // "" or "-" means standard input
+	Reader io.Reader // if not nil, is read in place of Path, which then only names it; the caller closes it
+	Source string    // inputs that give the same name are one sample; "" makes the file a sample of its own
+	Role   Role
+}
+
+func (in Input) isStdin() bool { return in.Path == "" || in.Path == "-" }
+
+// name is what messages call the input.
+func (in Input) name() string {
+	if in.isStdin() {
+		return "stdin"
+	}
+	return in.Path
+}
+
+// stem is the input's name without folder and extension.
+func (in Input) stem() string {
+	name := strings.TrimSuffix(filepath.Base(in.name()), ".gz")
+	if stem := strings.TrimSuffix(name, filepath.Ext(name)); stem != "" {
+		return stem
+	}
+	return name
+}
+
+// A tap is an input's raw bytes. It counts them, and can be closed while a read waits on an idle pipe.
+type tap struct {
+	r        io.Reader
+	progress *atomic.Int64
+	Regular  *os.File // the file, if it was opened here and can seek
+	close    func()
+}
+
+// pipeBytes is how much is asked of a pipe at once: all that Linux holds by default.
+const pipeBytes = 64 << 10
+
+func openTap(in Input, progress *atomic.Int64) (*tap, error) {
+	r, release := in.Reader, func() {}
+	if r == nil && in.isStdin() {
+		r = os.Stdin
+	} else if r == nil {
+		file, err := os.Open(in.Path)
+		if err != nil {
+			return nil, withoutPath(err)
+		}
+		r, release = file, func() { file.Close() }
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			return &tap{r: file, progress: progress, Regular: file, close: release}, nil
+		}
+	}
+	// Nothing interrupts a read of standard input, so a goroutine that nobody waits for does it.
+	pr, pw := io.Pipe()
+	go func() {
+		_, err := io.CopyBuffer(pw, struct{ io.Reader }{r}, make([]byte, pipeBytes))
+		pw.CloseWithError(err)
+	}()
+	return &tap{r: bufio.NewReaderSize(pr, pipeBytes), progress: progress, close: func() { pr.Close(); release() }}, nil
+}
+
+func (t *tap) Read(p []byte) (int, error) {
+	n, err := t.r.Read(p)
+	t.progress.Add(int64(n))
+	return n, withoutPath(err)
+}
+
+// during runs read, and closes the tap if ctx ends meanwhile.
+func (t *tap) during(ctx context.Context, read func() error) error {
+	defer context.AfterFunc(ctx, t.close)()
+	err := read()
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return err
+}
+
+// withoutPath drops the file's name from an error, since every message opens with it.
+func withoutPath(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return e.Err
+	}
+	return err
+}
