@@ -1,0 +1,48 @@
+// Simulate writes RNA-seq reads with a known truth to stdout.
+package main
+
+import (
+	"errors"
+	"flag"
+	"io"
+	"log"
+	"os"
+
+	"github.com/endflow/endflow/bench/simulate"
+)
+
+func main() {
+	log.SetFlags(0)
+	var lib simulate.Library
+	flag.StringVar(&lib.Protocol, "protocol", "smartseq", "smartseq, smartseq3, bulk, cage, threeprime, isoseq or ont")
+	flag.StringVar(&lib.Format, "format", "sam", "sam (grouped by name), sorted-sam, bam (sorted) or fastq, which long reads always are")
+	flag.IntVar(&lib.Fragments, "fragments", 100000, "fragments to sequence")
+	flag.IntVar(&lib.Molecules, "molecules", 0, "molecules captured from a single cell (default fragments/25)")
+	flag.Uint64Var(&lib.Sample, "sample", 1, "seed of this cell or library")
+	flag.Float64Var(&lib.Noise, "noise", 1, "multiplier on every artifact rate")
+	flag.IntVar(&lib.ReadLength, "read-length", 100, "short read length")
+	flag.BoolVar(&lib.Single, "single", false, "single-end reads")
+	flag.BoolVar(&lib.Named, "named", false, "trim the adapters and note them in the names, as endflow label does")
+	genes := flag.Int("genes", 200, "genes to invent")
+	copies := flag.Int("copies", 1, "lay the genes out this many times, each on new chromosomes")
+	seed := flag.Uint64("seed", 1, "seed of the genes, the genome and the levels of expression")
+	genome := flag.String("genome", "", "write the genome to this file")
+	truth := flag.String("truth", "", "write the sequenced transcripts to this file, as BED12 with their fragment counts")
+	flag.Parse()
+
+	world := simulate.NewWorld(simulate.RandomGenes(*genes, *seed), *copies, *seed)
+	if err := errors.Join(world.Sequence(os.Stdout, lib), save(*genome, world.WriteGenome), save(*truth, world.WriteTruth)); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func save(path string, write func(io.Writer) error) error {
+	if path == "" {
+		return nil
+	}
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(f), f.Close())
+}
