@@ -2,6 +2,7 @@ package annotation
 
 import (
 	"strconv"
+	"strings"
 )
 
 // An escaping is the set of bytes that some place in a file cannot hold. They are written
@@ -51,4 +52,19 @@ func (e *escaping) append(dst []byte, s string) []byte {
 		}
 	}
 	return dst
+}
+
+func (e *escaping) undo(s string) string {
+	if !strings.Contains(s, "%") {
+		return s
+	}
+	plain := make([]byte, 0, len(s))
+	for i := 0; i < len(s); i++ {
+		if b, ok := e.code(s[i:]); ok {
+			plain, i = append(plain, b), i+2
+		} else {
+			plain = append(plain, s[i])
+		}
+	}
+	return string(plain)
 }

@@ -1,0 +1,181 @@
+package annotation
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// A pair is an attribute as it stands in the line.
+type pair struct{ key, value []byte }
+
+func isGFF3(attributes []byte) bool {
+	i := bytes.IndexAny(attributes, "= ")
+	return i >= 0 && bytes.HasPrefix(bytes.TrimLeft(attributes[i:], " "), []byte("="))
+}
+
+// splitPairs parses the ninth column. closed is false if a quotation never ends.
+func splitPairs(dst []pair, b []byte, gff3 bool) (pairs []pair, closed bool) {
+	for {
+		for len(b) > 0 && (b[0] == ' ' || b[0] == ';') {
+			b = b[1:]
+		}
+		if len(b) == 0 || b[0] == '#' && !gff3 {
+			return dst, true
+		}
+		end := 0
+		for end < len(b) && b[end] != ';' && b[end] != '=' && (gff3 || b[end] != ' ') {
+			end++
+		}
+		key := bytes.TrimSpace(b[:end])
+		if b = b[end:]; len(b) > 0 && b[0] == '=' {
+			b = b[1:]
+		}
+		for len(b) > 0 && b[0] == ' ' {
+			b = b[1:]
+		}
+		var value []byte
+		if !gff3 && len(b) > 0 && b[0] == '"' {
+			if value, b, closed = bytes.Cut(b[1:], []byte(`"`)); !closed {
+				return dst, false
+			}
+			_, b, _ = bytes.Cut(b, []byte(";"))
+		} else {
+			value, b, _ = bytes.Cut(b, []byte(";"))
+			if value = bytes.TrimSpace(value); len(value) > 1 && value[0] == '"' && value[len(value)-1] == '"' {
+				value = value[1 : len(value)-1]
+			}
+		}
+		if len(key) > 0 && len(value) > 0 {
+			dst = append(dst, pair{key, value})
+		}
+	}
+}
+
+// value gives the row's value for the first of keys that it has.
+func (p *parser) value(keys ...string) []byte {
+	for _, key := range keys {
+		for _, a := range p.pairs {
+			if string(a.key) == key {
+				return a.value
+			}
+		}
+	}
+	return nil
+}
+
+// plain is value as a string, with its escapes undone.
+func (p *parser) plain(r *row, keys ...string) string {
+	return r.escaping().undo(p.word(p.value(keys...)))
+}
+
+// describe fills a transcript's fields from the current row.
+func (p *parser) describe(f *feature, r *row) {
+	t := &f.Transcript
+	geneKey, idKey := p.opt.ParentGeneKey, p.opt.ParentTranscriptKey
+	if r.isPart() {
+		geneKey, idKey = p.opt.ChildGeneKey, ""
+	}
+	t.ID = cmp.Or(p.plain(r, idKey, "transcript_id"), t.ID)
+	t.GeneID = cmp.Or(p.plain(r, geneKey, "gene_id", "geneID"), t.GeneID)
+	t.GeneName = cmp.Or(p.plain(r, "gene_name", "gene"), t.GeneName)
+	if r.isPart() && p.opt.ChildTranscriptKey != "" {
+		t.ID = ""
+	}
+	if r.gff3 && r.isPart() { // the rest describes the exon
+		return
+	}
+	t.Name = p.plain(r, "transcript_name")
+	if r.gff3 {
+		t.Name = p.plain(r, "transcript_name", "Name")
+	}
+	p.scratch = p.scratch[:0]
+	for _, a := range p.pairs {
+		if structural(a.key, r) || setField(t, a) || !p.opt.Attributes {
+			continue
+		}
+		if !r.gff3 {
+			p.scratch = append(p.scratch, model.Attribute{Key: gtfKey.undo(p.word(a.key)), Value: gtfValue.undo(p.word(a.value))})
+			continue
+		}
+		for value := range bytes.SplitSeq(a.value, []byte(",")) {
+			if len(value) > 0 {
+				p.scratch = append(p.scratch, model.Attribute{Key: gffText.undo(p.word(a.key)), Value: gffText.undo(p.word(value))})
+			}
+		}
+	}
+	t.Attributes = append([]model.Attribute(nil), p.scratch...)
+}
+
+// structural reports whether an attribute names or links rows, or belongs to one exon.
+func structural(key []byte, r *row) bool {
+	switch string(key) {
+	case "ID", "Parent", "gene_id", "geneID", "transcript_id", "gene_name", "transcript_name", "exon_number", "exon_id", "exon_version":
+		return true
+	}
+	return r.gff3 && string(key) == "Name"
+}
+
+var evidences = []model.Evidence{model.ByCap, model.ByLabel, model.ByReads, model.ByGuide, model.ByCoverage}
+
+// setField stores a in its field of t, and reports whether it has one and suits it.
+func setField(t *model.Transcript, a pair) bool {
+	switch string(a.key) {
+	case "cov", "coverage":
+		return setAmount(&t.Coverage, a.value)
+	case "TPM", "tpm":
+		return setAmount(&t.TPM, a.value)
+	case "FPKM", "RPKM", "fpkm", "rpkm":
+		return setAmount(&t.FPKM, a.value)
+	case "count":
+		return setAmount(&t.Count, a.value)
+	case "confidence":
+		return setAmount(&t.Confidence, a.value)
+	case "sources":
+		return setWhole(&t.Sources, a.value)
+	}
+	end := &t.Start
+	key, ok := bytes.CutPrefix(a.key, []byte("S."))
+	if !ok {
+		if key, ok = bytes.CutPrefix(a.key, []byte("E.")); !ok {
+			return false
+		}
+		end = &t.End
+	}
+	switch string(key) {
+	case "reads":
+		return setAmount(&end.Reads, a.value)
+	case "capped":
+		return setAmount(&end.Capped, a.value)
+	case "left":
+		return setWhole(&end.Cluster.Start, a.value)
+	case "right":
+		return setWhole(&end.Cluster.End, a.value)
+	case "sources":
+		return setWhole(&end.Sources, a.value)
+	case "evidence":
+		if i := slices.Index(evidences, model.Evidence(a.value)); i >= 0 {
+			end.Evidence = evidences[i]
+			return true
+		}
+	}
+	return false
+}
+
+func setAmount(field *float64, value []byte) bool {
+	x, ok := amount(value)
+	if ok {
+		*field = x
+	}
+	return ok
+}
+
+func setWhole(field *int, value []byte) bool {
+	n, ok := position(value)
+	if ok {
+		*field = n
+	}
+	return ok
+}

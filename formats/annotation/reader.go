@@ -1,0 +1,207 @@
+package annotation
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/text"
+)
+
+// ReaderOptions adapt Read to unusual files. The zero value suits the common dialects.
+type ReaderOptions struct {
+	// Attributes keeps the attributes that have no field in model.Transcript. They about double the memory.
+	Attributes bool
+	// Warn, if not nil, is told once of each kind of record that was skipped or renamed.
+	Warn func(string)
+
+	// ParentTypes, if any, are the only feature types that make transcripts.
+	// ChildTypes, if any, are the only ones that make exons.
+	ParentTypes, ChildTypes []string
+	// These name the attributes that hold the gene's and the transcript's ID, on transcript rows and on exon rows.
+	ParentGeneKey, ParentTranscriptKey, ChildGeneKey, ChildTranscriptKey string
+	// GeneDelimiter is the text in a BED name at whose last occurrence the gene's ID stops; a dot if empty.
+	GeneDelimiter string
+}
+
+// Read reads a whole GTF, GFF3 or BED file, told by its content, and gives its transcripts in
+// the order in which they first appear. Each has a gene and an ID of its own. Errors carry name.
+func Read(r io.Reader, name string, opt ReaderOptions) ([]model.Transcript, error) {
+	return ReadLines(text.NewReader(r, name), opt)
+}
+
+// ReadLines is Read for a file that is already open as lines.
+func ReadLines(lines *text.Reader, opt ReaderOptions) ([]model.Transcript, error) {
+	p := &parser{lines: lines, opt: opt, words: map[string]string{}, named: map[featureKey]*feature{},
+		roles: map[string]role{}, geneNames: map[string]string{}}
+	var format Format
+	for {
+		line, err := lines.Next()
+		if errors.Is(err, io.EOF) || format != "" && (bytes.HasPrefix(line, []byte("##FASTA")) || len(line) > 0 && line[0] == '>') {
+			return p.finish(), nil
+		} else if err != nil {
+			return nil, err
+		}
+		if IsHeader(line) {
+			continue
+		}
+		if format == "" {
+			if format = Sniff(line); format == "" {
+				return nil, lines.Errorf("not GTF, GFF3 or BED: %s", resembles(line))
+			}
+		}
+		if format == BED {
+			err = p.bedRow(line)
+		} else {
+			err = p.gffRow(line)
+		}
+		if err != nil {
+			return nil, lines.Errorf("%w", err)
+		}
+	}
+}
+
+// IsHeader reports whether a line of an annotation is a comment, a browser's track line or a row of column titles.
+func IsHeader(line []byte) bool {
+	line = bytes.TrimLeft(line, " \t")
+	if len(line) == 0 || line[0] == '#' || bytes.HasPrefix(line, []byte(`"#`)) {
+		return true
+	}
+	end := bytes.IndexAny(line, " \t")
+	if end < 0 {
+		return string(line) == "track"
+	}
+	switch string(line[:end]) {
+	case "track", "browser", "chrom", "chr", "seqname", "seqid":
+		return Sniff(line) == ""
+	}
+	return false
+}
+
+// Sniff tells the format of a line that is no header. It gives "" for anything else, ELR included.
+func Sniff(line []byte) Format {
+	f := columns(nil, line)
+	isNumber := func(i int) bool { _, ok := position(f[i]); return ok }
+	switch {
+	case len(f) >= 3 && isNumber(1) && isNumber(2):
+		if len(f) == 7 && isNumber(0) && len(f[3]) == 1 && isNumber(5) {
+			return ""
+		}
+		return BED
+	case len(f) < 8 || !isNumber(3) || !isNumber(4) || len(f[6]) != 1 || len(f[7]) > 1 || isNumber(1) && len(f) >= 11:
+		return ""
+	case len(f) > 8 && isGFF3(f[8]):
+		return GFF3
+	}
+	return GTF
+}
+
+func resembles(line []byte) string {
+	switch f := columns(nil, line); {
+	case line[0] == '>':
+		return "this is FASTA; give an annotation instead"
+	case line[0] == '@':
+		return "this is SAM or FASTQ; give an annotation instead"
+	case len(f) == 7 && len(f[3]) == 1:
+		return "this looks like ELR; turn it into BED with convert"
+	}
+	return fmt.Sprintf("expected tab-separated columns with a start and an end, found %.60q", line)
+}
+
+// columns splits a line at its tabs, or at its spaces if an editor has left it no tabs.
+func columns(dst [][]byte, line []byte) [][]byte {
+	if dst = text.Split(dst[:0], bytes.TrimSpace(line), '\t'); len(dst) > 1 {
+		for i := range dst {
+			dst[i] = bytes.TrimSpace(dst[i])
+		}
+		return dst
+	}
+	dst = append(dst[:0], bytes.Fields(line)...)
+	if len(dst) > 9 {
+		if _, isBED := position(dst[2]); !isBED {
+			dst = append(dst[:8], bytes.Join(dst[8:], []byte(" ")))
+		}
+	}
+	return dst
+}
+
+// maxPosition keeps sums of coordinates far from overflow. The longest chromosomes known are a hundredth of it.
+const maxPosition = 1 << 40
+
+func position(b []byte) (int, bool) {
+	n := 0
+	for _, c := range b {
+		if n = n*10 + int(c-'0'); c < '0' || c > '9' || n > maxPosition {
+			return exponentPosition(b)
+		}
+	}
+	return n, len(b) > 0
+}
+
+// exponentPosition accepts 1e+05, which is how R writes round numbers.
+func exponentPosition(b []byte) (int, bool) {
+	if !bytes.Contains(b, []byte("e+")) {
+		return 0, false
+	}
+	x, ok := amount(b)
+	return int(x), ok && x <= maxPosition && x == float64(int(x))
+}
+
+// amount parses a number that is finite and not negative.
+func amount(b []byte) (float64, bool) {
+	x, err := strconv.ParseFloat(string(b), 64)
+	if err != nil || !(x >= 0 && x < 1e18) {
+		return 0, false
+	}
+	return x, true
+}
+
+// strand parses a strand. known is false for "?", which means that there is one but not which.
+func strand(b []byte) (s model.Strand, known bool, err error) {
+	switch string(b) {
+	case "+":
+		return model.Plus, true, nil
+	case "-":
+		return model.Minus, true, nil
+	case ".", "*":
+		return model.Unstranded, true, nil
+	case "?":
+		return model.Unstranded, false, nil
+	}
+	return 0, false, fmt.Errorf("strand is %.20q: it must be +, - or a dot", b)
+}
+
+type parser struct {
+	lines      *text.Reader
+	opt        ReaderOptions
+	fields     [][]byte
+	pairs      []pair
+	scratch    []model.Attribute
+	words      map[string]string // one copy of each text that repeats
+	features   []*feature        // in order of first appearance
+	named      map[featureKey]*feature
+	bedColumns int
+	roles      map[string]role
+	geneNames  map[string]string
+	// codingHasParents says that CDS rows belong to transcripts here, so those without a parent are not genes.
+	codingHasParents bool
+}
+
+func (p *parser) word(b []byte) string {
+	s, ok := p.words[string(b)]
+	if !ok {
+		s = string(b)
+		p.words[s] = s
+	}
+	return s
+}
+
+func (p *parser) warn(ids []string, what string) {
+	if len(ids) > 0 && p.opt.Warn != nil {
+		p.opt.Warn(fmt.Sprintf("%s: %s: %d (%q)", p.lines.Name(), what, len(ids), strings.Join(ids[:min(3, len(ids))], ", ")))
+	}
+}
