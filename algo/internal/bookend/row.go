@@ -45,7 +45,6 @@ func (r *row) word(w int) word {
 
 func (r *row) includes(f int) bool { return r.word(f>>6).in>>(f&63)&1 != 0 }
 func (r *row) excludes(f int) bool { return r.word(f>>6).out>>(f&63)&1 != 0 }
-func (r *row) knows(f int) bool    { return r.word(f>>6).known()>>(f&63)&1 != 0 }
 
 func (r *row) include(first, last int) {
 	for f := first; f <= last; f++ {
@@ -130,7 +129,7 @@ func (r *row) conflicts(b *row) bool {
 // within reports whether b knows all that r does (5).
 func (r *row) within(b *row) bool {
 	if r.lo < b.lo || r.hi > b.hi || r.strand != model.Unstranded && r.strand != b.strand ||
-		r.closed[left] && !(b.closed[left] && r.lo == b.lo) || r.closed[right] && !(b.closed[right] && r.hi == b.hi) {
+		r.closed[left] && (!b.closed[left] || r.lo != b.lo) || r.closed[right] && (!b.closed[right] || r.hi != b.hi) {
 		return false
 	}
 	for i, x := range r.words {

@@ -85,7 +85,9 @@ const stepWindow = 20
 // one beyond which no window reaches the share of the depth that a retained intron needs.
 func (p *problem) trim(s model.Strand, exon model.Span, d side) int {
 	pos := edge(exon, d)
-	window := func(i int) model.Span { return inward(edge(inward(edge(exon, d), d, i*stepWindow), 1-d), d, stepWindow) }
+	window := func(i int) model.Span {
+		return inward(edge(inward(edge(exon, d), d, i*stepWindow), 1-d), d, stepWindow)
+	}
 	var outside, last float64 // the deepest window before the last, and the last
 	for i := 0; (i+1)*stepWindow <= exon.Len(); i++ {
 		depth := p.depth.mean(s, window(i))
