@@ -1,0 +1,85 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+)
+
+// AnnotationOptions adapt the reading of GTF, GFF3 and BED to unusual files.
+type AnnotationOptions = annotation.ReaderOptions
+
+// ReadAnnotation reads the transcripts of a GTF, GFF3 or BED file, in the file's order.
+func ReadAnnotation(ctx context.Context, in Input, opt AnnotationOptions) ([]model.Transcript, error) {
+	r, err := openText(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	transcripts, err := annotation.Read(r, textName(in), opt)
+	if err == nil && len(transcripts) == 0 && opt.Warn != nil {
+		opt.Warn(textName(in) + " holds no transcript")
+	}
+	return transcripts, err
+}
+
+// readReference is ReadAnnotation for a file that is of no use if empty.
+func readReference(ctx context.Context, in Input, opt AnnotationOptions) ([]model.Transcript, error) {
+	transcripts, err := ReadAnnotation(ctx, in, opt)
+	if err == nil && len(transcripts) == 0 {
+		err = fmt.Errorf("%s: an empty reference is of no use: give a file with exon or CDS rows", textName(in))
+	}
+	return transcripts, err
+}
+
+// ordinary gives the options for reading an assembly when opt describes the reference's dialect.
+func ordinary(opt AnnotationOptions) AnnotationOptions {
+	return AnnotationOptions{Warn: opt.Warn, GeneDelimiter: opt.GeneDelimiter}
+}
+
+func textName(in Input) string {
+	if cmp.Or(in.Path, "-") == "-" {
+		return "stdin"
+	}
+	return in.Path
+}
+
+// A textInput is an open input that fails once its context ends.
+type textInput struct {
+	ctx  context.Context
+	r    io.Reader
+	file *os.File // if it was opened here
+}
+
+func openText(ctx context.Context, in Input) (*textInput, error) {
+	switch {
+	case in.Reader != nil:
+		return &textInput{ctx: ctx, r: in.Reader}, nil
+	case cmp.Or(in.Path, "-") == "-":
+		return &textInput{ctx: ctx, r: os.Stdin}, nil
+	}
+	f, err := os.Open(in.Path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", in.Path, cmp.Or(errors.Unwrap(err), err))
+	}
+	return &textInput{ctx, f, f}, nil
+}
+
+func (t *textInput) Read(p []byte) (int, error) {
+	if err := t.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return t.r.Read(p)
+}
+
+func (t *textInput) Close() {
+	if t.file != nil {
+		t.file.Close()
+	}
+}

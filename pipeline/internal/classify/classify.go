@@ -1,0 +1,141 @@
+package classify
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+)
+
+// DefaultEndBuffer is how far apart Bookend lets the ends of a full match lie.
+const DefaultEndBuffer = 100
+
+// Options adjust the classes.
+type Options struct {
+	EndBuffer       int  // how far the ends of a full match may differ
+	AllowUnstranded bool // a transcript with no strand matches either, and is not ambiguous
+}
+
+// A Match is a transcript's closest relation to the known ones.
+type Match struct {
+	Class Class
+	// Refs are the transcripts matched: none if intergenic, two from left to right for a fusion, or else one.
+	Refs   []*model.Transcript
+	RefLen int // their summed length
+	Shared int // exonic bases in common, on the same strand
+	// Diff5 and Diff3 are the transcript's ends less the known ones, in genome coordinates on either strand.
+	Diff5, Diff3 int
+}
+
+// Join joins one field of each of Refs.
+func (m Match) Join(delimiter string, field func(*model.Transcript) string) string {
+	parts := make([]string, len(m.Refs))
+	for i, ref := range m.Refs {
+		parts[i] = field(ref)
+	}
+	return strings.Join(parts, delimiter)
+}
+
+// A Classifier compares transcripts with one reference. It is safe for concurrent use.
+type Classifier struct {
+	opt   Options
+	refs  []model.Transcript
+	index *annotation.Index
+}
+
+// New indexes refs, and keeps them.
+func New(refs []model.Transcript, opt Options) *Classifier {
+	return &Classifier{opt, refs, annotation.NewIndex(refs)}
+}
+
+// Classify gives t's closest match.
+func (c *Classifier) Classify(t *model.Transcript) Match { return c.opt.Best(t, c.Near(nil, t)) }
+
+// Near appends to dst the known transcripts whose spans overlap t's.
+func (c *Classifier) Near(dst []*model.Transcript, t *model.Transcript) []*model.Transcript {
+	var room [64]int
+	for _, i := range c.index.Overlapping(room[:0], t.Contig, t.Span()) {
+		dst = append(dst, &c.refs[i])
+	}
+	return dst
+}
+
+type relation struct {
+	ref              *model.Transcript
+	class            Class
+	shared, distance int
+}
+
+// compare puts the closer first. Past class and shared bases, it only keeps the choice independent of order.
+func (a relation) compare(b relation) int {
+	if c := cmp.Or(int(b.class-a.class), b.shared-a.shared, a.distance-b.distance); c != 0 {
+		return c
+	}
+	return strings.Compare(a.ref.ID, b.ref.ID)
+}
+
+// Best gives t's closest match among near, whose spans all overlap its own.
+func (o Options) Best(t *model.Transcript, near []*model.Transcript) Match {
+	if len(near) == 0 {
+		return Match{Class: Intergenic}
+	}
+	span, relations := t.Span(), make([]relation, 0, 32)
+	for _, ref := range near {
+		class, shared := o.relate(t, ref)
+		s := ref.Span()
+		relations = append(relations, relation{ref, class, shared, abs(span.Start-s.Start) + abs(span.End-s.End)})
+	}
+	best := slices.MinFunc(relations, relation.compare)
+	if best.class < Fusion {
+		if left, right, ok := fused(relations); ok {
+			return match(t, Fusion, left, right)
+		}
+	}
+	return match(t, best.class, best)
+}
+
+// mostOf is the share of a transcript's length that, for a fusion, counts as all of it.
+const mostOf = 0.9
+
+// fused looks for two distinct genes that are both matched in earnest.
+func fused(relations []relation) (left, right relation, ok bool) {
+	relations = slices.DeleteFunc(relations, func(r relation) bool {
+		return !r.class.isIsoform() && float64(r.shared) <= mostOf*float64(r.ref.Len())
+	})
+	if !slices.ContainsFunc(relations, func(r relation) bool { return r.ref.GeneID != relations[0].ref.GeneID }) {
+		return left, right, false
+	}
+	slices.SortFunc(relations, relation.compare)
+	var genes []relation // the closest transcript of each
+	for _, r := range relations {
+		if slices.ContainsFunc(genes, func(g relation) bool { return g.ref.GeneID == r.ref.GeneID }) {
+			continue
+		}
+		for _, g := range genes {
+			if g.ref.Strand*r.ref.Strand >= 0 && float64(sharedBases(g.ref, r.ref)) < mostOf*float64(min(g.ref.Len(), r.ref.Len())) {
+				if annotation.Compare(g.ref, r.ref) > 0 {
+					return r, g, true
+				}
+				return g, r, true
+			}
+		}
+		genes = append(genes, r)
+	}
+	return left, right, false
+}
+
+func match(t *model.Transcript, class Class, relations ...relation) Match {
+	m, known := Match{Class: class}, relations[0].ref.Span()
+	for _, r := range relations {
+		m.Refs, m.RefLen, m.Shared = append(m.Refs, r.ref), m.RefLen+r.ref.Len(), m.Shared+r.shared
+		known.End = max(known.End, r.ref.Span().End)
+	}
+	m.Shared = min(m.Shared, t.Len())
+	m.Diff5, m.Diff3 = t.Span().Start-known.Start, t.Span().End-known.End
+	if cmp.Or(t.Strand, m.Refs[0].Strand) == model.Minus {
+		m.Diff5, m.Diff3 = m.Diff3, m.Diff5
+	}
+	return m
+}
