@@ -1,0 +1,74 @@
+GO ?= go
+PREFIX ?= /usr/local
+VERSION ?= $(or $(patsubst v%,%,$(shell git describe --tags --dirty 2>/dev/null)),0.1.0-dev)
+PLATFORMS ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
+# The race detector needs a C compiler.
+RACE ?= $(if $(filter 1,$(shell $(GO) env CGO_ENABLED)),-race)
+
+BUILD = CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+SIMULATE = $(GO) run ./bench/cmd/simulate
+# Verbose, so that a skipped test shows and says why, but without the lines of those that pass.
+TEST = $(GO) test -v -timeout 40m
+BRIEFLY = grep -Ev '^ *(=== |--- PASS|PASS$$)|no test files|no tests to run'
+
+SHELL = bash
+.SHELLFLAGS = -e -o pipefail -c
+.DELETE_ON_ERROR:
+.PHONY: build demo test test-real lint install dist testdata clean
+
+build:
+	$(BUILD) -o bin/endflow ./cmd/endflow
+
+demo: build
+	mkdir -p demo
+	bin/endflow assemble testdata/demo/cell.bam --genome testdata/demo/genome.fa.gz -o demo/cell.gtf
+	head -n 3 demo/cell.gtf
+
+test:
+	$(TEST) $(RACE) -skip '^TestReal' ./... | $(BRIEFLY)
+
+test-real:
+	@test -d "$(DATA)" || { echo "usage: make test-real DATA=FOLDER (docs/development.md says what it holds)"; exit 2; }
+	ENDFLOW_DATA="$$(cd "$(DATA)" && pwd)" $(TEST) -run '^TestReal' ./... | $(BRIEFLY)
+
+lint:
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
+	$(GO) vet ./...
+	golangci-lint run
+
+# $(call share,DIR) writes the manual page and the shell completions under DIR.
+define share
+mkdir -p "$(1)"/{man/man1,bash-completion/completions,zsh/site-functions,fish/vendor_completions.d}
+bin/endflow manual >"$(1)/man/man1/endflow.1"
+bin/endflow completion bash >"$(1)/bash-completion/completions/endflow"
+bin/endflow completion zsh >"$(1)/zsh/site-functions/_endflow"
+bin/endflow completion fish >"$(1)/fish/vendor_completions.d/endflow.fish"
+endef
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install bin/endflow "$(DESTDIR)$(PREFIX)/bin/endflow"
+	$(call share,$(DESTDIR)$(PREFIX)/share)
+
+dist: build
+	rm -rf dist
+	$(call share,dist/share)
+	for platform in $(PLATFORMS); do \
+		name=endflow-$(VERSION)-$$platform; \
+		GOOS=$${platform%-*} GOARCH=$${platform#*-} $(BUILD) -o dist/$$name/endflow ./cmd/endflow; \
+		cp -R dist/share $(wildcard README.md LICENSE docs) dist/$$name; \
+		cp -R testdata/demo dist/$$name/demo; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+	rm -r dist/share
+	cd dist && $$(command -v sha256sum || echo shasum -a 256) *.tar.gz >SHA256SUMS
+
+# Remakes the demo's simulated cell.
+testdata:
+	$(SIMULATE) -genes 30 -fragments 6000 -molecules 900 -format bam \
+		-genome testdata/demo/genome.fa -truth testdata/demo/truth.bed >testdata/demo/cell.bam
+	gzip -9nf testdata/demo/genome.fa
+
+clean:
+	rm -rf bin dist demo
