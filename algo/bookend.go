@@ -69,6 +69,6 @@ func newBookend(o Options, lib model.Library) *bookend.Method {
 		CapBonus: b.CapBonus, CapFilter: b.CapFilter,
 		Incomplete: b.AllowIncomplete || b.IgnoreLabels || !b.RequireComplete && !lib.Labelled(),
 		UseSources: b.UseSources, IgnoreLabels: b.IgnoreLabels, RequireCap: b.RequireCap,
-		ManySources: lib.Sources > 1,
+		Library: lib,
 	}
 }

@@ -22,8 +22,10 @@ type Method struct {
 
 	Incomplete, UseSources, IgnoreLabels, RequireCap bool
 
-	ManySources bool // the reads come from more than one sample
+	Library model.Library
 }
+
+func (m *Method) manySources() bool { return m.Library.Sources > 1 }
 
 // tagLength is the number of bases that a label counts for, in a read and in a row.
 const tagLength = 20

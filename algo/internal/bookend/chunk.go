@@ -6,6 +6,7 @@ import (
 
 	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
+	"github.com/endflow/endflow/algo/internal/splice"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -19,6 +20,7 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 }
 
 func (m *Method) chunk(l *model.Locus, log *method.Log) []*problem {
+	splice.Correct(l, m.Library)
 	whole := &problem{Method: m, log: log, contig: l.Contig, span: l.Span, guides: l.Guides, reads: &l.Reads}
 	whole.members = make([]int32, l.Reads.Len())
 	for i := range whole.members {

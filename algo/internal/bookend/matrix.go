@@ -61,7 +61,7 @@ func (p *problem) Matrix() {
 				total += tagLength * p.label(r, d)
 			}
 		}
-		f.element.take(total.Float(), r.Weight().Float(), r.Source(), p.ManySources)
+		f.element.take(total.Float(), r.Weight().Float(), r.Source(), p.manySources())
 	}
 	for _, f := range t.fates {
 		p.log.DropReads(f.reason, f.lost)

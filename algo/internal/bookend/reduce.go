@@ -32,7 +32,7 @@ func (p *problem) Reduce() {
 			p.graphs = append(p.graphs, g)
 		}
 	}
-	if !p.ManySources {
+	if !p.manySources() {
 		p.elements = nil
 	}
 }
@@ -69,7 +69,7 @@ func (p *problem) components() (groups [][]*node) {
 			groups = append(groups, nil)
 			*at = len(groups)
 		}
-		if p.ManySources { // the elements stay as they are, to say which sources are behind a path
+		if p.manySources() { // the elements stay as they are, to say which sources are behind a path
 			e = &node{row: e.row, load: load{e.bases, e.reads, slices.Clone(e.mix)}, length: e.length}
 			if !p.UseSources {
 				e.mix = nil

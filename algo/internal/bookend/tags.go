@@ -96,7 +96,7 @@ func (p *problem) collectTags() (tags [2][2][]tag) {
 					if list[0].capped {
 						capped += list[0].weight
 					}
-					if p.ManySources {
+					if p.manySources() {
 						t.sources = append(t.sources, list[0].source)
 					}
 				}

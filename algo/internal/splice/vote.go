@@ -1,0 +1,270 @@
+package splice
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+const (
+	// voters is how many of a site's reads are realigned to decide on it.
+	voters = 12
+	// motifReach is how far from each side of a junction other splice sites are sought.
+	motifReach = 12
+	// neighbourReach is how far a junction may move to one that other reads have.
+	neighbourReach = 40
+
+	// What it costs, in nats, to believe in a junction that no read was aligned to; in one
+	// more junction beside another; and in one with a minor motif or none.
+	unseenPrice = 2.0
+	sitePrice   = 2.5
+	minorPrice  = 3.0
+	noMotif     = 6.0
+)
+
+// sample gives up to voters of s's crossings, evenly spread.
+func (s *site) sample() []*crossing {
+	if len(s.crossings) <= voters {
+		return s.crossings
+	}
+	some := make([]*crossing, voters)
+	for i := range some {
+		some[i] = s.crossings[i*len(s.crossings)/voters]
+	}
+	return some
+}
+
+func (c *corrector) motifPrice(s *site) float64 {
+	switch {
+	case s.major || s.trusted || c.Sequence == nil:
+		return 0
+	case s.motif != model.Unstranded:
+		return minorPrice
+	}
+	return noMotif
+}
+
+// fitting is the share of a site's reads with no error at the junction that clears it of being misplaced.
+const fitting = 1.0 / 3
+
+// tryMotifs moves all of a site's reads to a nearby pair of splice sites that they fit clearly better.
+// Aligners favour some motifs so much that every read of a junction can be misplaced alike.
+func (c *corrector) tryMotifs(s *site) {
+	if len(s.crossings) == 0 || s.trusted {
+		return
+	}
+	sample := s.sample()
+	s.misfit = c.misfit(s, sample)
+	if s.misfit <= 1-fitting && s.motif != model.Unstranded {
+		return
+	}
+	edits := func(r route) (n int) {
+		for _, x := range sample {
+			n += c.edits(x, r, motifReach)
+		}
+		return n
+	}
+	cost := func(r route) (nats float64) {
+		for _, x := range sample {
+			nats += c.cost(x, r, motifReach)
+		}
+		return nats
+	}
+	others := c.motifsNear(s)
+	if len(others) == 0 {
+		return
+	}
+	own := edits(route{s})
+	var best *site
+	bestGain := 0.0
+	for _, other := range others {
+		if n := edits(route{other}); n > own+len(sample) || n >= own && s.major {
+			continue
+		}
+		gain := c.motifPrice(s) - c.motifPrice(other)
+		if len(other.crossings) == 0 && !other.trusted {
+			gain -= unseenPrice
+		}
+		if gain += c.errors.trust * (cost(route{s}) - cost(route{other})); gain > bestGain {
+			best, bestGain = other, gain
+		}
+	}
+	if best == nil {
+		return
+	}
+	best = c.site(best.Span)
+	for _, x := range s.crossings {
+		x.move(s, route{best})
+	}
+	s.crossings, s.heir, best.intron = nil, best, true
+}
+
+// motifsNear gives the other junctions near s that have a splice motif of its strand.
+func (c *corrector) motifsNear(s *site) (near []*site) {
+	strand := c.Reads.At(int(s.crossings[0].read)).Strand()
+	c.bases = c.Sequence.Bases(c.bases[:0], model.Span{Start: s.Start - motifReach, End: s.Start + motifReach + 2})
+	c.bases = c.Sequence.Bases(c.bases, model.Span{Start: s.End - motifReach - 2, End: s.End + motifReach})
+	lefts, rights := c.bases[:len(c.bases)/2], c.bases[len(c.bases)/2:]
+	for _, m := range []struct {
+		left, right string
+		strand      model.Strand
+		major       bool
+	}{{"GT", "AG", model.Plus, true}, {"GC", "AG", model.Plus, false}, {"CT", "AC", model.Minus, true}, {"CT", "GC", model.Minus, false}} {
+		for i := 0; i+2 <= len(lefts) && m.strand != -strand; i++ {
+			for j := 0; j+2 <= len(rights) && string(lefts[i:i+2]) == m.left; j++ {
+				intron := model.Span{Start: s.Start - motifReach + i, End: s.End - motifReach + j}
+				if string(rights[j:j+2]) != m.right || intron == s.Span || intron.Len() < shortestGap {
+					continue
+				}
+				if known := c.index[intron]; known == nil {
+					near = append(near, &site{Span: intron, motif: m.strand, major: m.major})
+				} else if known.heir == nil {
+					near = append(near, known)
+				}
+			}
+		}
+	}
+	return near
+}
+
+// maxRivals is how many of the strongest routes near a site are tried.
+const maxRivals = 4
+
+// rivals gives the routes that other reads take near s, strongest first.
+func (c *corrector) rivals(s *site) (near []bridge) {
+	nearby := func(r route) bool {
+		return shift(r.span(), s.Span) <= neighbourReach && r[0].motif*s.motif >= 0 || shift(r.span(), s.Span) <= motifReach
+	}
+	from := sort.Search(len(c.sites), func(i int) bool { return c.sites[i].Start >= s.Start-neighbourReach })
+	for _, other := range c.sites[from:] {
+		if other.Start > s.Start+neighbourReach {
+			break
+		}
+		if other != s && other.heir == nil && other.intron && other.weight > 0 && nearby(route{other}) {
+			near = append(near, bridge{route{other}, other.weight})
+		}
+	}
+	for _, b := range c.bridges {
+		if c.Sequence == nil || shift(b.span(), s.Span) > 2*neighbourReach {
+			continue
+		}
+		b.route = route{b.route[0].last(), b.route[1].last()}
+		if b.route[0] == s || b.route[1] == s || b.route[0].End >= b.route[1].Start || !nearby(b.route) {
+			continue
+		}
+		if at := slices.IndexFunc(near, func(o bridge) bool { return o.route == b.route }); at >= 0 {
+			near[at].weight += b.weight
+		} else {
+			near = append(near, b)
+		}
+	}
+	sort.SliceStable(near, func(i, j int) bool { return near[i].weight > near[j].weight })
+	return near[:min(len(near), maxRivals)]
+}
+
+// shift is how far the further of two junctions' ends lie apart.
+func shift(a, b model.Span) int {
+	return max(a.Start-b.Start, b.Start-a.Start, a.End-b.End, b.End-a.End)
+}
+
+// A ballot is one crossing's best other route, and the odds of its bases there against here.
+type ballot struct {
+	best *bridge
+	odds float64
+}
+
+func (c *corrector) vote(x *crossing, s *site, rivals []bridge) (b ballot) {
+	for i := range rivals {
+		r := &rivals[i]
+		odds := math.Exp(-c.errors.trust * c.extraCost(x, s, r.route))
+		if odds > 0 && (b.best == nil || odds*r.weight > b.odds*b.best.weight) {
+			b = ballot{r, odds}
+		}
+	}
+	return b
+}
+
+// tryNeighbours gives up a site if its reads are as well explained by errors in its
+// rivals' reads. Either way, each read goes to the route that most likely made it.
+func (c *corrector) tryNeighbours(s *site) {
+	if len(s.crossings) == 0 {
+		return
+	}
+	rivals := c.rivals(s)
+	if len(rivals) == 0 {
+		return
+	}
+	sample := s.sample()
+	ballots := make([]ballot, len(sample))
+	for i, x := range sample {
+		ballots[i] = c.vote(x, s, rivals)
+	}
+	own, gain := worth(s.weight, ballots)
+	if s.trusted {
+		own = s.weight
+	} else if gain < sitePrice+c.motifPrice(s)-c.motifPrice(rivals[0].route[0]) {
+		own = 0
+	}
+	leaves := func(b ballot) bool { return b.best != nil && b.odds*b.best.weight > own }
+	if !slices.ContainsFunc(ballots, leaves) {
+		return
+	}
+	var heir *site
+	all := len(sample) == len(s.crossings)
+	i := -1
+	s.crossings = slices.DeleteFunc(s.crossings, func(x *crossing) bool {
+		var b ballot
+		if i++; all {
+			b = ballots[i]
+		} else {
+			b = c.vote(x, s, rivals)
+		}
+		if !leaves(b) {
+			return false
+		}
+		if x.move(s, b.best.route); b.best.route[1] == nil {
+			heir = b.best.route[0]
+		}
+		return true
+	})
+	if len(s.crossings) == 0 && !s.trusted {
+		s.heir, s.weight = heir, 0
+	}
+}
+
+// mixtureRounds is enough for the share of one component of two to settle.
+const mixtureRounds = 20
+
+// worth fits how many of a site's reads are its own and not its rivals', and gives
+// the log-likelihood that this adds. The ballots stand for all its weight.
+func worth(weight float64, ballots []ballot) (own, gain float64) {
+	each := weight / float64(len(ballots))
+	// rivalRate is how many reads like b the rivals make, if they are given all that the site does not own.
+	rivalRate := func(b ballot, own float64) float64 {
+		if b.best == nil {
+			return math.SmallestNonzeroFloat32
+		}
+		return b.odds * (b.best.weight + weight - own)
+	}
+	own = weight
+	for range mixtureRounds {
+		next := 0.0
+		for _, b := range ballots {
+			next += each * own / (own + rivalRate(b, own))
+		}
+		own = next
+	}
+	var others float64
+	for _, b := range ballots {
+		gain += each * math.Log((own+rivalRate(b, own))/rivalRate(b, 0))
+		if b.best != nil {
+			others = max(others, b.best.weight)
+		}
+	}
+	if others > 0 { // what the rivals' own reads lose by it
+		gain += others * math.Log(1-own/(others+weight))
+	}
+	return own, gain
+}
