@@ -1,0 +1,120 @@
+package plate
+
+import (
+	"regexp"
+
+	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/store"
+)
+
+// Contigs picks out by name the contigs whose share of the reads tells a cell's health. Either may be nil.
+type Contigs struct{ Mitochondrial, SpikeIn *regexp.Regexp }
+
+// A Counter counts one library, and keeps the figures of each of its cells.
+type Counter struct {
+	counter *algo.Counter
+	contigs Contigs
+	figures []store.Figures
+	counts  []model.Count
+
+	contig                 string
+	mitochondrial, spikeIn bool
+}
+
+// NewCounter starts counting a library of that many cells.
+func (f *Features) NewCounter(lib model.Library, cells int, contigs Contigs) *Counter {
+	return &Counter{counter: f.quantifier.NewCounter(lib), contigs: contigs, figures: make([]store.Figures, cells)}
+}
+
+// Add takes the next sorted reads. It gives the counts that are now final, valid until the next call.
+func (c *Counter) Add(contig string, reads *model.Reads) []model.Count {
+	if contig != c.contig {
+		matches := func(re *regexp.Regexp) bool { return re != nil && re.MatchString(contig) }
+		c.contig, c.mitochondrial, c.spikeIn = contig, matches(c.contigs.Mitochondrial), matches(c.contigs.SpikeIn)
+	}
+	for i := range reads.Len() {
+		r := reads.At(i)
+		f, w := &c.figures[r.Source()], r.Weight()
+		f.Starts, f.Ends, f.Bases = f.Starts+r.StartWeight(), f.Ends+r.EndWeight(), f.Bases+w*model.Weight(r.Bases())
+		if r.Has(model.CapLabel) {
+			f.Caps += r.StartWeight()
+		}
+		if r.Has(model.Long|model.EndOnly) || r.UMI() != 0 {
+			f.Molecules += w
+		}
+		if c.mitochondrial {
+			f.Mitochondrial += w
+		}
+		if c.spikeIn {
+			f.SpikeIn += w
+		}
+	}
+	c.counts = c.counter.Add(c.counts[:0], contig, reads)
+	return c.counts
+}
+
+// Finish gives the remaining counts, and every cell's figures.
+func (c *Counter) Finish() ([]model.Count, []store.Figures) {
+	c.counts = c.counter.Flush(c.counts[:0])
+	for i := range c.figures {
+		c.figures[i].Fates = c.counter.Fates(i)
+	}
+	return c.counts, c.figures
+}
+
+// Abundance is one cell's counts, with what is needed to scale them.
+type Abundance struct {
+	features  *Features
+	counts    []model.Count
+	reads     []model.Weight // by transcript
+	effective []float64
+	tpm       []float64
+	figures   store.Figures
+}
+
+// Abundance scales one cell's counts. A longer RNA gives more short reads but no more molecules, so where
+// most of what was counted is molecules, every effective length is 1 and TPM is counts per million.
+func (f *Features) Abundance(counts []model.Count, lib model.Library, figures store.Figures, umis algo.UMIMode) *Abundance {
+	n := len(f.Transcripts)
+	a := &Abundance{f, counts, f.Values(counts, model.TranscriptFeature), make([]float64, n), make([]float64, n), figures}
+	fates := figures.Fates
+	byLength := 2*(figures.Molecules-fates.Duplicate) <= fates.Total()-fates.Duplicate-fates.NoUMI
+	if umis == algo.IgnoreUMIs && !lib.Long {
+		byLength = true
+	}
+	counter, sum := f.quantifier.NewCounter(lib), 0.0
+	for i, w := range a.reads {
+		if a.effective[i] = 1; byLength {
+			a.effective[i] = counter.EffectiveLength(f.Transcripts[i].Len())
+		}
+		a.tpm[i] = w.Float() / a.effective[i]
+		sum += a.tpm[i]
+	}
+	for i := range a.tpm {
+		if sum > 0 {
+			a.tpm[i] *= 1e6 / sum
+		}
+	}
+	return a
+}
+
+// Transcripts gives the annotation with this cell's figures in place of any that it had.
+func (a *Abundance) Transcripts() []model.Transcript {
+	f := a.features
+	measured := make([]model.Transcript, len(f.Transcripts))
+	for i := range measured {
+		from, count := &f.Transcripts[i], a.reads[i].Float()
+		t := model.Transcript{
+			Contig: from.Contig, Strand: from.Strand, Exons: from.Exons, CDS: from.CDS, Confidence: from.Confidence,
+			ID: from.ID, Name: from.Name, GeneID: from.GeneID, GeneName: from.GeneName, Count: count, TPM: a.tpm[i],
+		}
+		if count > 0 {
+			length := float64(t.Len())
+			t.Coverage = count * min(1, float64(a.figures.Bases)/float64(a.figures.Fates.Total())/length)
+			t.FPKM = 1e9 * count / length / a.figures.Fates.Assigned.Float()
+		}
+		measured[i] = t
+	}
+	return measured
+}

@@ -1,0 +1,168 @@
+package plate
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// field keeps text within one cell of a table.
+func field(s string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsControl(c) {
+			return ' '
+		}
+		return c
+	}, s)
+}
+
+// quoted is field for a table that pandas or R reads, to whom a quotation mark opens a quoted field.
+func quoted(s string) string {
+	if s = field(s); strings.Contains(s, `"`) {
+		return `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
+	}
+	return s
+}
+
+// Matrices writes 10x-style folders a cell at a time. Entries wait on disk, since a matrix opens with their number.
+type Matrices struct {
+	features *Features
+	staging  *Staging
+	cells    []string
+	byKind   []*matrix // in the order of model.Feature
+	genes    *matrix
+	sums     []model.Count
+}
+
+type matrix struct {
+	folder  string
+	rows    []Name
+	sites   []Site
+	temp    *os.File
+	out     *bufio.Writer // keeps the first error
+	entries int
+}
+
+// NewMatrices starts the matrices of transcripts and genes, and perhaps of sites. Call Discard when done, even after Close.
+func NewMatrices(f *Features, staging *Staging, sites bool) (*Matrices, error) {
+	m := &Matrices{features: f, staging: staging, byKind: []*matrix{{folder: "transcripts"}}, genes: &matrix{folder: "genes", rows: f.Genes}}
+	for i := range f.Transcripts {
+		m.byKind[0].rows = append(m.byKind[0].rows, Name{f.Transcripts[i].ID, f.Transcripts[i].ID})
+	}
+	if sites {
+		m.byKind = append(m.byKind, &matrix{folder: "starts", sites: f.Starts}, &matrix{folder: "ends", sites: f.Ends})
+	}
+	for _, x := range m.all() {
+		for _, s := range x.sites {
+			x.rows = append(x.rows, s.Name)
+		}
+		var err error
+		if x.temp, err = os.CreateTemp(staging.temp, "entries-"); err != nil {
+			m.Discard()
+			return nil, err
+		}
+		x.out = bufio.NewWriterSize(x.temp, 64<<10)
+	}
+	return m, nil
+}
+
+func (m *Matrices) all() []*matrix { return append([]*matrix{m.genes}, m.byKind...) }
+
+// Found is how many features a cell has any of.
+type Found struct{ Genes, Transcripts, Starts, Ends int }
+
+// Add appends a cell, whose counts are sorted.
+func (m *Matrices) Add(name string, counts []model.Count) Found {
+	m.cells, m.sums = append(m.cells, name), m.sums[:0]
+	var found [3]int
+	for _, n := range counts {
+		m.byKind[n.Feature].add(n, len(m.cells))
+		found[n.Feature]++
+		if n.Feature == model.TranscriptFeature {
+			m.sums = append(m.sums, model.Count{Index: m.features.geneOf[n.Index], Weight: n.Weight})
+		}
+	}
+	slices.SortFunc(m.sums, func(a, b model.Count) int { return a.Index - b.Index })
+	genes := 0
+	for i, n := range m.sums {
+		if i+1 < len(m.sums) && m.sums[i+1].Index == n.Index {
+			m.sums[i+1].Weight += n.Weight
+		} else {
+			m.genes.add(m.sums[i], len(m.cells))
+			genes++
+		}
+	}
+	return Found{genes, found[model.TranscriptFeature], found[model.StartFeature], found[model.EndFeature]}
+}
+
+func (x *matrix) add(n model.Count, column int) {
+	line := strconv.AppendInt(x.out.AvailableBuffer(), int64(n.Index+1), 10)
+	line = strconv.AppendInt(append(line, ' '), int64(column), 10)
+	_, _ = x.out.Write(append(appendWeight(append(line, ' '), n.Weight), '\n'))
+	x.entries++
+}
+
+// Close stages the folders, and tx2gene.tsv.
+func (m *Matrices) Close() error {
+	var group errgroup.Group
+	for _, x := range m.all() {
+		group.Go(func() error { return x.write(m.staging, m.cells, x.folder == "starts" || x.folder == "ends") })
+	}
+	f := m.features
+	return cmp.Or(group.Wait(), m.staging.Write("tx2gene.tsv", func(w io.Writer) error {
+		fmt.Fprint(w, "transcript_id\tgene_id\tgene_name\n")
+		for i, g := range f.geneOf {
+			fmt.Fprintf(w, "%s\t%s\t%s\n", quoted(f.Transcripts[i].ID), quoted(f.Genes[g].ID), quoted(f.Genes[g].Label))
+		}
+		return nil
+	}))
+}
+
+func (x *matrix) write(staging *Staging, cells []string, bed bool) error {
+	err := errors.Join(x.out.Flush(), staging.Write(x.folder+"/matrix.mtx.gz", func(w io.Writer) error {
+		fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", len(x.rows), len(cells), x.entries)
+		_, err := io.Copy(w, io.NewSectionReader(x.temp, 0, 1<<62))
+		return err
+	}))
+	err = cmp.Or(err, staging.Write(x.folder+"/features.tsv.gz", func(w io.Writer) error {
+		for _, r := range x.rows { // Scanpy keeps no other type of feature
+			fmt.Fprintf(w, "%s\t%s\tGene Expression\n", quoted(r.ID), quoted(r.Label))
+		}
+		return nil
+	}), staging.Write(x.folder+"/barcodes.tsv.gz", func(w io.Writer) error {
+		for _, name := range cells {
+			fmt.Fprintln(w, name)
+		}
+		return nil
+	}))
+	if err != nil || !bed {
+		return err
+	}
+	return staging.Write(x.folder+"/sites.bed", func(w io.Writer) error {
+		for _, s := range x.sites {
+			fmt.Fprintf(w, "%s\t%d\t%d\t%s\t0\t%s\n", s.Contig, s.Span.Start, s.Span.End, field(s.ID), s.Strand)
+		}
+		return nil
+	})
+}
+
+// Discard removes the temporary files.
+func (m *Matrices) Discard() {
+	for _, x := range m.all() {
+		if x.temp != nil {
+			x.temp.Close()
+			os.Remove(x.temp.Name())
+		}
+	}
+}

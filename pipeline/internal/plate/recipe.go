@@ -1,0 +1,79 @@
+package plate
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/endflow/endflow/pipeline/internal/store"
+)
+
+// Recipe stands for everything that a step's result depends on. The parts must be plain data.
+func Recipe(parts ...any) string {
+	sum := sha256.New()
+	if err := json.NewEncoder(sum).Encode(parts); err != nil { // such as an infinite threshold
+		fmt.Fprintf(sum, "%+v", parts)
+	}
+	return fmt.Sprintf("%x", sum.Sum(nil)[:12])
+}
+
+// wholeFile is the size up to which a file is known by all its bytes, at a cost of milliseconds.
+const wholeFile = 32 << 20
+
+// Fingerprint stands for a file's content, wherever it lies. A large file is
+// known by its size, its time of change and its two ends. No path gives "".
+func Fingerprint(path string) (string, error) {
+	if path == "" {
+		return "", nil
+	}
+	fail := func(err error) (string, error) { return "", fmt.Errorf("cannot read %s: %w", path, err) }
+	info, err := os.Stat(path)
+	if err != nil {
+		return fail(errors.Unwrap(err))
+	} else if !info.Mode().IsRegular() {
+		return fail(errors.New("it is not a plain file, which a resumed run needs"))
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return fail(errors.Unwrap(err))
+	}
+	defer f.Close()
+	var digest store.Digest
+	content, size := io.Reader(f), info.Size()
+	if size > wholeFile {
+		const end = wholeFile / 8
+		fmt.Fprint(&digest, info.ModTime().UnixNano())
+		content = io.MultiReader(io.NewSectionReader(f, 0, end), io.NewSectionReader(f, size-end, end))
+	}
+	if _, err := io.Copy(&digest, content); err != nil {
+		return fail(errors.Unwrap(err))
+	}
+	return fmt.Sprint(size, ":", digest), nil
+}
+
+// FileNames gives each name a form that any file system and workflow manager accepts. One
+// that had to change, or that differs from another only in case, is followed by a checksum.
+func FileNames(names []string) []string {
+	const longest = 80
+	spellings := map[string]int{}
+	for _, name := range names {
+		spellings[strings.ToLower(name)]++
+	}
+	files := make([]string, len(names))
+	for i, name := range names {
+		plain := strings.Map(func(c rune) rune {
+			if 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || c == '-' || c == '.' {
+				return c
+			}
+			return '_'
+		}, name)
+		if files[i] = strings.TrimLeft(plain[:min(len(plain), longest)], ".-"); files[i] != name || spellings[strings.ToLower(name)] > 1 {
+			files[i] += "+" + Recipe(name)[:10]
+		}
+	}
+	return files
+}
