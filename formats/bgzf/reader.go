@@ -1,6 +1,6 @@
 // Package bgzf reads the blocked gzip that BAM files are stored in. It keeps
 // finding blocks, which is serial and cheap, apart from inflating them, which is neither.
-// Plain gzip and uncompressed data are read too, so callers need not know which they have.
+// Anything that package text decodes is read too, so callers need not know which they have.
 package bgzf
 
 import (
@@ -12,7 +12,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/klauspost/compress/gzip"
+	"github.com/endflow/endflow/formats/text"
 )
 
 var le = binary.LittleEndian
@@ -46,17 +46,19 @@ func NewReader(r io.Reader) (*Reader, error) {
 		return nil, err
 	}
 	if string(magic) != "\x1f\x8b" {
-		z.plain = z.src
+		z.plain = text.Decode(z.src)
 	} else if _, err := z.peekBlock(); errors.Is(err, errNoBlock) {
-		gz, err := gzip.NewReader(z.src)
-		if err != nil {
-			return nil, gzipError(err)
-		}
-		z.plain = gz
+		z.plain = text.Decode(z.src)
 	} else if err != nil {
 		return nil, err
 	}
 	return z, nil
+}
+
+// Restart makes a blocked stream go on from r, which holds the same file from the block at offset.
+func (z *Reader) Restart(r io.Reader, offset int64) {
+	z.src.Reset(r)
+	z.offset, z.whole, z.ahead = offset, false, nil
 }
 
 // Blocked reports whether the stream is BGZF, and so can be entered at any block.
@@ -150,17 +152,8 @@ func (z *Reader) addPlain(p *Piece, size int) error {
 	p.plain = p.plain[:p.size]
 	if errors.Is(err, io.EOF) {
 		z.plain = bytes.NewReader(nil) // a terminal would wait for more
-	} else if err != nil && z.plain != z.src {
-		return gzipError(err)
 	}
 	return err
-}
-
-func gzipError(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return fmt.Errorf("%w: the gzip data stop early; copy or make the file again", ErrTruncated)
-	}
-	return fmt.Errorf("damaged gzip data: %w", err)
 }
 
 func (z *Reader) addBlock(p *Piece) error {

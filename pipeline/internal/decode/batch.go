@@ -2,6 +2,8 @@
 package decode
 
 import (
+	"slices"
+
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
 )
@@ -47,3 +49,35 @@ func (b *Batch) Reset() {
 }
 
 func (b *Batch) len() int { return len(b.Alignments) + len(b.Reads) }
+
+// keys gives the places of the a'th alignment and the r'th read, with endKey for one that is not there.
+func (b *Batch) keys(a, r int) (alignment, read key) {
+	alignment, read = endKey, endKey
+	if a < len(b.Alignments) {
+		alignment = keyOf(b.Alignments[a].Contig(), b.Alignments[a].Start())
+	}
+	if r < len(b.Reads) {
+		read = keyOf(b.Reads[r].Contig, b.Reads[r].Blocks[0].Start)
+	}
+	return alignment, read
+}
+
+// volume is the bytes in use, when they were added by addAlignment and addRead.
+func (b *Batch) volume() int { return len(b.data) + readBytes*len(b.Reads) + blockBytes*len(b.blocks) }
+
+// addAlignment appends a copy of a.
+func (b *Batch) addAlignment(a Alignment) {
+	if cap(b.data) == 0 {
+		b.data = make([]byte, 0, batchBytes+batchBytes/8)
+	}
+	a.Record, b.data = a.Clone(b.data)
+	b.Alignments = append(b.Alignments, a)
+}
+
+// addRead appends a copy of r.
+func (b *Batch) addRead(r Read) {
+	at := len(b.blocks)
+	b.blocks = append(b.blocks, r.Blocks...)
+	r.Blocks, r.Flanks = slices.Clip(b.blocks[at:]), nil
+	b.Reads = append(b.Reads, r)
+}

@@ -2,7 +2,9 @@ package decode
 
 import (
 	"context"
-	"errors"
+	"fmt"
+	"iter"
+	"sync"
 	"sync/atomic"
 
 	"github.com/endflow/endflow/formats/bam"
@@ -33,33 +35,131 @@ type Counts struct {
 // A Decoder is a set of open inputs, ready to be streamed once.
 type Decoder struct {
 	opt     Options
+	inputs  []Input
+	samples []string // the name of each input's source
+	region  region
 	contigs contigTable
 	sources sourceTable
-	roles   []Role
 	files   []*file // sorted, and read as they are
+	runs    []run   // all the other reads
+	spill   spill
 
-	records, unmapped, noCell, outside atomic.Int64
+	mu     sync.Mutex
+	counts Counts
 }
 
 // Open reads the inputs' headers, and sorts on disk those that cannot be merged as they are.
 func Open(ctx context.Context, inputs []Input, opt Options) (*Decoder, error) {
-	if len(inputs) != 1 || opt.CellTag != "" || opt.Region != "" {
-		return nil, errors.New("only one whole input can be decoded")
-	}
 	if opt.Progress == nil {
 		opt.Progress = new(atomic.Int64)
 	}
-	d := &Decoder{opt: opt, roles: []Role{inputs[0].Role}}
-	f, err := d.open(ctx, 0, inputs[0])
-	if err != nil {
+	if opt.Warn == nil {
+		opt.Warn = func(string) {}
+	}
+	d := &Decoder{opt: opt, inputs: inputs, samples: sampleNames(inputs), spill: spill{dir: opt.TempDir}}
+	if err := d.openAll(ctx); err != nil {
+		d.Close()
 		return nil, err
 	}
-	d.files = append(d.files, f)
 	return d, nil
 }
 
+func (d *Decoder) openAll(ctx context.Context) (err error) {
+	if tag := d.opt.CellTag; tag != "" && len(tag) != 2 {
+		return fmt.Errorf("the cell tag %q is not two letters, like CB or RG", tag)
+	}
+	if d.region, err = parseRegion(d.opt.Region); err != nil {
+		return err
+	}
+	if err := checkInputs(d.inputs); err != nil {
+		return err
+	}
+	// Assemblies wait, so that the headers of the alignments set the order of the contigs.
+	var waiting []int
+	for i := range d.inputs {
+		if err := d.take(ctx, i, &waiting); err != nil {
+			return err
+		}
+	}
+	for _, i := range waiting {
+		if err := d.take(ctx, i, nil); err != nil {
+			return err
+		}
+	}
+	if err := d.region.check(d.contigs.list); err != nil {
+		return err
+	}
+	return d.reduceRuns(ctx)
+}
+
+// take opens an input, and either keeps it for the merge or sorts it into runs.
+// An assembly that can be opened again is only added to waiting, unless that is nil.
+func (d *Decoder) take(ctx context.Context, input int, waiting *[]int) error {
+	if len(d.files) == maxOpenFiles() {
+		if err := d.mergeIntoRun(ctx, d.files, nil); err != nil {
+			return err
+		}
+		d.files = nil
+	}
+	f, err := d.open(ctx, input)
+	if err != nil {
+		return err
+	}
+	if f.sorted && !f.offRegion {
+		d.files = append(d.files, f)
+		return nil
+	}
+	defer f.close()
+	if f.format != asAlignments && f.format != asELR && f.regular != nil && waiting != nil {
+		*waiting = append(*waiting, input)
+		d.opt.Progress.Add(-f.read)
+		return nil
+	}
+	if f.offRegion {
+		return nil
+	}
+	return d.sortIntoRuns(ctx, f)
+}
+
 // Stream wires the steps that give d's reads in coordinate order.
-func Stream(f *stage.Flow, d *Decoder) stage.Stream[Batch] { return d.files[0].stream(f) }
+func Stream(flow *stage.Flow, d *Decoder) stage.Stream[Batch] {
+	var all stage.Stream[Batch]
+	if len(d.files) == 1 && len(d.runs) == 0 && d.opt.CellTag == "" {
+		all = d.files[0].stream(flow)
+	} else {
+		all = merged(flow, d.files, d.runs)
+	}
+	return stage.Fold(all, stageName, d.deliver)
+}
+
+// deliver is the last step. It numbers the cells, and speaks up if there was nothing to deliver.
+func (d *Decoder) deliver(ctx context.Context, in iter.Seq[*Batch], out *Batch, emit func() error) error {
+	cells, empty := newCellTable(d), true
+	for b := range in {
+		if d.opt.CellTag != "" {
+			cells.number(b.Alignments)
+		}
+		*out, *b, empty = *b, *out, false
+		if err := emit(); err != nil {
+			return err
+		}
+	}
+	if !empty || ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	name := d.inputs[0].name()
+	if len(d.inputs) > 1 {
+		name += " and the other inputs"
+	}
+	if n := d.Counts().NoCell; n > 0 {
+		return fmt.Errorf("%s: none of the %d aligned reads has a cell in the tag %s; see which tags they have with samtools view", name, n, d.opt.CellTag)
+	} else if d.opt.Region != "" {
+		d.opt.Warn(name + ": no aligned reads in " + d.opt.Region)
+	} else {
+		d.opt.Warn(name + ": no aligned reads")
+	}
+	return nil
+}
 
 // Contigs lists the contigs of all inputs, in the order of the stream. A length is 0 if no input gives it.
 func (d *Decoder) Contigs() []bam.Contig { return d.contigs.list }
@@ -69,11 +169,22 @@ func (d *Decoder) Contigs() []bam.Contig { return d.contigs.list }
 func (d *Decoder) Sources() []string { return d.sources.names() }
 
 // Role is the role of the input with the given number.
-func (d *Decoder) Role(input int) Role { return d.roles[input] }
+func (d *Decoder) Role(input int) Role { return d.inputs[input].Role }
 
 // Counts is complete once the stream has ended.
 func (d *Decoder) Counts() Counts {
-	return Counts{d.records.Load(), d.unmapped.Load(), d.noCell.Load(), d.outside.Load()}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.counts
+}
+
+func (d *Decoder) count(c Counts) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.counts.Records += c.Records
+	d.counts.Unmapped += c.Unmapped
+	d.counts.NoCell += c.NoCell
+	d.counts.OutsideRegion += c.OutsideRegion
 }
 
 // Close releases the files that d opened, temporary ones too.
@@ -81,5 +192,5 @@ func (d *Decoder) Close() error {
 	for _, f := range d.files {
 		f.close()
 	}
-	return nil
+	return d.spill.close()
 }

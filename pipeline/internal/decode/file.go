@@ -1,59 +1,111 @@
 package decode
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/bgzf"
+	"github.com/endflow/endflow/formats/text"
 )
 
 // A file is an open input, past its header.
 type file struct {
 	*tap
-	d       *Decoder
-	name    string
-	input   int
-	source  int
-	z       *bgzf.Reader
+	d      *Decoder
+	name   string
+	input  int
+	source int
+	z      *bgzf.Reader
+	format format
+
+	// Of alignments:
 	header  *bam.Header
 	text    bool    // records are lines
-	lines   int     // before the first record
 	numbers []int32 // the contigs' shared numbers; nil if they are the same
 	sorted  bool    // it claims to be in the shared order
+
+	regionContig int
+	regionSpan   model.Span
+	offRegion    bool // it has nothing in the region
+	jumped       bool // to the region, by an index
+
+	// Of the other formats: next overwrites r with the next read, or returns io.EOF.
+	next func(r *Read) error
 }
 
-func (d *Decoder) open(ctx context.Context, number int, in Input) (*file, error) {
-	f := &file{d: d, name: in.name(), input: number, source: d.sources.number(cmp.Or(in.Source, in.stem()))}
+func (d *Decoder) open(ctx context.Context, input int) (*file, error) {
+	f := &file{d: d, name: d.inputs[input].name(), input: input}
 	var err error
-	if f.tap, err = openTap(in, d.opt.Progress); err != nil {
+	if f.tap, err = openTap(d.inputs[input], d.opt.Progress); err != nil {
 		return nil, f.fail(err)
 	}
-	err = f.during(ctx, func() (err error) {
-		if f.z, err = bgzf.NewReader(f.tap); err != nil {
-			return err
-		}
-		if f.header, err = bam.ReadHeader(f.z); err != nil {
-			return err
-		}
-		f.text, f.lines, f.sorted = f.header.Text, f.header.Lines(), true
-		f.numbers, err = d.contigs.join(f.header.Contigs)
-		return err
-	})
-	if err != nil {
+	if err := f.during(ctx, f.readHeader); err != nil {
 		f.close()
 		return nil, f.fail(err)
 	}
 	return f, nil
 }
 
-func (f *file) fail(err error) error { return fmt.Errorf("%s: %w", f.name, err) }
+func (f *file) readHeader() (err error) {
+	if f.z, err = bgzf.NewReader(f.tap); err != nil {
+		return err
+	}
+	if f.format, err = sniff(f.z); err != nil {
+		return err
+	}
+	if f.format == asELR {
+		return f.openELR()
+	}
+	if f.format != asAlignments || f.d.opt.CellTag == "" {
+		f.source = f.d.sources.number(f.d.samples[f.input])
+	}
+	switch f.format {
+	case asGFF:
+		f.next = f.transcriptReader(f.wholeAnnotation())
+	case asBED:
+		f.next = f.transcriptReader(f.bedRows())
+	default:
+		return f.openAlignments()
+	}
+	return nil
+}
+
+func (f *file) openAlignments() (err error) {
+	if f.header, err = bam.ReadHeader(f.z); err != nil {
+		return err
+	}
+	if len(f.header.Contigs) == 0 {
+		return errors.New("the header lists no contigs, so the reads are unaligned; align them to a genome first")
+	}
+	if f.numbers, err = f.d.contigs.join(f.header.Contigs); err != nil {
+		return err
+	}
+	f.text, f.sorted = f.header.Text, f.header.Sorted && slices.IsSorted(f.numbers)
+	if f.d.opt.Region != "" {
+		return f.findRegion()
+	}
+	return nil
+}
+
+// fail names the file in err, unless a reader of text has done so.
+func (f *file) fail(err error) error {
+	if _, named := errors.AsType[*text.Error](err); named {
+		return err
+	}
+	return fmt.Errorf("%s: %w", f.name, err)
+}
 
 // failAt names the record, counted from 0 after the header, that err is about.
 func (f *file) failAt(record int, err error) error {
-	if f.text {
-		return fmt.Errorf("%s: line %d: %w", f.name, f.lines+record+1, err)
+	switch {
+	case f.text:
+		return fmt.Errorf("%s: line %d: %w", f.name, f.header.Lines()+record+1, err)
+	case f.jumped:
+		return fmt.Errorf("%s: record %d from where the index points: %w", f.name, record+1, err)
 	}
 	return fmt.Errorf("%s: record %d: %w", f.name, record+1, err)
 }

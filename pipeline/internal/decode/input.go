@@ -2,8 +2,10 @@ package decode
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -49,11 +51,50 @@ func (in Input) stem() string {
 	return name
 }
 
+// sampleNames names each input's source. Files whose names would collide keep their whole paths.
+func sampleNames(inputs []Input) []string {
+	uses := map[string]int{}
+	for _, in := range inputs {
+		uses[cmp.Or(in.Source, in.stem())]++
+	}
+	names := make([]string, len(inputs))
+	for i, in := range inputs {
+		if names[i] = cmp.Or(in.Source, in.stem()); in.Source == "" && uses[names[i]] > 1 {
+			names[i] = in.name()
+		}
+	}
+	return names
+}
+
+// checkInputs finds a mistyped name before hours go into sorting the files before it.
+func checkInputs(inputs []Input) error {
+	if len(inputs) == 0 {
+		return errors.New("no input")
+	}
+	stdin := false
+	for _, in := range inputs {
+		if in.isStdin() && (in.Path != "" || in.Reader == nil) {
+			if stdin {
+				return errors.New("standard input can be read only once")
+			}
+			stdin = true
+		} else if in.Reader != nil {
+			continue
+		} else if info, err := os.Stat(in.Path); err != nil {
+			return fmt.Errorf("cannot read %s: %w", in.Path, withoutPath(err))
+		} else if info.IsDir() {
+			return fmt.Errorf("cannot read %s: it is a folder; name the files in it", in.Path)
+		}
+	}
+	return nil
+}
+
 // A tap is an input's raw bytes. It counts them, and can be closed while a read waits on an idle pipe.
 type tap struct {
 	r        io.Reader
 	progress *atomic.Int64
-	Regular  *os.File // the file, if it was opened here and can seek
+	regular  *os.File // the file, if it was opened here and can seek
+	read     int64
 	close    func()
 }
 
@@ -71,7 +112,7 @@ func openTap(in Input, progress *atomic.Int64) (*tap, error) {
 		}
 		r, release = file, func() { file.Close() }
 		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-			return &tap{r: file, progress: progress, Regular: file, close: release}, nil
+			return &tap{r: file, progress: progress, regular: file, close: release}, nil
 		}
 	}
 	// Nothing interrupts a read of standard input, so a goroutine that nobody waits for does it.
@@ -85,6 +126,7 @@ func openTap(in Input, progress *atomic.Int64) (*tap, error) {
 
 func (t *tap) Read(p []byte) (int, error) {
 	n, err := t.r.Read(p)
+	t.read += int64(n)
 	t.progress.Add(int64(n))
 	return n, withoutPath(err)
 }

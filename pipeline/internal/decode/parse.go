@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
-	"fmt"
 	"slices"
 
 	"github.com/endflow/endflow/formats/bam"
@@ -35,10 +34,7 @@ func (f *file) parse(_ context.Context, in *stretch, out *Batch) error {
 	if err != nil {
 		return f.failAt(p.record, err)
 	}
-	f.d.records.Add(p.counts.Records)
-	f.d.unmapped.Add(p.counts.Unmapped)
-	f.d.noCell.Add(p.counts.NoCell)
-	f.d.outside.Add(p.counts.OutsideRegion)
+	f.d.count(p.counts)
 	return nil
 }
 
@@ -95,7 +91,14 @@ func (p *parser) addAlignment(b []byte) error {
 		}
 		edges.last = at
 	}
-	p.out.Alignments = append(p.out.Alignments, Alignment{r, p.source, p.input})
+	switch {
+	case p.d.opt.Region != "" && (r.Contig() != p.regionContig || r.Start() >= p.regionSpan.End || r.End() <= p.regionSpan.Start):
+		p.counts.OutsideRegion++
+	case p.d.opt.CellTag != "" && cellOf(r, p.d.opt.CellTag) == nil:
+		p.counts.NoCell++
+	default:
+		p.out.Alignments = append(p.out.Alignments, Alignment{r, p.source, p.input})
+	}
 	return nil
 }
 
@@ -104,42 +107,4 @@ func (f *file) shared(contig int) int {
 		return contig
 	}
 	return int(f.numbers[contig])
-}
-
-// A key orders reads by contig and start.
-type key uint64
-
-func keyOf(contig, start int) key { return key(contig)<<32 | key(start) }
-
-func (k key) contig() int { return int(k >> 32) }
-func (k key) start() int  { return int(uint32(k)) }
-
-// A place is where a record lies in the genome and in its file.
-type place struct {
-	key    key
-	record int
-}
-
-// edges are the first and last mapped record that a batch was made from, kept or not.
-type edges struct {
-	any         bool
-	first, last place
-}
-
-// checkOrder checks that b follows last, and moves last on. Order within b was checked by parse.
-func (f *file) checkOrder(last *place, b *Batch) error {
-	if !b.edges.any {
-		return nil
-	}
-	if b.edges.first.key < last.key {
-		return f.failAt(b.edges.first.record, f.disorder(*last, b.edges.first))
-	}
-	*last = b.edges.last
-	return nil
-}
-
-func (f *file) disorder(before, after place) error {
-	name := func(k key) string { return fmt.Sprintf("%s:%d", f.d.contigs.list[k.contig()].Name, k.start()+1) }
-	return fmt.Errorf("out of order: %s follows %s although the header says SO:coordinate; sort the file with samtools sort",
-		name(after.key), name(before.key))
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"iter"
 	"slices"
+	"sync"
 
 	"github.com/endflow/endflow/formats/bgzf"
 	"github.com/endflow/endflow/stage"
@@ -15,8 +16,14 @@ import (
 // it on, and little enough to stay in a core's cache from one step to the next.
 const batchBytes = 192 << 10
 
+// feedBytes is the least size of a batch from one of the many inputs of a merge.
+const feedBytes = 32 << 10
+
 // stream wires the steps that decode f. Only the cheap ones are serial.
 func (f *file) stream(flow *stage.Flow) stage.Stream[Batch] {
+	if f.format != asAlignments {
+		return stage.Source(flow, stageName, f.fillReads)
+	}
 	pieces := stage.Source(flow, stageName, func(ctx context.Context, out *bgzf.Piece) error {
 		return f.split(ctx, out, batchBytes)
 	})
@@ -74,6 +81,52 @@ func (f *file) checkAll(_ context.Context, in iter.Seq[*Batch], out *Batch, emit
 				return err
 			}
 		}
+		if f.pastRegion(last) {
+			break
+		}
 	}
 	return nil
+}
+
+// scratch is what the steps hand each other when one goroutine runs them all.
+type scratch struct {
+	piece   bgzf.Piece
+	stretch stretch
+	block   []byte // of a run
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// feed runs the same steps as stream in one goroutine and a block at a time.
+// It is for one of many files, which are parallel among themselves and must each hold little.
+func (f *file) feed(flow *stage.Flow) stage.Stream[Batch] {
+	fr, last, ended := framer{file: f}, place{}, false
+	return stage.Source(flow, stageName, func(ctx context.Context, out *Batch) error {
+		s := scratches.Get().(*scratch)
+		defer scratches.Put(s)
+		for out.len() == 0 {
+			if ended || f.pastRegion(last) {
+				return io.EOF
+			}
+			out.Reset()
+			err := f.split(ctx, &s.piece, feedBytes)
+			if ended = errors.Is(err, io.EOF); ended {
+				err = fr.finish(&s.stretch)
+			} else if err == nil {
+				if err = f.inflate(ctx, &s.piece, &s.stretch); err == nil {
+					err = fr.frame(&s.stretch)
+				}
+			}
+			if err == nil {
+				err = f.parse(ctx, &s.stretch, out)
+			}
+			if err == nil {
+				err = f.checkOrder(&last, out)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
