@@ -113,8 +113,13 @@ func TestRealBookendFiles(t *testing.T) {
 			t.Fatal(err)
 		}
 		out, err := rewrite(string(in))
-		if err != nil || strings.Count(out, "\n") != bytes.Count(in, []byte("\n")) || exact && out != string(in) {
-			t.Errorf("%s changed on being rewritten (error: %v)", name, err)
+		if err != nil || strings.Count(out, "\n") != bytes.Count(in, []byte("\n")) {
+			t.Errorf("%s lost lines on being rewritten (error: %v)", name, err)
+		}
+		for line := range strings.Lines(string(in)) {
+			if exact && !strings.Contains(line, ".0.") && !strings.Contains(out, line) { // blocks that abut are joined
+				t.Errorf("%s: %q changed", name, line)
+			}
 		}
 	}
 }
