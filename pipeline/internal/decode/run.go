@@ -104,7 +104,7 @@ func (p *packed) pack(l *load) {
 		}
 		at := len(p.blocks) + 4
 		p.blocks = slices.Grow(p.blocks, 4+s2.MaxEncodedLen(len(p.plain)))
-		size := len(s2.Encode(p.blocks[at:at], p.plain))
+		size := len(s2.Encode(p.blocks[at:at], p.plain)) //nolint:staticcheck // its successor is another module, and no run outlives the process
 		p.blocks, p.plain = appendWords(p.blocks, size)[:at+size], p.plain[:0]
 	}
 }
