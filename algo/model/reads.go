@@ -94,6 +94,32 @@ func (rs *Reads) Append(r Read) {
 	rs.words = append(rs.words, r.words[:rec.size()]...)
 }
 
+// AppendRange appends copies of the reads of another list, from index i up to j.
+func (rs *Reads) AppendRange(src *Reads, i, j int) {
+	if i == j {
+		return
+	}
+	last := &src.records[j-1]
+	from, to := src.records[i].at, int(last.at)+last.size()
+	shift, n := uint32(len(rs.words))-from, len(rs.records)
+	rs.records = append(rs.records, src.records[i:j]...)
+	rs.words = append(rs.words, src.words[from:to]...)
+	for k := n; k < len(rs.records); k++ {
+		rs.records[k].at += shift
+	}
+}
+
+// Keep removes the reads for which keep is false, and leaves the rest in order.
+func (rs *Reads) Keep(keep func(Read) bool) {
+	kept := Reads{rs.records[:0], rs.words[:0]}
+	for i := range rs.records {
+		if r := rs.At(i); keep(r) {
+			kept.Append(r)
+		}
+	}
+	*rs = kept
+}
+
 // Size is the bytes that the list retains.
 func (rs *Reads) Size() int { return recordBytes*cap(rs.records) + 4*cap(rs.words) }
 

@@ -1,0 +1,46 @@
+package chunk
+
+import "github.com/endflow/endflow/algo/model"
+
+// hundredth is the finest weight that ELR can write.
+const hundredth = model.One / 100
+
+// CountMolecules makes the reads of one UMI and source weigh no more than one
+// read together, shared among their shapes. It returns the weight removed.
+func CountMolecules(rs *model.Reads) (copies model.Weight) {
+	type molecule struct{ reads, hundredths model.Weight } // what is yet to be shared
+	key := func(r model.Read) uint64 { return uint64(r.Source())<<32 | uint64(r.UMI()) }
+	var molecules map[uint64]molecule
+	for r := range rs.All() {
+		if r.UMI() == 0 {
+			continue
+		}
+		if molecules == nil {
+			molecules = map[uint64]molecule{}
+		}
+		sum := molecules[key(r)].reads + r.Weight()
+		molecules[key(r)] = molecule{sum, min(sum, model.One) / hundredth}
+	}
+	if molecules == nil {
+		return 0
+	}
+	var counted model.Reads
+	var d model.Draft
+	for r := range rs.All() {
+		if r.UMI() == 0 || r.Weight() == 0 {
+			counted.Append(r)
+			continue
+		}
+		m := molecules[key(r)]
+		part := share(m.hundredths, r.Weight(), m.reads)
+		molecules[key(r)] = molecule{m.reads - r.Weight(), m.hundredths - part}
+		copies += r.Weight() - part*hundredth
+		if part > 0 {
+			r.CopyTo(&d)
+			d.Weight = part * hundredth
+			counted.Add(&d)
+		}
+	}
+	*rs = counted
+	return copies
+}
