@@ -1,0 +1,260 @@
+package label
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/decode"
+)
+
+// detect sets the profiles and the library from the sample, and says what it found.
+func (r *Run) detect(sample [][]note, sources int) error {
+	var resolver Resolver
+	seen := make([][2]evidence, len(r.Inputs))
+	for _, notes := range sample {
+		if _, err := resolver.visit(r, notes[0].contig()); err != nil {
+			return err
+		}
+		resolver.gather(notes, &seen[notes[0].input()])
+	}
+	r.chooseProfiles(seen)
+	var c census
+	for _, notes := range sample {
+		if _, err := resolver.visit(r, notes[0].contig()); err != nil {
+			return err
+		}
+		c.take(&resolver, notes)
+	}
+	r.library = c.library()
+	r.library.Sources = max(1, r.Sources, sources)
+	for _, in := range r.Inputs {
+		r.library.StartLibrary = r.library.StartLibrary || in.Role == decode.Starts
+		r.library.EndLibrary = r.library.EndLibrary || in.Role == decode.Ends
+	}
+	r.found = r.describe(seen)
+	r.Found(r.found)
+	return nil
+}
+
+func (r *Run) chooseProfiles(seen [][2]evidence) {
+	type kind struct {
+		role decode.Role
+		long bool
+	}
+	pooled := map[kind]*evidence{}
+	own, long := make([][2]evidence, len(seen)), make([]bool, len(seen))
+	anyLong := slices.ContainsFunc(seen, func(e [2]evidence) bool { return e[1][sampled] > 0 })
+	for i, e := range seen {
+		// A library of long reads has short ones too, but few short-read libraries have any long.
+		const oneIn = 5
+		long[i] = e[0][inPairs] == 0 && (oneIn*(e[1][sampled]+e[0][readyLong]) > e[0][sampled] || r.Protocol.long() && !anyLong)
+		if own[i] = e; long[i] {
+			own[i][1].add(&e[0])
+			own[i][0] = evidence{}
+		}
+		for class := range e {
+			k := kind{r.Inputs[i].Role, class == 1}
+			if pooled[k] == nil {
+				pooled[k] = new(evidence)
+			}
+			pooled[k].add(&own[i][class])
+		}
+	}
+	r.profiles = make([][2]profile, len(seen))
+	for i := range seen {
+		for class := range seen[i] {
+			k := kind{r.Inputs[i].Role, class == 1 || long[i]}
+			e := &own[i][0]
+			if k.long {
+				e = &own[i][1]
+			}
+			if votes := e[sense] + e[antisense] + e[umiSense] + e[umiAnti]; e[sampled] < fewRecords && votes < fewVotes || votes < fewVotes && e[sided] < fewSided {
+				e = pooled[k]
+			}
+			r.profiles[i][class] = r.profileOf(e, k.role, k.long)
+		}
+	}
+}
+
+// A census describes the sampled reads of gene bodies, as they come out.
+type census struct {
+	labels          Labels
+	lengths         [2][]int // of short and long records
+	edits, bases    [2]int
+	fragments       []int
+	paired          int
+	plain, oriented int // unspliced and unlabelled reads, and those with a strand
+	presumed        int // reads whose library gives a strand
+	endOnly         model.Marks
+}
+
+func (c *census) take(r *Resolver, notes []note) {
+	for len(notes) > 0 {
+		a, b := notes[0], note(nil)
+		if notes = notes[1:]; len(notes) > 0 && a.has(awaits) && notes[0].key() == a.key() && notes[0].has(second) != a.has(second) {
+			b, notes = notes[0], notes[1:]
+		}
+		d := &r.draft
+		if r.resolve(a, b) != kept {
+			continue
+		}
+		if d.Marks&model.EndOnly != 0 {
+			c.endOnly |= d.Marks
+			continue
+		}
+		class := int(d.Marks & model.Long / model.Long)
+		c.labels.count(d.Marks)
+		c.lengths[class] = append(c.lengths[class], a.bases())
+		c.edits[class], c.bases[class] = c.edits[class]+int(a[atErrors]), c.bases[class]+a.bases()
+		if a.has(paired) || d.Marks&model.Paired != 0 {
+			c.paired++
+		}
+		if r.run.profile(a).sense != 0 {
+			c.presumed++
+		}
+		length, spliced := 0, false
+		for i, block := range d.Blocks {
+			if length += block.Len(); i > 0 && block.Spliced {
+				spliced = true
+			} else if i > 0 {
+				length += block.Start - d.Blocks[i-1].End
+			}
+		}
+		if d.Marks&model.Paired != 0 {
+			c.fragments = append(c.fragments, length)
+		}
+		if !spliced && d.Marks&(model.StartLabel|model.EndLabel|model.StartMasked|model.EndMasked) == 0 {
+			if c.plain++; d.Strand != model.Unstranded {
+				c.oriented++
+			}
+		}
+	}
+}
+
+func (c *census) library() model.Library {
+	reads := int(c.labels.Reads)
+	rate := func(n int64) float64 {
+		if share := ratio(int(n), reads); share >= labelRate && (n >= fewLabels || reads < fewRecords) {
+			return share
+		}
+		return 0
+	}
+	lib := model.Library{
+		Short: len(c.lengths[0]) > 0, Long: len(c.lengths[1]) > 0, Paired: 2*c.paired > len(c.lengths[0]),
+		Stranded:  2*c.presumed > reads || ratio(c.oriented, c.plain) >= strandedness,
+		StartRate: rate(c.labels.Starts), CapRate: rate(c.labels.Caps), EndRate: rate(c.labels.Ends),
+		StartLibrary: c.endOnly&model.StartLabel != 0, EndLibrary: c.endOnly&model.EndLabel != 0,
+		ReadLength: median(c.lengths[0]), ErrorRate: ratio(c.edits[0], c.bases[0]),
+	}
+	if lib.Long {
+		lib.ErrorRate = ratio(c.edits[1], c.bases[1])
+	}
+	if !lib.Short {
+		lib.ReadLength = median(c.lengths[1])
+	}
+	lib.FragmentMean, lib.FragmentSD = fitFragments(c.fragments)
+	return lib
+}
+
+func median(values []int) int {
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	return values[len(values)/2]
+}
+
+// fitFragments leaves out the lengths that an unseen intron between the mates has stretched.
+func fitFragments(lengths []int) (mean, sd float64) {
+	if len(lengths) == 0 {
+		return 0, 0
+	}
+	slices.Sort(lengths)
+	const longestOverQuartile = 3 // a fragment is seldom so many times the lower quartile
+	n, _ := slices.BinarySearch(lengths, longestOverQuartile*lengths[len(lengths)/4]+1)
+	var total, squares int
+	for _, l := range lengths[:n] {
+		total, squares = total+l, squares+l*l
+	}
+	mean = ratio(total, n)
+	return mean, math.Sqrt(max(0, ratio(squares, n)-mean*mean))
+}
+
+// describe names each kind of input once, with the number of files of that kind.
+func (r *Run) describe(seen [][2]evidence) string {
+	var kinds []string
+	files := map[string]int{}
+	for i := range seen {
+		for class := range seen[i] {
+			e, p := seen[i][class], &r.profiles[i][class]
+			if r.profiles[i][0].long { // one profile serves both classes
+				e.add(&seen[i][1-class])
+			}
+			if e[sampled] == 0 || class == 1 && r.profiles[i][0].long {
+				continue
+			}
+			kind := p.describe(&e)
+			if files[kind]++; files[kind] == 1 {
+				kinds = append(kinds, kind)
+			}
+		}
+	}
+	if len(kinds) == 0 {
+		return "no reads"
+	}
+	for i, kind := range kinds {
+		if n := files[kind]; n > 1 {
+			kinds[i] = fmt.Sprintf("%s (%d files)", kind, n)
+		}
+	}
+	lib, line := r.library, strings.Join(kinds, "; ")
+	if lib.ReadLength > 0 {
+		line += fmt.Sprintf("; reads of %d nt", lib.ReadLength)
+	}
+	if lib.Paired && lib.FragmentMean > 0 {
+		line += fmt.Sprintf(", fragments of %.0f", lib.FragmentMean)
+	}
+	if lib.Long {
+		line += fmt.Sprintf(", %.1f%% errors", 100*lib.ErrorRate)
+	}
+	if lib.StartRate == 0 && lib.EndRate == 0 {
+		return line + ", no end labels"
+	}
+	return line + fmt.Sprintf(", %.1f%% with a start label and %.1f%% with an end label", 100*lib.StartRate, 100*lib.EndRate)
+}
+
+func (p *profile) describe(e *evidence) string {
+	strand := [...]string{"stranded (rf)", "unstranded", "stranded (fr)"}[p.sense+1]
+	if p.assumed {
+		strand = strings.Replace(strand, ")", ", assumed)", 1)
+	}
+	kind, labels := "single", ""
+	switch {
+	case p.role == decode.Starts:
+		return "5' ends, " + strand
+	case p.role == decode.Ends:
+		return "3' ends, " + strand
+	case e[readyRecords] > 0:
+		return "labelled reads"
+	case p.long:
+		kind = "long"
+	case e.share(inPairs) > 0.5:
+		kind = "paired"
+	}
+	switch {
+	case p.ligated:
+		labels = ", direct RNA"
+	case p.all == model.StartLabel|model.EndLabel:
+		labels = ", whole molecules"
+	case e[withTag] > 0:
+		labels = ", labels in read names"
+	case p.umiStarts:
+		labels = ", UMI reads as starts"
+	case !p.ignoreClips && (p.weakStarts || p.weakEnds):
+		labels = ", labels in soft clips"
+	}
+	return kind + ", " + strand + labels
+}

@@ -1,0 +1,155 @@
+package label
+
+import (
+	"bytes"
+
+	"github.com/endflow/endflow/formats/bam"
+)
+
+// A side is the left or right of an alignment.
+type side int
+
+const leftSide, rightSide side = 0, 1
+
+// An edge is what the bases at one side of an alignment show: flags, then the
+// length of the clip, then how many aligned bases really belong to an oligo or tail.
+type edge uint32
+
+const (
+	oligo      edge = 1 << iota // the template-switching oligo
+	tail                        // poly(A)
+	weak                        // with too few bases to be sure
+	remote                      // with unaligned bases between, so it gives a strand but no position
+	capG                        // a G beyond the RNA's first base, were this a start
+	outerG                      // unclipped, and the outermost base would be such a G
+	shortOligo                  // the oligo ends ACGGG, not ATGGG
+	umiOligo                    // the oligo holds a UMI
+	poorInG                     // the clip is like a tail and adapter called as RNA, not like more transcript
+
+	clipShift, overrunShift = 16, 24
+	longClip                = 255 // or longer, or hard
+)
+
+func (e edge) has(f edge) bool { return e&f != 0 }
+func (e edge) clip() int       { return int(uint8(e >> clipShift)) }
+func (e edge) overrun() int    { return int(e >> overrunShift) }
+
+// sure reports an oligo or tail that needs no support from the rest of the library.
+func (e edge) sure() bool { return e.has(oligo|tail) && !e.has(weak) }
+
+const (
+	maxCapBases = 4 // the reverse transcriptase adds one G, and seldom a few
+	// A terminal block no longer than this may be an oligo or tail that found a match across a false intron.
+	shortFalseExon, longFalseExon = 24, 60
+	// How far to look into the alignment, and into the clips of short and long reads.
+	insideBases, shortClipBases, longClipBases = 24, 24, 96
+)
+
+// A window is a read's bases around one edge, as read outwards: those on the left
+// are reverse-complemented. So a tail is always AAA..., and an oligo CCC....
+type window struct {
+	bases []byte
+	edge  int // where the clip begins
+	buf   [insideBases + longClipBases]byte
+	umi   [8]byte
+}
+
+var complement = [256]byte{'A': 'T', 'C': 'G', 'G': 'C', 'T': 'A'}
+
+// outward is the i'th base beyond the given offset in the read; a negative i is inside.
+func outward(r *bam.Record, s side, offset, i int) byte {
+	if s == leftSide {
+		return complement[r.Base(offset-1-i)]
+	}
+	return r.Base(offset + i)
+}
+
+func (w *window) load(r *bam.Record, s side, offset, inside, outside int) {
+	w.bases, w.edge = w.buf[:inside+outside], inside
+	for i := range w.bases {
+		w.bases[i] = outward(r, s, offset, i-inside)
+	}
+}
+
+// edge reads one side of the record in hand. It drops a terminal block that is no exon.
+func (o *Observer) edge(r *bam.Record, s side, long bool) edge {
+	outer, inner, offset, innerOffset := 0, 1, o.offsets[0], o.offsets[1]
+	if last := len(o.blocks) - 1; s == rightSide {
+		outer, inner, offset, innerOffset = last, last-1, o.offsets[last+1], o.offsets[last]
+	}
+	size := o.blocks[outer].Len()
+	if len(o.blocks) > 1 && size <= longFalseExon && (long || size <= shortFalseExon) && !o.run.Verbatim {
+		e := o.edgeAt(r, s, innerOffset, o.blocks[inner].Len(), long)
+		if e.sure() && !e.has(remote) || size < minAnchor {
+			o.dropBlock(s)
+			return e
+		}
+	}
+	return o.edgeAt(r, s, offset, size, long)
+}
+
+// edgeAt reads the edge at an offset in the read, whose block has the given size.
+func (o *Observer) edgeAt(r *bam.Record, s side, offset, size int, long bool) edge {
+	clip, inside := offset, r.Len()-offset
+	if s == rightSide {
+		clip, inside = inside, clip
+	}
+	switch {
+	case o.hard[s] || r.Len() == 0:
+		return longClip << clipShift
+	case clip == 0 && inside > 0 && outward(r, s, offset, -1) == 'C':
+		return outerG
+	case clip == 0:
+		return 0
+	}
+	w, e := &o.window, edge(min(clip, longClip))<<clipShift
+	inside = min(inside, size-1, insideBases)
+	if long && clip >= noisyTail {
+		w.load(r, s, offset, inside, min(clip, longClipBases))
+		return e | w.noisy()
+	}
+	if !mayHoldLabel(r, s, offset, clip, inside) {
+		return e
+	}
+	w.load(r, s, offset, inside, min(clip, shortClipBases))
+	if found := w.exact(); found != 0 {
+		return e | found
+	}
+	if allCap(w.bases[w.edge:]) {
+		e |= capG
+	}
+	return e
+}
+
+// mayHoldLabel spares most clips a closer look. Beside the edge, a cap, a tail and an
+// oligo that was run into by up to five bases show one of a few pairs of bases.
+func mayHoldLabel(r *bam.Record, s side, offset, clip, inside int) bool {
+	first := outward(r, s, offset, 0)
+	if first == 'C' || clip < 2 {
+		return first == 'C'
+	}
+	if outward(r, s, offset, 1) == 'A' && (first == 'A' || clip > 2 && outward(r, s, offset, 2) == 'A') {
+		return true
+	}
+	for i := 3; i <= min(inside, maxOverrun); i += 3 { // any CCC ending inside covers one of these
+		if outward(r, s, offset, -i) == 'C' && (outward(r, s, offset, 1-i) == 'C' || i < inside && outward(r, s, offset, -i-1) == 'C') {
+			return true
+		}
+	}
+	return false
+}
+
+func allCap(bases []byte) bool {
+	return len(bases) > 0 && len(bases) <= maxCapBases && len(bytes.TrimLeft(bases, "C")) == 0
+}
+
+// found describes an oligo or tail that begins at an index of the window.
+func (w *window) found(what edge, at int) edge {
+	if at < w.edge {
+		return what | edge(w.edge-at)<<overrunShift
+	}
+	if what.has(oligo) && allCap(w.bases[w.edge:at]) {
+		what |= capG
+	}
+	return what
+}

@@ -1,0 +1,109 @@
+package label
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// genome reads short stretches of one contig. It has no sequence if no genome was given.
+type genome struct {
+	sequence model.Sequence
+	buf      []byte
+}
+
+// sense gives the n bases that lie beyond pos on one side, as the given strand reads them.
+func (g *genome) sense(pos int, s side, n int, strand model.Strand) []byte {
+	span := model.Span{Start: pos, End: pos + n}
+	if s == leftSide {
+		span = model.Span{Start: pos - n, End: pos}
+	}
+	g.buf = g.sequence.Bases(g.buf[:0], span)
+	if strand == model.Minus {
+		slices.Reverse(g.buf)
+		for i, b := range g.buf {
+			g.buf[i] = cmp.Or(complement[b], 'N')
+		}
+	}
+	return g.buf
+}
+
+// motif is the strand on which an intron has a splice motif, if any.
+func (g *genome) motif(intron model.Span) model.Strand {
+	g.buf = g.sequence.Bases(g.buf[:0], model.Span{Start: intron.Start, End: intron.Start + 2})
+	g.buf = g.sequence.Bases(g.buf, model.Span{Start: intron.End - 2, End: intron.End})
+	switch string(g.buf) {
+	case "GTAG", "GCAG", "ATAC":
+		return model.Plus
+	case "CTAC", "CTGC", "GTAT":
+		return model.Minus
+	}
+	return model.Unstranded
+}
+
+// spliceSiteNear reports whether an intron could lie beyond pos, or beyond one of the next
+// bases inwards. A short clip there is more likely the other exon than a label.
+func (g *genome) spliceSiteNear(pos int, s side) bool {
+	// Read outwards, an intron opens GT(R) from its donor, and CT(R) from its acceptor.
+	strand, inwards := model.Plus, -1
+	if s == leftSide {
+		strand, inwards = model.Minus, 1
+	}
+	bases := g.sense(pos+inwards, s, 4, strand)
+	for i := range 2 {
+		if (bases[i] == 'G' || bases[i] == 'C') && bases[i+1] == 'T' && fits('R', bases[i+2]) {
+			return true
+		}
+	}
+	return false
+}
+
+const (
+	invasionBases = 5  // of the oligo's end
+	primingBases  = 18 // that oligo-dT pairs with
+	customEndSeq  = 10 // bases of a given sequence that are compared, as in Bookend
+)
+
+// invaded reports whether the switching oligo could have paired with the bases upstream
+// of a start: they end in its GGG, and have one of the two bases before that.
+func invaded(upstream []byte, oligoEnd string) bool {
+	return string(upstream[2:]) == oligoEnd[2:] && (upstream[0] == oligoEnd[0] || upstream[1] == oligoEnd[1])
+}
+
+// primed reports whether oligo-dT could have paired with the bases downstream of an end.
+// Its 3' end matters most, so a short run will do if it is pure.
+func primed(downstream []byte) bool {
+	countA := func(n int) int { return bytes.Count(downstream[:n], []byte("A")) }
+	return countA(6) == 6 || countA(10) >= 8 || countA(primingBases) >= 13
+}
+
+func resembles(bases []byte, pattern string, mismatchRate float64) bool {
+	mismatches := 0
+	for i, b := range bases {
+		if !fits(pattern[i], b) {
+			mismatches++
+		}
+	}
+	return float64(mismatches) <= mismatchRate*float64(len(bases))+1e-9
+}
+
+func (r *Resolver) maskStart(pos int, s side, p *profile) bool {
+	if seq := r.run.StartSeq; seq != "" {
+		seq = seq[max(0, len(seq)-invasionBases):]
+		return resembles(r.genome.sense(pos, s, len(seq), r.draft.Strand), seq, r.run.MismatchRate)
+	}
+	oligoEnd := "ATGGG"
+	if p.shortOligo {
+		oligoEnd = "ACGGG"
+	}
+	return invaded(r.genome.sense(pos, s, invasionBases, r.draft.Strand), oligoEnd)
+}
+
+func (r *Resolver) maskEnd(pos int, s side) bool {
+	if seq := r.run.EndSeq; seq != "" {
+		return resembles(r.genome.sense(pos, s, min(len(seq), customEndSeq), r.draft.Strand), seq, r.run.MismatchRate)
+	}
+	return primed(r.genome.sense(pos, s, primingBases, r.draft.Strand))
+}

@@ -1,0 +1,80 @@
+package label
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+)
+
+func mix(h, x uint64) uint64 {
+	hi, lo := bits.Mul64(h^x^0xA0761D6478BD642F, 0xE7037ED1A0B428DB)
+	return hi ^ lo
+}
+
+// hash is the same in every run, unlike the standard library's fast ones: samples are drawn by it.
+func hash(b []byte) uint64 {
+	h := uint64(len(b))
+	if len(b) < 8 {
+		for _, c := range b {
+			h = h<<8 | uint64(c)
+		}
+		return mix(h, 0)
+	}
+	last := binary.LittleEndian.Uint64(b[len(b)-8:])
+	for h = mix(h, 0); len(b) > 8; b = b[8:] {
+		h = mix(h, binary.LittleEndian.Uint64(b))
+	}
+	return mix(h, last)
+}
+
+// fragmentName is a read's name without the /1 or /2 that some tools leave on mates.
+func fragmentName(name []byte) []byte {
+	if n := len(name); n > 2 && name[n-2] == '/' && (name[n-1] == '1' || name[n-1] == '2') {
+		return name[:n-2]
+	}
+	return name
+}
+
+// parseName reads the last _TAG= and _UMI= fields that trimming left in a name.
+func parseName(name []byte) (flags noteFlags, umi []byte) {
+	for {
+		at := bytes.IndexByte(name, '=')
+		if at < 0 {
+			return flags, umi
+		}
+		key, value := name[max(0, at-4):at], name[at+1:]
+		name = value
+		for i, c := range value {
+			if c == '_' {
+				value = value[:i]
+				break
+			}
+		}
+		if len(key) < 4 {
+			continue
+		}
+		const lowerCase = 0x20202000
+		switch binary.LittleEndian.Uint32(key) | lowerCase {
+		case '_' | 't'<<8 | 'a'<<16 | 'g'<<24:
+			flags = tagged
+			for _, c := range value {
+				switch c {
+				case 'S', 's':
+					flags |= namedStart
+				case 'E', 'e':
+					flags |= namedEnd
+				}
+			}
+		case '_' | 'u'<<8 | 'm'<<16 | 'i'<<24:
+			umi = value
+		}
+	}
+}
+
+// moleculeID hashes a UMI with its cell's barcode. It is 0 for no UMI.
+func moleculeID(umi, cell []byte) uint32 {
+	if len(umi) == 0 || string(umi) == "-" {
+		return 0
+	}
+	return max(1, uint32(mix(hash(umi), hash(cell)>>1)))
+}

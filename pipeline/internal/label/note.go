@@ -1,0 +1,154 @@
+package label
+
+import (
+	"iter"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// A note is what one record shows. Notes are flat words, so that the serial step
+// can move, hold and spill them without looking inside. The words below are
+// followed by two for each block. A lengthy note then has the indels of each block
+// and, if flanked, four words for each gap; a ready one has three 64-bit weights.
+type note []uint32
+
+const (
+	atSize = iota
+	atFlags
+	atContig
+	atStart // of the record, so in sorted order
+	atMateStart
+	atKey // two words, the same for both mates
+	_
+	atInput
+	atSource
+	atUMI
+	atWeight // a ready note has its marks here
+	atLeft
+	atRight
+	atErrors // edit distance
+	atBlocks // how many
+	noteHead
+)
+
+type noteFlags uint32
+
+const (
+	reversed   noteFlags = 1 << iota // read 1, or a single read, lies on the minus strand
+	second                           // read 2
+	paired                           // sequenced from both ends
+	awaits                           // its mate lies near, facing it
+	halved                           // its mate is counted apart
+	multiple                         // placed elsewhere too
+	toldPlus                         // the aligner gives the RNA's strand
+	toldMinus                        //
+	tagged                           // the name has a _TAG= field
+	namedStart                       // which gives a start
+	namedEnd                         // or an end
+	lengthy                          // searched for noisy adapters
+	flanked                          // has the bases around its gaps
+	ready                            // came with its labels
+	joined                           // the next note is its mate
+	taken                            // has left the window of waiting mates
+)
+
+const splicedBit = 1 << 31
+
+func (n note) has(f noteFlags) bool { return noteFlags(n[atFlags])&f != 0 }
+func (n note) set(f noteFlags)      { n[atFlags] |= uint32(f) }
+func (n note) contig() int          { return int(n[atContig]) }
+func (n note) start() int           { return int(n[atStart]) }
+func (n note) mateStart() int       { return int(n[atMateStart]) }
+func (n note) key() uint64          { return n.wide(atKey) }
+func (n note) input() int           { return int(n[atInput]) }
+func (n note) blocks() int          { return int(n[atBlocks]) }
+func (n note) wide(at int) uint64   { return uint64(n[at]) | uint64(n[at+1])<<32 }
+func (n note) edges() [2]edge       { return [2]edge{edge(n[atLeft]), edge(n[atRight])} }
+
+// tail is the words after the blocks.
+func (n note) tail() note { return n[noteHead+2*n.blocks():] }
+
+// strand is that of read 1, or of a single read.
+func (n note) strand() model.Strand {
+	if n.has(reversed) {
+		return model.Minus
+	}
+	return model.Plus
+}
+
+func (n note) told() model.Strand {
+	switch {
+	case n.has(toldPlus):
+		return model.Plus
+	case n.has(toldMinus):
+		return model.Minus
+	}
+	return model.Unstranded
+}
+
+func toldFlag(s model.Strand) noteFlags { return [3]noteFlags{toldMinus, 0, toldPlus}[s+1] }
+
+func (n note) appendBlocks(dst []model.Block) []model.Block {
+	for w := n[noteHead : noteHead+2*n.blocks()]; len(w) >= 2; w = w[2:] {
+		dst = append(dst, model.Block{Span: model.Span{Start: int(w[0] &^ splicedBit), End: int(w[1])}, Spliced: w[0]&splicedBit != 0})
+	}
+	return dst
+}
+
+func (n note) bases() (sum int) {
+	for w := n[noteHead : noteHead+2*n.blocks()]; len(w) >= 2; w = w[2:] {
+		sum += int(w[1] - w[0]&^splicedBit)
+	}
+	return sum
+}
+
+// Notes are a batch of notes.
+type Notes struct {
+	words []uint32
+
+	// These are set by the Joiner, whose batches lie on one contig.
+	contig, frontier int
+}
+
+// Size is the bytes retained.
+func (ns *Notes) Size() int { return 4 * cap(ns.words) }
+
+// Reset empties the batch and keeps its buffer.
+func (ns *Notes) Reset() { *ns = Notes{words: ns.words[:0]} }
+
+func firstNote(words []uint32) note { return words[:words[atSize]] }
+
+func eachNote(words []uint32) iter.Seq[note] {
+	return func(yield func(note) bool) {
+		for len(words) > 0 {
+			n := firstNote(words)
+			if words = words[len(n):]; !yield(n) {
+				return
+			}
+		}
+	}
+}
+
+// begin starts a note with its blocks, and returns it for its head to be filled.
+func (ns *Notes) begin(blocks []model.Block) note {
+	at := len(ns.words)
+	ns.words = append(ns.words, make([]uint32, noteHead+2*len(blocks))...)
+	n := note(ns.words[at:])
+	n[atSize], n[atBlocks] = uint32(len(n)), uint32(len(blocks))
+	for i, b := range blocks {
+		start := uint32(b.Start)
+		if b.Spliced && i > 0 {
+			start |= splicedBit
+		}
+		n[noteHead+2*i], n[noteHead+2*i+1] = start, uint32(b.End)
+	}
+	return n
+}
+
+// extend adds words to the last note, which began at the given offset.
+func (ns *Notes) extend(at int, words ...uint32) {
+	ns.words = append(ns.words, words...)
+	ns.words[at+atSize] += uint32(len(words))
+}
+
+func (ns *Notes) extendWide(at int, v uint64) { ns.extend(at, uint32(v), uint32(v>>32)) }

@@ -1,0 +1,326 @@
+package label
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/pipeline/internal/decode"
+)
+
+const (
+	// lengthyBases is more than any short-read machine gives in one read.
+	lengthyBases = 320
+	// Deletions longer than these are gaps of unknown kind; long reads lose more by error.
+	shortIndel, longIndel = 10, 30
+	// minAnchor is the fewest bases beyond an intron that say anything: one or two fit anywhere.
+	minAnchor = 3
+	// hundredth is the finest weight that ELR can write.
+	hundredth = model.One / 100
+	// flankBases is how many of a read's bases fit in a word of a model.Flank.
+	flankBases = 32
+)
+
+// An Observer notes what records show. Each worker has its own; the zero value is ready.
+type Observer struct {
+	run   *Run
+	tally tally
+
+	// Of the record in hand:
+	blocks  []model.Block
+	offsets []int    // where in the read each block begins, and then where the last ends
+	indels  []uint32 // in each block
+	hard    [2]bool  // hard-clipped on the left and right
+	window  window
+}
+
+// Observe notes every record of in that is worth keeping.
+func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
+	o.run = run
+	const typicalNote = noteHead + 3
+	out.words = slices.Grow(out.words, typicalNote*len(in.Alignments))
+	reads := in.Reads
+	for i := range in.Alignments {
+		a := &in.Alignments[i]
+		for len(reads) > 0 && cmp.Or(reads[0].Contig-a.Contig(), reads[0].Blocks[0].Start-a.Start()) < 0 {
+			noteReady(&reads[0], out)
+			reads = reads[1:]
+		}
+		o.tally.dropped[o.observe(a, out)]++
+	}
+	for i := range reads {
+		noteReady(&reads[i], out)
+	}
+	o.tally.records += int64(len(in.Alignments) + len(in.Reads))
+	run.book(&o.tally)
+}
+
+func noteReady(r *decode.Read, out *Notes) {
+	at := len(out.words)
+	n := out.begin(r.Blocks)
+	key := uint64(r.Marks)
+	for _, b := range r.Blocks {
+		key = mix(key, uint64(b.Start)<<32|uint64(b.End))
+	}
+	n.set(ready | toldFlag(r.Strand))
+	n[atContig], n[atStart], n[atKey], n[atKey+1] = uint32(r.Contig), uint32(r.Blocks[0].Start), uint32(key), uint32(key>>32)
+	n[atInput], n[atSource], n[atUMI], n[atWeight] = uint32(r.Input), uint32(r.Source), r.UMI, uint32(r.Marks)
+	for _, w := range [...]model.Weight{r.Weight, r.StartWeight, r.EndWeight} {
+		out.extendWide(at, uint64(w))
+	}
+}
+
+// tags are the optional fields that matter here.
+type tags struct {
+	placements, placement, edits int
+	strand                       model.Strand
+	umi, cell                    []byte
+}
+
+func (t *tags) read(r *bam.Record) {
+	var byXS, byTS, byMotif model.Strand
+	for tag := range r.Tags() {
+		switch string(tag.Name()) {
+		case "NH":
+			t.placements, _ = tag.Int()
+		case "HI":
+			t.placement, _ = tag.Int()
+		case "NM":
+			t.edits, _ = tag.Int()
+		case "XS":
+			byXS = strandOf(tag.Text()) // other aligners keep a score here, which has no text
+		case "TS":
+			byTS = strandOf(tag.Text())
+		case "ts":
+			if byTS = strandOf(tag.Text()); r.Flags().Has(bam.Reverse) {
+				byTS = -byTS
+			}
+		case "jM":
+			byMotif = motifStrand(tag)
+		case "UB":
+			t.umi = tag.Text()
+		case "CB":
+			t.cell = tag.Text()
+		case "BC":
+			if t.cell == nil {
+				t.cell = tag.Text()
+			}
+		}
+	}
+	t.strand = cmp.Or(byXS, byTS, byMotif)
+}
+
+func strandOf(text []byte) model.Strand {
+	switch string(text) {
+	case "+":
+		return model.Plus
+	case "-":
+		return model.Minus
+	}
+	return model.Unstranded
+}
+
+// motifStrand reads STAR's jM: odd motifs are on the plus strand, and 20 is added to annotated ones.
+func motifStrand(jM bam.Tag) model.Strand {
+	votes := 0
+	for m := range jM.Ints() {
+		if m %= 20; m > 0 {
+			votes += 2*(m%2) - 1
+		}
+	}
+	return model.Strand(cmp.Compare(votes, 0))
+}
+
+// divided is w/n to the nearest hundredth, and never nothing.
+func divided(w model.Weight, n int) model.Weight {
+	return max(1, (w/model.Weight(n)+hundredth/2)/hundredth) * hundredth
+}
+
+func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
+	r, run := &a.Record, o.run
+	flags := r.Flags()
+	switch {
+	case flags.Has(bam.QCFail):
+		return failedQC
+	case flags.Has(bam.Supplementary):
+		return supplementary
+	case r.MapQ() < run.MinMapQ:
+		return lowMapQ
+	}
+	var t tags
+	t.read(r)
+	if flags.Has(bam.Secondary) && (t.placements < 2 || run.NoSecondary) {
+		return secondary // without NH, the primary record has taken all the weight
+	}
+	long := !flags.Has(bam.Paired) && (r.Len() >= lengthyBases || r.Len() == 0 && r.Cigar().Len() > 0 && alignedBases(r) >= lengthyBases)
+	if why := o.walk(r, long, &t); why != kept {
+		return why
+	}
+	name := fragmentName(r.Name())
+	noted, umi := parseName(name)
+	if t.umi != nil {
+		umi = t.umi
+	}
+	left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
+	if umi == nil && (left | right).has(umiOligo) {
+		umi = o.window.umi[:]
+	}
+
+	at := len(out.words)
+	n := out.begin(o.blocks)
+	n[atWeight] = uint32(model.One)
+	if t.placements > 1 {
+		n[atWeight], noted = uint32(divided(model.One, t.placements)), noted|multiple
+	}
+	key := mix(hash(name), uint64(t.placement))
+	if flags.Has(bam.Paired) {
+		noted |= o.pairing(r)
+		first, last := min(r.Start(), r.MateStart()), max(r.Start(), r.MateStart())
+		key = mix(key, uint64(first)<<32|uint64(uint32(last)))
+		if flags.Has(bam.ProperPair) && flags.Has(bam.Secondary) {
+			key++
+		}
+	}
+	if flags.Has(bam.Reverse) != (noted&second != 0) {
+		noted |= reversed
+	}
+	n.set(noted | toldFlag(t.strand))
+	n[atContig], n[atStart], n[atMateStart] = uint32(r.Contig()), uint32(r.Start()), uint32(r.MateStart())
+	n[atKey], n[atKey+1], n[atInput], n[atSource] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source)
+	n[atLeft], n[atRight], n[atErrors] = uint32(left), uint32(right), uint32(max(0, t.edits))
+	if umi != nil && !run.Verbatim {
+		n[atUMI] = moleculeID(umi, t.cell)
+	}
+	if long {
+		n.set(lengthy)
+		out.extend(at, o.indels...)
+		o.noteFlanks(r, out, at)
+	}
+	return kept
+}
+
+func alignedBases(r *bam.Record) (sum int) {
+	for c, i := r.Cigar(), 0; i < c.Len(); i++ {
+		if op, n := c.At(i); op == bam.Match || op == bam.Equal || op == bam.Mismatch {
+			sum += n
+		}
+	}
+	return sum
+}
+
+func (o *Observer) pairing(r *bam.Record) noteFlags {
+	flags, noted := r.Flags(), paired
+	if flags.Has(bam.Read2) && !flags.Has(bam.Read1) {
+		noted |= second
+	}
+	apart := r.MateStart() - r.Start()
+	switch {
+	case flags.Has(bam.MateUnmapped) || r.MateContig() < 0 || r.MateStart() < 0:
+		return noted
+	case r.MateContig() != r.Contig() || max(apart, -apart) > o.run.maxIntron() || flags.Has(bam.Reverse) == flags.Has(bam.MateReverse):
+		return noted | halved
+	}
+	return noted | awaits
+}
+
+// walk turns the CIGAR into blocks.
+func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
+	maxIndel := shortIndel
+	if long {
+		maxIndel = longIndel
+	}
+	maxIndel = cmp.Or(o.run.MaxIndel, maxIndel)
+	blocks, offsets, indels := o.blocks[:0], o.offsets[:0], o.indels[:0]
+	o.hard = [2]bool{}
+	pos, offset, end, aligned := r.Start(), 0, 0, 0
+	open, spliced := false, false
+	for c, i := r.Cigar(), 0; i < c.Len(); i++ {
+		switch op, n := c.At(i); {
+		case n == 0:
+		case op == bam.Match || op == bam.Equal || op == bam.Mismatch:
+			if !open {
+				blocks = append(blocks, model.Block{Span: model.Span{Start: pos}, Spliced: spliced})
+				offsets, indels = append(offsets, offset), append(indels, 0)
+				open, spliced = true, false
+			}
+			pos, offset, aligned = pos+n, offset+n, aligned+n
+			blocks[len(blocks)-1].End, end = pos, offset
+		case op == bam.Skip || op == bam.Deletion && n > maxIndel:
+			if n > o.run.maxIntron() {
+				return tooFar
+			}
+			if open && op == bam.Skip {
+				blocks[len(blocks)-1].End = pos // a deletion beside an intron is the exon's
+			}
+			pos, open, spliced = pos+n, false, spliced || op == bam.Skip
+		case op == bam.Deletion:
+			if !open && len(blocks) > 0 && followedByBases(c, i) {
+				blocks = append(blocks, model.Block{Span: model.Span{Start: pos}, Spliced: spliced})
+				offsets, indels = append(offsets, offset), append(indels, 0)
+				open, spliced = true, false
+			}
+			if pos += n; open {
+				indels[len(indels)-1]++
+			}
+		case op == bam.Insertion:
+			if offset += n; open {
+				indels[len(indels)-1]++
+			}
+		case op == bam.SoftClip:
+			offset += n
+		case op == bam.HardClip:
+			o.hard[min(1, len(blocks))] = true
+		}
+	}
+	o.blocks, o.offsets, o.indels = blocks, append(offsets, end), indels
+	switch {
+	case aligned == 0 || r.Start() < 0:
+		return noAlignedBases
+	case aligned < o.run.MinLength, aligned < o.run.MinLooseLen && (aligned < offset || t.edits > 0 || t.placements > 1):
+		return tooShort
+	case !long && pos-r.Start() > o.run.maxIntron()+aligned:
+		return tooFar
+	case !long && o.run.MaxErrorRate > 0 && float64(t.edits) > o.run.MaxErrorRate*float64(aligned):
+		return errorRich
+	}
+	return kept
+}
+
+func followedByBases(c bam.Cigar, i int) bool {
+	if i+1 == c.Len() {
+		return false
+	}
+	op, n := c.At(i + 1)
+	return n > 0 && (op == bam.Match || op == bam.Equal || op == bam.Mismatch)
+}
+
+// dropBlock removes the outermost block on one side.
+func (o *Observer) dropBlock(s side) {
+	if s == leftSide {
+		o.blocks, o.offsets, o.indels = slices.Delete(o.blocks, 0, 1), slices.Delete(o.offsets, 0, 1), slices.Delete(o.indels, 0, 1)
+		return
+	}
+	last := len(o.blocks) - 1
+	o.blocks, o.offsets, o.indels = o.blocks[:last], o.offsets[:last+1], o.indels[:last]
+}
+
+var baseCodes = [256]uint8{'C': 1, 'G': 2, 'T': 3}
+
+func (o *Observer) noteFlanks(r *bam.Record, out *Notes, at int) {
+	if r.Len() == 0 || len(o.blocks) == 1 {
+		return
+	}
+	note(out.words[at:]).set(flanked)
+	for _, gap := range o.offsets[1:len(o.blocks)] {
+		var f model.Flank
+		for i := range min(flankBases, gap) {
+			f.Left |= uint64(baseCodes[r.Base(gap-1-i)]) << (2 * i)
+		}
+		for i := range min(flankBases, r.Len()-gap) {
+			f.Right |= uint64(baseCodes[r.Base(gap+i)]) << (2 * i)
+		}
+		out.extendWide(at, f.Left)
+		out.extendWide(at, f.Right)
+	}
+}

@@ -1,0 +1,169 @@
+// Package label turns alignments into stranded, end-labelled, mate-joined reads.
+//
+// It works in three steps. An Observer notes what each record shows, without
+// knowing the library. A Joiner looks ahead to find out what the library is,
+// and puts mates side by side. A Resolver then reads the notes in the light of
+// the library. Only the Joiner is serial, and it merely copies.
+package label
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/decode"
+)
+
+// Protocol names a kind of library.
+type Protocol string
+
+// The protocols.
+const (
+	Detect    Protocol = ""
+	Bulk      Protocol = "bulk"
+	SmartSeq  Protocol = "smartseq"
+	SmartSeq3 Protocol = "smartseq3"
+	IsoSeq    Protocol = "isoseq"
+	Nanopore  Protocol = "ont"
+	DirectRNA Protocol = "direct-rna"
+	LongReads Protocol = "long"
+)
+
+// ParseProtocol knows the protocols by their own names and by Bookend's, in any case.
+func ParseProtocol(name string) (Protocol, error) {
+	switch plain := strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(name)); plain {
+	case "", "auto":
+		return Detect, nil
+	case "bulk":
+		return Bulk, nil
+	case "smartseq3", "smartseq3xpress":
+		return SmartSeq3, nil
+	case "isoseq", "isoseq3", "pacbio", "flnc":
+		return IsoSeq, nil
+	case "ont", "nanopore", "oxford":
+		return Nanopore, nil
+	case "directrna", "ontrna":
+		return DirectRNA, nil
+	case "long":
+		return LongReads, nil
+	default:
+		if base := strings.TrimRight(plain, "0123456789"); base == "smart" || base == "smarter" || base == "smartseq" {
+			return SmartSeq, nil
+		}
+	}
+	return Detect, fmt.Errorf("unknown protocol %q: choose auto, bulk, smartseq, smartseq3, isoseq, ont, direct-rna or long", name)
+}
+
+func (p Protocol) long() bool {
+	return p == IsoSeq || p == Nanopore || p == DirectRNA || p == LongReads
+}
+
+// Strandedness says how read 1, or a single read, lies on the RNA.
+type Strandedness string
+
+// The kinds of strandedness.
+const (
+	DetectStrand Strandedness = ""
+	Unstranded   Strandedness = "unstranded"
+	Forward      Strandedness = "forward"
+	Reverse      Strandedness = "reverse"
+)
+
+// sense is 1 if read 1 has the RNA's strand, -1 if it has the other, and 0 if it may have either.
+func (s Strandedness) sense() model.Strand {
+	switch s {
+	case Forward:
+		return 1
+	case Reverse:
+		return -1
+	}
+	return 0
+}
+
+// Options say how to read alignments. The zero value detects what it can.
+type Options struct {
+	Protocol     Protocol
+	Strandedness Strandedness // of the inputs that cover gene bodies
+	EndsStrand   Strandedness // of the libraries of 3' ends
+	MinMapQ      int
+	MaxIntron    int // also the furthest that mates may lie apart; 0 for the default
+	TempDir      string
+
+	// The rest serve the elr and bedgraph commands.
+	All           model.Marks // labels that every read has
+	NoLabels      bool
+	NoSecondary   bool
+	Verbatim      bool    // keep every aligned base, and every copy of a UMI
+	MaxIndel      int     // a longer deletion is a gap; 0 for the default
+	MaxErrorRate  float64 // per exon; 0 follows the library
+	MinLength     int     // aligned bases of any read
+	MinLooseLen   int     // aligned bases of a read that is clipped, mismatched or placed twice
+	StartSeq      string  // mask a start below these bases, in place of the built-in rule
+	EndSeq        string  // mask an end above these
+	MismatchRate  float64 // allowed in StartSeq and EndSeq
+	CanonicalOnly bool    // an intron with no known motif is a plain gap
+	TrimLoose     bool    // drop terminal blocks that hang on a plain gap
+	Known         Junctions
+	MaxShift      int // how far a junction with no motif may move onto a known one
+}
+
+// defaultMaxIntron is longer than all but a few dozen mammalian introns.
+const defaultMaxIntron = 500_000
+
+// Check reports the first option that makes no sense.
+func (o Options) Check() error {
+	if _, err := ParseProtocol(string(o.Protocol)); err != nil {
+		return err
+	}
+	for _, s := range []Strandedness{o.Strandedness, o.EndsStrand} {
+		if s != DetectStrand && s != Unstranded && s.sense() == 0 {
+			return fmt.Errorf("unknown strandedness %q: choose forward, reverse or unstranded", s)
+		}
+	}
+	for _, seq := range []string{o.StartSeq, o.EndSeq} {
+		if strings.ContainsFunc(seq, func(r rune) bool { return r > 0x7f || iupac[r] == 0 }) {
+			return fmt.Errorf("%q is no sequence: use IUPAC letters", seq)
+		}
+	}
+	if min(o.MinMapQ, o.MaxIntron, o.MaxIndel, o.MinLength, o.MinLooseLen, o.MaxShift) < 0 {
+		return errors.New("lengths, distances and mapping qualities must be 0 or more")
+	}
+	if !(o.MaxErrorRate >= 0 && o.MaxErrorRate <= 1 && o.MismatchRate >= 0 && o.MismatchRate <= 1) {
+		return errors.New("error and mismatch rates must lie between 0 and 1")
+	}
+	return nil
+}
+
+// An Input is what is known of a file before it is read.
+type Input struct {
+	Name string
+	Role decode.Role
+}
+
+// A Run is what the steps of one labelling share.
+type Run struct {
+	Options
+	Inputs  []Input
+	Sources int // known before reading
+	// Contig gives a contig's name and bases. The bases are nil without a genome.
+	Contig func(contig int) (string, model.Sequence, error)
+	Found  func(line string)
+	Warn   func(string)
+
+	// The Joiner sets these before it sends anything on.
+	profiles [][2]profile // by input, for short records and for lengthy ones
+	library  model.Library
+	found    string
+
+	ledger
+}
+
+func (r *Run) maxIntron() int { return cmp.Or(r.MaxIntron, defaultMaxIntron) }
+
+// Library is what the look-ahead found.
+func (r *Run) Library() model.Library { return r.library }
+
+// Description is what the look-ahead found, in one line.
+func (r *Run) Description() string { return r.found }

@@ -1,0 +1,243 @@
+package label
+
+import (
+	"cmp"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/decode"
+)
+
+// A profile says how to read the notes of one input.
+type profile struct {
+	role                 decode.Role
+	long                 bool
+	sense                model.Strand // times a note's strand gives the RNA's
+	assumed              bool         // the reads are stranded, but which way is a guess
+	all                  model.Marks  // labels that every read has
+	ligated              bool         // the tail was not primed on, so there is no mispriming
+	umiStarts            bool         // reads with a UMI are sense and begin at a start
+	weakStarts, weakEnds bool         // the library has labels, so a few bases of one are enough
+	ignoreClips          bool
+	shortOligo           bool
+	indelRate            float64
+}
+
+func (p *profile) allows(label model.Marks) bool { return p.role == decode.Bodies || p.all&label != 0 }
+
+// Evidence is counted over the sampled records of one input, or of all like it.
+type evidence [kindsOfEvidence]int
+
+const (
+	sampled      = iota
+	readyRecords // came labelled
+	readyLong    // and longer than a pair of short reads
+	inPairs      // sequenced from both ends
+	withUMI      // has one
+	withTag      // has a _TAG= field
+	withStart    // by name or by a sure oligo
+	withEnd      // by name or by a sure tail
+	withOligo    // in a clip
+	withShort    // that ends ACGGG
+	withCap      // an untemplated G before the first sequenced base
+	withClip     // a long clip after the last
+	sense        // read 1 has the strand that its introns or, for some libraries, its clips give
+	antisense    // or the other
+	umiSense     // as sense and antisense, for reads with a UMI
+	umiAnti      //
+	sided        // lies in a window deep enough to tell whether reads share a strand
+	withMost     // and shares that of most
+	baseCount    // aligned bases
+	indelCount   // insertions and deletions, of lengthy records
+	editCount    // edit distance
+	kindsOfEvidence
+)
+
+const (
+	fewRecords   = 200  // an input with a smaller sample borrows from those like it
+	fewVotes     = 12   // reads of known strand, of which an unstranded library seldom has 85% one way
+	strandedness = 0.85 // stranded libraries reach 95% and more
+	sidedWindow  = 10   // fragments in a window for its strands to say anything
+	fewSided     = 40
+	sidedness    = 0.9   // allows for genes that overlap on opposite strands
+	fewLabels    = 3     // in the whole sample
+	labelRate    = 0.002 // chance gives a tenth of this
+	commonRate   = 0.1   // of long reads with an oligo, for adapters to have been left on
+	capRate      = 0.05  // of reads with an untemplated G; other clips give under 1%
+	clippedRate  = 0.4   // of reads with a long 3' clip, for tails to have been left on
+	accurate     = 0.025 // edits per base: consensus reads have fewer, raw nanopore reads more
+	mostUMIs     = 0.9   // droplet libraries have a UMI on nearly every read, Smart-seq3 on the 5' reads only
+	pairBases    = 650   // more than two short reads cover
+)
+
+func (e *evidence) add(f *evidence) {
+	for i, n := range f {
+		e[i] += n
+	}
+}
+
+func (e *evidence) note(what int, seen bool) {
+	if seen {
+		e[what]++
+	}
+}
+
+func ratio(part, whole int) float64 { return float64(part) / float64(max(1, whole)) }
+
+func (e *evidence) share(what int) float64 { return ratio(e[what], e[sampled]) }
+
+func (e *evidence) labelled(what int) bool { return e[what] >= fewLabels && e.share(what) >= labelRate }
+
+// gather counts what one window of one input shows, for short records and for lengthy ones.
+func (r *Resolver) gather(notes []note, into *[2]evidence) {
+	var strands [2][2]int
+	for _, n := range notes {
+		class := 0
+		if n.has(lengthy) {
+			class = 1
+			into[1][indelCount] += sum(n.tail()[:n.blocks()])
+		}
+		e := &into[class]
+		e[sampled]++
+		e[baseCount] += n.bases()
+		if n.has(ready) {
+			e[readyRecords]++
+			e.note(readyLong, n.bases() > pairBases && model.Marks(n[atWeight])&model.Assembled == 0)
+			continue
+		}
+		e[editCount] += int(n[atErrors])
+		m := &r.mates[0]
+		m.note, m.blocks, m.edges = n, n.appendBlocks(m.blocks[:0]), n.edges()
+		clips := e.noteEdges(m)
+		e.note(inPairs, n.has(paired))
+		e.note(withUMI, n[atUMI] != 0)
+		e.note(withTag, n.has(tagged))
+		if n.has(namedStart | namedEnd) { // trimming turned it to sense
+			continue
+		}
+		// In a short read an oligo is mostly at the read's beginning, whatever the library.
+		strand := r.spliceStrand(m)
+		if n.has(lengthy) || r.run.Inputs[n.input()].Role != decode.Bodies {
+			strand = cmp.Or(clips, strand)
+		}
+		with, against := sense, antisense
+		if n[atUMI] != 0 {
+			with, against = umiSense, umiAnti
+		}
+		e.note(with, strand == n.strand())
+		e.note(against, strand == -n.strand())
+		if !n.has(second) && (clips == 0 || n.has(lengthy)) {
+			strands[class][max(0, n.strand())]++
+		}
+	}
+	for class, count := range strands {
+		if count[0]+count[1] >= sidedWindow {
+			into[class][sided] += count[0] + count[1]
+			into[class][withMost] += max(count[0], count[1])
+		}
+	}
+}
+
+// noteEdges counts a record's labels, and gives the strand that its clips show.
+func (e *evidence) noteEdges(m *mate) (strand model.Strand) {
+	var sure edge
+	for s, at := range m.edges {
+		if at.sure() {
+			sure, strand = sure|at, strand+clipStrand(at, side(s))
+		}
+		e.note(withCap, m.beginsAt(side(s)) && at.has(capG))
+		e.note(withClip, !m.beginsAt(side(s)) && at.clip() >= noisyTail)
+	}
+	e.note(withStart, sure.has(oligo) || m.note.has(namedStart))
+	e.note(withEnd, sure.has(tail) || m.note.has(namedEnd))
+	e.note(withOligo, sure.has(oligo))
+	e.note(withShort, sure.has(shortOligo))
+	return model.Strand(cmp.Compare(strand, 0))
+}
+
+// vote is 1 or -1 if reads of known strand lie mostly one way.
+func vote(with, against int) model.Strand {
+	if ratio(max(with, against), with+against) < strandedness {
+		return 0
+	}
+	return model.Strand(cmp.Compare(with, against))
+}
+
+// orientation detects how read 1 lies on the RNA.
+func (e *evidence) orientation(p *profile) (_ model.Strand, assumed bool) {
+	with, against := e[sense], e[antisense]
+	if !p.umiStarts {
+		with, against = with+e[umiSense], against+e[umiAnti]
+	}
+	switch {
+	case p.role != decode.Bodies && (with+against < fewVotes || vote(with, against) == 0):
+		return 1, true // nearly all libraries of ends are sense
+	case with+against >= fewVotes:
+		return vote(with, against), false
+	case e[sided] < fewSided || ratio(e[withMost], e[sided]) < sidedness:
+		return 0, false
+	case with+against > 0:
+		return vote(with, against), false
+	case p.long:
+		return 1, true
+	case e.share(inPairs) > 0.5:
+		return -1, true // nearly all stranded pairs are dUTP
+	}
+	return 0, false
+}
+
+// profileOf decides how to read records with the given evidence.
+func (o *Options) profileOf(e *evidence, role decode.Role, long bool) profile {
+	p := profile{role: role, long: long, shortOligo: 2*e[withShort] > e[withOligo], indelRate: ratio(e[indelCount], e[baseCount])}
+	given, protocol := o.Strandedness, o.Protocol
+	if protocol != Detect && protocol.long() != long {
+		protocol = Detect // in a hybrid, it names the other reads
+	}
+	switch role {
+	case decode.Starts:
+		p.all, given, protocol = model.StartLabel, DetectStrand, Detect
+	case decode.Ends:
+		p.all, given, protocol = model.EndLabel, o.EndsStrand, Detect
+	default:
+		p.all = o.All
+		p.umiStarts = protocol == SmartSeq3 || protocol == Detect && !long && e[withTag] == 0 && e.labelled(withUMI) &&
+			e.share(withUMI) <= mostUMIs && (e[sense]+e[antisense] < fewVotes || vote(e[sense], e[antisense]) == 0) &&
+			(e[umiSense]+e[umiAnti] < fewVotes || vote(e[umiSense], e[umiAnti]) > 0)
+	}
+	switch {
+	case given != DetectStrand:
+		p.sense = given.sense()
+	case protocol == IsoSeq || protocol == DirectRNA || role == decode.Bodies && o.All != 0:
+		p.sense = 1
+	case protocol != SmartSeq && protocol != SmartSeq3:
+		p.sense, p.assumed = e.orientation(&p)
+	}
+	switching := protocol == SmartSeq || protocol == SmartSeq3 || protocol == Nanopore
+	p.weakStarts, p.weakEnds = switching || e.labelled(withStart), switching || e.labelled(withEnd)
+	p.ignoreClips = protocol == Bulk || protocol == LongReads
+	if long && role == decode.Bodies && o.All == 0 {
+		p.all, p.ligated = e.wholeMolecules(protocol, p.sense)
+	}
+	return p
+}
+
+// wholeMolecules finds the labels that oriented long reads have without showing them.
+func (e *evidence) wholeMolecules(protocol Protocol, sense model.Strand) (all model.Marks, ligated bool) {
+	const both = model.StartLabel | model.EndLabel
+	capped := e.share(withCap) >= capRate
+	switch {
+	case protocol == IsoSeq:
+		return both, false
+	case protocol == DirectRNA:
+		return model.EndLabel, true
+	case protocol == LongReads || sense == 0 || e[withTag] > 0 || e.share(withOligo) >= commonRate:
+		return 0, false
+	case protocol == Nanopore, capped:
+		return both, false
+	case e.share(withClip) >= clippedRate && sense > 0:
+		// Direct RNA is read from its tail, and stops short of the cap or wherever the RNA broke.
+		return model.EndLabel, true
+	case ratio(e[editCount], e[baseCount]) < accurate:
+		return both, false
+	}
+	return 0, false
+}

@@ -1,0 +1,323 @@
+package label
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/decode"
+)
+
+// A label that a name or the protocol promises is lost with a longer clip than these,
+// since the alignment then stops short of the RNA's end.
+const startClip, namedEndClip, wholeEndClip = maxCapBases, 2, 5
+
+// A Resolver turns notes into reads. Each worker has its own; the zero value is ready.
+type Resolver struct {
+	run    *Run
+	tally  tally
+	genome genome
+	known  []Junction
+	mates  [2]mate
+	draft  model.Draft
+}
+
+// A mate is one record's part of a read.
+type mate struct {
+	note   note
+	blocks []model.Block
+	flanks []model.Flank
+	edges  [2]edge
+	strand model.Strand // by its introns or its aligner
+}
+
+// Resolve adds the reads of in to out. No later read of the contig starts before frontier.
+func (r *Resolver) Resolve(run *Run, in *Notes, out *model.Reads) (contig string, frontier int, err error) {
+	if contig, err = r.visit(run, in.contig); err != nil {
+		return "", 0, err
+	}
+	for words := in.words; len(words) > 0; {
+		a, b := firstNote(words), note(nil)
+		if words = words[len(a):]; a.has(joined) {
+			b = firstNote(words)
+			words = words[len(b):]
+		}
+		if why := r.resolve(a, b); why != kept {
+			r.tally.dropped[why]++
+			continue
+		}
+		r.tally.count(&r.draft)
+		out.Add(&r.draft)
+	}
+	run.book(&r.tally)
+	return contig, in.frontier, nil
+}
+
+func (r *Resolver) visit(run *Run, contig int) (name string, err error) {
+	name, r.genome.sequence, err = run.Contig(contig)
+	r.run, r.known = run, run.Known[name]
+	return name, err
+}
+
+func (r *Run) profile(n note) *profile {
+	if n.has(lengthy) {
+		return &r.profiles[n.input()][1]
+	}
+	return &r.profiles[n.input()][0]
+}
+
+// resolve makes the draft from a note, and from its mate's if that is not nil.
+func (r *Resolver) resolve(a, b note) reason {
+	p, d := r.run.profile(a), &r.draft
+	*d = model.Draft{Blocks: d.Blocks[:0], Flanks: d.Flanks[:0], Source: int(a[atSource]), UMI: a[atUMI], Weight: model.Weight(a[atWeight])}
+	if a.has(ready) {
+		return r.resolveReady(a, p)
+	}
+	m := &r.mates[0]
+	if r.load(m, a, p); len(m.blocks) == 0 {
+		return errorRich
+	}
+	mates := r.mates[:1]
+	if b != nil {
+		mates = r.join(b, p)
+	} else {
+		d.Blocks, d.Flanks = append(d.Blocks, m.blocks...), append(d.Flanks, m.flanks...)
+	}
+	if a.has(halved) {
+		d.Weight = divided(d.Weight, 2)
+	}
+	if a.has(multiple) || b != nil && b.has(multiple) {
+		d.Marks |= model.Multimapped
+	}
+	if p.long && !a.has(paired) && p.role == decode.Bodies {
+		d.Marks |= model.Long
+	}
+	r.orient(mates, p)
+	if d.Strand == model.Unstranded {
+		if p.role != decode.Bodies {
+			r.tally.dropped[endWithoutStrand] += int64(len(mates) - 1)
+			return endWithoutStrand
+		}
+		if slices.ContainsFunc(d.Blocks[1:], func(b model.Block) bool { return b.Spliced }) {
+			r.tally.unknownStrand++
+		}
+	} else if !r.run.NoLabels {
+		r.label(mates, leftSide, p)
+		r.label(mates, rightSide, p)
+	}
+	if p.role != decode.Bodies {
+		d.Marks |= model.EndOnly
+	}
+	return kept
+}
+
+func (r *Resolver) resolveReady(n note, p *profile) reason {
+	d, weights := &r.draft, n.tail()
+	d.Blocks, d.Strand, d.Marks = n.appendBlocks(d.Blocks), n.told(), model.Marks(n[atWeight])
+	d.Weight, d.StartWeight, d.EndWeight = model.Weight(weights.wide(0)), model.Weight(weights.wide(2)), model.Weight(weights.wide(4))
+	const starts = model.StartLabel | model.CapLabel
+	switch {
+	case p.role != decode.Bodies && d.Strand == model.Unstranded:
+		return endWithoutStrand
+	case p.role == decode.Starts:
+		d.Marks = d.Marks&(model.CapLabel|model.Multimapped) | model.StartLabel | model.EndOnly
+	case p.role == decode.Ends:
+		d.Marks = d.Marks&model.Multimapped | model.EndLabel | model.EndOnly
+	case p.long && d.Marks&model.Assembled == 0:
+		d.Marks = d.Marks&^model.Paired | model.Long
+	}
+	if r.run.NoLabels {
+		d.Marks &^= starts | model.EndLabel
+	}
+	return kept
+}
+
+func (r *Resolver) load(m *mate, n note, p *profile) {
+	m.note, m.blocks, m.flanks, m.edges = n, n.appendBlocks(m.blocks[:0]), m.flanks[:0], n.edges()
+	if n.has(lengthy) && p.long && !r.run.Verbatim {
+		for w := n.tail()[n.blocks():]; len(w) > 0; w = w[4:] {
+			m.flanks = append(m.flanks, model.Flank{Left: w.wide(0), Right: w.wide(2)})
+		}
+		r.dropBadExons(m, p)
+	}
+	if len(m.blocks) == 0 {
+		return
+	}
+	m.strand = r.spliceStrand(m)
+	if r.run.TrimLoose {
+		m.dropLooseEnds()
+	}
+	for s, e := range m.edges {
+		if !e.has(oligo | tail) {
+			continue
+		}
+		credible := !e.has(weak) || e.has(oligo) && p.weakStarts || e.has(tail) && p.weakEnds
+		if credible && e.has(weak) && r.genome.sequence != nil {
+			credible = !r.genome.spliceSiteNear(border(m.blocks, side(s)), side(s))
+		}
+		if !credible || p.ignoreClips {
+			m.edges[s] &^= oligo | tail | capG
+		} else if !r.run.Verbatim {
+			trim(m.blocks, side(s), e.overrun())
+		}
+	}
+}
+
+// join merges the second mate into the draft, and gives the mates that are in it.
+// If they cannot be one molecule, read 1 stands for both.
+func (r *Resolver) join(n note, p *profile) []mate {
+	a, b, d := &r.mates[0], &r.mates[1], &r.draft
+	r.load(b, n, p)
+	d.UMI, d.Weight = max(d.UMI, n[atUMI]), min(d.Weight, model.Weight(n[atWeight]))
+	forward, backward := a, b
+	if a.note.has(reversed) != a.note.has(second) {
+		forward, backward = b, a
+	}
+	ok := a.strand*b.strand >= 0 && border(forward.blocks, leftSide) < border(backward.blocks, rightSide)
+	if ok {
+		d.Blocks, ok = mergeBlocks(d.Blocks, a.blocks, b.blocks)
+	}
+	if ok {
+		d.Marks |= model.Paired
+		r.tally.pairs++
+		return r.mates[:]
+	}
+	r.tally.dropped[conflictingMate]++
+	mates := r.mates[:1]
+	if a.note.has(second) {
+		mates = r.mates[1:]
+	}
+	r.load(&mates[0], mates[0].note, p)
+	d.Blocks = append(d.Blocks[:0], mates[0].blocks...)
+	return mates
+}
+
+// clipStrand is the strand that an oligo or tail on one side implies.
+func clipStrand(e edge, s side) model.Strand {
+	if !e.has(oligo | tail) {
+		return model.Unstranded
+	}
+	if e.has(oligo) == (s == leftSide) {
+		return model.Plus
+	}
+	return model.Minus
+}
+
+// promise is the labels that a read's name or its library vouch for, and the strand they presume.
+func (r *Resolver) promise(n note, p *profile) (model.Marks, model.Strand) {
+	marks := p.all
+	switch {
+	case n.has(namedStart | namedEnd):
+		if n.has(namedStart) {
+			marks |= model.StartLabel
+		}
+		if n.has(namedEnd) {
+			marks |= model.EndLabel
+		}
+		return marks, n.strand()
+	case p.umiStarts && r.draft.UMI != 0:
+		return marks | model.StartLabel, n.strand()
+	}
+	return marks, p.sense * n.strand()
+}
+
+// orient gives the draft its strand: by introns, or else by name, by clips or by the library.
+func (r *Resolver) orient(mates []mate, p *profile) {
+	var spliced, clips model.Strand
+	for i := range mates {
+		m := &mates[i]
+		spliced = cmp.Or(spliced, m.strand)
+		clips += clipStrand(m.edges[leftSide], leftSide) + clipStrand(m.edges[rightSide], rightSide)
+	}
+	clips = model.Strand(cmp.Compare(clips, 0))
+	promised, presumed := r.promise(mates[0].note, p)
+	switch {
+	case p.role != decode.Bodies: // too short for their introns to be trusted
+		r.draft.Strand = cmp.Or(presumed, clips, spliced)
+	case promised != 0 || p.sense != 0:
+		r.draft.Strand = cmp.Or(spliced, presumed)
+	default:
+		r.draft.Strand = cmp.Or(spliced, clips)
+	}
+}
+
+// label decides whether one side of the draft is an end of the RNA.
+func (r *Resolver) label(mates []mate, s side, p *profile) {
+	d := &r.draft
+	want, sign := model.EndLabel, tail
+	if (s == leftSide) == (d.Strand == model.Plus) {
+		want, sign = model.StartLabel, oligo
+	}
+	promised, presumed := r.promise(mates[0].note, p)
+	if presumed != d.Strand {
+		promised = 0
+	}
+	outermost := border(d.Blocks, s)
+	var best *mate
+	for i := range mates {
+		m := &mates[i]
+		e, pos := m.edges[s], border(m.blocks, s)
+		shown := e.has(sign) && !e.has(remote) && p.allows(want)
+		if !shown && (promised&want == 0 || !p.reaches(m, s, want)) || beyond(outermost, pos, s) > mateSlack {
+			continue
+		}
+		// The mate that was sequenced from this side knows it best.
+		if best == nil || m.beginsAt(s) {
+			best = m
+		}
+	}
+	if best == nil {
+		return
+	}
+	e := best.edges[s]
+	if !r.run.Verbatim {
+		trim(d.Blocks, s, beyond(outermost, border(best.blocks, s), s))
+	}
+	pos, checked := border(d.Blocks, s), r.genome.sequence != nil
+	switch {
+	case want == model.EndLabel && checked && !p.ligated && r.maskEnd(pos, s):
+		d.Marks |= model.EndMasked
+	case want == model.EndLabel:
+		d.Marks |= model.EndLabel
+	case e.has(capG) || promised&model.CapLabel != 0 || checked && e.has(outerG) && r.trimMismatchedG(s):
+		d.Marks |= model.StartLabel | model.CapLabel
+	case checked && r.maskStart(pos, s, p):
+		d.Marks |= model.StartMasked
+	default:
+		d.Marks |= model.StartLabel
+	}
+}
+
+// beginsAt reports whether the mate's first sequenced base is on the given side.
+func (m *mate) beginsAt(s side) bool {
+	return (m.note.has(reversed) != m.note.has(second)) == (s == rightSide)
+}
+
+// reaches reports whether a mate's alignment gets to the end of the RNA that was promised.
+func (p *profile) reaches(m *mate, s side, want model.Marks) bool {
+	e := m.edges[s]
+	switch {
+	case m.note.has(paired) && !m.beginsAt(s):
+		return false
+	case p.role == decode.Ends:
+		return true
+	case want == model.StartLabel:
+		return e.clip() <= startClip
+	case m.note.has(namedEnd):
+		return e.clip() <= namedEndClip
+	}
+	return e.clip() <= wholeEndClip || p.ligated && (e.clip() < noisyTail || e.has(poorInG))
+}
+
+// trimMismatchedG finds a cap's G that the aligner took for a mismatch, and removes it.
+func (r *Resolver) trimMismatchedG(s side) bool {
+	d := &r.draft
+	base := r.genome.sense(border(d.Blocks, s), 1-s, 1, d.Strand)[0]
+	if base == 'G' || base == 'N' {
+		return false
+	}
+	if !r.run.Verbatim {
+		trim(d.Blocks, s, 1)
+	}
+	return true
+}

@@ -1,0 +1,127 @@
+package label
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+)
+
+// The look-ahead samples windows of the genome, so that one huge gene or a
+// mitochondrion weighs no more than any other locus.
+const (
+	windowBits   = 13
+	windowSample = 128  // records of one input in one window
+	windowTotal  = 4096 // and of all inputs
+	richWindow   = 32   // sampled records that make a window count as a locus
+
+	// It stops with enough loci and a large enough sample, or having held too much.
+	enoughLoci, enoughWindows = 24, 400
+	enoughSample              = 20_000
+	lengthySample             = 8 // records that a long read counts for
+	plentyHeld, mostHeld      = 250_000, 16_000_000
+)
+
+// A survey draws the sample. Each window keeps the records of each input that have
+// the lowest hashes, so mates stay together and the order of ties does not matter.
+type survey struct {
+	contig, window int
+	quota          int
+	buckets        []bucket // by input
+	filled         []int    // the inputs seen in this window
+
+	sample                      [][]note // a group for each window and input, in order of key
+	loci, windows, size, offers int
+	sources                     int
+}
+
+type bucket struct {
+	notes []note
+	limit uint64 // a higher key cannot be among the lowest
+}
+
+// lookAhead reads as much as it needs to detect the library, then gives all that to replay.
+func lookAhead(run *Run, in iter.Seq[*Notes], replay func(words []uint32) error) error {
+	s := survey{contig: -1, buckets: make([]bucket, len(run.Inputs))}
+	s.quota = max(2, min(windowSample, windowTotal/max(1, len(run.Inputs))))
+	held := hold{dir: run.TempDir}
+	defer held.close()
+	for batch := range in {
+		if err := held.add(batch.words); err != nil {
+			return err
+		}
+		if s.offer(batch.words) {
+			break
+		}
+	}
+	s.closeWindow()
+	if err := run.detect(s.sample, s.sources); err != nil {
+		return err
+	}
+	return held.replay(replay)
+}
+
+// offer samples some notes, and reports whether that is enough.
+func (s *survey) offer(words []uint32) bool {
+	for n := range eachNote(words) {
+		if window := n.start() >> windowBits; window != s.window || n.contig() != s.contig {
+			s.closeWindow()
+			if (s.loci >= enoughLoci || s.windows >= enoughWindows) && (s.size >= enoughSample || s.offers >= plentyHeld) || s.offers >= mostHeld {
+				return true
+			}
+			s.contig, s.window = n.contig(), window
+		}
+		s.offers++
+		s.sources = max(s.sources, int(n[atSource])+1)
+		b := &s.buckets[n.input()]
+		if len(b.notes) == 0 {
+			s.filled, b.limit = append(s.filled, n.input()), math.MaxUint64
+		}
+		if n.key() > b.limit {
+			continue
+		}
+		if b.notes = append(b.notes, slices.Clone(n)); len(b.notes) >= 4*s.quota {
+			b.cut(s.quota)
+		}
+	}
+	return false
+}
+
+// cut keeps the notes with the lowest keys, and does not part the last from its mate.
+func (b *bucket) cut(quota int) {
+	slices.SortFunc(b.notes, func(m, n note) int {
+		if m.key() != n.key() {
+			return cmp.Compare(m.key(), n.key())
+		}
+		return cmp.Or(m.start()-n.start(), slices.Compare(m[:atSource], n[:atSource]), slices.Compare(m[atUMI:], n[atUMI:]))
+	})
+	if len(b.notes) > quota {
+		b.limit = b.notes[quota-1].key()
+		if b.notes[quota].key() == b.limit {
+			quota++
+		}
+		b.notes = b.notes[:quota]
+	}
+}
+
+func (s *survey) closeWindow() {
+	if len(s.filled) == 0 {
+		return
+	}
+	slices.Sort(s.filled)
+	size := 0
+	for _, input := range s.filled {
+		b := &s.buckets[input]
+		b.cut(s.quota)
+		for _, n := range b.notes {
+			if size++; n.has(lengthy) {
+				size += lengthySample - 1
+			}
+		}
+		s.sample, b.notes = append(s.sample, slices.Clone(b.notes)), b.notes[:0]
+	}
+	s.filled, s.size, s.windows = s.filled[:0], s.size+size, s.windows+1
+	if size >= richWindow {
+		s.loci++
+	}
+}
