@@ -13,7 +13,7 @@ import (
 // detect sets the profiles and the library from the sample, and says what it found.
 func (r *Run) detect(sample [][]note, sources int) error {
 	var resolver Resolver
-	seen := make([][2]evidence, len(r.Inputs))
+	seen := make([][2]evidence, len(r.Roles))
 	for _, notes := range sample {
 		if _, err := resolver.visit(r, notes[0].contig()); err != nil {
 			return err
@@ -30,10 +30,8 @@ func (r *Run) detect(sample [][]note, sources int) error {
 	}
 	r.library = c.library()
 	r.library.Sources = max(1, r.Sources, sources)
-	for _, in := range r.Inputs {
-		r.library.StartLibrary = r.library.StartLibrary || in.Role == decode.Starts
-		r.library.EndLibrary = r.library.EndLibrary || in.Role == decode.Ends
-	}
+	r.library.StartLibrary = r.library.StartLibrary || slices.Contains(r.Roles, decode.Starts)
+	r.library.EndLibrary = r.library.EndLibrary || slices.Contains(r.Roles, decode.Ends)
 	r.found = r.describe(seen)
 	r.Found(r.found)
 	return nil
@@ -56,7 +54,7 @@ func (r *Run) chooseProfiles(seen [][2]evidence) {
 			own[i][0] = evidence{}
 		}
 		for class := range e {
-			k := kind{r.Inputs[i].Role, class == 1}
+			k := kind{r.Roles[i], class == 1}
 			if pooled[k] == nil {
 				pooled[k] = new(evidence)
 			}
@@ -66,7 +64,7 @@ func (r *Run) chooseProfiles(seen [][2]evidence) {
 	r.profiles = make([][2]profile, len(seen))
 	for i := range seen {
 		for class := range seen[i] {
-			k := kind{r.Inputs[i].Role, class == 1 || long[i]}
+			k := kind{r.Roles[i], class == 1 || long[i]}
 			e := &own[i][0]
 			if k.long {
 				e = &own[i][1]

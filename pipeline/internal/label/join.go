@@ -39,6 +39,10 @@ type joiner struct {
 // Join looks ahead to detect the library, then passes the notes on with mates
 // side by side, one contig to a batch.
 func Join(run *Run, in iter.Seq[*Notes], out *Notes, emit func() error) error {
+	if err := run.Check(); err != nil {
+		return err
+	}
+	run.Protocol, _ = ParseProtocol(string(run.Protocol))
 	j := &joiner{run: run, out: out, emit: emit, contig: -1, limit: maxWaiting}
 	return j.join(in)
 }

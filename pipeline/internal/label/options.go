@@ -136,17 +136,11 @@ func (o Options) Check() error {
 	return nil
 }
 
-// An Input is what is known of a file before it is read.
-type Input struct {
-	Name string
-	Role decode.Role
-}
-
 // A Run is what the steps of one labelling share.
 type Run struct {
 	Options
-	Inputs  []Input
-	Sources int // known before reading
+	Roles   []decode.Role // of each input
+	Sources int           // known before reading
 	// Contig gives a contig's name and bases. The bases are nil without a genome.
 	Contig func(contig int) (string, model.Sequence, error)
 	Found  func(line string)

@@ -116,7 +116,7 @@ func (r *Resolver) gather(notes []note, into *[2]evidence) {
 		}
 		// In a short read an oligo is mostly at the read's beginning, whatever the library.
 		strand := r.spliceStrand(m)
-		if n.has(lengthy) || r.run.Inputs[n.input()].Role != decode.Bodies {
+		if n.has(lengthy) || r.run.Roles[n.input()] != decode.Bodies {
 			strand = cmp.Or(clips, strand)
 		}
 		with, against := sense, antisense

@@ -42,8 +42,8 @@ type bucket struct {
 
 // lookAhead reads as much as it needs to detect the library, then gives all that to replay.
 func lookAhead(run *Run, in iter.Seq[*Notes], replay func(words []uint32) error) error {
-	s := survey{contig: -1, buckets: make([]bucket, len(run.Inputs))}
-	s.quota = max(2, min(windowSample, windowTotal/max(1, len(run.Inputs))))
+	s := survey{contig: -1, buckets: make([]bucket, len(run.Roles))}
+	s.quota = max(2, min(windowSample, windowTotal/max(1, len(run.Roles))))
 	held := hold{dir: run.TempDir}
 	defer held.close()
 	for batch := range in {

@@ -1,0 +1,111 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/chunk"
+	"github.com/endflow/endflow/stage"
+)
+
+// The default caps on a locus.
+const (
+	defaultMaxShapes = 200_000   // about 11 MB of short reads
+	defaultMaxSpan   = 5_000_000 // twice the longest gene known
+)
+
+// ChunkOptions say where loci are cut.
+type ChunkOptions struct {
+	Gap       int           // the longest uncovered stretch inside a locus
+	MaxShapes int           // distinct reads in a locus; 0 means 200,000
+	MaxSpan   int           // bases that a locus may run for; 0 means 5 Mb
+	Lossless  bool          // a locus past a cap comes in pieces, in order of start, and is never thinned
+	Genome    *fasta.Genome // gives each locus its Sequence; may be nil
+	Warn      func(string)  // if not nil, is told of each locus that is thinned or split
+}
+
+// Check reports the first option that makes no sense.
+func (o ChunkOptions) Check() error {
+	if min(o.Gap, o.MaxShapes, o.MaxSpan) < 0 {
+		return errors.New("the gap between loci and the caps on a locus must be 0 or more")
+	}
+	return nil
+}
+
+// Loci is the item of the chunk stage. The loci are the consumer's to keep.
+type Loci struct {
+	Loci   []*model.Locus
+	Copies model.Weight // removed from them because a UMI counts once
+}
+
+// Size is roughly the bytes that the batch retains.
+func (b *Loci) Size() (n int) {
+	const locusBytes = 128
+	for _, l := range b.Loci {
+		n += locusBytes + l.Reads.Size()
+	}
+	return n
+}
+
+// Reset empties the batch.
+func (b *Loci) Reset() {
+	clear(b.Loci)
+	*b = Loci{Loci: b.Loci[:0]}
+}
+
+// Chunk is the stage that sorts and folds reads, and cuts them into loci at gaps.
+func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
+	const name = "chunk"
+	lim := chunk.Limits{
+		Gap: opt.Gap, MaxShapes: cmp.Or(opt.MaxShapes, defaultMaxShapes), MaxSpan: cmp.Or(opt.MaxSpan, defaultMaxSpan), Lossless: opt.Lossless,
+	}
+	tiles := stage.Fold(in, name, func(_ context.Context, in iter.Seq[*ReadBatch], out *chunk.Tile, emit func() error) error {
+		if err := opt.Check(); err != nil {
+			return err
+		}
+		g := chunk.Gatherer{Limits: lim, Out: out, Emit: emit}
+		for batch := range in {
+			if err := g.Add(batch.Contig, &batch.Reads, batch.Frontier); err != nil {
+				return err
+			}
+		}
+		return g.Close()
+	})
+	sorted := stage.Map(tiles, name, func(_ context.Context, in, out *chunk.Tile) error {
+		in.Finish(lim, out)
+		return nil
+	})
+	loci := stage.Fold(sorted, name, func(_ context.Context, in iter.Seq[*chunk.Tile], out *Loci, emit func() error) error {
+		const batchBytes = 64 << 10
+		size := 0
+		c := chunk.Cutter{Limits: lim, Warn: orSilent(opt.Warn), Done: func(l *model.Locus) {
+			out.Loci, size = append(out.Loci, l), size+l.Reads.Size()
+		}}
+		for tile := range in {
+			if c.Add(tile); size >= batchBytes {
+				if err := emit(); err != nil {
+					return err
+				}
+				size = 0
+			}
+		}
+		if c.Close(); len(out.Loci) == 0 {
+			return nil
+		}
+		return emit()
+	})
+	return stage.Map(loci, name, func(_ context.Context, in, out *Loci) (err error) {
+		out.Loci, in.Loci = in.Loci, out.Loci
+		for _, l := range out.Loci {
+			out.Copies += chunk.CountMolecules(&l.Reads)
+			if l.Sequence, err = contigBases(opt.Genome, l.Contig); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

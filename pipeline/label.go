@@ -1,0 +1,128 @@
+package pipeline
+
+import (
+	"context"
+	"iter"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/label"
+	"github.com/endflow/endflow/stage"
+)
+
+type (
+	// A Protocol names a kind of library: "bulk", "smartseq", "smartseq3", "isoseq", "ont",
+	// "direct-rna" or "long", or one of Bookend's data types. The empty one is detected.
+	Protocol = label.Protocol
+	// Strandedness says how read 1, or a single read, lies on the RNA:
+	// "forward", "reverse" or "unstranded". The empty one is detected.
+	Strandedness = label.Strandedness
+	// LabelCounts account for every record given to the label stage: how many Records
+	// there were, those Dropped by reason, and the Labels on the rest, in all and by source.
+	LabelCounts = label.Counts
+	// Labels count Reads, their Starts, Caps and Ends, and the StartsMasked and EndsMasked.
+	Labels = label.Labels
+)
+
+// LabelOptions say how alignments become labelled reads. The zero value detects all it can.
+type LabelOptions struct {
+	Genome           *fasta.Genome // adds splice motifs and the artifact masks; may be nil
+	Protocol         Protocol
+	Strandedness     Strandedness // of the inputs that cover gene bodies
+	EndsStrandedness Strandedness // of the libraries of 3' ends
+	MinMapQ          int
+	MaxReadGap       int          // the longest intron, and the furthest that mates are joined; 0 means 500 kb
+	TempDir          string       // for a look-ahead that outgrows memory; "" means the system's folder
+	Found            func(string) // if not nil, is told in one line what the look-ahead found
+	Warn             func(string) // if not nil, is told what else the user should know
+
+	rules label.Options // further settings of this package's commands
+}
+
+func (o LabelOptions) settings() label.Options {
+	s := o.rules
+	s.Protocol, s.Strandedness, s.EndsStrand = o.Protocol, o.Strandedness, o.EndsStrandedness
+	s.MinMapQ, s.MaxIntron, s.TempDir = o.MinMapQ, o.MaxReadGap, o.TempDir
+	return s
+}
+
+// Check reports the first option that makes no sense.
+func (o LabelOptions) Check() error { return o.settings().Check() }
+
+// A ReadBatch is the item of the label stage: reads of one contig, nearly in order.
+// A filter may call Reads.Keep.
+type ReadBatch struct {
+	Contig   string
+	Reads    model.Reads
+	Frontier int // no read of the contig in a later batch starts before it
+}
+
+// Size is the bytes that the batch retains.
+func (b *ReadBatch) Size() int { return b.Reads.Size() }
+
+// Reset empties the batch and keeps its buffers.
+func (b *ReadBatch) Reset() {
+	b.Reads.Reset()
+	b.Contig, b.Frontier = "", 0
+}
+
+// A Labelling reports on a label stage.
+type Labelling struct{ run label.Run }
+
+// Library is what the look-ahead found. It is known to any later step that has
+// been given an item, and once the flow has run.
+func (l *Labelling) Library() model.Library { return l.run.Library() }
+
+// Description is the line given to LabelOptions.Found. It is known when Library is.
+func (l *Labelling) Description() string { return l.run.Description() }
+
+// Counts is complete once the flow has run.
+func (l *Labelling) Counts() LabelCounts { return l.run.Counts() }
+
+// Label is the stage that detects the library, gives the records of d their strands
+// and end labels, and joins mates.
+func Label(in stage.Stream[Records], d *Decoder, opt LabelOptions) (stage.Stream[ReadBatch], *Labelling) {
+	const name = "label"
+	l := &Labelling{label.Run{Options: opt.settings(), Sources: len(d.Sources()), Found: orSilent(opt.Found), Warn: orSilent(opt.Warn)}}
+	run := &l.run
+	for i := range d.Inputs() {
+		run.Roles = append(run.Roles, d.Role(i))
+	}
+	run.Contig = func(contig int) (name string, bases model.Sequence, err error) {
+		name = d.Contigs()[contig].Name
+		bases, err = contigBases(opt.Genome, name)
+		return name, bases, err
+	}
+	notes := stage.MapWith(in, name, func(_ context.Context, o *label.Observer, in *Records, out *label.Notes) error {
+		o.Observe(run, in, out)
+		return nil
+	})
+	joined := stage.Fold(notes, name, func(_ context.Context, in iter.Seq[*label.Notes], out *label.Notes, emit func() error) error {
+		return label.Join(run, in, out, emit)
+	})
+	return stage.MapWith(joined, name, func(_ context.Context, r *label.Resolver, in *label.Notes, out *ReadBatch) (err error) {
+		out.Contig, out.Frontier, err = r.Resolve(run, in, &out.Reads)
+		if err == nil && opt.Genome != nil {
+			err = opt.Genome.Err()
+		}
+		return err
+	}), l
+}
+
+// contigBases is nil without a genome, and an error if the genome lacks the contig.
+func contigBases(genome *fasta.Genome, contig string) (model.Sequence, error) {
+	if genome == nil {
+		return nil, nil
+	}
+	if bases := genome.Sequence(contig); bases != nil {
+		return bases, nil
+	}
+	return nil, genome.Missing("the reads", contig)
+}
+
+func orSilent(say func(string)) func(string) {
+	if say == nil {
+		return func(string) {}
+	}
+	return say
+}
