@@ -1,0 +1,4 @@
+package decode
+
+// Inputs is the number of inputs.
+func (d *Decoder) Inputs() int { return len(d.roles) }
