@@ -9,10 +9,12 @@ import (
 	"github.com/endflow/endflow/pipeline"
 )
 
+const libraryGroup = "Library (detected unless given)"
+
 // declareLabelFlags adds the flags that override what the look-ahead would find.
 // The function that it returns checks them, and makes the options report to r.
 func declareLabelFlags(fs *pflag.FlagSet, opt *pipeline.LabelOptions) func(r *run) error {
-	groupFlags(fs, "Library (detected unless given)", func() {
+	groupFlags(fs, libraryGroup, func() {
 		fs.StringVar((*string)(&opt.Protocol), "protocol", "", "take the reads for `KIND`: bulk, smartseq, smartseq3, isoseq, ont, direct-rna or long")
 		strandFlag(fs, "rf", &opt.Strandedness, "reverse", "read 1 is antisense, as in dUTP libraries")
 		strandFlag(fs, "fr", &opt.Strandedness, "forward", "read 1 is sense")
@@ -33,7 +35,7 @@ func declareLabelFlags(fs *pflag.FlagSet, opt *pipeline.LabelOptions) func(r *ru
 
 // declareEndsStrandFlag is for commands that take --ends.
 func declareEndsStrandFlag(fs *pflag.FlagSet, opt *pipeline.LabelOptions) {
-	groupFlags(fs, decodeGroup, func() {
+	groupFlags(fs, libraryGroup, func() {
 		strandFlag(fs, "ends-antisense", &opt.EndsStrandedness, "reverse", "the reads of --ends are antisense, as in QuantSeq REV (default: detected, or else sense)")
 	})
 }
