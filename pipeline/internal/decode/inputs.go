@@ -1,4 +1,4 @@
 package decode
 
 // Inputs is the number of inputs.
-func (d *Decoder) Inputs() int { return len(d.roles) }
+func (d *Decoder) Inputs() int { return len(d.inputs) }
