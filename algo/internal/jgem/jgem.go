@@ -1,5 +1,5 @@
 // Package jgem finds exons, junctions and genes, but no isoforms, from splice
-// junctions and coverage (the supplement to Sugino et al. 2019, eLife 8:e38619).
+// junctions and coverage (the supplement to Sugino et al. 2019).
 //
 // Each locus gives candidates. A Census sees those of the whole run, fits each
 // sample's threshold for single exons, and then settles each locus.

@@ -1,0 +1,49 @@
+package pipeline
+
+import (
+	"context"
+	"iter"
+
+	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/pipeline/internal/spool"
+	"github.com/endflow/endflow/stage"
+)
+
+// Settle ends the filter stage for the jgem method, and leaves any other's results alone. The
+// candidates wait in tempDir until the whole run has set the threshold that found is told of.
+func Settle(in stage.Stream[Results], opt algo.Options, tempDir string, found func(string)) stage.Stream[Results] {
+	if opt.Method != algo.JGEM {
+		return in
+	}
+	census := algo.NewCensus(opt)
+	replayed := stage.Fold(in, "filter", func(_ context.Context, in iter.Seq[*Results], out *Results, emit func() error) error {
+		waiting, err := spool.New[*Results](tempDir)
+		if err != nil {
+			return err
+		}
+		defer waiting.Close()
+		for batch := range in {
+			for _, locus := range batch.Loci {
+				census.Observe(locus)
+			}
+			if err := waiting.Add(batch); err != nil {
+				return err
+			}
+		}
+		if err := emit(); err != nil { // fails if the input did, when a fit would mislead
+			return err
+		}
+		if line := census.Fit(); found != nil {
+			found(line)
+		}
+		return waiting.Each(func(batch *Results) error {
+			*out = *batch
+			return emit()
+		})
+	})
+	return stage.Map(replayed, "filter", func(ctx context.Context, in, out *Results) (err error) {
+		out.Reads = in.Reads
+		out.Loci, err = eachLocus(ctx, out.Loci, in.Loci, census.Settle)
+		return err
+	})
+}
