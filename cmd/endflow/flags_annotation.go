@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -92,4 +93,17 @@ func (r *run) textInput(path string) pipeline.Input {
 		return pipeline.Input{Path: path, Reader: r.stdin}
 	}
 	return pipeline.Input{Path: path}
+}
+
+// formatByExtension gives gtf, gff3, bed or elr if a file's name ends so, a final .gz aside, and otherwise "".
+func formatByExtension(path string) string {
+	switch extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")); extension {
+	case ".gtf", ".gff3", ".bed", ".elr":
+		return extension[1:]
+	case ".gff":
+		return "gff3"
+	case ".bed12":
+		return "bed"
+	}
+	return ""
 }

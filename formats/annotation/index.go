@@ -20,10 +20,15 @@ type interval struct {
 
 // NewIndex indexes transcripts, in any order. It does not keep them.
 func NewIndex(transcripts []model.Transcript) *Index {
+	return IndexOf(len(transcripts), func(i int) (string, model.Span) { return transcripts[i].Contig, transcripts[i].Span() })
+}
+
+// IndexOf indexes any n things, given where each lies.
+func IndexOf(n int, place func(i int) (contig string, s model.Span)) *Index {
 	x := &Index{map[string][]interval{}}
-	for i := range transcripts {
-		t := &transcripts[i]
-		x.contigs[t.Contig] = append(x.contigs[t.Contig], interval{Span: t.Span(), transcript: i})
+	for i := range n {
+		contig, s := place(i)
+		x.contigs[contig] = append(x.contigs[contig], interval{Span: s, transcript: i})
 	}
 	for _, tree := range x.contigs {
 		slices.SortFunc(tree, func(a, b interval) int { return cmp.Or(a.Compare(b.Span), a.transcript-b.transcript) })

@@ -76,7 +76,7 @@ func (o Options) relate(t, ref *model.Transcript) (Class, int) {
 func (o Options) structure(t, ref *model.Transcript) Class {
 	a, b := t.Exons, ref.Exons
 	span, refSpan := t.Span(), ref.Span()
-	if sameIntrons(a, b) {
+	if SameIntrons(a, b) {
 		switch {
 		case max(abs(span.Start-refSpan.Start), abs(span.End-refSpan.End)) <= o.EndBuffer:
 			return FullMatch
@@ -85,7 +85,7 @@ func (o Options) structure(t, ref *model.Transcript) Class {
 		}
 		return Fragment
 	}
-	if t.Len() < ref.Len() && sameIntrons(around(a, refSpan), around(b, span)) {
+	if t.Len() < ref.Len() && SameIntrons(around(a, refSpan), around(b, span)) {
 		return Fragment
 	}
 	if intronsWithin(t, ref) {
@@ -94,7 +94,7 @@ func (o Options) structure(t, ref *model.Transcript) Class {
 		}
 		return Fragment
 	}
-	if len(a) > 1 && len(b) > 1 && sameIntrons(a[1:len(a)-1], b[1:len(b)-1]) {
+	if len(a) > 1 && len(b) > 1 && SameIntrons(a[1:len(a)-1], b[1:len(b)-1]) {
 		newStart, newEnd := a[0].Overlap(b[0]) == 0, a[len(a)-1].Overlap(b[len(b)-1]) == 0
 		if t.Strand+ref.Strand < 0 {
 			newStart, newEnd = newEnd, newStart
@@ -108,8 +108,8 @@ func (o Options) structure(t, ref *model.Transcript) Class {
 	return SpliceVariant
 }
 
-// sameIntrons compares the gaps within two lists of exons.
-func sameIntrons(a, b []model.Span) bool {
+// SameIntrons compares the gaps within two lists of exons.
+func SameIntrons(a, b []model.Span) bool {
 	if len(a) != len(b) {
 		return len(a) <= 1 && len(b) <= 1
 	}

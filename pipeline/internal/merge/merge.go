@@ -1,0 +1,192 @@
+package merge
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/pipeline/internal/classify"
+)
+
+// Options are described with pipeline.MergeOptions.
+type Options struct {
+	classify.Options
+	Filters
+	Maximum           bool
+	KeepRefs          bool
+	KeepBest          bool
+	Prefix, Delimiter string
+}
+
+// A Model is a transcript of the merged annotation.
+type Model struct {
+	model.Transcript
+	Match   classify.Match // against the reference and the models accepted before it
+	Origins []Origin       // none for a known transcript that no assembly has
+	Known   bool           // it has the ID of a transcript of the reference
+
+	unmeasured bool
+	dropped    string // why, if it was
+}
+
+// A Result is a merged annotation.
+type Result struct {
+	Models   []*Model       // in order of position
+	Distinct int            // models before filtering
+	Unseen   int            // known transcripts that no model matches
+	Dropped  map[string]int // by the filter's name
+}
+
+type merger struct {
+	opt       Options
+	reference *classify.Classifier
+	names     *namer
+	claimed   map[*model.Transcript]bool // known transcripts whose IDs models have taken
+	models    []*Model
+	index     *annotation.Index // of models
+	accepted  []bool            // of models
+	novel     []bool            // of models: accepted, and not in place of a known transcript
+	genes     map[string]bool   // that have an accepted model
+	found     []int
+	near      []*model.Transcript
+}
+
+// Merge empties the pool into one annotation.
+func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) (Result, error) {
+	models := p.collapse(opt)
+	slices.SortFunc(models, byEvidence)
+	g := &merger{
+		opt: opt, reference: classify.New(refs, opt.Options), names: newNamer(refs, opt), models: models, index: indexOf(models),
+		claimed: map[*model.Transcript]bool{}, accepted: make([]bool, len(models)), novel: make([]bool, len(models)), genes: map[string]bool{},
+	}
+	passes := []func(int){g.takeKnown(classify.FullMatch), g.takeKnown(classify.ExonMatch), g.takeKnown(classify.Fragment), g.takeNovel, g.takeBest}
+	for _, pass := range passes {
+		for i := range models {
+			if err := ctx.Err(); err != nil {
+				return Result{}, err
+			}
+			if !g.accepted[i] {
+				pass(i)
+			}
+		}
+	}
+	result := Result{Distinct: len(models), Unseen: len(refs) - len(g.claimed), Dropped: map[string]int{}}
+	for i, m := range models {
+		if g.accepted[i] {
+			result.Models = append(result.Models, m)
+		} else {
+			result.Dropped[m.dropped]++
+		}
+	}
+	for i := range refs {
+		if opt.KeepRefs && !g.claimed[&refs[i]] {
+			result.Models = append(result.Models, &Model{Transcript: unmeasuredCopy(&refs[i]), Known: true})
+		}
+	}
+	slices.SortFunc(result.Models, func(a, b *Model) int { return annotation.Compare(&a.Transcript, &b.Transcript) })
+	return result, nil
+}
+
+// byEvidence puts first the models that others should be judged against. It ranks by sequenced
+// bases, since by molecules a short piece often outranks the transcript it broke from.
+func byEvidence(a, b *Model) int {
+	stranded := func(m *Model) int { return int(m.Strand * m.Strand) }
+	bases := func(m *Model) float64 { return m.TPM * float64(m.Len()) }
+	if c := cmp.Or(stranded(b)-stranded(a), cmp.Compare(bases(b), bases(a)), b.Sources-a.Sources, b.Len()-a.Len()); c != 0 {
+		return c
+	}
+	return annotation.Compare(&a.Transcript, &b.Transcript)
+}
+
+func indexOf(models []*Model) *annotation.Index {
+	return annotation.IndexOf(len(models), func(i int) (string, model.Span) { return models[i].Contig, models[i].Span() })
+}
+
+// unmeasuredCopy is a known transcript without any numbers that came from other samples.
+func unmeasuredCopy(ref *model.Transcript) model.Transcript {
+	return model.Transcript{
+		Contig: ref.Contig, Strand: ref.Strand, Exons: ref.Exons, CDS: ref.CDS,
+		ID: ref.ID, Name: ref.Name, GeneID: ref.GeneID, GeneName: ref.GeneName, Attributes: ref.Attributes,
+	}
+}
+
+// takeKnown gives each known transcript's ID to the best model that has its introns and matches it in the given class.
+func (g *merger) takeKnown(class classify.Class) func(int) {
+	return func(i int) {
+		m := g.models[i]
+		if class == classify.Fragment && len(m.Exons) == 1 { // without introns, only length shows that two are the same
+			return
+		}
+		g.near = slices.DeleteFunc(g.reference.Near(g.near[:0], &m.Transcript), func(ref *model.Transcript) bool {
+			return !classify.SameIntrons(ref.Exons, m.Exons) || g.claimed[ref]
+		})
+		if m.Match = g.opt.Best(&m.Transcript, g.near); m.Match.Class == class && g.opt.reject(m, true) == "" {
+			g.acceptKnown(i)
+		}
+	}
+}
+
+func (g *merger) acceptKnown(i int) {
+	m := g.models[i]
+	ref := m.Match.Refs[0]
+	m.ID, m.Name, m.GeneID, m.GeneName, m.Attributes, m.Known = ref.ID, ref.Name, ref.GeneID, ref.GeneName, ref.Attributes, true
+	if m.Span().Contains(ref.CDS) {
+		m.CDS = ref.CDS
+	}
+	g.claimed[ref] = true
+	g.accept(i)
+}
+
+func (g *merger) accept(i int) {
+	m := g.models[i]
+	if m.Strand == model.Unstranded && m.Match.Class.SharesExons() {
+		if m.Strand = m.Match.Refs[0].Strand; m.Strand == model.Minus {
+			m.Start, m.End = m.End, m.Start
+		}
+	}
+	g.accepted[i], g.genes[m.GeneID] = true, true
+}
+
+func (g *merger) takeNovel(i int) {
+	m := g.models[i]
+	g.classify(m)
+	if m.dropped = g.opt.reject(m, false); m.dropped == "" {
+		g.acceptNovel(i)
+	}
+}
+
+func (g *merger) acceptNovel(i int) {
+	g.names.name(g.models[i])
+	g.novel[i] = true
+	g.accept(i)
+}
+
+// classify matches m with the reference and the new models accepted so far.
+func (g *merger) classify(m *Model) {
+	g.near = g.reference.Near(g.near[:0], &m.Transcript)
+	g.found = g.index.Overlapping(g.found[:0], m.Contig, m.Span())
+	for _, i := range g.found {
+		if g.novel[i] {
+			g.near = append(g.near, &g.models[i].Transcript)
+		}
+	}
+	m.Match = g.opt.Best(&m.Transcript, g.near)
+}
+
+// takeBest waives the replicate and abundance filters for the best model of a gene that would have none.
+func (g *merger) takeBest(i int) {
+	m := g.models[i]
+	if !g.opt.KeepBest || m.dropped != fewReplicates && m.dropped != lowTPM && m.dropped != suspect {
+		return
+	}
+	g.classify(m)
+	switch class := m.Match.Class; {
+	case class == classify.Fusion, g.opt.Discard[class], class.SharesExons() && g.genes[m.Match.Refs[0].GeneID]:
+	case class >= classify.ExonMatch: // to a known transcript, or its gene would have a model
+		g.acceptKnown(i)
+	default:
+		g.acceptNovel(i)
+	}
+}
