@@ -23,6 +23,8 @@ type Method struct {
 	Incomplete, UseSources, IgnoreLabels, RequireCap bool
 
 	Library model.Library
+
+	keepGaps bool // an uncovered gap between mates stays unknown, for another sample to fill
 }
 
 func (m *Method) manySources() bool { return m.Library.Sources > 1 }

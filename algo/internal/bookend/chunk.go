@@ -160,6 +160,11 @@ func (p *problem) cut() []*problem {
 	for _, j := range p.junctions {
 		spans = append(spans, j.Span)
 	}
+	for _, i := range p.members {
+		if r := p.reads.At(int(i)); p.keepGaps && r.Len() > 1 {
+			spans = append(spans, r.Span())
+		}
+	}
 	var pieces []*problem
 	var lost model.Weight
 	members, junctions := p.members, p.junctions

@@ -18,12 +18,9 @@ func (p *problem) Filter() (transcripts []model.Transcript) {
 	for _, path := range p.finalPaths() {
 		t := p.transcript(path)
 		switch {
-		case t.Coverage < p.MinCoverage:
-			p.log.DropModels("low coverage", 1)
+		case !p.substantial(&t):
 		case t.Strand == model.Unstranded && len(t.Exons) == 1 && t.Coverage < p.MinUnstrandedCoverage:
 			p.log.DropModels("low coverage without a strand", 1)
-		case t.Len() < max(p.MinLength, 1) || t.Exons[0].Len() < 1 || t.Exons[len(t.Exons)-1].Len() < 1:
-			p.log.DropModels("short", 1)
 		case t.Start.Reads < p.MinStart || t.End.Reads < p.MinEnd:
 			p.log.DropModels("few labels", 1)
 		default:
@@ -31,6 +28,22 @@ func (p *problem) Filter() (transcripts []model.Transcript) {
 		}
 	}
 	return transcripts
+}
+
+const lowCoverage = "low coverage"
+
+// substantial reports whether t is deep and long enough, and counts it as dropped if not.
+func (p *problem) substantial(t *model.Transcript) bool {
+	const rounding = 1e-9
+	switch {
+	case t.Coverage+rounding < p.MinCoverage:
+		p.log.DropModels(lowCoverage, 1)
+	case t.Len() < p.MinLength || t.Exons[0].Len() < 1 || t.Exons[len(t.Exons)-1].Len() < 1:
+		p.log.DropModels("short", 1)
+	default:
+		return true
+	}
+	return false
 }
 
 // remove judges every path before it removes any, then shares the reads out again.

@@ -70,15 +70,21 @@ func (p *problem) bridge(r *row, from, to int) bool {
 	}
 	for _, intron := range introns {
 		first, last := p.fragAt(intron.Start), p.fragAt(intron.End-1)
-		r.include(from, first-1)
+		p.fill(r, from, first-1)
 		from = last + 1
 		if !tangled && p.bannedOn(strand, first, last) {
 			r.exclude(first, last)
 			r.strand = strand
 		}
 	}
-	r.include(from, to)
+	p.fill(r, from, to)
 	return true
+}
+
+func (p *problem) fill(r *row, from, to int) {
+	if !p.keepGaps || !p.bannedOn(r.strand, from, to) {
+		r.include(from, to)
+	}
 }
 
 // bannedOn reports whether no transcript of a strand, or of either, can hold all the frags from first to last.

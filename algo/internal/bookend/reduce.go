@@ -3,7 +3,6 @@ package bookend
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"sort"
 
@@ -118,7 +117,7 @@ func (g *graph) thin() {
 
 func (g *graph) drop(reason string, nodes ...*node) {
 	for _, n := range nodes {
-		g.log.DropReads(reason, model.Weight(math.Round(n.reads*float64(model.One))))
+		g.log.DropReads(reason, weight(n.reads))
 	}
 }
 
