@@ -11,9 +11,10 @@ import (
 // mitochondrion weighs no more than any other locus.
 const (
 	windowBits   = 13
-	windowSample = 128  // records of one input in one window
-	windowTotal  = 4096 // and of all inputs
-	richWindow   = 32   // sampled records that make a window count as a locus
+	windowSample = 4096   // records in one window, at first
+	mostSample   = 40_000 // records in all; past it, each window's quota is halved
+	richWindow   = 32     // sampled records that make a window count as a locus
+	fullWindow   = 128    // and the most that a window counts for towards enoughSample
 
 	// It stops with enough loci and a large enough sample, or having held too much.
 	enoughLoci, enoughWindows = 24, 400
@@ -32,6 +33,7 @@ type survey struct {
 
 	sample                      [][]note // a group for each window and input, in order of key
 	loci, windows, size, offers int
+	held                        int // notes in sample
 	sources                     int
 }
 
@@ -43,7 +45,7 @@ type bucket struct {
 // lookAhead reads as much as it needs to detect the library, then gives all that to replay.
 func lookAhead(run *Run, in iter.Seq[*Notes], replay func(words []uint32) error) error {
 	s := survey{contig: -1, buckets: make([]bucket, len(run.Roles))}
-	s.quota = max(2, min(windowSample, windowTotal/max(1, len(run.Roles))))
+	s.quota = max(2, windowSample/max(1, len(run.Roles)))
 	held := hold{dir: run.TempDir}
 	defer held.close()
 	for batch := range in {
@@ -80,7 +82,7 @@ func (s *survey) offer(words []uint32) bool {
 		if n.key() > b.limit {
 			continue
 		}
-		if b.notes = append(b.notes, slices.Clone(n)); len(b.notes) >= 4*s.quota {
+		if b.notes = append(b.notes, slices.Clone(n)); len(b.notes) >= 2*s.quota+2 {
 			b.cut(s.quota)
 		}
 	}
@@ -100,6 +102,7 @@ func (b *bucket) cut(quota int) {
 		if b.notes[quota].key() == b.limit {
 			quota++
 		}
+		clear(b.notes[quota:])
 		b.notes = b.notes[:quota]
 	}
 }
@@ -118,10 +121,19 @@ func (s *survey) closeWindow() {
 				size += lengthySample - 1
 			}
 		}
+		s.held += len(b.notes)
 		s.sample, b.notes = append(s.sample, slices.Clone(b.notes)), b.notes[:0]
 	}
-	s.filled, s.size, s.windows = s.filled[:0], s.size+size, s.windows+1
+	s.filled, s.size, s.windows = s.filled[:0], s.size+min(size, fullWindow*len(s.filled)), s.windows+1
 	if size >= richWindow {
 		s.loci++
+	}
+	for s.held > mostSample && s.quota > 2 {
+		s.quota, s.held = s.quota/2, 0
+		for i, notes := range s.sample {
+			b := bucket{notes: notes}
+			b.cut(s.quota)
+			s.sample[i], s.held = b.notes, s.held+len(b.notes)
+		}
 	}
 }
