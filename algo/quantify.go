@@ -21,14 +21,14 @@ const (
 // CountOptions tune counting. Start from DefaultCountOptions.
 type CountOptions struct {
 	UMIs        UMIMode
-	EndCluster  int // transcript ends this close are one site, which takes labels from as far around
+	SiteRadius  int // transcript ends this close are one site, which takes labels from as far around
 	MinOverhang int // a read's first or last block is ignored if shorter
 }
 
 // DefaultCountOptions gives the defaults. Most RNA ends lie within 50 bases of their
 // peak, and one or two bases match beyond any intron by chance.
 func DefaultCountOptions() CountOptions {
-	return CountOptions{UMIs: CollapseUMIs, EndCluster: 50, MinOverhang: 3}
+	return CountOptions{UMIs: CollapseUMIs, SiteRadius: 50, MinOverhang: 3}
 }
 
 // Check reports the first option that makes no sense.
@@ -36,8 +36,8 @@ func (o CountOptions) Check() error {
 	if o.UMIs != CollapseUMIs && o.UMIs != OnlyUMIs && o.UMIs != IgnoreUMIs {
 		return fmt.Errorf("unknown way to treat UMIs %q: choose collapse, only or ignore", o.UMIs)
 	}
-	if o.EndCluster < 0 || o.MinOverhang < 0 {
-		return errors.New("the end cluster distance and the shortest overhang must be 0 or more")
+	if o.SiteRadius < 0 || o.MinOverhang < 0 {
+		return errors.New("the radius of a site and the shortest overhang must be 0 or more")
 	}
 	return nil
 }
@@ -54,7 +54,7 @@ func NewQuantifier(transcripts []model.Transcript, opt CountOptions) (*Quantifie
 		return nil, err
 	}
 	return &Quantifier{
-		quant.NewIndex(transcripts, opt.EndCluster),
+		quant.NewIndex(transcripts, opt.SiteRadius),
 		quant.Options{MinAnchor: opt.MinOverhang, IgnoreUMIs: opt.UMIs == IgnoreUMIs, OnlyUMIs: opt.UMIs == OnlyUMIs},
 	}, nil
 }

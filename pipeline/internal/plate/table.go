@@ -110,7 +110,7 @@ func (f *Features) SiteReader() *TableReader {
 	for i, s := range f.Ends {
 		rows = append(rows, tableRow{field(s.ID), model.Count{Feature: model.EndFeature, Index: i}})
 	}
-	return newTableReader("site", "give the annotation and --end-cluster that it was counted with", rows)
+	return newTableReader("site", "give the annotation and --site-radius that it was counted with", rows)
 }
 
 // Read appends a table's counts to dst, leaving out zeros. The table must have each feature once, in any order.

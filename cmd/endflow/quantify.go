@@ -1,0 +1,112 @@
+package main
+
+import (
+	"io"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/pipeline"
+)
+
+func init() {
+	register(command{
+		name:    "quantify",
+		summary: "count one sample's reads against an annotation",
+		usage:   "-r ANNOTATION [options] READS...",
+		example: "endflow quantify -r genes.gtf reads.bam -o quant.sf",
+		about:   "All the files are one sample. For a column of counts per file or per cell tag, use batch -r.",
+		common:  []string{"reference", "output", "genes", "sites", "gtf", "genome", "threads"},
+		setup:   setupQuantify,
+	})
+}
+
+func setupQuantify(fs *pflag.FlagSet) func(*run) error {
+	opt := pipeline.DefaultQuantifyOptions()
+	reference := fs.StringP("reference", "r", "", "count the transcripts in `FILE`: GTF, GFF3 or BED12")
+	output := fs.StringP("output", "o", "", "write a row for each transcript to `FILE`, as salmon does; a name ending in .gtf gives GTF (default: stdout)")
+	genes := fs.String("genes", "", "write the same table for genes to `FILE`")
+	sites := fs.String("sites", "", "write the labels at each start and poly(A) site to `FILE`")
+	gtf := fs.String("gtf", "", "write the annotation with cov, count, FPKM and TPM to `FILE`")
+	fs.StringVar(&opt.Genome, "genome", "", "take splice motifs and the masks for false ends from `FASTA`")
+	inputFlags(fs, "reference", "genome")
+	named := declareInputList(fs)
+	checkCount := declareCountFlags(fs, &opt.Count)
+	decode := declareDecodeFlags(fs)
+	_ = fs.MarkHidden("cell-tag") // so that it is refused with a word on batch
+	checkLabel := declareLabelFlags(fs, &opt.Label)
+	aliasFlag(fs, "max-read-gap", "max-intron")
+	aliasFlag(fs, "site-radius", "end-cluster")
+	completeAnnotation := declareAnnotationFlags(fs, &opt.Annotation)
+
+	return func(r *run) (err error) {
+		completeAnnotation(r)
+		r.args = append(*named, r.args...)
+		switch {
+		case *reference == "":
+			return usagef("no annotation: name one with -r")
+		case decode.opt.CellTag != "":
+			return usagef("quantify counts one sample: for a column per cell, use batch -r with --cell-tag")
+		}
+		for _, check := range []func(*run) error{checkCount, checkLabel} {
+			if err := check(r); err != nil {
+				return err
+			}
+		}
+		var inputs []pipeline.Input
+		if inputs, opt.Decode, err = decode.resolve(r); err != nil {
+			return err
+		}
+		opt.Reference = r.textInput(*reference)
+
+		first := &opt.Table
+		if hasGTFEnding(*output) {
+			if first = &opt.GTF; *gtf != "" {
+				return usagef("-o and --gtf both name a GTF file: give one")
+			}
+		}
+		if *first, err = r.create(*output); err != nil {
+			return err
+		}
+		for i, path := range []string{*genes, *sites, *gtf} {
+			if path == "-" && isStdout(*output) {
+				return usagef("only one output can go to stdout: name a file with -o")
+			} else if path != "" {
+				if *[]*io.Writer{&opt.Genes, &opt.Sites, &opt.GTF}[i], err = r.create(path); err != nil {
+					return err
+				}
+			}
+		}
+		summary, err := pipeline.Quantify(r.ctx, inputs, opt)
+		r.summarise(summary, "%s", summary)
+		return err
+	}
+}
+
+func hasGTFEnding(path string) bool {
+	path = strings.ToLower(path)
+	return strings.HasSuffix(strings.TrimSuffix(path, ".gz"), ".gtf")
+}
+
+const countGroup = "Counting"
+
+// declareCountFlags adds the flags that quantify and batch share. The function that it returns checks them.
+func declareCountFlags(fs *pflag.FlagSet, opt *algo.CountOptions) func(*run) error {
+	groupFlags(fs, countGroup, func() {
+		fs.StringVar((*string)(&opt.UMIs), "umi", string(opt.UMIs),
+			"by `MODE`: collapse counts a UMI once in a gene, only also leaves out reads with none, ignore counts every read")
+		declareSiteRadiusFlag(fs, opt)
+		fs.IntVar(&opt.MinOverhang, "min-overhang", opt.MinOverhang, "ignore a read's first or last block if it is under `N` bases")
+	})
+	return func(*run) error {
+		if err := opt.Check(); err != nil {
+			return usageError{err}
+		}
+		return nil
+	}
+}
+
+func declareSiteRadiusFlag(fs *pflag.FlagSet, opt *algo.CountOptions) {
+	fs.IntVar(&opt.SiteRadius, "site-radius", opt.SiteRadius, "transcript ends within `N` bases are one site, which counts labels from as far around")
+}
