@@ -20,15 +20,15 @@ const (
 
 // CountOptions tune counting. Start from DefaultCountOptions.
 type CountOptions struct {
-	UMIs        UMIMode
-	SiteRadius  int // transcript ends this close are one site, which takes labels from as far around
-	MinOverhang int // a read's first or last block is ignored if shorter
+	UMIs       UMIMode
+	SiteRadius int // transcript ends this close are one site, which takes labels from as far around
+	MinAnchor  int // a read's first or last block is ignored if shorter
 }
 
 // DefaultCountOptions gives the defaults. Most RNA ends lie within 50 bases of their
 // peak, and one or two bases match beyond any intron by chance.
 func DefaultCountOptions() CountOptions {
-	return CountOptions{UMIs: CollapseUMIs, SiteRadius: 50, MinOverhang: 3}
+	return CountOptions{UMIs: CollapseUMIs, SiteRadius: 50, MinAnchor: 3}
 }
 
 // Check reports the first option that makes no sense.
@@ -36,8 +36,8 @@ func (o CountOptions) Check() error {
 	if o.UMIs != CollapseUMIs && o.UMIs != OnlyUMIs && o.UMIs != IgnoreUMIs {
 		return fmt.Errorf("unknown way to treat UMIs %q: choose collapse, only or ignore", o.UMIs)
 	}
-	if o.SiteRadius < 0 || o.MinOverhang < 0 {
-		return errors.New("the radius of a site and the shortest overhang must be 0 or more")
+	if o.SiteRadius < 0 || o.MinAnchor < 0 {
+		return errors.New("the radius of a site and the shortest anchor must be 0 or more")
 	}
 	return nil
 }
@@ -55,7 +55,7 @@ func NewQuantifier(transcripts []model.Transcript, opt CountOptions) (*Quantifie
 	}
 	return &Quantifier{
 		quant.NewIndex(transcripts, opt.SiteRadius),
-		quant.Options{MinAnchor: opt.MinOverhang, IgnoreUMIs: opt.UMIs == IgnoreUMIs, OnlyUMIs: opt.UMIs == OnlyUMIs},
+		quant.Options{MinAnchor: opt.MinAnchor, IgnoreUMIs: opt.UMIs == IgnoreUMIs, OnlyUMIs: opt.UMIs == OnlyUMIs},
 	}, nil
 }
 

@@ -211,4 +211,3 @@ func (s *sampleReader) dropped() map[string]int64 {
 	}
 	return dropped
 }
-

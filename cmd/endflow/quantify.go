@@ -38,6 +38,7 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 	checkLabel := declareLabelFlags(fs, &opt.Label)
 	aliasFlag(fs, "max-read-gap", "max-intron")
 	aliasFlag(fs, "site-radius", "end-cluster")
+	aliasFlag(fs, "min-anchor", "min-overhang")
 	completeAnnotation := declareAnnotationFlags(fs, &opt.Annotation)
 
 	return func(r *run) (err error) {
@@ -97,7 +98,7 @@ func declareCountFlags(fs *pflag.FlagSet, opt *algo.CountOptions) func(*run) err
 		fs.StringVar((*string)(&opt.UMIs), "umi", string(opt.UMIs),
 			"by `MODE`: collapse counts a UMI once in a gene, only also leaves out reads with none, ignore counts every read")
 		declareSiteRadiusFlag(fs, opt)
-		fs.IntVar(&opt.MinOverhang, "min-overhang", opt.MinOverhang, "ignore a read's first or last block if it is under `N` bases")
+		fs.IntVar(&opt.MinAnchor, "min-anchor", opt.MinAnchor, "ignore a read's first or last block if it is under `N` bases")
 	})
 	return func(*run) error {
 		if err := opt.Check(); err != nil {
