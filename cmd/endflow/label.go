@@ -94,7 +94,7 @@ func declareTrimFlags(fs *pflag.FlagSet, opt *pipeline.TrimOptions) (complete fu
 		fs.StringSliceVar(&opt.Adapters, "adapter", nil, "trim the sequencing adapter `SEQ` and what follows it, or none (default: Nextera's or TruSeq's, if seen)")
 		unset = append(unset,
 			optionalFlag(fs, fs.Int, &opt.MinStart, "min-start", "a start has at least `N` bases (default: 7; long reads 16)"),
-			optionalFlag(fs, fs.Int, &opt.MinEnd, "min-end", "an end has at least `N` bases (default: 11; long reads 16)"),
+			optionalFlag(fs, fs.Int, &opt.MinEnd, "min-end", "an end has at least `N` bases (default: 12; long reads 16)"),
 			optionalFlag(fs, fs.Int, &opt.MaxStart, "max-start", "a start lies in the outer `N` bases (default: 120; long reads 200)"),
 			optionalFlag(fs, fs.Int, &opt.MaxEnd, "max-end", "an end, repeats aside, lies in the outer `N` bases (default: 120; long reads 200)"),
 			optionalFlag(fs, fs.Float64, &opt.MismatchRate, "mismatch-rate", "the `SHARE` of a match that may be wrong (default: 0.085 of a start, 0.06 of an end; long reads 0.2)"),

@@ -57,9 +57,9 @@ type limits struct {
 }
 
 var (
-	// These are Bookend's but for two. A run of 9 or 10 A is more often the RNA's own than a
+	// These are Bookend's but for two. A run of 9 to 11 A is as often the RNA's own as a
 	// tail. A start of 12 bases can spare one, since it is still unlike anything in a genome.
-	shortLimits = limits{minStart: 7, minEnd: 11, reach: 120, mask: 16, minQuality: 25, startRate: 0.085, rate: 0.06}
+	shortLimits = limits{minStart: 7, minEnd: 12, reach: 120, mask: 16, minQuality: 25, startRate: 0.085, rate: 0.06}
 	// Noisy reads hold whole oligos, behind a barcode and a sequencing adapter.
 	longLimits = limits{minStart: 16, minEnd: 16, reach: 200, startRate: 0.2, rate: 0.2, indels: true}
 )
