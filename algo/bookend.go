@@ -10,6 +10,7 @@ import (
 
 // BookendOptions tune the bookend method.
 type BookendOptions struct {
+	MaxIntron   int // the longest intron
 	EndCluster  int // the longest distance between two labels of one start or end
 	MinOverhang int // the fewest bases past a border that count
 
@@ -35,7 +36,7 @@ func init() {
 		defaults: func(o *Options) {
 			o.MaxGap, o.MinLength, o.MinCoverage = 50, 100, 2
 			o.Bookend = BookendOptions{
-				EndCluster: 100, MinOverhang: 3, MinUnstrandedCoverage: 20,
+				MaxIntron: 100_000, EndCluster: 100, MinOverhang: 3, MinUnstrandedCoverage: 20,
 				MinProportion: 0.01, IntronFilter: 0.15, TruncationFilter: 0.5, CapBonus: 5, CapFilter: 0.02,
 			}
 		},
@@ -47,8 +48,8 @@ func init() {
 func (b BookendOptions) check() error {
 	share := func(x float64) bool { return x >= 0 && x <= 1 }
 	switch {
-	case b.EndCluster < 0 || b.MinOverhang < 0 || !(b.MinUnstrandedCoverage >= 0 && b.MinStart >= 0 && b.MinEnd >= 0):
-		return errors.New("the end cluster distance, overhang, unstranded coverage and label counts must be 0 or more")
+	case b.MaxIntron < 0 || b.EndCluster < 0 || b.MinOverhang < 0 || !(b.MinUnstrandedCoverage >= 0 && b.MinStart >= 0 && b.MinEnd >= 0):
+		return errors.New("the longest intron, end cluster distance, overhang, unstranded coverage and label counts must be 0 or more")
 	case !share(b.MinProportion) || !share(b.IntronFilter) || !share(b.TruncationFilter) || !share(b.CapFilter):
 		return errors.New("the least proportion and the intron, truncation and cap filters are shares: give numbers from 0 to 1")
 	case !(b.CapBonus >= 1):
@@ -63,7 +64,7 @@ func newBookend(o Options, lib model.Library) *bookend.Method {
 	b := o.Bookend
 	return &bookend.Method{
 		MaxGap: o.MaxGap, MinIntron: o.MinIntron, MinLength: o.MinLength, MinCoverage: o.MinCoverage,
-		EndCluster: b.EndCluster, MinOverhang: b.MinOverhang,
+		MaxIntron: b.MaxIntron, EndCluster: b.EndCluster, MinOverhang: b.MinOverhang,
 		MinUnstrandedCoverage: b.MinUnstrandedCoverage, MinStart: b.MinStart, MinEnd: b.MinEnd,
 		MinProportion: b.MinProportion, IntronFilter: b.IntronFilter, TruncationFilter: b.TruncationFilter,
 		CapBonus: b.CapBonus, CapFilter: b.CapFilter,

@@ -24,6 +24,7 @@ func init() {
 
 // declareBookendGraphFlags adds the flags that assemble and condense share.
 func declareBookendGraphFlags(fs *pflag.FlagSet, b *algo.BookendOptions) {
+	fs.IntVar(&b.MaxIntron, "max-intron", b.MaxIntron, "longest intron")
 	fs.IntVar(&b.EndCluster, "end-cluster", b.EndCluster, "longest distance between two labels of one start or end")
 	fs.IntVar(&b.MinOverhang, "min-overhang", b.MinOverhang, "fewest bases past a splice site or an end that count")
 	fs.Float64Var(&b.MinProportion, "min-proportion", b.MinProportion, "least share of its neighbours that a junction, end or isoform needs")

@@ -14,7 +14,7 @@ import (
 
 // A Method holds the settings, which algo.Options and algo.BookendOptions describe.
 type Method struct {
-	MaxGap, MinIntron, MinLength, EndCluster, MinOverhang int
+	MaxGap, MinIntron, MaxIntron, MinLength, EndCluster, MinOverhang int
 
 	MinCoverage, MinUnstrandedCoverage, MinStart, MinEnd float64
 	MinProportion, IntronFilter, TruncationFilter        float64
@@ -35,7 +35,7 @@ const tagLength = 20
 // Why reads are dropped.
 const (
 	noEnds        = "locus without both ends"
-	rareJunction  = "rare or short junction"
+	rareJunction  = "junction rare, too short or too long"
 	acrossGap     = "across a gap in coverage"
 	inBannedFrag  = "in a weakly covered intron or flank"
 	againstStrand = "against the strand of its locus"

@@ -16,7 +16,7 @@ import (
 
 func defaults() *Method {
 	return &Method{
-		MaxGap: 50, MinIntron: 20, MinLength: 100, EndCluster: 100, MinOverhang: 3, MinCoverage: 2, MinUnstrandedCoverage: 20,
+		MaxGap: 50, MinIntron: 20, MaxIntron: 100000, MinLength: 100, EndCluster: 100, MinOverhang: 3, MinCoverage: 2, MinUnstrandedCoverage: 20,
 		MinProportion: 0.01, IntronFilter: 0.15, TruncationFilter: 0.5, CapBonus: 5, CapFilter: 0.02,
 	}
 }
@@ -167,6 +167,7 @@ func TestAssembly(t *testing.T) {
 		{name: "a rare junction", reads: reads{one(200, "+ CE "+gene), one(1, "+ CE "+skipped)}, want: []string{"+ " + gene}, logged: rareJunction},
 		{name: "a minor isoform", reads: reads{one(300, "+ CE "+gene), one(3.04, "+ CE "+skipped)}, want: []string{"+ " + gene}, logged: "minor isoform"},
 		{name: "a deletion", reads: reads{one(9, "+ CE 100-300^310-600"), one(9, "+ CE 100-600")}, want: []string{"+ 100-600"}, logged: rareJunction},
+		{name: "a long intron", reads: reads{one(9, "+ CE 100-300^100301-100600")}, logged: rareJunction},
 		{name: "a short gap", reads: reads{shatter(2, "+ C 1000-1400"), shatter(2, "+ E 1450-2050")}, want: []string{"+ 1000-2050"}},
 		{name: "a long gap", reads: reads{shatter(2, "+ C 1000-1400"), shatter(2, "+ E 1451-2051")}},
 		{

@@ -33,7 +33,7 @@ func (m *Method) chunk(l *model.Locus, log *method.Log) []*problem {
 	known := knownIntrons(l.Guides)
 	rivals := rivalWeights(whole.junctions)
 	whole.dropJunctions(func(i int, j *junction.Junction) bool {
-		return !known[j.Span] && (j.Len() < m.MinIntron || j.Weight.Float() < m.MinProportion*rivals[i].Float())
+		return !known[j.Span] && (j.Len() < m.MinIntron || j.Len() > m.MaxIntron || j.Weight.Float() < m.MinProportion*rivals[i].Float())
 	})
 	whole.depth = measure(l.Span, whole.reads, whole.members)
 	if whole.dropJunctions(func(_ int, j *junction.Junction) bool {
