@@ -9,15 +9,15 @@ import (
 	"github.com/endflow/endflow/stage"
 )
 
-// Settle ends the filter stage for the jgem method, and leaves any other's results alone. The
+// settle ends the filter stage for the jgem method, and leaves any other's results alone. The
 // candidates wait in tempDir until the whole run has set the threshold that found is told of.
-func Settle(in stage.Stream[Results], opt algo.Options, tempDir string, found func(string)) stage.Stream[Results] {
+func settle(in stage.Stream[Results], opt algo.Options, tempDir string, found func(string)) stage.Stream[Results] {
 	if opt.Method != algo.JGEM {
 		return in
 	}
 	census := algo.NewCensus(opt)
 	replayed := stage.Fold(in, "filter", func(_ context.Context, in iter.Seq[*Results], out *Results, emit func() error) error {
-		waiting, err := spool.New[*Results](tempDir)
+		waiting, err := spool.New[[]algo.Result](tempDir)
 		if err != nil {
 			return err
 		}
@@ -26,7 +26,8 @@ func Settle(in stage.Stream[Results], opt algo.Options, tempDir string, found fu
 			for _, locus := range batch.Loci {
 				census.Observe(locus)
 			}
-			if err := waiting.Add(batch); err != nil {
+			out.tally.add(batch.tally)
+			if err := waiting.Add(batch.Loci); err != nil {
 				return err
 			}
 		}
@@ -36,13 +37,13 @@ func Settle(in stage.Stream[Results], opt algo.Options, tempDir string, found fu
 		if line := census.Fit(); found != nil {
 			found(line)
 		}
-		return waiting.Each(func(batch *Results) error {
-			*out = *batch
+		return waiting.Each(func(loci []algo.Result) error {
+			out.Loci = loci
 			return emit()
 		})
 	})
 	return stage.Map(replayed, "filter", func(ctx context.Context, in, out *Results) (err error) {
-		out.Reads = in.Reads
+		out.tally = in.tally
 		out.Loci, err = eachLocus(ctx, out.Loci, in.Loci, census.Settle)
 		return err
 	})

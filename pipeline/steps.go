@@ -11,8 +11,16 @@ import (
 // Work is the item of the stages from chunk to greedy: the next loci, each in state T.
 type Work[T interface{ Size() int }] struct {
 	loci  []T
-	reads model.Weight
+	tally tally
 }
+
+// A tally is what the chunk stage counted in a batch. It travels with the batch, for encode to sum.
+type tally struct {
+	reads  model.Weight // in the loci, but for libraries of ends
+	copies model.Weight // removed because a UMI counts once
+}
+
+func (t *tally) add(u tally) { t.reads, t.copies = t.reads+u.reads, t.copies+u.copies }
 
 // Size is roughly the bytes that the batch retains.
 func (w *Work[T]) Size() (n int) {
@@ -25,13 +33,13 @@ func (w *Work[T]) Size() (n int) {
 // Reset empties the batch.
 func (w *Work[T]) Reset() {
 	clear(w.loci)
-	w.loci, w.reads = w.loci[:0], 0
+	*w = Work[T]{loci: w.loci[:0]}
 }
 
 // Results is the item of the filter stage: the transcripts of the next loci, not yet named.
 type Results struct {
 	Loci  []algo.Result
-	Reads model.Weight // all that those loci held, but for libraries of ends
+	tally tally
 }
 
 // Bytes taken by a locus's result, a transcript and an exon.
@@ -52,7 +60,7 @@ func (r *Results) Size() (n int) {
 // Reset empties the batch. The transcripts that it held stay valid.
 func (r *Results) Reset() {
 	clear(r.Loci)
-	r.Loci, r.Reads = r.Loci[:0], 0
+	*r = Results{Loci: r.Loci[:0]}
 }
 
 // Cluster is the stage that finds starts, ends and splice sites.
@@ -78,7 +86,7 @@ func Greedy(in stage.Stream[Work[algo.Reduced]]) stage.Stream[Work[algo.Proposed
 // Filter is the stage that estimates abundance and keeps the paths that pass.
 func Filter(in stage.Stream[Work[algo.Proposed]]) stage.Stream[Results] {
 	return stage.Map(in, "filter", func(ctx context.Context, in *Work[algo.Proposed], out *Results) (err error) {
-		out.Reads = in.reads
+		out.tally = in.tally
 		out.Loci, err = eachLocus(ctx, out.Loci, in.loci, algo.Filter)
 		return err
 	})
@@ -87,7 +95,7 @@ func Filter(in stage.Stream[Work[algo.Proposed]]) stage.Stream[Results] {
 // advance makes a stage of one of the method's steps.
 func advance[A, B interface{ Size() int }](in stage.Stream[Work[A]], name string, step func(A) B) stage.Stream[Work[B]] {
 	return stage.Map(in, name, func(ctx context.Context, in *Work[A], out *Work[B]) (err error) {
-		out.reads = in.reads
+		out.tally = in.tally
 		out.loci, err = eachLocus(ctx, out.loci, in.loci, step)
 		return err
 	})

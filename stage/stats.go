@@ -8,10 +8,15 @@ import (
 // Stats describe one stage: all the steps of one name. Links between those steps
 // are not counted. The bottleneck has BlockedOut upstream of it and BlockedIn downstream.
 type Stats struct {
-	Name                        string
-	Items, Bytes                int64         // produced; for a Sink, consumed
-	Busy, BlockedIn, BlockedOut time.Duration // summed over workers
-	Serial                      time.Duration // the part of Busy that more workers would not shorten
+	Name string `json:"name"`
+	// Items and Bytes are what the stage produced or, for a Sink, consumed.
+	Items int64 `json:"items"`
+	Bytes int64 `json:"bytes"`
+	// Times are summed over workers. Serial is the part of Busy that more workers would not shorten.
+	Busy       time.Duration `json:"busy_ns"`
+	Serial     time.Duration `json:"serial_ns"`
+	BlockedIn  time.Duration `json:"blocked_in_ns"`
+	BlockedOut time.Duration `json:"blocked_out_ns"`
 }
 
 func (f *Flow) stats() []Stats {

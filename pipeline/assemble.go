@@ -1,0 +1,92 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/stage"
+)
+
+// AssembleOptions tune each stage. The zero value runs the default method and streams GTF.
+type AssembleOptions struct {
+	Decode DecodeOptions
+	Label  LabelOptions
+	Chunk  ChunkOptions // its Gap is taken from Method
+	Method algo.Options // start from algo.DefaultOptions
+	Encode EncodeOptions
+
+	Genome     string            // the path of a FASTA file, if Label.Genome is not already open; may be empty
+	Guides     string            // the path of known transcripts; may be empty
+	Annotation AnnotationOptions // how to read them
+
+	// These apply to every stage, in place of the stages' own fields.
+	Limits  stage.Limits
+	TempDir string       // "" means the system's folder
+	Warn    func(string) // if not nil, is told what the user should know, by one goroutine at a time
+}
+
+// Assemble turns the reads of inputs into transcripts, and writes them to w.
+func Assemble(ctx context.Context, inputs []Input, w io.Writer, opt AssembleOptions) (*Summary, error) {
+	a, err := OpenAssembly(ctx, inputs, opt)
+	if err != nil {
+		return nil, err
+	}
+	defer a.Close()
+	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
+		records := a.Decode(f)
+		reads := a.Label(records)
+		chunks := a.Chunk(reads)
+		clusters := Cluster(chunks)
+		matrices := Matrix(clusters)
+		graphs := Reduce(matrices)
+		paths := Greedy(graphs)
+		kept := Filter(paths)
+		a.Encode(kept, w)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return a.Finish(ctx, stats)
+}
+
+func (o AssembleOptions) method() algo.Options {
+	if o.Method.Method == "" {
+		return algo.DefaultOptions(algo.Auto)
+	}
+	return o.Method
+}
+
+// Check reports the first option that makes no sense, alone or for these inputs.
+func (o AssembleOptions) Check(inputs []Input) error {
+	method := o.method().Method
+	format, err := AssemblyFormat(o.Encode.Format, "")
+	if err := cmp.Or(err, o.method().Check(), o.Label.Check(), o.Chunk.Check()); err != nil {
+		return err
+	}
+	endless := method == algo.Scallop || method == algo.JGEM
+	switch {
+	case endless && o.Guides != "":
+		return fmt.Errorf("the %s method takes no guides: use the default method", method)
+	case endless && slices.ContainsFunc(inputs, func(in Input) bool { return in.Role != Bodies }):
+		return fmt.Errorf("the %s method takes no libraries of starts or ends: use the default method", method)
+	case o.Encode.Totals && !o.HasTotals():
+		return fmt.Errorf("there is no TPM in %s from the %s method: it needs GTF or GFF3, and whole transcripts", format, method)
+	case o.Encode.Features != nil && method != algo.Auto:
+		return errors.New("only the auto method has a table of features")
+	case strings.ContainsFunc(o.Encode.Prefix, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`";,=`, r) }):
+		return fmt.Errorf("the prefix %q would not survive in an ID: leave out spaces, quotes and ;,=", o.Encode.Prefix)
+	}
+	return nil
+}
+
+// HasTotals reports whether the method and the format allow Encode.Totals.
+func (o AssembleOptions) HasTotals() bool {
+	format, _ := AssemblyFormat(o.Encode.Format, "")
+	return o.Method.Method != algo.JGEM && (format == "gtf" || format == "gff3")
+}

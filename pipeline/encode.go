@@ -1,0 +1,197 @@
+package pipeline
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/pipeline/internal/encode"
+	"github.com/endflow/endflow/pipeline/internal/spool"
+	"github.com/endflow/endflow/stage"
+)
+
+// EncodeOptions say how transcripts are named and written. The zero value streams GTF.
+type EncodeOptions struct {
+	Format       string // gtf, gff3, bed or elr
+	Source       string // the second column of GTF and GFF3, and the source of ELR; endflow if empty
+	Prefix       string // new IDs are PREFIX-GENE and PREFIX-GENE-ISOFORM; endflow if empty
+	Totals       bool   // wait for the end, so as to give TPM and FPKM
+	StrandedOnly bool   // leave out models of unknown strand
+
+	Coverage io.Writer // if not nil, gets a table of each transcript's coverage, by source if the method split it
+	Features io.Writer // if not nil, gets the loci's algo.Result.Features
+	// OnTranscripts, if not nil, is shown whole genes as they are written. It may keep them, but not change them.
+	OnTranscripts func([]model.Transcript) error
+}
+
+const elrFormat = "elr"
+
+// AssemblyFormat gives the EncodeOptions.Format that a name asks for or, if it is empty, that path's extension does.
+func AssemblyFormat(name, path string) (string, error) {
+	wanted := cmp.Or(name, strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")), "."))
+	if strings.EqualFold(wanted, elrFormat) {
+		return elrFormat, nil
+	}
+	format, err := annotation.ParseFormat(wanted)
+	if err != nil && name != "" {
+		return "", fmt.Errorf("unknown format %q: use gtf, gff3, bed or elr", name)
+	}
+	return string(cmp.Or(format, annotation.GTF)), nil
+}
+
+// A transcriptWriter takes whole genes.
+type transcriptWriter interface {
+	Write([]model.Transcript) error
+	Flush() error
+}
+
+// An encoder is the state of the encode stage.
+type encoder struct {
+	opt      EncodeOptions
+	out      transcriptWriter
+	namer    *encode.Namer
+	spool    *spool.Spool[[]model.Transcript] // nil unless something waits for the end
+	coverage float64                          // summed over transcripts
+	reads    model.Weight
+	dropped  map[string]model.Weight
+	bySource bool
+	summary  *Summary
+	warn     func(string)
+}
+
+// Encode is the last stage. It groups transcripts into genes, names them and writes them to w.
+// What waits for the end of the stream is written by Finish.
+func (a *Assembly) Encode(in stage.Stream[Results], w io.Writer) {
+	opt := a.opt.Encode
+	e := &encoder{opt: opt, namer: encode.NewNamer(cmp.Or(opt.Prefix, "endflow"), a.guides), summary: &a.summary, warn: a.warnOfLocus}
+	e.dropped = map[string]model.Weight{}
+	if opt.Format == elrFormat {
+		e.out = encode.NewELRWriter(w, a.contigs, cmp.Or(opt.Source, "endflow"))
+	} else {
+		e.out = annotation.NewWriter(w, annotation.WriterOptions{
+			Format: annotation.Format(opt.Format), Source: opt.Source, Measured: true, Totals: opt.Totals,
+		})
+	}
+	e.spool, a.encoder = a.spool, e
+	stage.Sink(settle(in, a.opt.Method, a.opt.TempDir, a.warn), "encode", e.take)
+}
+
+func (e *encoder) take(_ context.Context, in *Results) error {
+	e.reads += in.tally.reads
+	e.dropped["copy of a UMI"] += in.tally.copies
+	for _, locus := range in.Loci {
+		if err := e.takeLocus(locus); err != nil {
+			return err
+		}
+	}
+	if e.opt.Totals || e.opt.Format == elrFormat {
+		return nil
+	}
+	return e.out.Flush() // so that a pipe's reader need not wait
+}
+
+func (e *encoder) takeLocus(locus algo.Result) error {
+	e.summary.addLocus(locus)
+	for reason, weight := range locus.DroppedReads {
+		e.dropped[reason] += weight
+	}
+	for _, warning := range locus.Warnings {
+		e.warn(warning)
+	}
+	if e.opt.Features != nil {
+		if _, err := e.opt.Features.Write(locus.Features); err != nil {
+			return err
+		}
+	}
+	kept := locus.Transcripts
+	if e.opt.StrandedOnly {
+		kept = slices.DeleteFunc(kept, func(t model.Transcript) bool { return t.Strand == model.Unstranded })
+		e.summary.dropModels("unknown strand", len(locus.Transcripts)-len(kept))
+	}
+	return e.namer.Add(kept, e.named)
+}
+
+// named takes whole genes, and writes them now or keeps them for the end.
+func (e *encoder) named(ts []model.Transcript) error {
+	for i := range ts {
+		e.summary.addTranscript(&ts[i])
+		e.coverage += ts[i].Coverage
+		e.bySource = e.bySource || len(ts[i].SourceCoverage) > 0
+	}
+	if e.spool != nil {
+		if err := e.spool.Add(ts); err != nil || e.opt.Totals {
+			return err
+		}
+	}
+	return e.write(ts)
+}
+
+func (e *encoder) write(ts []model.Transcript) error {
+	if e.opt.OnTranscripts != nil {
+		if err := e.opt.OnTranscripts(ts); err != nil {
+			return err
+		}
+	}
+	return e.out.Write(ts)
+}
+
+// finish writes what had to wait for the whole library.
+func (e *encoder) finish(ctx context.Context, sources []string) error {
+	if err := e.namer.Flush(e.named); err != nil {
+		return err
+	}
+	e.summary.Genes, e.summary.Known, e.summary.ReadsInLoci = e.namer.Genes, e.namer.Known, e.reads.Float()
+	for reason, weight := range e.dropped {
+		if weight != 0 {
+			e.summary.DroppedReads[reason] = weight.Float()
+		}
+	}
+	if e.opt.Totals {
+		err := e.spool.Each(func(ts []model.Transcript) error {
+			for i := range ts {
+				e.normalise(&ts[i])
+			}
+			return cmp.Or(context.Cause(ctx), e.write(ts))
+		})
+		if err != nil {
+			return err
+		}
+	}
+	if err := e.out.Flush(); err != nil || e.opt.Coverage == nil {
+		return err
+	}
+	return e.writeCoverage(sources)
+}
+
+// normalise sets TPM, which shares a million among the transcripts by depth, and FPKM, which is relative to all reads.
+func (e *encoder) normalise(t *model.Transcript) {
+	if e.coverage > 0 {
+		t.TPM = 1e6 * t.Coverage / e.coverage
+	}
+	if reads := e.summary.ReadsInLoci; reads > 0 {
+		t.FPKM = 1e9 * t.Count / float64(t.Len()) / reads
+	}
+}
+
+func (e *encoder) writeCoverage(sources []string) error {
+	out, columns := bufio.NewWriter(e.opt.Coverage), 0
+	if e.bySource {
+		columns = len(sources)
+		_, _ = out.Write(encode.AppendCoverageHeader(nil, sources)) // any error returns from Flush
+	}
+	err := e.spool.Each(func(ts []model.Transcript) (err error) {
+		for i := 0; i < len(ts) && err == nil; i++ {
+			_, err = out.Write(encode.AppendCoverage(out.AvailableBuffer(), &ts[i], columns))
+		}
+		return err
+	})
+	return cmp.Or(err, out.Flush())
+}
