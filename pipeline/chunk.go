@@ -12,6 +12,8 @@ import (
 	"github.com/endflow/endflow/stage"
 )
 
+const chunkStage = "chunk"
+
 // The default caps on a locus.
 const (
 	defaultMaxShapes = 200_000   // about 11 MB of short reads
@@ -34,6 +36,10 @@ func (o ChunkOptions) Check() error {
 		return errors.New("the gap between loci and the caps on a locus must be 0 or more")
 	}
 	return nil
+}
+
+func (o ChunkOptions) limits() chunk.Limits {
+	return chunk.Limits{Gap: o.Gap, MaxShapes: cmp.Or(o.MaxShapes, defaultMaxShapes), MaxSpan: cmp.Or(o.MaxSpan, defaultMaxSpan), Lossless: o.Lossless}
 }
 
 // Loci is the item of the chunk stage. The loci are the consumer's to keep.
@@ -59,27 +65,8 @@ func (b *Loci) Reset() {
 
 // Chunk is the stage that sorts and folds reads, and cuts them into loci at gaps.
 func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
-	const name = "chunk"
-	lim := chunk.Limits{
-		Gap: opt.Gap, MaxShapes: cmp.Or(opt.MaxShapes, defaultMaxShapes), MaxSpan: cmp.Or(opt.MaxSpan, defaultMaxSpan), Lossless: opt.Lossless,
-	}
-	tiles := stage.Fold(in, name, func(_ context.Context, in iter.Seq[*ReadBatch], out *chunk.Tile, emit func() error) error {
-		if err := opt.Check(); err != nil {
-			return err
-		}
-		g := chunk.Gatherer{Limits: lim, Out: out, Emit: emit}
-		for batch := range in {
-			if err := g.Add(batch.Contig, &batch.Reads, batch.Frontier); err != nil {
-				return err
-			}
-		}
-		return g.Close()
-	})
-	sorted := stage.Map(tiles, name, func(_ context.Context, in, out *chunk.Tile) error {
-		in.Finish(lim, out)
-		return nil
-	})
-	loci := stage.Fold(sorted, name, func(_ context.Context, in iter.Seq[*chunk.Tile], out *Loci, emit func() error) error {
+	sorted, lim := sortedTiles(in, opt), opt.limits()
+	loci := stage.Fold(sorted, chunkStage, func(_ context.Context, in iter.Seq[*chunk.Tile], out *Loci, emit func() error) error {
 		const batchBytes = 64 << 10
 		size := 0
 		c := chunk.Cutter{Limits: lim, Warn: orSilent(opt.Warn), Done: func(l *model.Locus) {
@@ -98,7 +85,7 @@ func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
 		}
 		return emit()
 	})
-	return stage.Map(loci, name, func(_ context.Context, in, out *Loci) (err error) {
+	return stage.Map(loci, chunkStage, func(_ context.Context, in, out *Loci) (err error) {
 		out.Loci, in.Loci = in.Loci, out.Loci
 		for _, l := range out.Loci {
 			out.Copies += chunk.CountMolecules(&l.Reads)
@@ -106,6 +93,27 @@ func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
 				return err
 			}
 		}
+		return nil
+	})
+}
+
+// sortedTiles is the first half of Chunk: reads in order and folded, but not yet cut or counted by UMI.
+func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[chunk.Tile] {
+	lim := opt.limits()
+	tiles := stage.Fold(in, chunkStage, func(_ context.Context, in iter.Seq[*ReadBatch], out *chunk.Tile, emit func() error) error {
+		if err := opt.Check(); err != nil {
+			return err
+		}
+		g := chunk.Gatherer{Limits: lim, Out: out, Emit: emit}
+		for batch := range in {
+			if err := g.Add(batch.Contig, &batch.Reads, batch.Frontier); err != nil {
+				return err
+			}
+		}
+		return g.Close()
+	})
+	return stage.Map(tiles, chunkStage, func(_ context.Context, in, out *chunk.Tile) error {
+		in.Finish(lim, out)
 		return nil
 	})
 }

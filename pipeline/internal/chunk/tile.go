@@ -20,12 +20,12 @@ const tileBits = 16
 // Limits bound a locus.
 type Limits struct {
 	Gap       int  // the longest uncovered stretch inside a locus
-	MaxShapes int  // distinct reads in a locus; a tile may hold half as many
+	MaxShapes int  // distinct reads in a locus; a tile may hold a quarter as many
 	MaxSpan   int  // bases between the first and last start
 	Lossless  bool // split, but never thin
 }
 
-func (l Limits) tileShapes() int { return max(1, l.MaxShapes/2) }
+func (l Limits) tileShapes() int { return max(1, l.MaxShapes/4) }
 
 // A Tile holds the reads that start in one stretch of a contig.
 type Tile struct {
@@ -200,7 +200,10 @@ func (g *Gatherer) advance(frontier int) error {
 		t := g.open[0]
 		g.open = slices.Delete(g.open, 0, 1)
 		*g.Out, *t = *t, *g.Out
-		g.free, g.spare = append(g.free, t), model.Reads{}
+		const worthKeeping = 256 << 10 // bytes; a deep tile's buffer would lie idle
+		if g.spare = (model.Reads{}); t.Size() <= worthKeeping {
+			g.free = append(g.free, t)
+		}
 		if err := g.Emit(); err != nil {
 			return err
 		}

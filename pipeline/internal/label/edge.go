@@ -78,7 +78,7 @@ func (o *Observer) edge(r *bam.Record, s side, long bool) edge {
 		outer, inner, offset, innerOffset = last, last-1, o.offsets[last+1], o.offsets[last]
 	}
 	size := o.blocks[outer].Len()
-	if len(o.blocks) > 1 && size <= longFalseExon && (long || size <= shortFalseExon) && !o.run.Verbatim {
+	if len(o.blocks) > 1 && !o.run.Verbatim && (size < minAnchor || !o.trimmed && (size <= shortFalseExon || long && size <= longFalseExon)) {
 		e := o.edgeAt(r, s, innerOffset, o.blocks[inner].Len(), long)
 		if e.sure() && !e.has(remote) || size < minAnchor {
 			o.dropBlock(s)
@@ -90,14 +90,14 @@ func (o *Observer) edge(r *bam.Record, s side, long bool) edge {
 
 // edgeAt reads the edge at an offset in the read, whose block has the given size.
 func (o *Observer) edgeAt(r *bam.Record, s side, offset, size int, long bool) edge {
-	clip, inside := offset, r.Len()-offset
+	clip, inside := offset, o.length-offset
 	if s == rightSide {
 		clip, inside = inside, clip
 	}
 	switch {
-	case o.hard[s] || r.Len() == 0:
+	case o.hard[s] || o.length == 0:
 		return longClip << clipShift
-	case clip == 0 && inside > 0 && outward(r, s, offset, -1) == 'C':
+	case clip == 0 && o.mayStart && inside > 0 && outward(r, s, offset, -1) == 'C':
 		return outerG
 	case clip == 0:
 		return 0

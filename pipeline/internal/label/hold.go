@@ -8,8 +8,8 @@ import (
 	"slices"
 )
 
-// heldWords is the most that the look-ahead holds in memory, 8 MB. The rest waits on disk.
-const heldWords = 2 << 20
+// heldWords is the most that the look-ahead holds in memory, 4 MB. The rest waits on disk.
+const heldWords = 1 << 20
 
 // A hold keeps batches of notes until they can be replayed, in order.
 type hold struct {

@@ -28,12 +28,18 @@ type joiner struct {
 	limit       int
 	waiting     []uint32 // notes in order of start, some of them taken
 	head        int      // no note before it still waits
-	index       []uint32 // an open hash table of offsets in waiting, plus one
+	index       []slot   // an open hash table over waiting
 	entries     int      // in index
 	live        int
 	lastWait    int          // the start of the newest note in waiting
 	crowd       int          // waiting before pos, and come to wait at pos
 	refused     map[int]bool // positions whose mates found the window full
+}
+
+// A slot has enough of a key that few notes are looked at in vain: they are seldom in the cache.
+type slot struct {
+	check uint32
+	at    uint32 // the offset in waiting, plus one
 }
 
 // Join looks ahead to detect the library, then passes the notes on with mates
@@ -152,8 +158,11 @@ func (j *joiner) find(n note) note {
 		return nil
 	}
 	key, mask := n.key(), uint32(len(j.index)-1)
-	for slot := uint32(key) & mask; j.index[slot] != 0; slot = (slot + 1) & mask {
-		m := note(j.waiting[j.index[slot]-1:])
+	for i := uint32(key) & mask; j.index[i].at != 0; i = (i + 1) & mask {
+		if j.index[i].check != uint32(key>>32) {
+			continue
+		}
+		m := note(j.waiting[j.index[i].at-1:])
 		if m.key() == key && !m.has(taken) && m.has(second) != n.has(second) && m.input() == n.input() && m[atSource] == n[atSource] {
 			return firstNote(m)
 		}
@@ -172,11 +181,11 @@ func (j *joiner) wait(n note) {
 
 func (j *joiner) enter(n note, at int) {
 	mask := uint32(len(j.index) - 1)
-	slot := n[atKey] & mask
-	for j.index[slot] != 0 {
-		slot = (slot + 1) & mask
+	i := n[atKey] & mask
+	for j.index[i].at != 0 {
+		i = (i + 1) & mask
 	}
-	j.index[slot] = uint32(at) + 1
+	j.index[i] = slot{n[atKey+1], uint32(at) + 1}
 	j.entries++
 }
 
@@ -188,6 +197,10 @@ func (j *joiner) rebuild() {
 	clear(j.index)
 	rest := j.waiting[j.head:]
 	j.waiting, j.head, j.entries = j.waiting[:0], 0, 0
+	const spareWords = 1 << 18 // kept after a deep gene has passed
+	if cap(j.waiting) > spareWords && cap(j.waiting) > 16*noteHead*slots {
+		j.waiting, j.index = nil, make([]slot, slots)
+	}
 	for n := range eachNote(rest) {
 		if !n.has(taken) {
 			j.enter(n, len(j.waiting))

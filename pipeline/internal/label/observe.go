@@ -28,11 +28,14 @@ type Observer struct {
 	tally tally
 
 	// Of the record in hand:
-	blocks  []model.Block
-	offsets []int    // where in the read each block begins, and then where the last ends
-	indels  []uint32 // in each block
-	hard    [2]bool  // hard-clipped on the left and right
-	window  window
+	blocks   []model.Block
+	offsets  []int    // where in the read each block begins, and then where the last ends
+	indels   []uint32 // in each block
+	hard     [2]bool  // hard-clipped on the left and right
+	length   int
+	trimmed  bool // its adapters were removed before it was aligned
+	mayStart bool // it may be a start with no oligo to show
+	window   window
 }
 
 // Observe notes every record of in that is worth keeping.
@@ -162,6 +165,8 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 	if t.umi != nil {
 		umi = t.umi
 	}
+	o.length, o.trimmed = r.Len(), noted&tagged != 0
+	o.mayStart = noted&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
 	left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
 	if umi == nil && (left | right).has(umiOligo) {
 		umi = o.window.umi[:]
@@ -173,11 +178,11 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 	if t.placements > 1 {
 		n[atWeight], noted = uint32(divided(model.One, t.placements)), noted|multiple
 	}
+	contig, start, mateStart := r.Contig(), r.Start(), r.MateStart()
 	key := mix(hash(name), uint64(t.placement))
 	if flags.Has(bam.Paired) {
-		noted |= o.pairing(r)
-		first, last := min(r.Start(), r.MateStart()), max(r.Start(), r.MateStart())
-		key = mix(key, uint64(first)<<32|uint64(uint32(last)))
+		noted |= o.pairing(flags, r.MateContig() == contig, start, mateStart)
+		key = mix(key, uint64(min(start, mateStart))<<32|uint64(uint32(max(start, mateStart))))
 		if flags.Has(bam.ProperPair) && flags.Has(bam.Secondary) {
 			key++
 		}
@@ -186,7 +191,7 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 		noted |= reversed
 	}
 	n.set(noted | toldFlag(t.strand))
-	n[atContig], n[atStart], n[atMateStart] = uint32(r.Contig()), uint32(r.Start()), uint32(r.MateStart())
+	n[atContig], n[atStart], n[atMateStart] = uint32(contig), uint32(start), uint32(mateStart)
 	n[atKey], n[atKey+1], n[atInput], n[atSource] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source)
 	n[atLeft], n[atRight], n[atErrors] = uint32(left), uint32(right), uint32(max(0, t.edits))
 	if umi != nil && !run.Verbatim {
@@ -209,16 +214,16 @@ func alignedBases(r *bam.Record) (sum int) {
 	return sum
 }
 
-func (o *Observer) pairing(r *bam.Record) noteFlags {
-	flags, noted := r.Flags(), paired
+func (o *Observer) pairing(flags bam.Flags, sameContig bool, start, mateStart int) noteFlags {
+	noted := paired
 	if flags.Has(bam.Read2) && !flags.Has(bam.Read1) {
 		noted |= second
 	}
-	apart := r.MateStart() - r.Start()
+	apart := mateStart - start
 	switch {
-	case flags.Has(bam.MateUnmapped) || r.MateContig() < 0 || r.MateStart() < 0:
+	case flags.Has(bam.MateUnmapped) || mateStart < 0:
 		return noted
-	case r.MateContig() != r.Contig() || max(apart, -apart) > o.run.maxIntron() || flags.Has(bam.Reverse) == flags.Has(bam.MateReverse):
+	case !sameContig || max(apart, -apart) > o.run.maxIntron() || flags.Has(bam.Reverse) == flags.Has(bam.MateReverse):
 		return noted | halved
 	}
 	return noted | awaits
@@ -233,7 +238,8 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 	maxIndel = cmp.Or(o.run.MaxIndel, maxIndel)
 	blocks, offsets, indels := o.blocks[:0], o.offsets[:0], o.indels[:0]
 	o.hard = [2]bool{}
-	pos, offset, end, aligned := r.Start(), 0, 0, 0
+	start := r.Start()
+	pos, offset, end, aligned := start, 0, 0, 0
 	open, spliced := false, false
 	for c, i := r.Cigar(), 0; i < c.Len(); i++ {
 		switch op, n := c.At(i); {
@@ -275,11 +281,11 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 	}
 	o.blocks, o.offsets, o.indels = blocks, append(offsets, end), indels
 	switch {
-	case aligned == 0 || r.Start() < 0:
+	case aligned == 0 || start < 0:
 		return noAlignedBases
 	case aligned < o.run.MinLength, aligned < o.run.MinLooseLen && (aligned < offset || t.edits > 0 || t.placements > 1):
 		return tooShort
-	case !long && pos-r.Start() > o.run.maxIntron()+aligned:
+	case !long && pos-start > o.run.maxIntron()+aligned:
 		return tooFar
 	case !long && o.run.MaxErrorRate > 0 && float64(t.edits) > o.run.MaxErrorRate*float64(aligned):
 		return errorRich

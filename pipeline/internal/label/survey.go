@@ -60,6 +60,7 @@ func lookAhead(run *Run, in iter.Seq[*Notes], replay func(words []uint32) error)
 	if err := run.detect(s.sample, s.sources); err != nil {
 		return err
 	}
+	s = survey{} // the sample may go
 	return held.replay(replay)
 }
 
