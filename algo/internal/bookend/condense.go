@@ -73,7 +73,7 @@ func (p *problem) clusterDrafts() (drafts []model.Draft) {
 				continue
 			}
 			span := inward(c.peak, c.side, tagLength)
-			span.Start = max(0, span.Start)
+			span.Start = max(p.span.Start, span.Start)
 			d := model.Draft{Blocks: []model.Block{{Span: span}}, Strand: c.strand, Marks: model.Assembled, Weight: weight(c.reads)}
 			if isStart(c.strand, c.side) {
 				p.labelDraft(&d, c.terminus(1), model.Terminus{})
