@@ -56,7 +56,9 @@ func main() {
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	go func() { cancel(interruption{(<-signals).(syscall.Signal)}) }()
 
+	stopProfiles := startProfiles()
 	code := execute(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr, true})
+	stopProfiles()
 	if code == signalled+int(syscall.SIGINT) { // a shell's loop stops only if its child dies of the signal
 		signal.Reset(syscall.SIGINT)
 		if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(syscall.SIGINT) == nil {

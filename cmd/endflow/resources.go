@@ -6,7 +6,6 @@ import (
 	"os"
 	"path"
 	"runtime"
-	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -18,8 +17,6 @@ const (
 	mostThreads = 4096
 	// leastMemory is what the program, its runtime and the smallest buffers need.
 	leastMemory = 32 << 20
-	// unmanagedMemory is the program's code and tables, which the garbage collector does not count.
-	unmanagedMemory = 12 << 20
 	// linkShare is the part of the allowance that one link may hold: a flow has
 	// about sixteen, each with a free list, and half is left for the loci at work.
 	linkShare = 64
@@ -53,13 +50,6 @@ func (r *run) allot() error {
 		r.limits.LinkBytes = int(share)
 	}
 	return nil
-}
-
-// tuneCollector makes the garbage collector work harder as the allowance nears.
-func tuneCollector(allowance int64) {
-	if allowance > 0 && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(allowance, leastMemory)/10*9 - unmanagedMemory)
-	}
 }
 
 // cgroupMemory gives the tightest memory limit of the process's control groups and their parents, or 0.
