@@ -83,3 +83,11 @@ func (t *textInput) Close() {
 		t.file.Close()
 	}
 }
+
+func (t *textInput) canReopen() bool {
+	if t.file == nil {
+		return false
+	}
+	info, err := t.file.Stat()
+	return err == nil && info.Mode().IsRegular()
+}

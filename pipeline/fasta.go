@@ -9,6 +9,7 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/convert"
 	"github.com/endflow/endflow/pipeline/internal/orf"
 )
 
@@ -115,7 +116,7 @@ func (s *splicer) splice(t *model.Transcript) (coding model.Span) {
 	}
 	outer := span
 	if s.opt.Extend {
-		outer = extendedSpan(t)
+		outer = convert.ClusterSpan(t)
 	}
 	s.rna = s.rna[:0]
 	toLower(add(outer.Start, span.Start))
@@ -137,17 +138,6 @@ func toLower(bases []byte) {
 	for i := range bases {
 		bases[i] |= 0x20
 	}
-}
-
-// extendedSpan reaches to the outer edges of t's end clusters.
-func extendedSpan(t *model.Transcript) model.Span {
-	span := t.Span()
-	for _, cluster := range []model.Span{t.Start.Cluster, t.End.Cluster} {
-		if cluster.Len() > 0 {
-			span = model.Span{Start: min(span.Start, cluster.Start), End: max(span.End, cluster.End)}
-		}
-	}
-	return span
 }
 
 func (s *splicer) translate(strand model.Strand) bool {

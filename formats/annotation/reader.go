@@ -55,7 +55,8 @@ func ReadLines(lines *text.Reader, opt ReaderOptions) ([]model.Transcript, error
 			}
 		}
 		if format == BED {
-			err = p.bedRow(line)
+			row := &feature{hasExons: true}
+			p.features, err = append(p.features, row), p.bedRow(row, line)
 		} else {
 			err = p.gffRow(line)
 		}

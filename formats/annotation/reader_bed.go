@@ -12,8 +12,34 @@ import (
 	"github.com/endflow/endflow/formats/text"
 )
 
-// bedRow reads BED of 3 to 12 columns, or Bookend's 15.
-func (p *parser) bedRow(line []byte) (err error) {
+// A BEDReader reads BED of 3 columns or more a row at a time, for files of reads that are too long to hold.
+// Unlike Read, it neither makes up missing names nor changes repeated ones, and the strand ? is no strand.
+type BEDReader struct{ p parser }
+
+// NewBEDReader reads rows from lines.
+func NewBEDReader(lines *text.Reader) *BEDReader {
+	return &BEDReader{parser{lines: lines, words: map[string]string{}}}
+}
+
+// Read overwrites t with the next row, or returns io.EOF. It gives the columns past the twelfth, valid until the next call.
+func (r *BEDReader) Read(t *model.Transcript) (extra [][]byte, err error) {
+	line, err := r.p.lines.Next()
+	for err == nil && IsHeader(line) {
+		line, err = r.p.lines.Next()
+	}
+	if err != nil {
+		return nil, err
+	}
+	var row feature
+	if err := r.p.bedRow(&row, line); err != nil {
+		return nil, r.p.lines.Errorf("%w", err)
+	}
+	*t = row.Transcript
+	t.Exons = union(t.Exons)
+	return r.p.fields[min(12, len(r.p.fields)):], nil
+}
+
+func (p *parser) bedRow(row *feature, line []byte) (err error) {
 	p.fields = columns(p.fields, line)
 	f := p.fields
 	if len(f) < 3 {
@@ -23,12 +49,11 @@ func (p *parser) bedRow(line []byte) (err error) {
 	if err != nil {
 		return err
 	}
-	if len(p.features) == 0 {
+	if p.bedColumns == 0 {
 		p.bedColumns = min(len(f), 12)
 	} else if p.bedColumns == 12 && len(f) < 12 {
 		return fmt.Errorf("%d columns where the first row has 12: is the file cut short?", len(f))
 	}
-	row := &feature{hasExons: true}
 	t := &row.Transcript
 	t.Contig, t.Exons = columnText.undo(p.word(f[0])), []model.Span{span}
 	if len(f) > 3 && string(f[3]) != "." {
@@ -60,7 +85,6 @@ func (p *parser) bedRow(line []byte) (err error) {
 			return err
 		}
 	}
-	p.features = append(p.features, row)
 	return nil
 }
 

@@ -63,7 +63,7 @@ func (w *Writer) Write(transcripts []model.Transcript) error {
 		case GFF3:
 			w.gff3(t, genes[i])
 		case BED:
-			w.buf = append(appendBED(w.buf, t), '\n')
+			w.buf = append(AppendBED(w.buf, t), '\n')
 		default:
 			return fmt.Errorf("unknown format %q", w.opt.Format)
 		}
@@ -93,7 +93,8 @@ func appendColumn(dst []byte, n int) []byte {
 	return strconv.AppendInt(append(dst, '\t'), int64(n), 10)
 }
 
-func appendBED(b []byte, t *model.Transcript) []byte {
+// AppendBED appends t as a row of BED12, with its coverage for a score and no line ending.
+func AppendBED(b []byte, t *model.Transcript) []byte {
 	span, thick := t.Span(), t.CDS
 	if thick.Len() <= 0 {
 		thick = model.Span{Start: span.Start, End: span.Start}
