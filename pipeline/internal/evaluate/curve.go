@@ -1,0 +1,116 @@
+package evaluate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// A Point is the accuracy of the spliced transcripts ranked at or above a threshold.
+type Point struct {
+	Threshold   float64 `json:"threshold"`
+	Sensitivity float64 `json:"sensitivity"`
+	Precision   float64 `json:"precision"`
+	Correct     int     `json:"correct"`
+}
+
+// A Curve has a point for every threshold, from the strictest down.
+type Curve []Point
+
+// A Ranking is a way to order transcripts, best highest.
+type Ranking struct {
+	Name  string
+	Value func(*model.Transcript) float64
+}
+
+// Rankings are listed in order of preference.
+var Rankings = []Ranking{
+	{"confidence", func(t *model.Transcript) float64 { return t.Confidence }},
+	{"coverage", func(t *model.Transcript) float64 { return t.Coverage }},
+	{"tpm", func(t *model.Transcript) float64 { return t.TPM }},
+	{"fpkm", func(t *model.Transcript) float64 { return t.FPKM }},
+}
+
+// Applies reports whether any of the transcripts has a value to rank by.
+func (r Ranking) Applies(transcripts []model.Transcript) bool {
+	for i := range transcripts {
+		if r.Value(&transcripts[i]) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// NewCurve follows intron-chain accuracy as the threshold on rank falls.
+func NewCurve(assembly, reference []model.Transcript, rank func(*model.Transcript) float64) (curve Curve) {
+	free, known := map[string]int{}, 0
+	for i := range reference {
+		if t := &reference[i]; len(t.Exons) > 1 {
+			free[chainKey(t)]++
+			known++
+		}
+	}
+	var spliced []*model.Transcript
+	for i := range assembly {
+		if t := &assembly[i]; len(t.Exons) > 1 {
+			spliced = append(spliced, t)
+		}
+	}
+	slices.SortFunc(spliced, func(a, b *model.Transcript) int { return cmp.Compare(rank(b), rank(a)) })
+	correct := 0
+	for i, t := range spliced {
+		if key := chainKey(t); free[key] > 0 {
+			free[key]--
+			correct++
+		}
+		if i+1 == len(spliced) || rank(spliced[i+1]) != rank(t) {
+			curve = append(curve, Point{rank(t), percent(correct, known), percent(correct, i+1), correct})
+		}
+	}
+	return curve
+}
+
+// Area is the area under the curve, as a percentage of the whole square.
+func (c Curve) Area() (area float64) {
+	last := 0.0
+	for _, p := range c {
+		area += (p.Sensitivity - last) * p.Precision / 100
+		last = p.Sensitivity
+	}
+	return area
+}
+
+// AtPrecision is the most sensitive point with at least that precision, to the one
+// decimal at which precisions are printed. It is zero if there is none.
+func (c Curve) AtPrecision(precision float64) (best Point) {
+	for _, p := range c {
+		if math.Round(10*p.Precision) >= math.Round(10*precision) && p.Correct > best.Correct {
+			best = p
+		}
+	}
+	return best
+}
+
+// AtSensitivity is the most precise point with at least that sensitivity, or zero.
+func (c Curve) AtSensitivity(sensitivity float64) (best Point) {
+	for _, p := range c {
+		if p.Sensitivity >= sensitivity && p.Precision > best.Precision {
+			best = p
+		}
+	}
+	return best
+}
+
+// Thin keeps at most n evenly spaced points, with the last among them.
+func (c Curve) Thin(n int) Curve {
+	if len(c) <= n {
+		return c
+	}
+	thin := make(Curve, n)
+	for i := range thin {
+		thin[i] = c[(i+1)*len(c)/n-1]
+	}
+	return thin
+}

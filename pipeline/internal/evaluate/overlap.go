@@ -1,0 +1,125 @@
+package evaluate
+
+import (
+	"cmp"
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// A contig is the part of an assembly and of a reference on one sequence, each sorted by start.
+type contig struct{ assembly, reference []*model.Transcript }
+
+func byContig(assembly, reference []model.Transcript) []contig {
+	named := map[string]contig{}
+	for i := range assembly {
+		c := named[assembly[i].Contig]
+		c.assembly = append(c.assembly, &assembly[i])
+		named[assembly[i].Contig] = c
+	}
+	for i := range reference {
+		c := named[reference[i].Contig]
+		c.reference = append(c.reference, &reference[i])
+		named[reference[i].Contig] = c
+	}
+	byStart := func(a, b *model.Transcript) int { return a.Span().Compare(b.Span()) }
+	var contigs []contig
+	for _, name := range slices.Sorted(maps.Keys(named)) {
+		c := named[name]
+		slices.SortStableFunc(c.assembly, byStart)
+		slices.SortStableFunc(c.reference, byStart)
+		contigs = append(contigs, c)
+	}
+	return contigs
+}
+
+// neighbours yields the indices of each assembled and reference transcript whose spans overlap.
+func (c contig) neighbours() iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		var open []int
+		next := 0
+		for i, a := range c.assembly {
+			span := a.Span()
+			for ; next < len(c.reference) && c.reference[next].Exons[0].Start < span.End; next++ {
+				open = append(open, next)
+			}
+			open = slices.DeleteFunc(open, func(j int) bool { return c.reference[j].Span().End <= span.Start })
+			for _, j := range open {
+				if c.reference[j].Exons[0].Start < span.End && !yield(i, j) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func opposite(a, b *model.Transcript) bool { return a.Strand*b.Strand < 0 }
+
+// sharedBases counts the bases in both of two sorted lists of disjoint spans.
+func sharedBases(a, b []model.Span) (n int) {
+	for len(a) > 0 && len(b) > 0 {
+		n += a[0].Overlap(b[0])
+		if a[0].End < b[0].End {
+			a = a[1:]
+		} else {
+			b = b[1:]
+		}
+	}
+	return n
+}
+
+// Restrict drops the reference transcripts that no assembled one overlaps (gffcompare's -R),
+// the assembled ones that overlap no reference transcript (-Q), or both.
+// To overlap is to share an exonic base, and not lie on opposite strands.
+func Restrict(assembly, reference []model.Transcript, ofAssembly, ofReference bool) (_, _ []model.Transcript) {
+	if !ofAssembly && !ofReference {
+		return assembly, reference
+	}
+	touched := map[*model.Transcript]bool{}
+	for _, c := range byContig(assembly, reference) {
+		for i, j := range c.neighbours() {
+			if a, r := c.assembly[i], c.reference[j]; !opposite(a, r) && sharedBases(a.Exons, r.Exons) > 0 {
+				touched[a], touched[r] = true, true
+			}
+		}
+	}
+	keep := func(all []model.Transcript, restrict bool) (kept []model.Transcript) {
+		for i := range all {
+			if !restrict || touched[&all[i]] {
+				kept = append(kept, all[i])
+			}
+		}
+		return kept
+	}
+	return keep(assembly, ofAssembly), keep(reference, ofReference)
+}
+
+// strands splits c by strand. An assembled transcript goes with the reference transcript that
+// it overlaps most if either of them has no strand, unless it overlaps one that agrees with it.
+func (c contig) strands() (parts [3]contig) {
+	strand, most := make([]model.Strand, len(c.assembly)), make([]int, len(c.assembly))
+	for i, a := range c.assembly {
+		strand[i] = a.Strand
+	}
+	agreed := make([]bool, len(c.assembly))
+	for i, j := range c.neighbours() {
+		a, r := c.assembly[i], c.reference[j]
+		if agreed[i] || opposite(a, r) {
+			continue
+		}
+		n := sharedBases(a.Exons, r.Exons)
+		agreed[i] = n > 0 && a.Strand == r.Strand
+		if agreed[i] || n > 0 && cmp.Or(n-most[i], int(r.Strand-strand[i])) > 0 {
+			strand[i], most[i] = r.Strand, n
+		}
+	}
+	for i, a := range c.assembly {
+		parts[strand[i]+1].assembly = append(parts[strand[i]+1].assembly, a)
+	}
+	for _, r := range c.reference {
+		parts[r.Strand+1].reference = append(parts[r.Strand+1].reference, r)
+	}
+	return parts
+}
