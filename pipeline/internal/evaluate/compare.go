@@ -109,15 +109,25 @@ func (c contig) bases() Level {
 }
 
 // covered is the union of the transcripts' exons.
-func covered(transcripts []*model.Transcript) (union []model.Span) {
+func covered(transcripts []*model.Transcript) []model.Span {
+	var spans []model.Span
 	for _, e := range exons(transcripts) {
-		if n := len(union); n > 0 && e.Start <= union[n-1].End {
-			union[n-1].End = max(union[n-1].End, e.End)
+		spans = append(spans, e.Span)
+	}
+	return union(spans)
+}
+
+// union merges sorted spans in place.
+func union(sorted []model.Span) []model.Span {
+	merged := sorted[:0]
+	for _, s := range sorted {
+		if n := len(merged); n > 0 && s.Start <= merged[n-1].End {
+			merged[n-1].End = max(merged[n-1].End, s.End)
 		} else {
-			union = append(union, e.Span)
+			merged = append(merged, s)
 		}
 	}
-	return union
+	return merged
 }
 
 // A feature is an exon or intron. An edge is loose if it ends a transcript.

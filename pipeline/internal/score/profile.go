@@ -1,0 +1,177 @@
+package score
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+
+	"github.com/endflow/endflow/formats/bam"
+)
+
+// What bases are worth before the library's error rates are known, in nats.
+const (
+	baseNats     = 2 * math.Ln2 // a base that a transcript explains, over one that is noise
+	mismatchNats = 5.7          // a given wrong base, at an error rate of 1%
+	gapNats      = 8            // an insertion or deletion, at about one in 3,000 bases
+)
+
+// A cell is a quality, the base that the read faces and its own base, both in BAM's four-bit code.
+// A base of noise faces 0.
+type cell uint16
+
+const cells = 1 << 15
+
+func newCell(quality, facing, base byte) cell {
+	return (cell(quality)<<8 | cell(facing)<<4 | cell(base)) % cells
+}
+
+func (c cell) complement() cell {
+	flipped := bits.Reverse8(byte(c))
+	return c&^0xff | cell(bits.RotateLeft8(flipped, 4))
+}
+
+var baseCode = [256]byte{'A': 1, 'C': 2, 'G': 4, 'T': 8}
+
+// A tally counts cells as they are stored, for forward and for reverse alignments.
+type tally [2][cells]int64
+
+func (t *tally) add(u *tally) {
+	for strand := range t {
+		for c, n := range &u[strand] {
+			t[strand][c] += n
+		}
+	}
+}
+
+// A profile is the log chance of a cell's base, given the rest: RSEM's error model and its model of noise.
+type profile [2][cells]float64
+
+// fit gives the profile that the counts suggest. Each row has one more base, shared as its quality claims.
+func (t *tally) fit() *profile {
+	p := new(profile)
+	for row := cell(0); row < cells; row += 16 {
+		facing := int(row >> 4 & 15)
+		wrong := math.Min(0.75, math.Max(1e-4, math.Pow(10, -float64(row>>8)/10)))
+		var counts [16]float64
+		all := 0.0
+		for base := range counts {
+			c := row + cell(base)
+			counts[base] = float64(t[0][c] + t[1][c.complement()])
+			switch {
+			case bits.OnesCount(uint(base)) != 1:
+				counts[base] += 1e-4
+			case facing == 0:
+				counts[base] += 0.25
+			case base == facing:
+				counts[base] += 1 - wrong
+			default:
+				counts[base] += wrong / 3
+			}
+			all += counts[base]
+		}
+		for base, n := range counts {
+			c := row + cell(base)
+			p[0][c] = math.Log(n / all)
+			p[1][c.complement()] = p[0][c]
+		}
+	}
+	return p
+}
+
+// likelihood is the log chance of all the counted bases under their own profile.
+func (t *tally) likelihood() (sum float64) {
+	p := t.fit()
+	for strand := range t {
+		for c, n := range &t[strand] {
+			sum += float64(n) * p[strand][c]
+		}
+	}
+	return sum
+}
+
+// A read is a record's bases beside those that they face.
+type read struct {
+	packed, qualities []byte
+	facing            []byte // a letter for each base; 0 if it is unaligned
+	strand            int
+	aligned, gaps     int // aligned bases, and insertions and deletions
+}
+
+// load takes a record's bases, all as noise.
+func (r *read) load(rec bam.Record) {
+	b := rec.Bytes()
+	r.packed = b[32+int(b[8])+4*int(binary.LittleEndian.Uint16(b[12:])):]
+	r.qualities, r.strand, r.aligned, r.gaps = rec.Qualities(), 0, 0, 0
+	if rec.Flags().Has(bam.Reverse) {
+		r.strand = 1
+	}
+	r.facing = append(r.facing[:0], make([]byte, len(r.qualities))...)
+}
+
+// align fills in the bases that the read faces. Bases appends those from start up to end of its contig.
+func (r *read) align(rec bam.Record, spliced bool, bases func(dst []byte, start, end int)) {
+	cigar, at, position := rec.Cigar(), 0, rec.Start()
+	for i := range cigar.Len() {
+		switch op, n := cigar.At(i); op {
+		case bam.Match, bam.Equal, bam.Mismatch:
+			if len(r.facing) > 0 {
+				bases(r.facing[at:at:at+n], position, position+n)
+			}
+			at, position, r.aligned = at+n, position+n, r.aligned+n
+		case bam.Insertion:
+			at, r.gaps = at+n, r.gaps+1
+		case bam.SoftClip:
+			at += n
+		case bam.Deletion, bam.Skip:
+			if position += n; op == bam.Deletion || !spliced {
+				r.gaps++
+			}
+		}
+	}
+}
+
+// cell is that of base i.
+func (r *read) cell(i int) cell {
+	return newCell(r.qualities[i], baseCode[r.facing[i]], r.packed[i>>1]>>(4*(^i&1))&15)
+}
+
+// count adds the read's cells to t, and gives the number of mismatches.
+func (r *read) count(t *tally) (mismatches int) {
+	counts, qualities, facing := &t[r.strand&1], r.qualities, r.facing[:len(r.qualities)]
+	for j, pair := range r.packed[:len(qualities)/2] {
+		codes := baseCode[facing[2*j]]<<4 | baseCode[facing[2*j+1]]
+		counts[newCell(qualities[2*j], codes>>4, pair>>4)]++
+		counts[newCell(qualities[2*j+1], codes&15, pair&15)]++
+		if codes != pair {
+			mismatches += r.cell(2*j).mismatch() + r.cell(2*j+1).mismatch()
+		}
+	}
+	if last := len(qualities) - 1; last%2 == 0 {
+		counts[r.cell(last)]++
+		mismatches += r.cell(last).mismatch()
+	}
+	return mismatches
+}
+
+func (c cell) mismatch() int {
+	if facing := c >> 4 & 15; facing != 0 && facing != c&15 {
+		return 1
+	}
+	return 0
+}
+
+// weigh gives the log chance of the read as noise, and how much greater it is as aligned.
+func (r *read) weigh(p *profile) (noise, gain float64) {
+	logs := &p[r.strand&1]
+	for i := range r.qualities {
+		c := r.cell(i)
+		noise += logs[c&^0xf0]
+		gain += logs[c] - logs[c&^0xf0]
+	}
+	return noise, gain - gapNats*float64(r.gaps)
+}
+
+// roughGain is the gain by counts alone.
+func (r *read) roughGain(mismatches int) float64 {
+	return baseNats*float64(r.aligned) - mismatchNats*float64(mismatches) - gapNats*float64(r.gaps)
+}

@@ -1,0 +1,279 @@
+// Package score streams alignments and says which transcripts of an assembly could have
+// made each read or pair, and how likely its bases are, for the RSEM-EVAL score.
+package score
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+
+	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/stage"
+)
+
+// A Fragment is a read or a pair.
+type Fragment struct {
+	Name       uint64 // a hash
+	Paired     bool
+	Placements []algo.Placement // sorted by transcript
+	Mates      [][2]model.Span  // for each placement, the bases that the reads cover, from the transcript's left end
+}
+
+func (f *Fragment) reset(name uint64, paired bool) {
+	*f = Fragment{name, paired, f.Placements[:0], f.Mates[:0]}
+}
+
+// place adds a placement. A single read's second span is its first.
+func (f *Fragment) place(transcript int32, direction int8, gain float32, first, second model.Span) {
+	length := max(first.End, second.End) - min(first.Start, second.Start)
+	f.Placements = append(f.Placements, algo.Placement{Transcript: transcript, Length: int32(length), Direction: direction, Gain: gain})
+	f.Mates = append(f.Mates, [2]model.Span{first, second})
+}
+
+// bestGain is that of the best placement, or 0 for noise.
+func (f *Fragment) bestGain() (best float32) {
+	for i, p := range f.Placements {
+		if i == 0 || p.Gain > best {
+			best = p.Gain
+		}
+	}
+	return best
+}
+
+// Totals are what a scan learns of the whole library.
+type Totals struct {
+	BaseLikelihood float64 // of every base, at its fragment's best placement or else as noise
+	Reads, Bases   int64   // mates count apart
+	Unaligned      int64   // reads that the aligner left unplaced
+	Skipped        int64   // records that are no read's placement, or not its primary one on a genome
+}
+
+// nats is a sum of log chances in fixed point, which does not depend on order.
+type nats int64
+
+const perNat = 1 << 12
+
+func (n *nats) add(x float32) { *n += nats(x * perNat) }
+func (n nats) float() float64 { return float64(n) / perNat }
+
+// A Placer lays reads on an assembly.
+type Placer interface {
+	// Lengths are those of the transcripts.
+	Lengths() []int
+	// Scan shows every fragment to visit, which must not keep it.
+	Scan(ctx context.Context, reads *Reads, visit func(*Fragment)) (Totals, error)
+}
+
+// An Input is a BAM or SAM file. Its Reader, if it has one, is read in place of Path.
+type Input struct {
+	Path   string
+	Reader io.Reader
+}
+
+// Reads are alignments in any order.
+type Reads struct {
+	Inputs  []Input
+	TempDir string
+	Limits  stage.Limits
+	// Reread says that there will be several passes, so that a pipe has to be copied to TempDir.
+	Reread bool
+
+	copies []*temporary // for each input, if it is a pipe
+}
+
+// Close removes the copies of pipes.
+func (r *Reads) Close() {
+	for _, c := range r.copies {
+		if c != nil {
+			c.remove()
+		}
+	}
+}
+
+// A temporary file has no name where the system allows that, so it goes however the process ends.
+type temporary struct {
+	*os.File
+	size int64
+}
+
+func newTemporary(dir string) (*temporary, error) {
+	f, err := os.CreateTemp(dir, "endflow-score-")
+	if err != nil {
+		return nil, fmt.Errorf("%w: choose another folder with --tmp", err)
+	}
+	_ = os.Remove(f.Name())
+	return &temporary{File: f}, nil
+}
+
+func (t *temporary) Write(b []byte) (int, error) {
+	n, err := t.File.Write(b)
+	t.size += int64(n)
+	return n, err
+}
+
+func (t *temporary) remove() {
+	_ = t.Close()
+	_ = os.Remove(t.Name())
+}
+
+func (r *Reads) open(i int) (io.ReadCloser, error) {
+	if r.copies == nil {
+		r.copies = make([]*temporary, len(r.Inputs))
+	}
+	if c := r.copies[i]; c != nil {
+		return io.NopCloser(io.NewSectionReader(c, 0, c.size)), nil
+	}
+	in := io.NopCloser(r.Inputs[i].Reader)
+	if r.Inputs[i].Reader == nil {
+		f, err := os.Open(r.Inputs[i].Path)
+		if err != nil {
+			return nil, err
+		}
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+			return f, nil
+		}
+		in = f
+	}
+	if !r.Reread {
+		return in, nil
+	}
+	c, err := newTemporary(r.TempDir)
+	r.copies[i] = c
+	return struct {
+		io.Reader
+		io.Closer
+	}{io.TeeReader(in, c), in}, err
+}
+
+// A batch is records of one file, end to end.
+type batch struct {
+	data []byte
+	ends []int
+}
+
+func (b *batch) Size() int { return cap(b.data) + 8*cap(b.ends) }
+func (b *batch) Reset()    { b.data, b.ends = b.data[:0], b.ends[:0] }
+
+const batchBytes = 128 << 10
+
+// A worker is the scratch space of one goroutine.
+type worker struct {
+	read
+	blocks []model.Span
+	tally  *tally
+}
+
+// A pass is one reading of the alignments.
+type pass[T any] struct {
+	// begin sees each file's contigs before its records.
+	begin func(path string, contigs []bam.Contig) error
+	// each sees the records in parallel, with a hash of their names, and end sees what it made in order.
+	each func(w *worker, rec bam.Record, name uint64, out *T) error
+	end  func(*T) error
+}
+
+// run makes the pass, and sums the workers' tallies.
+func run[T any, P stage.Item[T]](ctx context.Context, r *Reads, p pass[T]) (*tally, error) {
+	sum := new(tally)
+	for i, input := range r.Inputs {
+		in, err := r.open(i)
+		if err != nil {
+			return nil, err
+		}
+		err = runFile[T, P](ctx, r.Limits, in, input.Path, uint64(i), p, sum)
+		if err = errors.Join(err, in.Close()); err != nil {
+			return nil, err
+		}
+	}
+	return sum, nil
+}
+
+func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in io.Reader, path string, salt uint64, p pass[T], sum *tally) error {
+	reader, err := bam.NewReader(in)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	contigs := reader.Header().Contigs
+	if err := p.begin(path, contigs); err != nil {
+		return err
+	}
+	var mu sync.Mutex
+	var tallies []*tally
+	_, err = stage.Run(ctx, lim, func(f *stage.Flow) {
+		batches := stage.Source(f, "decode", func(_ context.Context, out *batch) error {
+			for len(out.data) < batchBytes {
+				rec, err := reader.Read()
+				if errors.Is(err, io.EOF) && len(out.ends) > 0 {
+					break
+				} else if err != nil {
+					return err
+				}
+				out.data = append(out.data, rec.Bytes()...)
+				out.ends = append(out.ends, len(out.data))
+			}
+			return nil
+		})
+		placed := stage.MapWith[worker, batch, T, P](batches, "place", func(_ context.Context, w *worker, in *batch, out *T) error {
+			if w.tally == nil {
+				w.tally = new(tally)
+				mu.Lock()
+				tallies = append(tallies, w.tally)
+				mu.Unlock()
+			}
+			start := 0
+			for _, end := range in.ends {
+				rec, err := bam.Parse(in.data[start:end], len(contigs))
+				if err == nil {
+					err = p.each(w, rec, hashName(rec, salt), out)
+				}
+				if err != nil {
+					return err
+				}
+				start = end
+			}
+			return nil
+		})
+		stage.Sink(placed, "classes", func(_ context.Context, in *T) error { return p.end(in) })
+	})
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	for _, t := range tallies {
+		sum.add(t)
+	}
+	return nil
+}
+
+// hashName is the same for two mates, even where the aligner left /1 and /2 on their names.
+func hashName(rec bam.Record, salt uint64) uint64 {
+	name := rec.Name()
+	if rec.Flags().Has(bam.Paired) && (bytes.HasSuffix(name, []byte("/1")) || bytes.HasSuffix(name, []byte("/2"))) {
+		name = name[:len(name)-2]
+	}
+	h := 0xcbf29ce484222325 + salt<<32
+	for _, c := range name {
+		h = (h ^ uint64(c)) * 0x100000001b3
+	}
+	h = (h ^ h>>32) * 0xbf58476d1ce4e5b9
+	return h ^ h>>29
+}
+
+func unaligned(rec bam.Record) bool {
+	return rec.Flags().Has(bam.Unmapped) || rec.Contig() < 0 || rec.Start() < 0 || rec.Cigar().Len() == 0
+}
+
+func secondMate(flags bam.Flags) bool { return flags.Has(bam.Paired) && flags.Has(bam.Read2) }
+
+// direction is 1 if the fragment's first read lies on the plus strand, and otherwise -1.
+func direction(flags bam.Flags) int8 {
+	if flags.Has(bam.Reverse) == secondMate(flags) {
+		return 1
+	}
+	return -1
+}
