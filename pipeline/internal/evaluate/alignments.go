@@ -20,28 +20,19 @@ type Set struct {
 	index map[string]int
 }
 
-// Add appends a sequence, and reports whether its name is new.
-func (s *Set) Add(name string, bases []byte) bool {
-	if s.index == nil {
-		s.index = map[string]int{}
-	}
-	_, seen := s.index[name]
-	s.index[name] = len(s.Names)
-	s.Names, s.Bases = append(s.Names, name), append(s.Bases, bases)
-	return !seen
-}
-
 // NewSet takes the records of the named file.
 func NewSet(file string, records []fasta.Record) (*Set, error) {
-	s := &Set{File: file}
+	s := &Set{File: file, index: map[string]int{}}
 	for _, r := range records {
 		bases := r.Sequence
-		if bytes.ContainsAny(bases, "acgtunU") {
+		if slices.ContainsFunc(bases, func(b byte) bool { return b >= 'a' || b == 'U' }) {
 			bases = bytes.ReplaceAll(bytes.ToUpper(bases), []byte("U"), []byte("T"))
 		}
-		if !s.Add(r.Name, bases) {
+		if _, seen := s.index[r.Name]; seen {
 			return nil, fmt.Errorf("%s: two sequences are named %q: give each its own name", file, r.Name)
 		}
+		s.index[r.Name] = len(s.Names)
+		s.Names, s.Bases = append(s.Names, r.Name), append(s.Bases, bases)
 	}
 	return s, nil
 }

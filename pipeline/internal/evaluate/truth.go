@@ -5,19 +5,24 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/fasta"
 )
 
 // Stretches are the parts of each reference sequence that reads cover, in order. Each
 // is a contig of the "true assembly": the best that any assembler could do with those reads.
 type Stretches [][]model.Span
 
-func stretchName(name string, i int) string { return fmt.Sprintf("%s.contig%d", name, i+1) }
-
-// OfTranscripts cuts the stretches from transcripts, counting from their left ends.
-func (s Stretches) OfTranscripts(reference []model.Transcript) (contigs []model.Transcript) {
-	for i, t := range reference {
+// Cut gives the stretches of the reference as an assembly. Those of a transcript count from its left end.
+func (s Stretches) Cut(reference *Assembly) (*Assembly, error) {
+	truth := &Assembly{File: reference.File}
+	for i, t := range reference.Models() {
 		for j, stretch := range s[i] {
-			c := model.Transcript{Contig: t.Contig, Strand: t.Strand, ID: stretchName(t.ID, j), GeneID: t.GeneID, GeneName: t.GeneName}
+			name := fmt.Sprintf("%s.contig%d", t.ID, j+1)
+			if reference.Sequences != nil {
+				truth.Records = append(truth.Records, fasta.Record{Name: name, Sequence: reference.Records[i].Sequence[stretch.Start:stretch.End]})
+				continue
+			}
+			c := model.Transcript{Contig: t.Contig, Strand: t.Strand, ID: name, GeneID: t.GeneID, GeneName: t.GeneName}
 			before := 0
 			for _, e := range t.Exons {
 				if from, to := max(0, stretch.Start-before), min(e.Len(), stretch.End-before); from < to {
@@ -25,21 +30,14 @@ func (s Stretches) OfTranscripts(reference []model.Transcript) (contigs []model.
 				}
 				before += e.Len()
 			}
-			contigs = append(contigs, c)
+			truth.Transcripts = append(truth.Transcripts, c)
 		}
 	}
-	return contigs
-}
-
-// OfSequences cuts the stretches from sequences.
-func (s Stretches) OfSequences(reference *Set) *Set {
-	contigs := &Set{File: reference.File}
-	for i, name := range reference.Names {
-		for j, stretch := range s[i] {
-			contigs.Add(stretchName(name, j), reference.Bases[i][stretch.Start:stretch.End])
-		}
+	var err error
+	if reference.Sequences != nil {
+		truth.Sequences, err = NewSet(truth.File, truth.Records)
 	}
-	return contigs
+	return truth, err
 }
 
 // Project turns alignments to the reference into alignments to its stretches.

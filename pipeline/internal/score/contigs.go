@@ -11,6 +11,7 @@ import (
 // OnContigs places reads that are aligned to the assembly's own sequences, by all their alignments.
 type OnContigs struct {
 	name      string
+	names     []string
 	index     map[string]int32
 	sequences [][]byte
 	number    []int32 // of each contig of the file being read; -1 if the assembly lacks it
@@ -20,7 +21,7 @@ type OnContigs struct {
 
 // NewOnContigs takes the names and upper-case bases in the file called name.
 func NewOnContigs(name string, names []string, sequences [][]byte) *OnContigs {
-	c := &OnContigs{name: name, index: map[string]int32{}, sequences: sequences}
+	c := &OnContigs{name: name, names: names, index: map[string]int32{}, sequences: sequences}
 	for i, n := range names {
 		c.index[n] = int32(i)
 	}
@@ -95,10 +96,21 @@ func (c *OnContigs) Scan(ctx context.Context, reads *Reads, visit func(*Fragment
 	}
 	var f Fragment
 	var likelihood nats
-	err = groups.each(ctx, func(group []hit) {
+	var seen shapes
+	err = groups.each(ctx, func(group []hit) error {
 		likelihood.add(join(&f, group, &totals))
 		likelihood.add(f.bestGain())
 		visit(&f)
+		if reads.Watch == nil {
+			return nil
+		}
+		seen = seen.emptied()
+		for _, h := range group {
+			if h.contig >= 0 {
+				seen.add(c.names[h.contig], h.span())
+			}
+		}
+		return seen.show(reads.Watch)
 	})
 	totals.BaseLikelihood = likelihood.float()
 	return totals, err

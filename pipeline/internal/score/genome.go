@@ -113,16 +113,19 @@ type mates struct {
 	fits  []fit
 	Totals
 	unstored int64 // bases that the records leave out
+	shapes   shapes
 }
 
-func (m *mates) Size() int { return 48*cap(m.mates) + 16*cap(m.fits) }
-func (m *mates) Reset()    { *m = mates{mates: m.mates[:0], fits: m.fits[:0]} }
+func (m *mates) Size() int { return 48*cap(m.mates) + 16*cap(m.fits) + m.shapes.size() }
+func (m *mates) Reset()    { *m = mates{mates: m.mates[:0], fits: m.fits[:0], shapes: m.shapes.emptied()} }
 
 // A genomeScan is one pass over alignments to a genome.
 type genomeScan struct {
 	*OnGenome
 	contigBins [][][]int32
 	sequences  []model.Sequence
+	names      []string
+	watch      func(string, *model.Reads) error
 
 	visit      func(*Fragment)
 	fragment   Fragment
@@ -135,7 +138,7 @@ type genomeScan struct {
 // Scan takes one pass. Whether a read fits any transcript is known at once, so its bases are
 // counted as aligned or as noise, and priced at the end, when the error rates are known.
 func (g *OnGenome) Scan(ctx context.Context, reads *Reads, visit func(*Fragment)) (Totals, error) {
-	s := &genomeScan{OnGenome: g, visit: visit, waiting: map[uint64]mate{}}
+	s := &genomeScan{OnGenome: g, watch: reads.Watch, visit: visit, waiting: map[uint64]mate{}}
 	counts, err := run(ctx, reads, pass[mates]{s.begin, s.each, s.end})
 	if err != nil {
 		return Totals{}, err
@@ -152,16 +155,16 @@ func (g *OnGenome) Scan(ctx context.Context, reads *Reads, visit func(*Fragment)
 
 func (s *genomeScan) begin(path string, contigs []bam.Contig) error {
 	s.contigBins, s.sequences = make([][][]int32, len(contigs)), make([]model.Sequence, len(contigs))
-	names := make([]string, len(contigs))
+	s.names = make([]string, len(contigs))
 	for i, c := range contigs {
-		names[i], s.contigBins[i] = c.Name, s.bins[c.Name]
+		s.names[i], s.contigBins[i] = c.Name, s.bins[c.Name]
 		if s.genome != nil && s.contigBins[i] != nil {
 			if s.sequences[i] = s.genome.Sequence(c.Name); s.sequences[i] == nil {
 				return s.genome.Missing(s.name, c.Name)
 			}
 		}
 	}
-	return fasta.CheckNames(path, names, s.name, slices.Sorted(maps.Keys(s.bins)))
+	return fasta.CheckNames(path, s.names, s.name, slices.Sorted(maps.Keys(s.bins)))
 }
 
 func (s *genomeScan) each(w *worker, rec bam.Record, name uint64, out *mates) error {
@@ -179,6 +182,9 @@ func (s *genomeScan) each(w *worker, rec bam.Record, name uint64, out *mates) er
 		counted = !hasMate && !secondMate(flags) // an aligned mate stands for the pair
 	} else {
 		bases := w.split(rec)
+		if s.watch != nil {
+			out.shapes.add(s.names[rec.Contig()], w.blocks...)
+		}
 		if length == 0 {
 			length = bases
 		}
@@ -268,7 +274,7 @@ func (s *genomeScan) end(in *mates) error {
 			s.waiting[m.name] = m
 		}
 	}
-	return nil
+	return in.shapes.show(s.watch)
 }
 
 func (s *genomeScan) single(m mate) {

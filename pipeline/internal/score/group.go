@@ -86,7 +86,7 @@ func (g *grouper) add(hits []hit) (err error) {
 }
 
 // each shows visit the hits of one name at a time, sorted by contig and position.
-func (g *grouper) each(ctx context.Context, visit func([]hit)) error {
+func (g *grouper) each(ctx context.Context, visit func([]hit) error) error {
 	var all []hit
 	var data []byte
 	parse := func(b []byte) {
@@ -116,7 +116,9 @@ func (g *grouper) each(ctx context.Context, visit func([]hit)) error {
 		})
 		for from, i := 0, 1; i <= len(all); i++ {
 			if i == len(all) || all[i].name != all[from].name {
-				visit(all[from:i])
+				if err := visit(all[from:i]); err != nil {
+					return err
+				}
 				from = i
 			}
 		}

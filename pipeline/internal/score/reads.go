@@ -70,7 +70,7 @@ type Placer interface {
 	Scan(ctx context.Context, reads *Reads, visit func(*Fragment)) (Totals, error)
 }
 
-// An Input is a BAM or SAM file. Its Reader, if it has one, is read in place of Path.
+// An Input is a BAM or SAM file.
 type Input struct {
 	Path   string
 	Reader io.Reader
@@ -81,6 +81,8 @@ type Reads struct {
 	Inputs  []Input
 	TempDir string
 	Limits  stage.Limits
+	// Watch, if not nil, is shown where the reads lie, for drawing their coverage.
+	Watch func(contig string, reads *model.Reads) error
 	// Reread says that there will be several passes, so that a pipe has to be copied to TempDir.
 	Reread bool
 
@@ -122,33 +124,26 @@ func (t *temporary) remove() {
 	_ = os.Remove(t.Name())
 }
 
-func (r *Reads) open(i int) (io.ReadCloser, error) {
+// open gives input i from its beginning.
+func (r *Reads) open(i int) (io.Reader, error) {
 	if r.copies == nil {
 		r.copies = make([]*temporary, len(r.Inputs))
 	}
 	if c := r.copies[i]; c != nil {
-		return io.NopCloser(io.NewSectionReader(c, 0, c.size)), nil
+		return io.NewSectionReader(c, 0, c.size), nil
 	}
-	in := io.NopCloser(r.Inputs[i].Reader)
-	if r.Inputs[i].Reader == nil {
-		f, err := os.Open(r.Inputs[i].Path)
-		if err != nil {
-			return nil, err
-		}
-		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-			return f, nil
-		}
-		in = f
-	}
+	in := r.Inputs[i].Reader
 	if !r.Reread {
 		return in, nil
 	}
-	c, err := newTemporary(r.TempDir)
-	r.copies[i] = c
-	return struct {
-		io.Reader
-		io.Closer
-	}{io.TeeReader(in, c), in}, err
+	if file, ok := in.(io.Seeker); ok {
+		if _, err := file.Seek(0, io.SeekStart); err == nil {
+			return in, nil
+		}
+	}
+	var err error
+	r.copies[i], err = newTemporary(r.TempDir)
+	return io.TeeReader(in, r.copies[i]), err
 }
 
 // A batch is records of one file, end to end.
@@ -186,8 +181,7 @@ func run[T any, P stage.Item[T]](ctx context.Context, r *Reads, p pass[T]) (*tal
 		if err != nil {
 			return nil, err
 		}
-		err = runFile[T, P](ctx, r.Limits, in, input.Path, uint64(i), p, sum)
-		if err = errors.Join(err, in.Close()); err != nil {
+		if err := runFile[T, P](ctx, r.Limits, in, input.Path, uint64(i), p, sum); err != nil {
 			return nil, err
 		}
 	}
@@ -241,6 +235,9 @@ func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in i
 		})
 		stage.Sink(placed, "classes", func(_ context.Context, in *T) error { return p.end(in) })
 	})
+	if cause := errors.Unwrap(err); cause != nil && ctx.Err() == nil {
+		err = cause // the stage's name means nothing to the user
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}

@@ -1,0 +1,199 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/classify"
+)
+
+// What the gene view leaves out, so that the page stays small.
+const (
+	maxGenes      = 30_000
+	maxIsoforms   = 16
+	maxReferences = 8
+)
+
+// lengthEdges part the classes of transcript length.
+var lengthEdges = [...]int{300, 500, 1000, 1500, 2000, 3000, 5000, 10000}
+
+// A summary is figures over all the transcripts.
+type summary struct {
+	transcripts, genes, bases  int
+	spliced, splicedUnstranded int
+	oriented                   int // none are among plain sequences
+	lengths                    [len(lengthEdges) + 1]float64
+	exons                      [11]float64 // the last is for any more
+	confidence                 [10]float64
+	classes                    [classify.Classes]float64
+	starts, ends               map[string]int // by evidence
+}
+
+func (s *summary) add(t *model.Transcript) {
+	s.transcripts, s.bases = s.transcripts+1, s.bases+t.Len()
+	s.lengths[sort.SearchInts(lengthEdges[:], t.Len()+1)]++
+	s.exons[min(len(t.Exons), len(s.exons))-1]++
+	if t.Confidence > 0 {
+		s.confidence[int(min(t.Confidence, 0.99)*10)]++
+	}
+	if len(t.Exons) > 1 {
+		if s.spliced++; t.Strand == model.Unstranded {
+			s.splicedUnstranded++
+		}
+	}
+	if t.Strand != model.Unstranded {
+		s.oriented++
+	}
+	if t.Start.Evidence != "" && t.End.Evidence != "" {
+		s.starts[string(t.Start.Evidence)]++
+		s.ends[string(t.End.Evidence)]++
+	}
+}
+
+// A catalogue sums up the transcripts, and keeps the genes with the most reads.
+type catalogue struct {
+	summary
+	classifier *classify.Classifier
+	kept       []*gene
+	limit      int
+}
+
+func newCatalogue(reference []model.Transcript) *catalogue {
+	c := &catalogue{summary: summary{starts: map[string]int{}, ends: map[string]int{}}, limit: maxGenes}
+	if len(reference) > 0 {
+		c.classifier = classify.New(reference, classify.Options{EndBuffer: classify.DefaultEndBuffer})
+	}
+	return c
+}
+
+// A gene is one entry of the gene view. Its exported fields are what the page's script reads.
+type gene struct {
+	ID        string    `json:"id"`
+	Name      string    `json:"name,omitempty"`
+	Contig    string    `json:"contig"`
+	Strand    int8      `json:"strand"`
+	Reads     float64   `json:"reads,omitempty"`
+	Isoforms  []isoform `json:"isoforms"`
+	More      int       `json:"more,omitempty"` // isoforms left out
+	Known     []isoform `json:"known,omitempty"`
+	Segments  []int32   `json:"segments"`           // the view's start, then the length and number of bins of each part
+	Coverage  string    `json:"coverage,omitempty"` // a letter for each bin
+	MostDepth float64   `json:"depth,omitempty"`
+	Peaks     []peak    `json:"peaks,omitempty"`
+
+	support float64 // by which genes are kept
+	serial  int
+	track   *track
+}
+
+type isoform struct {
+	ID         string   `json:"id"`
+	Exons      []int32  `json:"exons"` // each edge, less the one before
+	Strand     int8     `json:"strand"`
+	Coverage   float64  `json:"cov,omitempty"`
+	Confidence float64  `json:"conf,omitempty"`
+	Impact     *float64 `json:"impact,omitempty"`
+	Class      string   `json:"class,omitempty"`
+	Start      string   `json:"start,omitempty"`
+	End        string   `json:"end,omitempty"`
+}
+
+func newIsoform(t *model.Transcript) isoform {
+	iso, last := isoform{ID: t.ID, Strand: int8(t.Strand), Exons: make([]int32, 0, 2*len(t.Exons))}, 0
+	for _, e := range t.Exons {
+		iso.Exons, last = append(iso.Exons, int32(e.Start-last), int32(e.Len())), e.End
+	}
+	return iso
+}
+
+func (iso *isoform) spans() (exons []model.Span) {
+	for i, at := 0, 0; i < len(iso.Exons); i += 2 {
+		start := at + int(iso.Exons[i])
+		at = start + int(iso.Exons[i+1])
+		exons = append(exons, model.Span{Start: start, End: at})
+	}
+	return exons
+}
+
+// rounded keeps two decimals of a small number and none of a large one. JSON has no infinity.
+func rounded(x float64) float64 {
+	switch {
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		return 0
+	case math.Abs(x) >= 100:
+		return math.Round(x)
+	}
+	return math.Round(100*x) / 100
+}
+
+func support(t *model.Transcript) float64 {
+	return cmp.Or(t.Count, t.Coverage*float64(t.Len())/100, t.TPM, t.FPKM)
+}
+
+func (c *catalogue) add(transcripts []model.Transcript, impacts []float64) {
+	type key struct{ contig, gene string }
+	var order []key
+	members := map[key][]int{}
+	for i := range transcripts {
+		t := &transcripts[i]
+		k := key{t.Contig, cmp.Or(t.GeneID, t.ID)}
+		if members[k] == nil {
+			order = append(order, k)
+		}
+		members[k] = append(members[k], i)
+	}
+	for _, k := range order {
+		list := members[k]
+		slices.SortStableFunc(list, func(a, b int) int { return cmp.Compare(support(&transcripts[b]), support(&transcripts[a])) })
+		g := &gene{ID: k.gene, Contig: k.contig, Strand: int8(transcripts[list[0]].Strand), serial: c.genes}
+		for _, i := range list {
+			var impact *float64
+			if impacts != nil {
+				impact = new(rounded(impacts[i]))
+			}
+			c.extend(g, &transcripts[i], impact)
+		}
+		g.Reads = rounded(g.Reads)
+		c.genes, c.kept = c.genes+1, append(c.kept, g)
+		if len(c.kept) > c.limit+c.limit/4 {
+			c.best()
+		}
+	}
+}
+
+// extend adds a transcript to its gene, with the known ones that it matches best.
+func (c *catalogue) extend(g *gene, t *model.Transcript, impact *float64) {
+	c.summary.add(t)
+	g.support, g.Reads, g.Name = g.support+support(t), g.Reads+t.Count, cmp.Or(g.Name, t.GeneName)
+	iso := newIsoform(t)
+	iso.Coverage, iso.Confidence, iso.Impact = rounded(t.Coverage), rounded(t.Confidence), impact
+	iso.Start, iso.End = string(t.Start.Evidence), string(t.End.Evidence)
+	if c.classifier != nil {
+		match := c.classifier.Classify(t)
+		c.classes[match.Class]++
+		iso.Class = match.Class.String()
+		for _, ref := range match.Refs {
+			if match.Class.SharesExons() {
+				g.Name = cmp.Or(g.Name, ref.GeneName, ref.GeneID)
+			}
+			if len(g.Known) < maxReferences && !slices.ContainsFunc(g.Known, func(k isoform) bool { return k.ID == ref.ID }) {
+				g.Known = append(g.Known, newIsoform(ref))
+			}
+		}
+	}
+	if len(g.Isoforms) < maxIsoforms {
+		g.Isoforms = append(g.Isoforms, iso)
+	} else {
+		g.More++
+	}
+}
+
+// best gives the kept genes, best supported first.
+func (c *catalogue) best() []*gene {
+	slices.SortFunc(c.kept, func(a, b *gene) int { return cmp.Or(cmp.Compare(b.support, a.support), a.serial-b.serial) })
+	c.kept = slices.Delete(c.kept, min(len(c.kept), c.limit), len(c.kept))
+	return c.kept
+}

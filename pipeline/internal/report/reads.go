@@ -1,0 +1,125 @@
+package report
+
+import (
+	"context"
+	"encoding/binary"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/pipeline/internal/spool"
+)
+
+// A readLog keeps where reads lie, on disk, until the genes to draw are known.
+type readLog struct {
+	dir     string
+	file    *spool.Spool[[]byte]
+	pending []byte
+}
+
+const logBytes = 256 << 10
+
+func (l *readLog) add(contig string, reads *model.Reads) (err error) {
+	b, last := l.pending, 0
+	put := func(n int) { b = binary.AppendVarint(b, int64(n)) }
+	put(len(contig))
+	b = append(b, contig...)
+	put(reads.Len())
+	for r := range reads.All() {
+		put(r.Len())
+		put(int(r.Strand()))
+		put(int(r.Marks()))
+		put(int(r.Weight()))
+		for i := range r.Len() {
+			block := r.Block(i)
+			put(block.Start - last)
+			put(block.Len())
+			last = block.Start
+		}
+	}
+	if l.pending = b; len(b) < logBytes {
+		return nil
+	}
+	if l.file == nil {
+		if l.file, err = spool.New[[]byte](l.dir); err != nil {
+			return err
+		}
+	}
+	l.pending = b[:0]
+	return l.file.Add(b)
+}
+
+// draw gives each gene its coverage and peaks, from the reads of its own strand and those with none.
+func (l *readLog) draw(ctx context.Context, genes []*gene) (*bodyProfile, error) {
+	views := make([]model.Transcript, len(genes))
+	for i, g := range genes {
+		g.track = g.layOut()
+		views[i] = model.Transcript{Contig: g.Contig, Exons: []model.Span{g.track.span()}}
+	}
+	index := annotation.NewIndex(views)
+	var blocks []model.Span
+	var near []int
+	replay := func(b []byte) error {
+		get := func() int {
+			n, size := binary.Varint(b)
+			b = b[size:]
+			return int(n)
+		}
+		for len(b) > 0 {
+			size, last := get(), 0
+			contig := string(b[:size])
+			b = b[size:]
+			for range get() {
+				n, strand, marks, weight := get(), int8(get()), model.Marks(get()), float32(model.Weight(get()).Float())
+				for blocks = blocks[:0]; len(blocks) < n; {
+					last += get()
+					blocks = append(blocks, model.Span{Start: last, End: last + get()})
+				}
+				near = index.Overlapping(near[:0], contig, model.Span{Start: blocks[0].Start, End: blocks[n-1].End})
+				for _, i := range near {
+					if g := genes[i]; g.Strand*strand >= 0 {
+						g.track.add(blocks, strand, marks, weight)
+					}
+				}
+			}
+		}
+		return ctx.Err()
+	}
+	if l.file != nil {
+		if err := l.file.Each(replay); err != nil {
+			return nil, err
+		}
+	}
+	err := replay(l.pending)
+	profile := new(bodyProfile)
+	for _, g := range genes {
+		g.finish(profile)
+	}
+	return profile, err
+}
+
+func (t *track) add(blocks []model.Span, strand int8, marks model.Marks, weight float32) {
+	if marks&model.EndOnly == 0 {
+		for _, b := range blocks {
+			t.cover(b, weight)
+		}
+	}
+	start, end := blocks[0].Start, blocks[len(blocks)-1].End-1
+	if strand < 0 {
+		start, end = end, start
+	}
+	if marks&model.StartLabel != 0 {
+		t.label(startPeak, start, weight)
+	}
+	if marks&model.CapLabel != 0 {
+		t.label(capPeak, start, weight)
+	}
+	if marks&model.EndLabel != 0 {
+		t.label(endPeak, end, weight)
+	}
+}
+
+func (l *readLog) close() {
+	if l.file != nil {
+		l.file.Close()
+	}
+}
