@@ -25,6 +25,9 @@ type AssembleOptions struct {
 	Guides     string            // the path of known transcripts; may be empty
 	Annotation AnnotationOptions // how to read them
 
+	Report    io.Writer // if not nil, gets an HTML page about the run
+	Reference string    // the path of known transcripts that the page compares with; the guides if empty
+
 	// These apply to every stage, in place of the stages' own fields.
 	Limits  stage.Limits
 	TempDir string       // "" means the system's folder
@@ -77,6 +80,8 @@ func (o AssembleOptions) Check(inputs []Input) error {
 		return fmt.Errorf("the %s method takes no libraries of starts or ends: use the default method", method)
 	case o.Encode.Totals && !o.HasTotals():
 		return fmt.Errorf("there is no TPM in %s from the %s method: it needs GTF or GFF3, and whole transcripts", format, method)
+	case o.Reference != "" && o.Report == nil:
+		return errors.New("a reference only serves the report: add --report, or guide the assembly with -G")
 	case o.Encode.Features != nil && method != algo.Auto:
 		return errors.New("only the auto method has a table of features")
 	case strings.ContainsFunc(o.Encode.Prefix, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`";,=`, r) }):

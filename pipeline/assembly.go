@@ -28,6 +28,7 @@ type Assembly struct {
 	decoder   *Decoder
 	labelling *Labelling
 	encoder   *encoder
+	page      *assemblyPage
 
 	mu      sync.Mutex // guards Warn and summary.Warnings
 	summary Summary
@@ -45,6 +46,9 @@ func OpenAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (*As
 		}
 		a.sources = a.decoder.Sources
 		err = a.checkNames()
+	}
+	if err == nil && opt.Report != nil {
+		a.page, err = a.startPage(ctx, inputs)
 	}
 	if err != nil {
 		a.Close()
@@ -132,6 +136,9 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 	assembler := sync.OnceValues(func() (*algo.Assembler, error) { return algo.New(a.opt.Method, a.library()) })
 	index := annotation.NewIndex(a.guides)
 	loci := Chunk(in, a.opt.Chunk)
+	if a.page != nil {
+		loci = stage.Tee(loci, "chunk", a.page.watch)
+	}
 	return stage.Map(loci, "chunk", func(ctx context.Context, in *Loci, out *Work[algo.Chunked]) error {
 		method, err := assembler()
 		if err != nil {
@@ -171,6 +178,11 @@ func (a *Assembly) Finish(ctx context.Context, stats []stage.Stats) (*Summary, e
 			a.warn(warning)
 		}
 	}
+	if a.page != nil {
+		if err := a.page.Write(ctx, a.opt.Report, s.run()); err != nil {
+			return nil, err
+		}
+	}
 	return s, nil
 }
 
@@ -181,6 +193,9 @@ func (a *Assembly) Close() {
 	}
 	if a.opened != nil {
 		a.opened.Close()
+	}
+	if a.page != nil {
+		a.page.Close()
 	}
 	if a.spool != nil {
 		a.spool.Close()

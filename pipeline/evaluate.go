@@ -44,11 +44,11 @@ type EvaluateOptions struct {
 	ReadLength, K int
 	Genome        string // a FASTA file; without it, k-mers on a genome are told apart by position
 
-	JSON    bool
-	Report  io.Writer // receives an HTML page, if not nil
-	TempDir string
-	Limits  stage.Limits
-	Warn    func(string)
+	Annotation AnnotationOptions // how to read the reference, and where warnings go
+	JSON       bool
+	Report     io.Writer // receives an HTML page, if not nil
+	TempDir    string
+	Limits     stage.Limits
 }
 
 // DefaultEvaluateOptions gives the tolerance of gffcompare and Bookend, and the thresholds of the DETONATE paper.
@@ -108,7 +108,7 @@ func Evaluate(ctx context.Context, reference Input, assemblies []Input, w io.Wri
 		return nil, fmt.Errorf("%d files of alignments for %d assemblies: give one for each, in the same order", len(opt.Alignments), len(assemblies))
 	}
 	e := &evaluation{EvaluateOptions: opt}
-	if e.reference, err = readAssembly(reference, annotation.ReaderOptions{Warn: opt.Warn}); err != nil {
+	if e.reference, err = readAssembly(ctx, reference, opt.Annotation); err != nil {
 		return nil, err
 	}
 	if err := e.checkReference(); err != nil {
@@ -166,7 +166,7 @@ func (e *evaluation) prepare(ctx context.Context) (err error) {
 		if in.Path == "" {
 			continue
 		}
-		if e.peaks[i], err = readInput(in, evaluate.ReadPeaks); err != nil {
+		if e.peaks[i], err = readInput(ctx, in, evaluate.ReadPeaks); err != nil {
 			return err
 		}
 		if err := fasta.CheckNames(in.Path, e.peaks[i].Contigs(), e.reference.File, annotation.Contigs(e.reference.Transcripts)); err != nil {
@@ -180,7 +180,7 @@ func (e *evaluation) prepare(ctx context.Context) (err error) {
 		}
 	}
 	if e.Expression.Path != "" {
-		if e.weights, err = readInput(e.Expression, e.reference.ReadAbundances); err != nil {
+		if e.weights, err = readInput(ctx, e.Expression, e.reference.ReadAbundances); err != nil {
 			return err
 		}
 	}
@@ -195,7 +195,7 @@ func (e *evaluation) prepare(ctx context.Context) (err error) {
 }
 
 func (e *evaluation) estimateTruth(ctx context.Context) error {
-	reads, done, err := openScoredReads(e.Reads, e.TempDir, e.Limits)
+	reads, done, err := openScoredReads(ctx, e.Reads, e.TempDir, e.Limits)
 	if err != nil {
 		return err
 	}
@@ -229,7 +229,7 @@ func (e *evaluation) estimateTruth(ctx context.Context) error {
 
 // measure compares assembly number i with the reference.
 func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.Result, err error) {
-	a, err := readAssembly(in, annotation.ReaderOptions{Warn: e.Warn})
+	a, err := readAssembly(ctx, in, ordinary(e.Annotation))
 	if err != nil {
 		return r, err
 	}
@@ -248,7 +248,7 @@ func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.R
 		}
 		r.RefEval = new(evaluate.MeasureOnGenome(a.Transcripts, e.truth.Transcripts, limits))
 	} else if len(e.Alignments) > 0 {
-		alignments, err := readInput(e.Alignments[i], func(r io.Reader, name string) ([]evaluate.Alignment, error) {
+		alignments, err := readInput(ctx, e.Alignments[i], func(r io.Reader, name string) ([]evaluate.Alignment, error) {
 			return evaluate.ReadAlignments(r, name, a.Sequences, e.reference.Sequences)
 		})
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
@@ -11,15 +12,78 @@ import (
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/pipeline/internal/evaluate"
 	"github.com/endflow/endflow/pipeline/internal/report"
 )
 
 func inputNames(inputs []Input) (names []string) {
 	for _, in := range inputs {
-		names = append(names, in.Path)
+		names = append(names, textName(in))
 	}
 	return names
+}
+
+// An assemblyPage is the report of Assemble.
+type assemblyPage struct{ *report.Report }
+
+// startPage makes the page, and has it shown the transcripts as they are written.
+func (a *Assembly) startPage(ctx context.Context, inputs []Input) (_ *assemblyPage, err error) {
+	reference := a.guides
+	if path := a.opt.Reference; path != "" {
+		if reference, err = readReference(ctx, Input{Path: path}, a.opt.Annotation); err != nil {
+			return nil, err
+		}
+		if err := fasta.CheckNames("the alignment header", a.contigs, path, annotation.Contigs(reference)); err != nil {
+			return nil, err
+		}
+	}
+	page := report.New(report.Options{Command: "assemble", Inputs: inputNames(inputs), TempDir: a.opt.TempDir, Reference: reference})
+	next := a.opt.Encode.OnTranscripts
+	a.opt.Encode.OnTranscripts = func(transcripts []model.Transcript) error {
+		if page.AddTranscripts(transcripts); next != nil {
+			return next(transcripts)
+		}
+		return nil
+	}
+	return &assemblyPage{page}, nil
+}
+
+func (p *assemblyPage) watch(_ context.Context, in *Loci) error {
+	for _, l := range in.Loci {
+		if err := p.AddReads(l.Contig, &l.Reads); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// run is the summary as the report takes it.
+func (s *Summary) run() report.Run {
+	run := report.Run{
+		Subject: fmt.Sprintf("Method %s. Library: %s.", s.Method, s.Description), Library: &s.Library, Stages: s.Stages, Warnings: s.Warnings,
+		Records: append([]report.Share{{Name: "used", Count: float64(s.Records)}}, report.Shares(s.DroppedRecords)...),
+		Models:  report.Shares(s.DroppedModels), Labelled: float64(s.Labels.Reads),
+	}
+	for _, dropped := range run.Records[1:] {
+		run.Records[0].Count -= dropped.Count
+	}
+	fates, left := maps.Clone(s.DroppedReads), s.ReadsInLoci-s.AssignedReads
+	for _, dropped := range report.Shares(fates) {
+		left -= dropped.Count
+	}
+	if left >= 1 {
+		fates["in no transcript"] += left
+	}
+	run.Reads = append([]report.Share{{Name: "in transcripts", Count: s.AssignedReads}}, report.Shares(fates)...)
+	if l := s.Labels; l.Starts+l.Ends+l.StartsMasked+l.EndsMasked > 0 {
+		run.Labels = []report.Share{
+			{Name: "starts", Count: float64(l.Starts)}, {Name: "of which capped", Count: float64(l.Caps)}, {Name: "ends", Count: float64(l.Ends)},
+			{Name: "starts masked", Count: float64(l.StartsMasked)}, {Name: "ends masked", Count: float64(l.EndsMasked)},
+		}
+	}
+	return run
 }
 
 // harmfulShare of transcripts with a negative impact is more than weakly expressed genes explain.

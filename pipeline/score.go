@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/endflow/endflow/algo"
@@ -73,7 +72,7 @@ type ScoreSummary struct {
 // FASTA that the reads are aligned to, or GTF, GFF3 or BED on the genome that they are aligned to.
 func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer, opt ScoreOptions) (sum ScoreSummary, err error) {
 	if opt.LengthsFrom.Path != "" {
-		known, err := readAssembly(opt.LengthsFrom, annotation.ReaderOptions{Warn: opt.Warn})
+		known, err := readAssembly(ctx, opt.LengthsFrom, AnnotationOptions{Warn: opt.Warn})
 		if err != nil {
 			return sum, err
 		}
@@ -89,7 +88,7 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 	if len(alignments) == 0 {
 		return sum, errors.New("an assembly is scored by its reads, and none were given")
 	}
-	a, err := readAssembly(assembly, annotation.ReaderOptions{Warn: opt.Warn, Attributes: opt.Trimmed != nil})
+	a, err := readAssembly(ctx, assembly, AnnotationOptions{Warn: opt.Warn, Attributes: opt.Trimmed != nil})
 	if err != nil {
 		return sum, err
 	}
@@ -105,7 +104,7 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 		}
 		defer func() { err = cmp.Or(err, genome.Close()) }()
 	}
-	reads, done, err := openScoredReads(alignments, opt.TempDir, opt.Limits)
+	reads, done, err := openScoredReads(ctx, alignments, opt.TempDir, opt.Limits)
 	if err != nil {
 		return sum, err
 	}
@@ -214,32 +213,20 @@ func newPlacer(a *evaluate.Assembly, genome *fasta.Genome) score.Placer {
 	return score.NewOnGenome(a.File, a.Transcripts, genome)
 }
 
-// openWhole opens an input that is read apart from the decode stage.
-func openWhole(in Input) (r io.Reader, done func(), err error) {
-	switch {
-	case in.Reader != nil:
-		return in.Reader, func() {}, nil
-	case in.Path == "-":
-		return os.Stdin, func() {}, nil
-	}
-	f, err := os.Open(in.Path)
-	return f, func() { f.Close() }, err
-}
-
-func readInput[T any](in Input, read func(r io.Reader, name string) (T, error)) (value T, err error) {
-	r, done, err := openWhole(in)
+func readInput[T any](ctx context.Context, in Input, read func(r io.Reader, name string) (T, error)) (value T, err error) {
+	r, err := openText(ctx, in)
 	if err != nil {
 		return value, err
 	}
-	defer done()
-	return read(r, in.Path)
+	defer r.Close()
+	return read(r, textName(in))
 }
 
-func readAssembly(in Input, opt annotation.ReaderOptions) (*evaluate.Assembly, error) {
-	return readInput(in, func(r io.Reader, name string) (*evaluate.Assembly, error) { return evaluate.ReadAssembly(r, name, opt) })
+func readAssembly(ctx context.Context, in Input, opt AnnotationOptions) (*evaluate.Assembly, error) {
+	return readInput(ctx, in, func(r io.Reader, name string) (*evaluate.Assembly, error) { return evaluate.ReadAssembly(r, name, opt) })
 }
 
-func openScoredReads(inputs []Input, tempDir string, limits stage.Limits) (_ *score.Reads, done func(), err error) {
+func openScoredReads(ctx context.Context, inputs []Input, tempDir string, limits stage.Limits) (_ *score.Reads, done func(), err error) {
 	reads := &score.Reads{TempDir: tempDir, Limits: limits}
 	closers := []func(){reads.Close}
 	done = func() {
@@ -248,12 +235,12 @@ func openScoredReads(inputs []Input, tempDir string, limits stage.Limits) (_ *sc
 		}
 	}
 	for _, in := range inputs {
-		r, closer, err := openWhole(in)
+		file, err := openText(ctx, in)
 		if err != nil {
 			done()
 			return nil, nil, err
 		}
-		reads.Inputs, closers = append(reads.Inputs, score.Input{Path: in.Path, Reader: r}), append(closers, closer)
+		reads.Inputs, closers = append(reads.Inputs, score.Input{Path: textName(in), Reader: file.r}), append(closers, file.Close)
 	}
 	return reads, done, nil
 }

@@ -14,7 +14,7 @@ func init() {
 		example: `endflow assemble reads.bam --genome genome.fa -o transcripts.gtf
 			hisat2 -x index -1 r1.fq -2 r2.fq | endflow assemble > transcripts.gtf`,
 		about:  "READS are BAM, SAM, ELR or other assemblies, sorted or not. The kind of library is detected.",
-		common: []string{"output", "genome", "guide", "starts", "ends", "method", "threads"},
+		common: []string{"output", "genome", "guide", "starts", "ends", "method", "report", "threads"},
 		setup:  setupAssemble,
 	})
 }
@@ -22,9 +22,12 @@ func init() {
 func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 	var opt pipeline.AssembleOptions
 	var output, format, coverage, features string
+	var report *string
 	groupFlags(fs, "Outputs", func() {
 		fs.StringVarP(&output, "output", "o", "", "write to `FILE`, as .gtf, .gff3, .bed or .elr, gzipped or not (default: GTF on stdout)")
 		fs.StringVar(&format, "format", "", "write `FORMAT` whatever the extension: gtf, gff3, bed or elr")
+		report = declareReportFlag(fs)
+		fs.StringVarP(&opt.Reference, "reference", "r", "", "in the report, compare with the known transcripts in `FILE` (default: the guides)")
 		fs.BoolVar(&opt.Encode.Totals, "tpm", false, "wait for the end, so as to give TPM and FPKM on stdout too")
 		fs.BoolVar(&opt.Encode.StrandedOnly, "stranded-only", false, "leave out models of unknown strand")
 		fs.StringVar(&opt.Encode.Source, "source", "endflow", "put `NAME` in the source column")
@@ -33,6 +36,7 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 		fs.StringVar(&features, "features", "", "write what the confidence model sees to `FILE`, for refitting it")
 		fs.Bool("verbose", false, "also print the time spent in each stage")
 	})
+	inputFlags(fs, "reference")
 	resolve := declareAssemblyFlags(fs, &opt)
 
 	return func(r *run) (err error) {
@@ -41,6 +45,9 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 		}
 		if features != "" {
 			opt.Encode.Features = io.Discard // until the options are checked
+		}
+		if *report != "" {
+			opt.Report = io.Discard
 		}
 		inputs, err := resolve(r)
 		if err != nil {
@@ -52,6 +59,9 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 		out, err := r.create(output)
 		if err == nil && coverage != "" {
 			opt.Encode.Coverage, err = r.create(coverage)
+		}
+		if err == nil && *report != "" {
+			opt.Report, err = r.create(*report)
 		}
 		if err == nil && features != "" {
 			opt.Encode.Features, err = r.create(features)

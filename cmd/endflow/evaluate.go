@@ -50,11 +50,13 @@ func setUpEvaluate(fs *pflag.FlagSet) func(*run) error {
 		fs.Float64Var(&opt.MaxIndel, "max-indel", opt.MaxIndel, "the `FRACTION` that may be inserted in either")
 		fs.BoolVar(&opt.StrandSpecific, "strand-specific", false, "do not match a sequence with its reverse complement")
 	})
+	completeAnnotation := declareAnnotationFlags(fs, &opt.Annotation)
 	aliasFlag(fs, "start-peaks", "cage")
 	aliasFlag(fs, "end-peaks", "polya")
 	inputFlags(fs, "reference", "start-peaks", "end-peaks", "alignments", "reads", "expression", "genome")
 
 	return func(r *run) error {
+		completeAnnotation(r)
 		if *reference == "" {
 			return usagef("name the reference with -r; 'endflow score' judges an assembly without one")
 		}
@@ -81,7 +83,7 @@ func setUpEvaluate(fs *pflag.FlagSet) func(*run) error {
 			return usagef("%v", err)
 		}
 		opt.TrueFormat, _ = annotation.FormatOf(truth)
-		opt.TempDir, opt.Limits, opt.Warn = r.tmp, r.limits, r.notify
+		opt.TempDir, opt.Limits = r.tmp, r.limits
 		summaries, err := pipeline.Evaluate(r.ctx, known, assemblies, out, opt)
 		r.summarise(nil, "%s", strings.Join(summaries, "\n"))
 		return err

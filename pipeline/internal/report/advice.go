@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/endflow/endflow/pipeline/internal/classify"
@@ -32,17 +34,15 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 	if s.transcripts == 0 {
 		say("Check that the input holds aligned RNA-seq reads, and see below what was dropped.", "There are no transcripts.")
 	}
-	if all := total(run.Reads); len(run.Reads) > 1 && run.Reads[0].Count < (1-lostReads)*all {
-		worst := run.Reads[1]
-		for _, fate := range run.Reads[2:] {
-			if fate.Count > worst.Count {
-				worst = fate
-			}
+	lost := func(fates []Share, what, remedy string) {
+		if all := total(fates); len(fates) > 1 && fates[0].Count < (1-lostReads)*all {
+			worst := slices.MaxFunc(fates[1:], func(a, b Share) int { return cmp.Compare(a.Count, b.Count) })
+			say(remedy, "Only %s of the %s are %s; the largest other share is “%s”, at %s.", Percent(fates[0].Count/all),
+				what, fates[0].Name, strings.ReplaceAll(worst.Name, "_", " "), Percent(worst.Count/all))
 		}
-		say("Check the aligner's log, that the genome is the right one, and the library for rRNA or DNA.",
-			"Only %s of the reads are %s; the largest other share is “%s”, at %s.", Percent(run.Reads[0].Count/all),
-			run.Reads[0].Name, strings.ReplaceAll(worst.Name, "_", " "), Percent(worst.Count/all))
 	}
+	lost(run.Records, "alignment records", "Check the aligner's log, that the genome is the right one, and the library for rRNA.")
+	lost(run.Reads, "reads", "Unspliced RNA, DNA and thinly covered genes all do this. Look in the gene view for coverage that no transcript explains.")
 	if lib := run.Library; lib != nil && lib.Short && !lib.Long && !lib.Labelled() {
 		missing, which := "start or end", "both ends"
 		if lib.StartRate > 0 || lib.StartLibrary {

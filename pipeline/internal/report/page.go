@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	_ "embed"
 	"encoding/base64"
@@ -74,14 +75,21 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	}
 	p.Advice = advise(run, s, body, p.Plate)
 	p.Panels = slices.Concat(run.Panels,
-		[]Panel{Bars("Where the reads went", "", run.Reads), labelPanel(run)}, body.panels(), s.panels(),
+		[]Panel{Bars("Where the reads went", "", run.Reads), recordPanel(run), labelPanel(run)}, body.panels(), s.panels(),
 		[]Panel{Bars("Models dropped", "Candidates that each filter removed.", run.Models), timePanel(run)})
 	p.Panels = slices.DeleteFunc(p.Panels, func(p Panel) bool { return len(p.Bars)+len(p.Columns)+len(p.Rows) == 0 && p.Chart == nil })
 	return p
 }
 
+func recordPanel(run Run) Panel {
+	if len(run.Records) < 2 {
+		return Panel{}
+	}
+	return Bars("Alignment records", "Each mate and each further alignment is a record.", run.Records)
+}
+
 func labelPanel(run Run) Panel {
-	all := total(run.Reads)
+	all := cmp.Or(run.Labelled, total(run.Reads))
 	if all == 0 || run.Labels == nil {
 		return Panel{}
 	}

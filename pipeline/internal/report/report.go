@@ -27,11 +27,15 @@ type Run struct {
 	Library *model.Library
 	// Reads says where the reads went, the useful fate first; the counts add up to all of them.
 	Reads []Share
-	// Labels counts the end labels that were found and masked, and Models those that each filter dropped.
-	Labels, Models []Share
-	Stages         []stage.Stats
-	Warnings       []string
-	Cells          []Cell
+	// Records is the same for alignment records, before mates were joined.
+	Records []Share
+	// Labels counts the end labels that were found and masked, among Labelled reads (default: all of Reads).
+	Labels   []Share
+	Labelled float64
+	Models   []Share // dropped, by filter
+	Stages   []stage.Stats
+	Warnings []string
+	Cells    []Cell
 
 	// Subject says what the figures describe, where that is not plain.
 	Subject string

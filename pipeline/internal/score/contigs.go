@@ -138,7 +138,7 @@ func (c *OnContigs) weigh(w *worker, rec bam.Record, name uint64, out *hits) err
 	for t := range rec.Tags() {
 		if string(t.Name()) == "NM" {
 			n, _ := t.Int()
-			edits = max(0, int(n)-w.gaps)
+			edits = max(0, n-w.gaps)
 		}
 	}
 	noise, gain := w.weigh(c.profile)
