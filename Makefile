@@ -14,7 +14,7 @@ BRIEFLY = grep -Ev '^ *(=== |--- PASS|PASS$$)|no test files|no tests to run'
 SHELL = bash
 .SHELLFLAGS = -e -o pipefail -c
 .DELETE_ON_ERROR:
-.PHONY: build demo test test-real lint install dist testdata clean
+.PHONY: build demo test test-real lint bench bench-docs pgo install dist testdata clean
 
 build:
 	$(BUILD) -o bin/endflow ./cmd/endflow
@@ -35,6 +35,32 @@ lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
 	$(GO) vet ./...
 	golangci-lint run
+
+# make bench READS=sorted.bam GENOME=genome.fa measures your own data in place of a simulated cell.
+SIMULATED = bin/bench/cell.bam
+READS ?= $(SIMULATED)
+GENOME ?= $(if $(filter $(SIMULATED),$(READS)),bin/bench/genome.fa)
+THREADS ?= 2
+COUNT ?= 6
+COMPARE = $(GO) run ./bench/cmd/compare -p $(THREADS) -count $(COUNT) -genome "$(GENOME)"
+
+$(SIMULATED):
+	mkdir -p $(@D)
+	$(SIMULATE) -genes 2000 -fragments 600000 -format bam -genome $(@D)/genome.fa >$@
+
+bench: build $(READS)
+	@$(COMPARE) "$(READS)"
+
+bench-docs: build $(READS)
+	@$(COMPARE) -docs docs "$(READS)"
+
+# Records the profile that later builds are optimised for.
+pgo: build $(READS)
+	for run in $$(seq $(COUNT)); do \
+		ENDFLOW_PROFILE=bin/pgo-$$run bin/endflow assemble --quiet "$(READS)" --genome "$(GENOME)" -o bin/pgo.gtf; \
+	done
+	$(GO) tool pprof -proto -output cmd/endflow/default.pgo bin/pgo-*.cpu
+	rm bin/pgo*
 
 # $(call share,DIR) writes the manual page and the shell completions under DIR.
 define share
