@@ -62,3 +62,20 @@ func declareChunkFlags(fs *pflag.FlagSet, opt *pipeline.ChunkOptions) {
 		fs.IntVar(&opt.MaxSpan, "max-span", 0, "split a locus that runs for more than `N` bases (default 5000000)")
 	})
 }
+
+// declareReadFlags adds the flags of the decode and label stages, for commands that stop there.
+// The function that it returns completes opt and gives the inputs.
+func declareReadFlags(fs *pflag.FlagSet, opt *pipeline.ReadOptions) func(*run) ([]pipeline.Input, error) {
+	fs.StringVar(&opt.Genome, "genome", "", "use the `FASTA` file for splice motifs, and to mask false ends")
+	inputFlags(fs, "genome")
+	decoding := declareDecodeFlags(fs)
+	completeLabel := declareLabelFlags(fs, &opt.Label)
+	return func(r *run) (inputs []pipeline.Input, err error) {
+		if err := completeLabel(r); err != nil {
+			return nil, err
+		}
+		opt.Limits = r.limits
+		inputs, opt.Decode, err = decoding.resolve(r)
+		return inputs, err
+	}
+}

@@ -26,9 +26,9 @@ const (
 )
 
 var reasonNames = [reasons]string{
-	failedQC: "failed_qc", secondary: "secondary", supplementary: "supplementary", lowMapQ: "low_mapq",
-	noAlignedBases: "no_aligned_bases", tooShort: "too_short", tooFar: "intron_too_long", errorRich: "error_rich",
-	conflictingMate: "conflicting_mate", endWithoutStrand: "end_without_strand",
+	failedQC: "failed QC", secondary: "secondary", supplementary: "supplementary", lowMapQ: "low mapping quality",
+	noAlignedBases: "no aligned bases", tooShort: "too short", tooFar: "spans too far", errorRich: "too many errors",
+	conflictingMate: "conflicts with its mate", endWithoutStrand: "end without a strand",
 }
 
 // Labels count reads and their labels. A joined pair is one read, and each

@@ -78,14 +78,29 @@ func (o *Observer) edge(r *bam.Record, s side, long bool) edge {
 		outer, inner, offset, innerOffset = last, last-1, o.offsets[last+1], o.offsets[last]
 	}
 	size := o.blocks[outer].Len()
-	if len(o.blocks) > 1 && !o.run.Verbatim && (size < minAnchor || !o.trimmed && (size <= shortFalseExon || long && size <= longFalseExon)) {
+	if len(o.blocks) == 1 || o.run.Verbatim {
+		return o.edgeAt(r, s, offset, size, long)
+	}
+	unanchored := size < minAnchor && !o.mateBeyond(r, s)
+	if unanchored || !o.trimmed && (size <= shortFalseExon || long && size <= longFalseExon) {
 		e := o.edgeAt(r, s, innerOffset, o.blocks[inner].Len(), long)
-		if e.sure() && !e.has(remote) || size < minAnchor {
+		if e.sure() && !e.has(remote) || unanchored {
 			o.dropBlock(s)
 			return e
 		}
 	}
 	return o.edgeAt(r, s, offset, size, long)
+}
+
+// mateBeyond reports whether the record's mate vouches for its outermost intron on one side, by lying past it.
+func (o *Observer) mateBeyond(r *bam.Record, s side) bool {
+	if f := r.Flags(); !f.Has(bam.Paired) || f.Has(bam.MateUnmapped) || r.MateContig() != r.Contig() {
+		return false
+	}
+	if s == leftSide {
+		return r.MateStart() < o.blocks[0].Start
+	}
+	return r.MateStart() >= o.blocks[len(o.blocks)-1].Start
 }
 
 // edgeAt reads the edge at an offset in the read, whose block has the given size.

@@ -34,13 +34,7 @@ func (g *genome) sense(pos int, s side, n int, strand model.Strand) []byte {
 func (g *genome) motif(intron model.Span) model.Strand {
 	g.buf = g.sequence.Bases(g.buf[:0], model.Span{Start: intron.Start, End: intron.Start + 2})
 	g.buf = g.sequence.Bases(g.buf, model.Span{Start: intron.End - 2, End: intron.End})
-	switch string(g.buf) {
-	case "GTAG", "GCAG", "ATAC":
-		return model.Plus
-	case "CTAC", "CTGC", "GTAT":
-		return model.Minus
-	}
-	return model.Unstranded
+	return MotifOf(g.buf).Strand()
 }
 
 // spliceSiteNear reports whether an intron could lie beyond pos, or beyond one of the next

@@ -36,18 +36,18 @@ func crosses(a, b []model.Block) bool {
 	return false
 }
 
-// mergeBlocks appends the union of two mates' blocks, or reports that they disagree on an intron.
-func mergeBlocks(dst, a, b []model.Block) ([]model.Block, bool) {
-	if a[len(a)-1].End < b[0].Start {
-		return append(append(dst, a...), b...), true
+// reconcile reports whether two mates agree on the introns where they overlap, once their ends are pulled back.
+func reconcile(a, b []model.Block) bool {
+	if len(a)+len(b) == 2 || a[len(a)-1].End <= b[0].Start {
+		return true
 	}
-	if len(a) > 1 || len(b) > 1 {
-		spareIntrons(a, b)
-		spareIntrons(b, a)
-		if crosses(a, b) || crosses(b, a) {
-			return dst, false
-		}
-	}
+	spareIntrons(a, b)
+	spareIntrons(b, a)
+	return !crosses(a, b) && !crosses(b, a)
+}
+
+// union fills the empty dst with the blocks that either mate covers.
+func union(dst, a, b []model.Block) []model.Block {
 	for len(a)+len(b) > 0 {
 		if len(a) == 0 || len(b) > 0 && b[0].Start < a[0].Start {
 			a, b = b, a
@@ -61,7 +61,7 @@ func mergeBlocks(dst, a, b []model.Block) ([]model.Block, bool) {
 			dst = append(dst, next)
 		}
 	}
-	return dst, true
+	return dst
 }
 
 // border is the position of one side of some blocks.

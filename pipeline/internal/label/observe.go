@@ -74,67 +74,6 @@ func noteReady(r *decode.Read, out *Notes) {
 	}
 }
 
-// tags are the optional fields that matter here.
-type tags struct {
-	placements, placement, edits int
-	strand                       model.Strand
-	umi, cell                    []byte
-}
-
-func (t *tags) read(r *bam.Record) {
-	var byXS, byTS, byMotif model.Strand
-	for tag := range r.Tags() {
-		switch string(tag.Name()) {
-		case "NH":
-			t.placements, _ = tag.Int()
-		case "HI":
-			t.placement, _ = tag.Int()
-		case "NM":
-			t.edits, _ = tag.Int()
-		case "XS":
-			byXS = strandOf(tag.Text()) // other aligners keep a score here, which has no text
-		case "TS":
-			byTS = strandOf(tag.Text())
-		case "ts":
-			if byTS = strandOf(tag.Text()); r.Flags().Has(bam.Reverse) {
-				byTS = -byTS
-			}
-		case "jM":
-			byMotif = motifStrand(tag)
-		case "UB":
-			t.umi = tag.Text()
-		case "CB":
-			t.cell = tag.Text()
-		case "BC":
-			if t.cell == nil {
-				t.cell = tag.Text()
-			}
-		}
-	}
-	t.strand = cmp.Or(byXS, byTS, byMotif)
-}
-
-func strandOf(text []byte) model.Strand {
-	switch string(text) {
-	case "+":
-		return model.Plus
-	case "-":
-		return model.Minus
-	}
-	return model.Unstranded
-}
-
-// motifStrand reads STAR's jM: odd motifs are on the plus strand, and 20 is added to annotated ones.
-func motifStrand(jM bam.Tag) model.Strand {
-	votes := 0
-	for m := range jM.Ints() {
-		if m %= 20; m > 0 {
-			votes += 2*(m%2) - 1
-		}
-	}
-	return model.Strand(cmp.Compare(votes, 0))
-}
-
 // divided is w/n to the nearest hundredth, and never nothing.
 func divided(w model.Weight, n int) model.Weight {
 	return max(1, (w/model.Weight(n)+hundredth/2)/hundredth) * hundredth

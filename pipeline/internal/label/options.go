@@ -104,7 +104,7 @@ type Options struct {
 	EndSeq        string  // mask an end above these
 	MismatchRate  float64 // allowed in StartSeq and EndSeq
 	CanonicalOnly bool    // an intron with no known motif is a plain gap
-	TrimLoose     bool    // drop terminal blocks that hang on a plain gap
+	Untrimmed     bool    // long reads still have their adapters, so only clips give labels
 	Known         Junctions
 	MaxShift      int // how far a junction with no motif may move onto a known one
 }

@@ -206,15 +206,17 @@ func (o *Options) profileOf(e *evidence, role decode.Role, long bool) profile {
 	switch {
 	case given != DetectStrand:
 		p.sense = given.sense()
-	case protocol == IsoSeq || protocol == DirectRNA || role == decode.Bodies && o.All != 0:
+	case protocol == IsoSeq && !o.Untrimmed || protocol == DirectRNA || role == decode.Bodies && o.All != 0:
 		p.sense = 1
+	case protocol == Nanopore && !o.Untrimmed && e.share(withOligo) < commonRate && e[antisense] == 0:
+		p.sense = 1 // whatever trims the adapters orients the reads
 	case protocol != SmartSeq && protocol != SmartSeq3:
 		p.sense, p.assumed = e.orientation(&p)
 	}
 	switching := protocol == SmartSeq || protocol == SmartSeq3 || protocol == Nanopore
 	p.weakStarts, p.weakEnds = switching || e.labelled(withStart), switching || e.labelled(withEnd)
 	p.ignoreClips = protocol == Bulk || protocol == LongReads
-	if long && role == decode.Bodies && o.All == 0 {
+	if long && role == decode.Bodies && o.All == 0 && !o.Untrimmed {
 		p.all, p.ligated = e.wholeMolecules(protocol, p.sense)
 	}
 	return p

@@ -144,7 +144,7 @@ func (r *Resolver) load(m *mate, n note, p *profile) {
 		return
 	}
 	m.strand = r.spliceStrand(m)
-	if r.run.TrimLoose {
+	if r.run.Protocol != Detect && !r.run.Verbatim {
 		m.dropLooseEnds()
 	}
 	for s, e := range m.edges {
@@ -173,12 +173,9 @@ func (r *Resolver) join(n note, p *profile) []mate {
 	if a.note.has(reversed) != a.note.has(second) {
 		forward, backward = b, a
 	}
-	ok := a.strand*b.strand >= 0 && border(forward.blocks, leftSide) < border(backward.blocks, rightSide)
-	if ok {
-		d.Blocks, ok = mergeBlocks(d.Blocks, a.blocks, b.blocks)
-	}
-	if ok {
-		d.Marks |= model.Paired
+	facing := border(forward.blocks, leftSide) < border(backward.blocks, rightSide)
+	if r.run.Verbatim || facing && a.strand*b.strand >= 0 && reconcile(a.blocks, b.blocks) {
+		d.Blocks, d.Marks = union(d.Blocks, a.blocks, b.blocks), d.Marks|model.Paired
 		r.tally.pairs++
 		return r.mates[:]
 	}

@@ -1,0 +1,217 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/elr"
+	"github.com/endflow/endflow/formats/text"
+	"github.com/endflow/endflow/pipeline/internal/junctions"
+	"github.com/endflow/endflow/pipeline/internal/label"
+)
+
+// ELROptions say how alignments are written as end-labelled reads. With the zero
+// value, they are labelled just as for an assembly.
+type ELROptions struct {
+	ReadOptions
+	Artifacts   bool   // write > and < where a label was masked
+	ContigNames string // the path of a table of old and new names, for the header
+
+	AllStarts, AllCapped, AllEnds bool // every read has the label, and is sense unless Label says otherwise
+	NoLabels                      bool
+	Untrimmed                     bool // long reads have their adapters, so only clips give labels
+	NoSecondary                   bool
+
+	// StartSeq and EndSeq replace the built-in masks: a label goes if the genome beyond it is
+	// like the last 5 or the first 10 of these IUPAC letters, within MismatchRate.
+	StartSeq, EndSeq string
+	MismatchRate     float64
+
+	MaxErrorRate   float64 // of an exon; 0 follows the library
+	MaxIndel       int     // a longer deletion is a gap; 0 means 10, or 30 in long reads
+	MinLength      int     // aligned bases of any read
+	MinLooseLength int     // and of one that is clipped, has an error or is placed twice
+
+	Junctions     string // the path of known introns, as SJ.out.tab or BED6
+	Reference     string // the path of transcripts whose introns are known
+	MaxShift      int    // how far an intron with no motif may move onto a known one
+	CanonicalOnly bool   // an intron with no motif that is not known becomes a plain gap
+}
+
+func (o ELROptions) rules() label.Options {
+	r := label.Options{
+		NoLabels: o.NoLabels, Untrimmed: o.Untrimmed, NoSecondary: o.NoSecondary,
+		StartSeq: o.StartSeq, EndSeq: o.EndSeq, MismatchRate: o.MismatchRate,
+		MaxErrorRate: o.MaxErrorRate, MaxIndel: o.MaxIndel, MinLength: o.MinLength, MinLooseLen: o.MinLooseLength,
+		MaxShift: o.MaxShift, CanonicalOnly: o.CanonicalOnly,
+	}
+	if o.AllStarts || o.AllCapped {
+		r.All |= model.StartLabel
+	}
+	if o.AllCapped {
+		r.All |= model.CapLabel
+	}
+	if o.AllEnds {
+		r.All |= model.EndLabel
+	}
+	return r
+}
+
+// Check reports the first option that makes no sense.
+func (o ELROptions) Check() error {
+	o.Label.rules = o.rules()
+	genome, known := o.Genome != "" || o.Label.Genome != nil, o.Junctions != "" || o.Reference != ""
+	switch {
+	case o.NoLabels && o.Label.rules.All != 0:
+		return errors.New("reads cannot both all have a label and have none")
+	case o.Label.Strandedness == label.Unstranded && o.Label.rules.All != 0:
+		return errors.New("unstranded reads cannot all be starts or ends")
+	case o.MaxShift > 0 && !known:
+		return errors.New("introns can only be shifted onto known ones: give a table of junctions or a reference")
+	case o.CanonicalOnly && !genome && !known:
+		return errors.New("telling canonical introns takes a genome, a table of junctions or a reference")
+	}
+	return o.Label.Check()
+}
+
+// WriteELR labels the reads of inputs and writes them to w as sorted ELR.
+func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) (*ReadSummary, error) {
+	if err := opt.Check(); err != nil {
+		return nil, err
+	}
+	opt.Label.rules = opt.rules()
+	known, err := knownJunctions(ctx, opt.Junctions, opt.Reference, opt.Label.Warn)
+	if err != nil {
+		return nil, err
+	}
+	opt.Label.rules.Known = known
+	renamed, err := readContigNames(ctx, opt.ContigNames)
+	if err != nil {
+		return nil, err
+	}
+	d, err := OpenInputs(ctx, inputs, opt.Decode)
+	if err != nil {
+		return nil, err
+	}
+	defer d.Close()
+	header, numbers := elr.Header{Sources: d.Sources()}, map[string]int{}
+	for i, c := range d.Contigs() {
+		header.Contigs, numbers[c.Name] = append(header.Contigs, cmp.Or(renamed[c.Name], c.Name)), i
+	}
+	if err := known.Check(cmp.Or(opt.Junctions, opt.Reference), numbers); err != nil {
+		return nil, err
+	}
+	write := func(w io.Writer, header elr.Header) (*ReadSummary, error) {
+		out := elr.NewWriter(w, header)
+		out.Artifacts = opt.Artifacts
+		summary, err := eachLosslessBatch(ctx, d, opt.ReadOptions, func(in *Loci) error { return writeELRLoci(out, in, numbers) })
+		if err != nil {
+			return nil, err
+		}
+		return summary, out.Flush()
+	}
+	if opt.Decode.CellTag == "" {
+		return write(w, header)
+	}
+
+	// The header lists the cells, which are known only at the end.
+	body, err := os.CreateTemp(opt.Label.TempDir, "endflow-elr-*")
+	if err != nil {
+		return nil, err
+	}
+	defer body.Close()
+	os.Remove(body.Name())
+	summary, err := write(body, elr.Header{})
+	if err != nil {
+		return nil, err
+	}
+	header.Sources = d.Sources()
+	if err := elr.NewWriter(w, header).Flush(); err != nil {
+		return nil, err
+	}
+	if _, err = body.Seek(0, io.SeekStart); err == nil {
+		_, err = io.Copy(w, body)
+	}
+	return summary, err
+}
+
+func writeELRLoci(out *elr.Writer, in *Loci, contigs map[string]int) error {
+	var d model.Draft
+	for _, l := range in.Loci {
+		contig := contigs[l.Contig]
+		for r := range l.Reads.All() {
+			r.CopyTo(&d)
+			if err := out.Write(contig, &d); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// knownJunctions gathers the introns of a table and of an annotation. Either path may be empty.
+func knownJunctions(ctx context.Context, table, reference string, warn func(string)) (label.Junctions, error) {
+	known := label.Junctions{}
+	if table != "" {
+		r, err := openText(ctx, Input{Path: table})
+		if err != nil {
+			return nil, err
+		}
+		defer r.Close()
+		var t junctions.Table
+		if err := t.ReadTable(text.NewReader(r, table)); err != nil {
+			return nil, err
+		}
+		for j := range t.All() {
+			known[j.Contig] = append(known[j.Contig], label.Junction{Span: j.Span, Strand: j.Strand()})
+		}
+	}
+	if reference != "" {
+		transcripts, err := readReference(ctx, Input{Path: reference}, AnnotationOptions{Warn: warn})
+		if err != nil {
+			return nil, err
+		}
+		for _, t := range transcripts {
+			for i := range len(t.Exons) - 1 {
+				known[t.Contig] = append(known[t.Contig], label.Junction{Span: t.Intron(i), Strand: t.Strand})
+			}
+		}
+	}
+	known.Sort()
+	return known, nil
+}
+
+// readContigNames reads lines of an old name and a new one. The path may be empty.
+func readContigNames(ctx context.Context, path string) (map[string]string, error) {
+	if path == "" {
+		return nil, nil
+	}
+	file, err := openText(ctx, Input{Path: path})
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	r, renamed, taken := text.NewReader(file, path), map[string]string{}, map[string]string{}
+	for {
+		line, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			return renamed, nil
+		} else if err != nil {
+			return nil, err
+		}
+		switch names := strings.Fields(string(line)); {
+		case line[0] == '#':
+		case len(names) != 2:
+			return nil, r.Errorf("found %d columns: give a contig's old name and its new one", len(names))
+		case cmp.Or(taken[names[1]], names[0]) != names[0]:
+			return nil, r.Errorf("%s and %s cannot both become %s", taken[names[1]], names[0], names[1])
+		default:
+			renamed[names[0]], taken[names[1]] = names[1], names[0]
+		}
+	}
+}

@@ -1,0 +1,98 @@
+package label
+
+import (
+	"cmp"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/bam"
+)
+
+// A Motif is STAR's number for the bases at an intron's ends. It is 0 for any but the canonical ones.
+type Motif int
+
+// MotifOf takes an intron's first two bases and its last two.
+func MotifOf(ends []byte) Motif {
+	for i, motif := range [...]string{"GTAG", "CTAC", "GCAG", "CTGC", "ATAC", "GTAT"} {
+		if string(ends) == motif {
+			return Motif(i + 1)
+		}
+	}
+	return 0
+}
+
+// AnnotatedMotif is what STAR adds to the motif of a known intron in its jM tag.
+const AnnotatedMotif = 20
+
+// Strand is the strand on which the motif can be spliced.
+func (m Motif) Strand() model.Strand {
+	if m <= 0 {
+		return model.Unstranded
+	}
+	return model.Strand(2*(m%2) - 1)
+}
+
+// tags are the optional fields that matter here.
+type tags struct {
+	placements, placement, edits int
+	strand                       model.Strand
+	umi, cell                    []byte
+}
+
+func (t *tags) read(r *bam.Record) {
+	var byXS, byTS, byMotif model.Strand
+	for tag := range r.Tags() {
+		switch string(tag.Name()) {
+		case "NH":
+			t.placements, _ = tag.Int()
+		case "HI":
+			t.placement, _ = tag.Int()
+		case "NM":
+			t.edits, _ = tag.Int()
+		case "XS":
+			byXS = strandOf(tag.Text()) // other aligners keep a score here, which has no text
+		case "TS":
+			byTS = strandOf(tag.Text())
+		case "ts":
+			if byTS = strandOf(tag.Text()); r.Flags().Has(bam.Reverse) {
+				byTS = -byTS
+			}
+		case "jM":
+			byMotif = motifStrand(tag)
+		case "UB":
+			t.umi = tag.Text()
+		case "CB":
+			t.cell = tag.Text()
+		case "BC":
+			if t.cell == nil {
+				t.cell = tag.Text()
+			}
+		}
+	}
+	t.strand = cmp.Or(byXS, byTS, byMotif)
+}
+
+// Placement gives the strand that a record's aligner tells, and in how many places it put the read (0 if it does not say).
+func Placement(r *bam.Record) (model.Strand, int) {
+	var t tags
+	t.read(r)
+	return t.strand, t.placements
+}
+
+func strandOf(text []byte) model.Strand {
+	switch string(text) {
+	case "+":
+		return model.Plus
+	case "-":
+		return model.Minus
+	}
+	return model.Unstranded
+}
+
+// motifStrand is the strand of most of the motifs in STAR's jM.
+func motifStrand(jM bam.Tag) model.Strand {
+	votes := 0
+	for m := range jM.Ints() {
+		votes += int(Motif(m % AnnotatedMotif).Strand())
+	}
+	return model.Strand(cmp.Compare(votes, 0))
+}
