@@ -46,7 +46,7 @@ func (w mergeWriter) write(out io.Writer, models []*merge.Model) error {
 var mergeKeys = []string{"class", "source", "reps", "traceback", "ref_match", "ref_length", "overlap", "diff5p", "diff3p", "itemRgb", "bases", "length"}
 
 func (w mergeWriter) described(m *merge.Model) model.Transcript {
-	t := m.Transcript
+	t := *m.Transcript
 	t.Sources = 0 // written as reps
 	t.Attributes = slices.DeleteFunc(slices.Clone(t.Attributes), func(a model.Attribute) bool { return slices.Contains(mergeKeys, a.Key) })
 	values := []string{mergeClass(m), w.opt.Prefix, strconv.Itoa(m.Sources), w.traceback(m)}

@@ -179,6 +179,7 @@ func strand(b []byte) (s model.Strand, known bool, err error) {
 type parser struct {
 	lines      *text.Reader
 	opt        ReaderOptions
+	run        run
 	fields     [][]byte
 	pairs      []pair
 	scratch    []model.Attribute
@@ -192,10 +193,16 @@ type parser struct {
 	codingHasParents bool
 }
 
+// maxWords keeps the table of words in the processor's cache. What repeats does so soon, or often.
+const maxWords = 1 << 13
+
 func (p *parser) word(b []byte) string {
 	s, ok := p.words[string(b)]
 	if !ok {
 		s = string(b)
+		if len(p.words) == maxWords {
+			clear(p.words)
+		}
 		p.words[s] = s
 	}
 	return s

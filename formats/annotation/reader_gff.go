@@ -2,7 +2,6 @@ package annotation
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -107,16 +106,40 @@ func (p *parser) gffRow(line []byte) (err error) {
 	if len(f) > 8 {
 		attributes = unquote(bytes.TrimSpace(joined(f[8:])))
 	}
-	r.gff3 = isGFF3(attributes)
+	if r.gff3 = isGFF3(attributes); p.run.continues(&r, attributes) {
+		p.codingHasParents = p.codingHasParents || r.role == codingRole
+		p.extend(p.run.feature, &r)
+		return nil
+	}
+	p.run.feature = nil
 	closed := false
 	if p.pairs, closed = splitPairs(p.pairs[:0], attributes, r.gff3); !closed {
 		return errors.New("an attribute lacks its closing quote: is the file cut short?")
 	}
 	if r.isPart() {
-		return p.part(&r)
+		return p.part(&r, attributes)
 	}
 	p.parent(&r)
 	return nil
+}
+
+// A run is consecutive rows of one GTF transcript. They are most of a large file, and need no parsing past their IDs.
+type run struct {
+	feature *feature // nil if the last row began none
+	ids     []byte   // how its attributes open
+}
+
+func (u *run) begin(f *feature, attributes []byte) {
+	gene, rest, _ := bytes.Cut(attributes, []byte(`"; transcript_id "`))
+	id, after, closed := bytes.Cut(rest, []byte(`"`))
+	if closed && len(id) > 0 && f.GeneID != "" && bytes.HasPrefix(gene, []byte(`gene_id "`)) {
+		u.feature, u.ids = f, append(u.ids[:0], attributes[:len(attributes)-len(after)]...)
+	}
+}
+
+func (u *run) continues(r *row, attributes []byte) bool {
+	return u.feature != nil && r.isPart() && r.contig == u.feature.Contig && r.strand == u.feature.Strand &&
+		bytes.HasPrefix(attributes, u.ids) && bytes.Count(attributes, []byte(`"`))%2 == 0
 }
 
 func joined(fields [][]byte) []byte {
@@ -182,7 +205,7 @@ func (p *parser) gtfGene(r *row) {
 }
 
 // part takes an exon, or a row that implies one.
-func (p *parser) part(r *row) error {
+func (p *parser) part(r *row, attributes []byte) error {
 	ids := p.value(p.opt.ChildTranscriptKey, "transcript_id", "Parent")
 	if r.gff3 {
 		ids = p.value(p.opt.ChildTranscriptKey, "Parent", "transcript_id")
@@ -193,7 +216,10 @@ func (p *parser) part(r *row) error {
 			p.extend(p.feature(r, bytes.TrimSpace(id)), r)
 		}
 	case ids != nil:
-		p.extend(p.feature(r, ids), r)
+		f := p.feature(r, ids)
+		if p.extend(f, r); p.opt.ChildTranscriptKey == "" {
+			p.run.begin(f, attributes)
+		}
 	case r.role == codingRole: // as in prokaryotes, where a CDS stands for its gene
 		if id := p.value("ID", "gene_id"); id != nil {
 			f := p.feature(r, id)
@@ -233,9 +259,12 @@ func (p *parser) extend(f *feature, r *row) {
 
 // feature finds or makes the feature that a row calls id.
 func (p *parser) feature(r *row, id []byte) *feature {
-	key := featureKey{contig: r.contig, id: p.word(id)}
-	f := p.named[key]
-	if f != nil && !r.gff3 {
+	f := p.named[featureKey{contig: r.contig, id: string(id)}]
+	if f != nil && r.gff3 {
+		return f
+	}
+	key := featureKey{contig: r.contig, id: string(id)}
+	if f != nil {
 		// In GTF one ID can serve copies of a transcript, on the other strand or in another gene.
 		gene := p.value("gene_id")
 		otherGene := gene != nil && f.gtfGene != "" && f.gtfGene != string(gene)
@@ -248,8 +277,8 @@ func (p *parser) feature(r *row, id []byte) *feature {
 		f = p.add(key)
 		f.gff3 = r.gff3
 	}
-	if !r.gff3 {
-		f.gtfGene = cmp.Or(f.gtfGene, p.word(p.value("gene_id")))
+	if !r.gff3 && f.gtfGene == "" {
+		f.gtfGene = p.word(p.value("gene_id"))
 	}
 	return f
 }

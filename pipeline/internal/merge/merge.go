@@ -22,11 +22,12 @@ type Options struct {
 
 // A Model is a transcript of the merged annotation.
 type Model struct {
-	model.Transcript
+	*model.Transcript
 	Match   classify.Match // against the reference and the models accepted before it
 	Origins []Origin       // none for a known transcript that no assembly has
 	Known   bool           // it has the ID of a transcript of the reference
 
+	length     int
 	unmeasured bool
 	dropped    string // why, if it was
 }
@@ -53,7 +54,7 @@ type merger struct {
 	near      []*model.Transcript
 }
 
-// Merge empties the pool into one annotation.
+// Merge empties the pool into one annotation. It takes over refs.
 func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) (Result, error) {
 	models := p.collapse(opt)
 	slices.SortFunc(models, byEvidence)
@@ -82,10 +83,11 @@ func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) 
 	}
 	for i := range refs {
 		if opt.KeepRefs && !g.claimed[&refs[i]] {
-			result.Models = append(result.Models, &Model{Transcript: unmeasuredCopy(&refs[i]), Known: true})
+			refs[i] = unmeasuredCopy(&refs[i])
+			result.Models = append(result.Models, &Model{Transcript: &refs[i], Known: true})
 		}
 	}
-	slices.SortFunc(result.Models, func(a, b *Model) int { return annotation.Compare(&a.Transcript, &b.Transcript) })
+	slices.SortFunc(result.Models, func(a, b *Model) int { return annotation.Compare(a.Transcript, b.Transcript) })
 	return result, nil
 }
 
@@ -93,11 +95,11 @@ func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) 
 // bases, since by molecules a short piece often outranks the transcript it broke from.
 func byEvidence(a, b *Model) int {
 	stranded := func(m *Model) int { return int(m.Strand * m.Strand) }
-	bases := func(m *Model) float64 { return m.TPM * float64(m.Len()) }
-	if c := cmp.Or(stranded(b)-stranded(a), cmp.Compare(bases(b), bases(a)), b.Sources-a.Sources, b.Len()-a.Len()); c != 0 {
+	bases := func(m *Model) float64 { return m.TPM * float64(m.length) }
+	if c := cmp.Or(stranded(b)-stranded(a), cmp.Compare(bases(b), bases(a)), b.Sources-a.Sources, b.length-a.length); c != 0 {
 		return c
 	}
-	return annotation.Compare(&a.Transcript, &b.Transcript)
+	return annotation.Compare(a.Transcript, b.Transcript)
 }
 
 func indexOf(models []*Model) *annotation.Index {
@@ -119,10 +121,10 @@ func (g *merger) takeKnown(class classify.Class) func(int) {
 		if class == classify.Fragment && len(m.Exons) == 1 { // without introns, only length shows that two are the same
 			return
 		}
-		g.near = slices.DeleteFunc(g.reference.Near(g.near[:0], &m.Transcript), func(ref *model.Transcript) bool {
+		g.near = slices.DeleteFunc(g.reference.Near(g.near[:0], m.Transcript), func(ref *model.Transcript) bool {
 			return !classify.SameIntrons(ref.Exons, m.Exons) || g.claimed[ref]
 		})
-		if m.Match = g.opt.Best(&m.Transcript, g.near); m.Match.Class == class && g.opt.reject(m, true) == "" {
+		if m.Match = g.opt.Best(m.Transcript, g.near); m.Match.Class == class && g.opt.reject(m, true) == "" {
 			g.acceptKnown(i)
 		}
 	}
@@ -165,14 +167,14 @@ func (g *merger) acceptNovel(i int) {
 
 // classify matches m with the reference and the new models accepted so far.
 func (g *merger) classify(m *Model) {
-	g.near = g.reference.Near(g.near[:0], &m.Transcript)
+	g.near = g.reference.Near(g.near[:0], m.Transcript)
 	g.found = g.index.Overlapping(g.found[:0], m.Contig, m.Span())
 	for _, i := range g.found {
 		if g.novel[i] {
-			g.near = append(g.near, &g.models[i].Transcript)
+			g.near = append(g.near, g.models[i].Transcript)
 		}
 	}
-	m.Match = g.opt.Best(&m.Transcript, g.near)
+	m.Match = g.opt.Best(m.Transcript, g.near)
 }
 
 // takeBest waives the replicate and abundance filters for the best model of a gene that would have none.

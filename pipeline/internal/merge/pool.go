@@ -121,8 +121,9 @@ func (c *chain) collapse(models []*Model, opt Options) []*Model {
 			}
 		}
 		if home == nil {
-			home = &Model{Transcript: model.Transcript{Contig: c.contig, Strand: c.strand, Exons: slices.Clone(c.exons)}}
+			home = &Model{Transcript: &model.Transcript{Contig: c.contig, Strand: c.strand, Exons: slices.Clone(c.exons)}}
 			home.Exons[0].Start, home.Exons[len(c.exons)-1].End = m.span.Start, m.span.End
+			home.length = home.Len()
 			byStart[cell], models = append(byStart[cell], home), append(models, home)
 		}
 		home.absorb(m, opt.Maximum)
