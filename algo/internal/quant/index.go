@@ -79,27 +79,16 @@ func NewIndex(transcripts []model.Transcript, siteRadius int) *Index {
 }
 
 func newGroup(transcripts []model.Transcript, members []int) *Group {
-	type gene struct {
-		id     string
-		strand model.Strand
-	}
 	g := new(Group)
-	var genes []gene
-	exons := map[gene][]model.Span{}
 	for _, i := range members {
-		t := &transcripts[i]
-		g.Components = append(g.Components, newComponent(i, t.Strand, t.Exons))
-		// An intronless transcript cannot be told from its own unspliced RNA.
-		if len(t.Exons) > 1 {
-			key := gene{cmp.Or(t.GeneID, t.ID), t.Strand}
-			if exons[key] == nil {
-				genes = append(genes, key)
-			}
-			exons[key] = append(exons[key], t.Exons...)
-		}
+		g.Components = append(g.Components, newComponent(i, transcripts[i].Strand, transcripts[i].Exons))
 	}
-	for _, key := range genes {
-		c := newComponent(Background, key.strand, union(exons[key]))
+	for _, gene := range splicedGenes(transcripts, members) {
+		var exons []model.Span
+		for _, i := range gene {
+			exons = append(exons, transcripts[i].Exons...)
+		}
+		c := newComponent(Background, transcripts[gene[0]].Strand, union(exons))
 		c.length = c.span.Len()
 		g.Components = append(g.Components, c)
 	}
@@ -110,6 +99,45 @@ func newGroup(transcripts []model.Transcript, members []int) *Group {
 		g.Components[i].reach = reach
 	}
 	return g
+}
+
+// splicedGenes groups transcripts that share a splice site, since not every annotation names genes.
+// It leaves out intronless ones, which cannot be told from their own unspliced RNA.
+func splicedGenes(transcripts []model.Transcript, members []int) (genes [][]int) {
+	type site struct {
+		pos    int
+		strand model.Strand
+	}
+	parent, owners := make([]int, len(members)), map[site]int{}
+	root := func(m int) int {
+		for parent[m] != m {
+			parent[m] = parent[parent[m]]
+			m = parent[m]
+		}
+		return m
+	}
+	for m, i := range members {
+		parent[m] = m
+		t := &transcripts[i]
+		for k := range len(t.Exons) - 1 {
+			for _, s := range []site{{t.Intron(k).Start, t.Strand}, {t.Intron(k).End, t.Strand}} {
+				if owner, taken := owners[s]; taken {
+					parent[root(m)] = root(owner)
+				}
+				owners[s] = m
+			}
+		}
+	}
+	places := map[int]int{}
+	for m, i := range members {
+		if len(transcripts[i].Exons) > 1 {
+			if _, seen := places[root(m)]; !seen {
+				places[root(m)], genes = len(genes), append(genes, nil)
+			}
+			genes[places[root(m)]] = append(genes[places[root(m)]], i)
+		}
+	}
+	return genes
 }
 
 func newComponent(transcript int, strand model.Strand, exons []model.Span) Component {
