@@ -62,6 +62,9 @@ func NewQuantifier(transcripts []model.Transcript, opt CountOptions) (*Quantifie
 // Sites lists the start sites and the poly(A) sites. They are shared: do not change them.
 func (q *Quantifier) Sites() (starts, ends []model.Site) { return q.index.Starts, q.index.Ends }
 
+// SitesOf gives the places among Sites of the two ends of one of the transcripts, or -1 if it has no strand.
+func (q *Quantifier) SitesOf(t *model.Transcript) (start, end int) { return q.index.SitesOf(t) }
+
 // A Counter shares a library's reads among transcripts, for each source apart. Its memory
 // follows the genes that the reads are passing through.
 type Counter struct {

@@ -11,6 +11,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/chunk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/stage"
 )
@@ -190,13 +191,8 @@ func (s *sampleReader) stream(ctx context.Context, name string, take func(contig
 	return stage.Run(ctx, s.limits, func(f *stage.Flow) {
 		var reads stage.Stream[ReadBatch]
 		reads, s.labelling = Label(Decode(f, s.decoder), s.decoder, s.label)
-		stage.Sink(Chunk(reads, ChunkOptions{Lossless: true}), name, func(_ context.Context, in *Loci) error {
-			for _, l := range in.Loci {
-				if err := take(l.Contig, &l.Reads); err != nil {
-					return err
-				}
-			}
-			return nil
+		stage.Sink(sortedTiles(reads, ChunkOptions{Lossless: true}), name, func(_ context.Context, in *chunk.Tile) error {
+			return take(in.Contig, &in.Reads)
 		})
 	})
 }

@@ -40,3 +40,13 @@ type Fates struct {
 func (f Fates) Total() Weight {
 	return f.Assigned + f.Intronic + f.Unmatched + f.Intergenic + f.Duplicate + f.NoUMI
 }
+
+// Add adds g's reads to f's.
+func (f *Fates) Add(g Fates) {
+	f.Assigned += g.Assigned
+	f.Intronic += g.Intronic
+	f.Unmatched += g.Unmatched
+	f.Intergenic += g.Intergenic
+	f.Duplicate += g.Duplicate
+	f.NoUMI += g.NoUMI
+}

@@ -168,8 +168,8 @@ func TestCloseSitesShareTheBasesBetweenThem(t *testing.T) {
 
 func TestUMIs(t *testing.T) {
 	drafts := []model.Draft{
-		with(read(4, 0, 1, 1100, 1150), 0, 7), // either isoform, until its other read decides
-		with(read(2, 0, 1, 2100, 2150), 0, 7),
+		with(read(1, 0, 1, 1100, 1150), 0, 7), // either isoform, until its other read decides
+		with(read(5, 0, 1, 2100, 2150), 0, 7),
 		with(read(3, 0, -1, 9100, 9150), 0, 7), // the same UMI in another gene
 		with(read(2, 0, 1, 2100, 2150), 1, 7),  // and in another cell
 		read(5, 0, -1, 9200, 9250),
@@ -184,7 +184,7 @@ func TestUMIs(t *testing.T) {
 		{Options{IgnoreUMIs: true}, []float64{6, 0, 8}, model.Fates{Assigned: 14 * model.One}},
 	} {
 		counts, c := count(skipping, test.opt, drafts...)
-		if got := valuesOf(counts, model.TranscriptFeature, 0, 3); !near(got, test.want, 0.05) || c.Fates(0) != test.fates {
+		if got := valuesOf(counts, model.TranscriptFeature, 0, 3); !near(got, test.want, 0) || c.Fates(0) != test.fates {
 			t.Errorf("%+v: counts %v, fates %+v", test.opt, got, c.Fates(0))
 		}
 		if c.Fates(1).Assigned == 0 {

@@ -3,6 +3,7 @@ package quant
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -73,4 +74,14 @@ func findSites(all *[]model.Site, transcripts []model.Transcript, members []int,
 	first := len(*all)
 	*all = append(*all, sites...)
 	return siteList{first, sites}
+}
+
+// SitesOf gives the places of an indexed transcript's start site and end site, or -1 if it has no strand.
+func (x *Index) SitesOf(t *model.Transcript) (start, end int) {
+	groups, span := x.Groups(t.Contig), t.Span()
+	i := sort.Search(len(groups), func(i int) bool { return groups[i].Span.End > span.Start })
+	if i == len(groups) {
+		return -1, -1
+	}
+	return groups[i].starts.find(terminal(span, t.Strand == model.Plus), t.Strand), groups[i].ends.find(terminal(span, t.Strand == model.Minus), t.Strand)
 }

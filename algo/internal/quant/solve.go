@@ -11,19 +11,23 @@ import (
 const (
 	// EM stops when no count moves by this many reads in a round, or after this many rounds.
 	tolerance, maxRounds = 0.002, 500
-	// leastCount is where EM's slow approach to nothing is cut off, which keeps matrices sparse.
-	leastCount = 0.02
+	// priorScale sets a prior on each transcript: this many standard deviations of the reads that it would get
+	// if all were equally abundant. Without one, EM puts isoforms that the reads barely tell apart at all or nothing.
+	priorScale = 0.2
+	// leastCount keeps matrices sparse: under half a read is no sign that a transcript is present.
+	leastCount = 0.5
 	// clearlyBetter is a ratio of chances that an overhang in a compact gene does not reach.
 	clearlyBetter = 5
 )
 
 // A solver shares one source's reads among one group's components. Its fields are scratch space.
 type solver struct {
-	mixture   em.Mixture
-	total     model.Weight
-	counts    []float64
-	entries   []em.Entry
-	molecules []molecule
+	mixture       em.Mixture
+	smoothed      em.Mixture // the same reads, and the prior's
+	total         model.Weight
+	counts, trial []float64
+	entries       []em.Entry
+	molecules     []molecule
 }
 
 // A molecule is the reads that one UMI has in one gene.
@@ -122,29 +126,58 @@ func chanceOf(component int32, entries []em.Entry) float32 {
 
 // fit leaves the reads of each component in s.counts.
 func (s *solver) fit(components []Component) {
-	s.counts = append(s.counts[:0], make([]float64, len(components))...)
+	s.start(components)
+	s.smoothed.Reset()
+	contested := false
 	for c := range s.mixture.Len() {
 		weight, entries := s.mixture.Class(c)
-		var bestTranscript float32
+		s.entries = s.entries[:0]
 		for _, e := range entries {
-			if components[e.Component].Transcript != Background {
-				bestTranscript = max(bestTranscript, e.P)
+			if s.counts[e.Component] > 0 {
+				s.entries = append(s.entries, e)
 			}
 		}
-		for _, e := range entries {
-			// Unspliced RNA takes part only if some read calls for it.
-			if components[e.Component].Transcript != Background || e.P > clearlyBetter*bestTranscript {
-				s.counts[e.Component] += weight / float64(len(entries))
-			}
+		s.smoothed.Add(weight, s.entries)
+		contested = contested || len(s.entries) > 1
+	}
+	s.mixture.Fit(s.counts, 1, 0)
+	if !contested {
+		return
+	}
+	for j, n := range s.counts {
+		if n > 0 && components[j].Transcript != Background {
+			s.smoothed.Add(priorScale*math.Sqrt(n), append(s.entries[:0], em.Entry{Component: int32(j), P: 1}))
 		}
 	}
-	s.mixture.Fit(s.counts, maxRounds, tolerance)
+	s.smoothed.Fit(s.counts, maxRounds, tolerance)
 
-	// One more round hands on the reads of components that were fading away. Any that alone can make a read comes back.
-	for j, n := range s.counts {
+	// The prior has set the proportions; only real reads are shared out by them.
+	// A component left with a trace hands it on, unless it alone can make some read.
+	s.trial = append(s.trial[:0], s.counts...)
+	s.mixture.Fit(s.trial, 1, 0)
+	for j, n := range s.trial {
 		if n < leastCount {
-			s.counts[j] = n * 1e-20
+			s.counts[j] *= 1e-20
 		}
 	}
 	s.mixture.Fit(s.counts, 1, 0)
+}
+
+// start gives a count of 1 to each component that takes part. Unspliced RNA does only if some read calls for it.
+func (s *solver) start(components []Component) {
+	s.counts = append(s.counts[:0], make([]float64, len(components))...)
+	for c := range s.mixture.Len() {
+		_, entries := s.mixture.Class(c)
+		var best float32
+		for _, e := range entries {
+			if components[e.Component].Transcript != Background {
+				s.counts[e.Component], best = 1, max(best, e.P)
+			}
+		}
+		for _, e := range entries {
+			if e.P > clearlyBetter*best {
+				s.counts[e.Component] = 1
+			}
+		}
+	}
 }

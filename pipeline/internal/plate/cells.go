@@ -86,6 +86,15 @@ func WriteCells(w io.Writer, cells []Cell, sheetColumns []string) error {
 	return err
 }
 
+// WriteFailures writes a row for each sample that was left out.
+func WriteFailures(w io.Writer, failures []Failure) error {
+	err := writeRow(w, []string{"sample", "error"})
+	for i := 0; i < len(failures) && err == nil; i++ {
+		err = writeRow(w, []string{failures[i].Sample, failures[i].Error})
+	}
+	return err
+}
+
 func writeRow(w io.Writer, row []string) error {
 	var line []byte
 	for _, value := range row {

@@ -99,6 +99,11 @@ func (f *Features) Abundance(counts []model.Count, lib model.Library, figures st
 	return a
 }
 
+// coverage is the depth of t's Count reads, if each has the library's mean number of bases or else covers all of t.
+func coverage(t *model.Transcript, readBases float64) float64 {
+	return t.Count * min(1, readBases/float64(t.Len()))
+}
+
 // Transcripts gives the annotation with this cell's figures in place of any that it had.
 func (a *Abundance) Transcripts() []model.Transcript {
 	f := a.features
@@ -110,9 +115,8 @@ func (a *Abundance) Transcripts() []model.Transcript {
 			ID: from.ID, Name: from.Name, GeneID: from.GeneID, GeneName: from.GeneName, Count: count, TPM: a.tpm[i],
 		}
 		if count > 0 {
-			length := float64(t.Len())
-			t.Coverage = count * min(1, float64(a.figures.Bases)/float64(a.figures.Fates.Total())/length)
-			t.FPKM = 1e9 * count / length / a.figures.Fates.Assigned.Float()
+			t.Coverage = coverage(&t, float64(a.figures.Bases)/float64(a.figures.Fates.Total()))
+			t.FPKM = 1e9 * count / float64(t.Len()) / a.figures.Fates.Assigned.Float()
 		}
 		measured[i] = t
 	}

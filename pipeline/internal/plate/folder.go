@@ -149,14 +149,26 @@ func (f *Folder) write(name string, fill func(io.Writer) error) error {
 
 // Write replaces one of the files that results are made from, whole or not at all.
 func (f *Folder) Write(name string, fill func(io.Writer) error) error {
-	if err := f.Unsettle(); err != nil {
+	if err := f.unsettle(); err != nil {
 		return err
 	}
 	return f.write(name, fill)
 }
 
-// Unsettle records that any results in the folder are out of date.
-func (f *Folder) Unsettle() error {
+// Remove removes one of the files that results are made from, if it is there.
+func (f *Folder) Remove(name string) error {
+	err := f.unsettle()
+	if err == nil {
+		err = os.Remove(f.Path(name))
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}
+
+// unsettle records that any results in the folder are out of date.
+func (f *Folder) unsettle() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	m := f.manifest
@@ -167,15 +179,15 @@ func (f *Folder) Unsettle() error {
 	return f.writeManifest(m)
 }
 
-// Finished gives the manifest if the folder holds all the results of that recipe.
-func (f *Folder) Finished(recipe string) (Manifest, bool) {
+// Finished reports whether the folder holds all the results of that recipe.
+func (f *Folder) Finished(recipe string) bool {
 	m := f.manifest
 	for name, size := range m.Files {
 		if info, err := os.Stat(f.Path(name)); err != nil || info.Size() != size {
-			return m, false
+			return false
 		}
 	}
-	return m, m.Complete && m.Recipe == recipe
+	return m.Complete && m.Recipe == recipe
 }
 
 // Publish puts staged results in place of the earlier ones, but touches none of the inputs.

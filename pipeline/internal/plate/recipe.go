@@ -2,23 +2,44 @@ package plate
 
 import (
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"strings"
 
 	"github.com/endflow/endflow/pipeline/internal/store"
 )
 
-// Recipe stands for everything that a step's result depends on. The parts must be plain data.
+// Recipe stands for everything that a step's result depends on. Functions and fields that
+// are zero play no part, so an option that is added or left unset makes nothing stale.
 func Recipe(parts ...any) string {
 	sum := sha256.New()
-	if err := json.NewEncoder(sum).Encode(parts); err != nil { // such as an infinite threshold
-		fmt.Fprintf(sum, "%+v", parts)
-	}
+	describe(sum, reflect.ValueOf(parts))
 	return fmt.Sprintf("%x", sum.Sum(nil)[:12])
+}
+
+func describe(w io.Writer, v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Invalid:
+	case reflect.Pointer, reflect.Interface:
+		describe(w, v.Elem())
+	case reflect.Struct:
+		for i := range v.NumField() {
+			if f := v.Field(i); !f.IsZero() && f.Kind() != reflect.Func {
+				fmt.Fprint(w, v.Type().Field(i).Name, ":")
+				describe(w, f)
+			}
+		}
+	case reflect.Slice, reflect.Array:
+		for i := range v.Len() {
+			describe(w, v.Index(i))
+		}
+	default:
+		fmt.Fprintf(w, "%q", fmt.Sprint(v))
+	}
+	fmt.Fprint(w, ";")
 }
 
 // wholeFile is the size up to which a file is known by all its bytes, at a cost of milliseconds.

@@ -27,12 +27,8 @@ type Figures struct {
 
 // Counted describes a file of counts.
 type Counted struct {
-	Recipe     string        `json:"recipe"`
-	Content    string        `json:"content"`    // that of the file of reads
-	Annotation string        `json:"annotation"` // stands for the features that the counts are of
-	Library    model.Library `json:"library"`
-	Cells      []string      `json:"cells"`   // sorted; empty unless cells are told by a tag
-	Figures    []Figures     `json:"figures"` // one for each cell
+	Recipe  string    `json:"recipe"`
+	Figures []Figures `json:"figures"` // one for each cell, in the order of their names
 
 	path string
 	end  int64

@@ -2,6 +2,8 @@ package store
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"errors"
 	"io"
 
@@ -139,4 +141,20 @@ func (m *Merger) sink(i int) {
 		}
 		h[i], h[child] = h[child], h[i]
 	}
+}
+
+// Each calls fn with batches of the samples' merged reads, which are valid during the call.
+func Each(ctx context.Context, samples []*Sample, fn func(contig string, reads *model.Reads) error) error {
+	m, err := NewMerger(samples)
+	var reads model.Reads
+	for err == nil {
+		var contig string
+		reads.Reset()
+		if contig, err = m.Next(&reads); errors.Is(err, io.EOF) {
+			return nil
+		} else if err == nil {
+			err = cmp.Or(fn(contig, &reads), context.Cause(ctx))
+		}
+	}
+	return err
 }

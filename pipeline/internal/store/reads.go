@@ -24,6 +24,7 @@ const (
 type Sample struct {
 	Recipe  string           `json:"recipe"` // stands for the inputs and options
 	Library model.Library    `json:"library"`
+	Found   string           `json:"found"`             // the library in words
 	Cells   []string         `json:"cells"`             // the name of each source, if cells are told by a tag
 	Contigs []string         `json:"contigs"`           // those of the header, with reads or not
 	Dropped map[string]int64 `json:"dropped"`           // alignments, by reason

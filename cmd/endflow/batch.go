@@ -1,0 +1,100 @@
+package main
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/endflow/endflow/pipeline"
+)
+
+func init() {
+	register(command{
+		name:    "batch",
+		summary: "take a plate of cells to an annotation and count matrices",
+		usage:   "-o DIR [options] FILES... | FOLDER | SHEET",
+		example: `endflow batch --genome genome.fa -o plate cells/*.bam
+			endflow batch -r genes.gtf --cell-tag CB -o plate all.bam`,
+		about:  "A SHEET is CSV or TSV with the columns cell and file. Run again on the same DIR, batch does only what is missing or changed.",
+		common: []string{"output", "genome", "reference", "cell-tag", "cell-gtfs", "keep-going", "threads"},
+		setup:  setupBatch,
+	})
+}
+
+const listStep = "list"
+
+func setupBatch(fs *pflag.FlagSet) func(*run) error {
+	opt := pipeline.DefaultBatchOptions()
+	var dir, step, workflow string
+	groupFlags(fs, "Outputs", func() {
+		fs.StringVarP(&dir, "output", "o", "", "write everything in the folder `DIR`")
+		fs.StringVarP(&opt.Reference, "reference", "r", "", "count against the annotation in `FILE`, and assemble nothing")
+		fs.BoolVar(&opt.CellGTFs, "cell-gtfs", false, "also write a GTF of each cell's transcripts")
+		fs.BoolVar(&opt.KeepGoing, "keep-going", false, "finish the plate without the cells that cannot be read")
+		fs.BoolVar(&opt.Assemble.Encode.StrandedOnly, "stranded-only", false, "leave out models of unknown strand")
+		fs.StringVar(&opt.Assemble.Encode.Prefix, "prefix", "endflow", "begin new IDs with `TEXT`")
+	})
+	inputFlags(fs, "reference")
+	checkCount := declareCountFlags(fs, &opt.Count)
+	groupFlags(fs, countGroup, func() {
+		fs.StringVar(&opt.Mitochondrial, "mito", opt.Mitochondrial, "contigs whose names match `REGEXP` are mitochondrial")
+		fs.StringVar(&opt.SpikeIns, "spike-ins", opt.SpikeIns, "contigs whose names match `REGEXP` are spike-ins")
+	})
+	groupFlags(fs, "Many machines", func() {
+		fs.StringVar(&workflow, "write-workflow", "", "only write into `DIR` a Snakemake workflow that runs the steps as jobs")
+		fs.StringVar(&step, "step", "", "do only `STEP`: read, assemble, count or gather; list prints the samples")
+		fs.StringVar(&opt.Sample, "sample", "", "read or count only the sample `NAME`")
+	})
+	resolve := declareAssemblyFlags(fs, &opt.Assemble)
+
+	return func(r *run) error {
+		if workflow != "" {
+			if fs.NFlag() > 1 || len(r.args) > 0 {
+				return usagef("--write-workflow takes nothing else: inputs and options go in the config.yaml that it writes")
+			}
+			r.summarise(nil, "edit %[1]s/config.yaml, then run: snakemake -s %[1]s/Snakefile --cores 8", workflow)
+			return pipeline.WriteWorkflow(workflow)
+		}
+		if step != listStep {
+			opt.Step = pipeline.BatchStep(step)
+		}
+		switch flag := givenAssemblyFlag(fs); {
+		case len(r.args) == 0:
+			return usagef("no input: name alignment files, a folder of them or a sample sheet")
+		case isStdout(dir) && step != listStep:
+			return usagef("no output folder: name one with -o")
+		case opt.Reference != "" && flag != "":
+			return usagef("--%s is for assembling, and with -r nothing is assembled", flag)
+		}
+		inputs, err := resolve(r)
+		if err = cmp.Or(err, checkCount(r)); err != nil {
+			return err
+		}
+		if err := opt.Check(); err != nil {
+			return usageError{err}
+		}
+		if step == listStep {
+			return pipeline.ListBatch(inputs, r.stdout, opt)
+		}
+		opt.Version, opt.Progress = versionText(), r.progress.set
+		summary, err := pipeline.Batch(r.ctx, inputs, dir, opt)
+		if err == nil {
+			r.summarise(summary, "%v", summary)
+		}
+		return err
+	}
+}
+
+// givenAssemblyFlag names a flag on the command line that only assembly uses, if there is one.
+func givenAssemblyFlag(fs *pflag.FlagSet) (name string) {
+	fs.Visit(func(f *pflag.Flag) {
+		if strings.Contains(groupOf(f), "method") || slices.Contains([]string{
+			"method", "guide", "starts", "ends", "ends-antisense", "max-shapes", "max-span", "prefix", "stranded-only",
+		}, f.Name) {
+			name = f.Name
+		}
+	})
+	return name
+}

@@ -1,0 +1,73 @@
+package pipeline
+
+import (
+	"context"
+	"io"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/plate"
+	"github.com/endflow/endflow/pipeline/internal/store"
+	"github.com/endflow/endflow/stage"
+)
+
+func (s *batchSample) countsName() string { return "resume/counts/" + s.id + ".counts" }
+
+// count is the third step. It leaves each sample that could be read with its stored counts.
+func (b *batch) count(ctx context.Context) error {
+	o := b.opt
+	settings := plate.Recipe(o.Version, b.annotation, o.Count, o.Mitochondrial, o.SpikeIns)
+	annotated := annotation.Contigs(b.features.Transcripts)
+	return b.each(ctx, b.samples, func(ctx context.Context, s *batchSample, _ stage.Limits) (err error) {
+		defer b.advance(countEffort)
+		if s.failure != "" {
+			if o.Step != CountStep {
+				return nil
+			}
+			// A workflow manager expects a file of every job.
+			return b.folder.Write(s.countsName(), func(w io.Writer) error { return store.NewCountWriter(w, "").Close(new(store.Counted)) })
+		}
+		path, recipe := b.folder.Path(s.countsName()), plate.Recipe(settings, s.reads.Content, s.reads.Library, s.reads.Cells)
+		if s.counts, err = store.OpenCounts(path); err == nil && s.counts.Recipe == recipe {
+			return nil
+		} else if !b.does(CountStep) {
+			return b.notDone(CountStep, "what was counted of "+s.Name)
+		}
+		if o.Reference != "" {
+			header, err := store.Open(b.folder.Path(s.readsName()))
+			if err == nil {
+				err = fasta.CheckNames(s.Paths[0], header.Contigs, o.Reference, annotated)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		if err := b.folder.Write(s.countsName(), func(w io.Writer) error { return b.storeCounts(ctx, s.reads, w, recipe) }); err != nil {
+			return err
+		}
+		s.counts, err = store.OpenCounts(path)
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		b.summary.Counted++
+		return err
+	})
+}
+
+func (b *batch) storeCounts(ctx context.Context, sample *store.Sample, w io.Writer, recipe string) error {
+	contigs, _ := b.opt.contigs() // already checked
+	counter := b.features.NewCounter(sample.Library, max(len(sample.Cells), 1), contigs)
+	out := store.NewCountWriter(w, b.opt.Assemble.TempDir)
+	defer out.Discard()
+	err := store.Each(ctx, []*store.Sample{sample}, func(contig string, reads *model.Reads) error {
+		return out.Write(counter.Add(contig, reads))
+	})
+	if err != nil {
+		return err
+	}
+	rest, figures := counter.Finish()
+	if err := out.Write(rest); err != nil {
+		return err
+	}
+	return out.Close(&store.Counted{Recipe: recipe, Figures: figures})
+}

@@ -1,0 +1,186 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/endflow/endflow/pipeline/internal/plate"
+	"github.com/endflow/endflow/pipeline/internal/store"
+	"github.com/endflow/endflow/stage"
+)
+
+func (s *batchSample) readsName() string { return "resume/reads/" + s.id + ".reads" }
+
+// read is the first step. It leaves each sample with its stored reads, or with a failure.
+func (b *batch) read(ctx context.Context) error {
+	if !b.does(ReadStep) {
+		return b.each(ctx, b.samples, func(_ context.Context, s *batchSample, _ stage.Limits) error {
+			if !b.openReads(s) {
+				return b.notDone(ReadStep, "what was read of "+s.Name)
+			}
+			s.failure = s.reads.Failure
+			return nil
+		})
+	}
+	if b.opt.Step == AllSteps && b.opt.Reference != "" { // a bad annotation should not wait for a plate to be read
+		if err := b.annotate(ctx); err != nil {
+			return err
+		}
+	}
+	settings, err := b.readSettings()
+	if err != nil {
+		return err
+	}
+	recipes := make(map[*batchSample]*string, len(b.samples))
+	for _, s := range b.samples {
+		recipes[s] = new(string)
+	}
+	err = b.each(ctx, b.samples, func(_ context.Context, s *batchSample, _ stage.Limits) error {
+		prints, err := fingerprints(s.Paths...)
+		if *recipes[s] = plate.Recipe(settings, prints); err != nil {
+			s.failure = err.Error()
+		} else if b.openReads(s) && s.reads.Recipe == *recipes[s] {
+			b.advance(readEffort)
+			return nil
+		}
+		s.reads = nil
+		return nil
+	})
+	missing := slices.DeleteFunc(slices.Clone(b.samples), func(s *batchSample) bool { return s.reads != nil })
+	if err == nil && len(missing) > 0 {
+		err = b.openGenome(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	err = b.each(ctx, missing, func(ctx context.Context, s *batchSample, limits stage.Limits) error {
+		defer b.advance(readEffort)
+		return b.readSample(ctx, s, *recipes[s], limits)
+	})
+	if err != nil {
+		return err
+	}
+	return b.judgeReads()
+}
+
+func fingerprints(paths ...string) (prints []string, err error) {
+	prints = make([]string, len(paths))
+	for i := 0; i < len(paths) && err == nil; i++ {
+		prints[i], err = plate.Fingerprint(paths[i])
+	}
+	return prints, err
+}
+
+// readSettings stands for all but the alignments that a sample's stored reads depend on.
+func (b *batch) readSettings() (string, error) {
+	o := b.opt.Assemble
+	o.Label.Genome, o.Label.TempDir = nil, ""
+	o.Decode.Progress, o.Decode.TempDir, o.Decode.Limits = nil, "", stage.Limits{}
+	genome, err := plate.Fingerprint(o.Genome)
+	return plate.Recipe(b.opt.Version, genome, o.Decode, o.Label), err
+}
+
+func (b *batch) openReads(s *batchSample) bool {
+	var err error
+	if s.reads, err = store.Open(b.folder.Path(s.readsName())); err == nil {
+		s.reads.Contigs = nil // thousands of copies of a long header would outweigh all else
+	}
+	return err == nil
+}
+
+// readSample stores a sample's reads. It fails only for a fault that is not the sample's own.
+func (b *batch) readSample(ctx context.Context, s *batchSample, recipe string, limits stage.Limits) error {
+	if s.failure == "" {
+		inputs := make([]Input, len(s.Paths))
+		for i, path := range s.Paths {
+			inputs[i].Path = path
+		}
+		err := b.folder.Write(s.readsName(), func(w io.Writer) error {
+			return b.storeReads(ctx, inputs, w, recipe, limits, b.warnOf(s))
+		})
+		switch {
+		case err == nil && !b.openReads(s):
+			return b.notDone(ReadStep, "what was read of "+s.Name)
+		case err == nil:
+			b.mu.Lock()
+			defer b.mu.Unlock()
+			b.summary.Read++
+			return nil
+		case ctx.Err() != nil || errors.As(err, new(plate.WriteError)) || b.genome != nil && b.genome.Err() != nil ||
+			errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EMFILE):
+			return err
+		}
+		s.failure = err.Error()
+	}
+	b.warn(fmt.Sprintf("%s failed: %s", s.Name, s.failure))
+	if !b.opt.KeepGoing {
+		return b.folder.Remove(s.readsName())
+	}
+	// Later jobs learn of the failure from this file. It has no recipe, so every run tries again.
+	return b.folder.Write(s.readsName(), func(w io.Writer) error {
+		return store.NewReadWriter(w).Close(&store.Sample{Failure: s.failure})
+	})
+}
+
+func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, recipe string, limits stage.Limits, warn func(string)) error {
+	o := b.opt.Assemble
+	o.Decode.Limits, o.Decode.TempDir, o.Decode.Warn, o.Decode.Progress = limits, o.TempDir, warn, nil
+	o.Label.Genome, o.Label.TempDir, o.Label.Warn, o.Label.Found = b.genome, o.TempDir, warn, nil
+	if inputs[0].Role != Bodies {
+		o.Decode.CellTag = ""
+	}
+	sample, err := openSample(ctx, inputs, o.Decode, o.Label)
+	if err != nil {
+		return err
+	}
+	defer sample.decoder.Close()
+	out := store.NewReadWriter(w)
+	if _, err := sample.stream(ctx, "store", out.Write); err != nil {
+		return err
+	}
+	described := &store.Sample{
+		Recipe: recipe, Library: sample.labelling.Library(), Found: sample.labelling.Description(),
+		Contigs: sample.contigs(), Dropped: sample.dropped(),
+	}
+	if tag := o.Decode.CellTag; tag != "" {
+		if described.Cells = sample.decoder.Sources(); len(described.Cells) == 0 {
+			return fmt.Errorf("%s: no alignment has a cell in its %s tag: check the tag's name with samtools view", inputs[0].Path, tag)
+		}
+	}
+	return out.Close(described)
+}
+
+// judgeReads says what was found, and stops the run for failed samples unless told to go on.
+func (b *batch) judgeReads() error {
+	var deepest, failed *batchSample
+	for _, s := range b.samples {
+		if s.failure != "" {
+			if b.summary.Failed = append(b.summary.Failed, s.Name); failed == nil {
+				failed = s
+			}
+		} else if deepest == nil || s.reads.Reads > deepest.reads.Reads {
+			deepest = s
+		}
+	}
+	if deepest != nil && deepest.reads.Reads > 0 {
+		orSilent(b.opt.Assemble.Label.Found)(fmt.Sprintf("%s (in %s)", deepest.reads.Found, deepest.Name))
+	}
+	names := b.summary.Failed
+	switch {
+	case failed == nil || b.opt.KeepGoing && (deepest != nil || b.opt.Sample != ""):
+		return nil
+	case deepest == nil:
+		return fmt.Errorf("no sample could be read; %s: %s", failed.Name, failed.failure)
+	}
+	const shown = 5
+	if len(names) > shown {
+		names = append(names[:shown:shown], "...")
+	}
+	return fmt.Errorf("%d of %d samples could not be read (%s): mend them and run again, which keeps the others, or add --keep-going to leave them out",
+		len(b.summary.Failed), len(b.samples), strings.Join(names, ", "))
+}

@@ -1,0 +1,80 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/plate"
+	"github.com/endflow/endflow/pipeline/internal/report"
+	"github.com/endflow/endflow/pipeline/internal/store"
+)
+
+func (b *batch) newReport() *report.Report {
+	opt := report.Options{Command: "batch", TempDir: b.opt.Assemble.TempDir}
+	for _, s := range b.samples {
+		opt.Inputs = append(opt.Inputs, s.Name)
+	}
+	return report.New(opt)
+}
+
+func (b *batch) storedSamples() (samples []*store.Sample) {
+	for _, s := range b.sound() {
+		samples = append(samples, s.reads)
+	}
+	return samples
+}
+
+// writeReport completes a page that has been shown the reads.
+func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Report, transcripts []model.Transcript, cells []plate.Cell) error {
+	page.AddTranscripts(transcripts)
+	s, library := &b.summary, plate.PoolLibraries(b.storedSamples())
+	run := report.Run{
+		Library: &library, Stages: s.Stages, Subject: "Counted against the given annotation.",
+		Reads: append([]report.Share{{Name: "in transcripts", Count: s.Assigned}}, report.Shares(map[string]float64{
+			"intronic": s.Intronic, "fitting no transcript": s.Unmatched, "between genes": s.Intergenic,
+			"repeating a UMI": s.Duplicate, "without a UMI": s.NoUMI,
+		})...),
+	}
+	if a := s.Assembly; a != nil {
+		run.Subject = "All cells assembled together by method " + string(a.Method) + ", then each counted alone."
+		run.Models, run.Warnings = report.Shares(a.DroppedModels), a.Warnings
+		if text, err := os.ReadFile(b.folder.Path(storedTimings)); err == nil && run.Stages == nil {
+			_ = json.Unmarshal(text, &run.Stages) // the page can do without them
+		}
+	}
+	if warning := countWarning(s.CountSummary); warning != "" {
+		run.Warnings = append(slices.Clone(run.Warnings), warning)
+	}
+
+	var starts, caps, ends model.Weight
+	well := slices.Index(b.plate.Columns, "well")
+	wellOf := func(values []string) string {
+		if well < 0 {
+			return ""
+		}
+		return values[well]
+	}
+	for _, sample := range b.samples {
+		if sample.failure != "" {
+			run.Cells = append(run.Cells, report.Cell{Name: sample.Name, Well: wellOf(sample.Values), Error: sample.failure})
+			continue
+		}
+		for range sample.counts.Figures {
+			c, f := &cells[0], &cells[0].Figures
+			run.Cells = append(run.Cells, report.Cell{
+				Name: c.Name, Well: wellOf(c.Values), Reads: f.Fates.Total().Float(), Genes: c.Found.Genes, Transcripts: c.Found.Transcripts,
+				StartRate: c.Share(f.Starts), CapRate: c.Share(f.Caps), EndRate: c.Share(f.Ends), Assigned: c.Share(f.Fates.Assigned),
+				Intronic: c.Share(f.Fates.Intronic), Mitochondrial: c.Share(f.Mitochondrial), SpikeIn: c.Share(f.SpikeIn),
+			})
+			starts, caps, ends, cells = starts+f.Starts, caps+f.Caps, ends+f.Ends, cells[1:]
+		}
+	}
+	if starts+ends > 0 {
+		run.Labels = []report.Share{{Name: "starts", Count: starts.Float()}, {Name: "of which capped", Count: caps.Float()}, {Name: "ends", Count: ends.Float()}}
+	}
+	return page.Write(ctx, w, run)
+}
