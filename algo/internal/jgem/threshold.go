@@ -38,12 +38,12 @@ func (h *histogram) atLeast() []float64 {
 }
 
 // A powerLaw says that the density of exons at a coverage c goes as (c + gamma) to the power slope.
-type powerLaw struct{ gamma, slope float64 }
+type powerLaw struct{ gamma, slope, height float64 }
 
-// density is the law's number of exons in a bin, up to a factor.
+// density is the law's number of exons in a bin.
 func (p powerLaw) density(bin int) float64 {
 	from, to := binStart(bin), binStart(bin+1)
-	return (to - from) * math.Pow((from+to)/2+p.gamma, p.slope)
+	return p.height * (to - from) * math.Pow((from+to)/2+p.gamma, p.slope)
 }
 
 // fitPowerLaw finds the gamma that makes the log-log histogram straightest.
@@ -53,7 +53,7 @@ func fitPowerLaw(h *histogram) (best powerLaw) {
 	for gamma := 0.1; gamma < 50; gamma *= 1.1 {
 		var n, sx, sy, sxx, sxy, syy float64
 		for bin, count := range h {
-			if w := float64(count); w > 0 {
+			if w := float64(count); w > 0 && bin < len(h)-1 { // the last bin has no upper limit
 				from, to := binStart(bin), binStart(bin+1)
 				x, y := math.Log((from+to)/2+gamma), math.Log(w/(to-from))
 				n, sx, sy, sxx, sxy, syy = n+w, sx+w*x, sy+w*y, sxx+w*x*x, sxy+w*x*y, syy+w*y*y
@@ -61,7 +61,7 @@ func fitPowerLaw(h *histogram) (best powerLaw) {
 		}
 		sxx, sxy, syy = sxx-sx*sx/n, sxy-sx*sy/n, syy-sy*sy/n
 		if misfit := syy - sxy*sxy/sxx; misfit < least {
-			best, least = powerLaw{gamma, sxy / sxx}, misfit
+			best, least = powerLaw{gamma, sxy / sxx, math.Exp((sy - sx*sxy/sxx) / n)}, misfit
 		}
 	}
 	return best
@@ -79,16 +79,9 @@ func threshold(spliced, singles *histogram) (coverage float64, fitted bool) {
 	if known[0] < fewestFitted || seen[anchor] < fewestAnchored {
 		return unfittedThreshold, false
 	}
-	law := fitPowerLaw(spliced)
-	expected := make([]float64, len(known))
-	for bin := len(spliced) - 1; bin >= 0; bin-- {
-		if known[bin] > 0 { // the law says nothing beyond the deepest exon
-			expected[bin] = expected[bin+1] + law.density(bin)
-		}
-	}
-	lowest := anchor
+	law, lowest, genuine := fitPowerLaw(spliced), anchor, seen[anchor]
 	for bin := anchor - 1; bin >= 0; bin-- {
-		if genuine := expected[bin] * seen[anchor] / expected[anchor]; genuine >= (1-falsePositiveRate)*seen[bin] {
+		if genuine += law.density(bin) * seen[anchor] / known[anchor]; genuine >= (1-falsePositiveRate)*seen[bin] {
 			lowest = bin
 		}
 	}
