@@ -9,12 +9,13 @@ import "github.com/endflow/endflow/algo/model"
 //	Name      "junction", or the exon's kind
 //	Coverage  the exon's coverage, or the junction's reads
 //	Count     the exon's bases, or the junction's unique reads
+//	TPM       the exon's reads
 //	Sources   the sample's number
 const junctionName = "junction"
 
 var kindNames = [...]string{single: "single", openLeft: "left", openRight: "right", internal: "internal", retained: "retained_intron"}
 
-func (p *parts) pack(contig string, source int) []model.Transcript {
+func (p *parts) pack(contig string, source int, readsPerBase float64) []model.Transcript {
 	packed := make([]model.Transcript, 0, len(p.exons)+len(p.introns))
 	add := func(name string, span model.Span, strand model.Strand, coverage, count float64) {
 		packed = append(packed, model.Transcript{
@@ -23,6 +24,7 @@ func (p *parts) pack(contig string, source int) []model.Transcript {
 	}
 	for _, e := range p.exons {
 		add(kindNames[e.kind], e.Span, e.strand, e.coverage, e.bases)
+		packed[len(packed)-1].TPM = e.bases * readsPerBase
 	}
 	for _, in := range p.introns {
 		add(junctionName, in.Span, in.strand, in.reads, in.unique)

@@ -15,7 +15,8 @@ const maxJoin = 200
 // A Census gathers what jGEM must know of whole samples.
 type Census struct {
 	Method
-	samples map[int]*sample
+	samples      map[int]*sample
+	reads, bases float64 // of all their exons
 }
 
 type sample struct {
@@ -29,6 +30,9 @@ type sample struct {
 func (c *Census) Observe(candidates []model.Transcript) {
 	if c.samples == nil {
 		c.samples = map[int]*sample{}
+	}
+	for i := range candidates {
+		c.reads += candidates[i].TPM
 	}
 	for source, p := range unpack(candidates) {
 		s := c.samples[source]
@@ -52,7 +56,8 @@ func (c *Census) Fit() string {
 		return "no exons"
 	}
 	var thresholds []float64
-	bases, unfitted := 0.0, 0
+	unfitted := 0
+	c.bases = 0
 	for _, source := range slices.Sorted(maps.Keys(c.samples)) {
 		s, fitted := c.samples[source], true
 		if s.threshold = c.MinSingleExonCoverage; s.threshold == 0 {
@@ -61,10 +66,10 @@ func (c *Census) Fit() string {
 		if !fitted {
 			unfitted++
 		}
-		thresholds, bases = append(thresholds, s.threshold), bases+s.bases
+		thresholds, c.bases = append(thresholds, s.threshold), c.bases+s.bases
 	}
 	for _, s := range c.samples {
-		s.scale = bases / float64(len(c.samples)) / max(s.bases, 1)
+		s.scale = c.bases / float64(len(c.samples)) / max(s.bases, 1)
 	}
 	line := fmt.Sprintf("single exons need coverage %.3g", slices.Min(thresholds))
 	if most := slices.Max(thresholds); most > slices.Min(thresholds) {

@@ -91,6 +91,9 @@ func (c *Census) genes(contig string, p parts, log *method.Log) (out []model.Tra
 		for _, i := range exons {
 			t.Exons = append(t.Exons, p.exons[i].Span)
 		}
+		if part != junctionName { // its reads are counted in its exons
+			t.Count = p.exons[exons[0]].bases * float64(len(c.samples)) * c.reads / c.bases
+		}
 		out = append(out, t)
 	}
 	for i, e := range p.exons {

@@ -40,6 +40,8 @@ type problem struct {
 	source int
 	locus  *model.Locus // until Cluster
 	reads  []int32
+
+	readsPerBase float64
 }
 
 // Chunk parts the samples, which are assembled alone and merged later.
@@ -71,6 +73,11 @@ func (p *problem) Cluster() {
 		rules: rules{internalPortion: 0.95, maxGap: p.method.MaxGap, minSingle: p.method.MinLength},
 		span:  p.locus.Span, stranded: p.method.Library.Stranded,
 	}
+	var weight, bases model.Weight
+	for r := range reads.All() {
+		weight, bases = weight+r.Weight(), bases+r.Weight()*model.Weight(r.Bases())
+	}
+	p.readsPerBase = float64(weight) / float64(max(1, bases))
 	longest := int(p.method.Library.FragmentMean + 3*p.method.Library.FragmentSD)
 	table := junction.Tally(reads)
 	var sites []int
@@ -122,7 +129,7 @@ func (p *problem) Greedy() { p.findSingles() }
 // Filter estimates the exons' coverage, and gives the candidates for a Census.
 func (p *problem) Filter() []model.Transcript {
 	p.measure()
-	return p.pack(p.contig, p.source)
+	return p.pack(p.contig, p.source, p.readsPerBase)
 }
 
 // Size is roughly the bytes retained.

@@ -66,9 +66,14 @@ func (p *problem) transcripts(g *graph) []model.Transcript {
 			through[v] += path.Weight
 		}
 	}
-	all := make([]model.Transcript, len(g.paths))
-	for i, path := range g.paths {
-		t := &all[i]
+	all := make([]model.Transcript, 0, len(g.paths))
+	for _, path := range g.paths {
+		if path.Weight < p.MinCoverage { // the paper's abundance: the reads at the path's weakest edge
+			p.log.DropModels("coverage", 1)
+			continue
+		}
+		all = append(all, model.Transcript{})
+		t := &all[len(all)-1]
 		t.Contig, t.Start.Evidence, t.End.Evidence = p.contig, model.ByCoverage, model.ByCoverage
 		for _, v := range path.Vertices {
 			span, share := g.vertices[v], path.Weight/through[v]

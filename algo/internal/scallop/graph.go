@@ -15,8 +15,9 @@ import (
 const (
 	// minAnchor is the fewest bases by which some read must reach past a junction: fewer match anywhere.
 	minAnchor = 3
-	// minJunctionShare is the share of the depth at its splice sites below which a junction is a splicing error.
-	minJunctionShare = 0.02
+	// minJunctionShare is the share of the depth at its splice sites below which a junction is more often
+	// an error of splicing or alignment than an isoform.
+	minJunctionShare = 0.05
 )
 
 // maxPhasing bounds the phasing paths of a graph, and with them the time and the transcripts.

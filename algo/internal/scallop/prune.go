@@ -9,16 +9,13 @@ import (
 // The paper builds its graph from every read. Real reads also come from unspliced RNA and
 // are misplaced at splice sites, and decomposition would keep each such phasing path.
 const (
-	// minBypassedShare is the depth, as a share of the junctions that pass over it, at
-	// which a stretch is exon rather than unspliced RNA.
-	minBypassedShare = 0.5
 	// minTip is the shortest extension of an exon past a splice site that can end a
 	// transcript. Aligners run reads a few bases into an intron rather than splice them.
 	minTip = 50
 	// minRivalReads is what an edge needs when a heavier one serves both its vertices.
 	minRivalReads = 1.5
 	// minTipDepth asks that more than a stray read supports such an extension.
-	minTipDepth = 2
+	minTipDepth = 1.5
 )
 
 // A side sums up the edges into a vertex, or out of it.
@@ -61,7 +58,8 @@ func (g *graph) prune() {
 	}
 }
 
-// unspliced reports whether v only runs on from an exon into its intron, too thinly or briefly to be believed.
+// unspliced reports whether v only runs on from an exon into its intron, too briefly to be
+// believed or with fewer reads than splice past it.
 func (g *graph) unspliced(v int, in, out []side) bool {
 	if in[v].spliced > 0 || out[v].spliced > 0 {
 		return false
@@ -73,11 +71,6 @@ func (g *graph) unspliced(v int, in, out []side) bool {
 	if out[v].joined {
 		bypass = max(bypass, in[v+1].spliced)
 	}
-	if bypass == 0 {
-		return false
-	}
-	if in[v].open() || out[v].open() {
-		return g.vertices[v].Len() < minTip || g.depth[v] < minTipDepth || g.depth[v] < minBypassedShare*bypass
-	}
-	return g.depth[v] < minBypassedShare*bypass
+	tip := bypass > 0 && (in[v].open() || out[v].open())
+	return g.depth[v] < bypass || tip && (g.vertices[v].Len() < minTip || g.depth[v] < minTipDepth)
 }
