@@ -175,7 +175,9 @@ func (l *link[T]) release(p parcel[T]) {
 		l.used -= p.charge()
 	}
 	// Twice the budget leaves room for the items that producers have in hand.
-	if spare.charge() <= l.budget && (l.used+l.freeBytes+spare.charge())/2 <= l.budget {
+	fits := spare.charge() <= l.budget && (l.used+l.freeBytes+spare.charge())/2 <= l.budget
+	// A link's share of a Merge's budget may be less than one ordinary item.
+	if fits || (len(l.free) == 0 && spare.charge() <= l.flow.limits.LinkBytes) {
 		l.free = append(l.free, spare)
 		l.freeBytes += spare.charge()
 	}
