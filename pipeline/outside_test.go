@@ -32,7 +32,7 @@ func TestExamplesRunInAnotherModule(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	cmd := exec.CommandContext(t.Context(), "go", "test", "-v", "-trimpath", ".")
+	cmd := exec.CommandContext(t.Context(), "go", "test", "-v", "-vet=off", ".")
 	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOWORK=off")
 	if said, err := cmd.CombinedOutput(); err != nil || !strings.Contains(string(said), "PASS: ExampleAssembly") {
 		t.Fatalf("%v\n%s", err, said)

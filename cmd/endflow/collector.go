@@ -12,6 +12,8 @@ const (
 	unmanagedMemory = 10 << 20
 	// leastHeadroom is the garbage that may gather between collections, however small the heap.
 	leastHeadroom = 10 << 20
+	// largeHeap is the headroom beyond which memory matters more than collections, so that a heap grows only by half.
+	largeHeap = 64 << 20
 	// runtimeLeastHeap is the heap below which Go does not collect, at 100%. It scales with the percentage.
 	runtimeLeastHeap = 4 << 20
 )
@@ -30,7 +32,7 @@ func tuneCollector(allowance int64) {
 // growthPercent is how far the heap may grow before the next collection. Go's default lets
 // it double, but a collection costs only as much as the memory that holds pointers, and reads hold none.
 func growthPercent(live, scanned uint64) int {
-	return int(100 * max(leastHeadroom, live/5, scanned) / max(live, runtimeLeastHeap))
+	return int(100 * max(leastHeadroom, live/5, min(scanned, max(largeHeap, live/2))) / max(live, runtimeLeastHeap))
 }
 
 // afterEachCollection tells fn the bytes that survived, and how many of them hold pointers.
