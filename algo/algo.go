@@ -18,20 +18,24 @@ import (
 )
 
 // An Assembler is a method with its options, fitted to a library.
-type Assembler struct{ method method.Method }
+type Assembler struct {
+	method        method.Method
+	minEndSources int
+}
 
 // New checks the options and makes an Assembler.
 func New(opt Options, lib model.Library) (*Assembler, error) {
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}
-	return &Assembler{methods[opt.Method].build(opt, lib)}, nil
+	return &Assembler{methods[opt.Method].build(opt, lib), opt.MinEndSources}, nil
 }
 
 // work is a locus on its way through the steps.
 type work struct {
-	problems []method.Problem
-	log      *method.Log
+	problems      []method.Problem
+	log           *method.Log
+	minEndSources int
 }
 
 // Size is roughly the bytes retained.
@@ -70,7 +74,7 @@ type Result struct {
 // Chunk drops what the method distrusts, and splits the rest. It takes l over.
 func (a *Assembler) Chunk(l *model.Locus) Chunked {
 	log := new(method.Log)
-	return Chunked{work{a.method.Chunk(l, log), log}}
+	return Chunked{work{a.method.Chunk(l, log), log, a.minEndSources}}
 }
 
 // Cluster finds starts, ends and splice sites.
@@ -89,7 +93,13 @@ func Greedy(r Reduced) Proposed { return Proposed{r.each(method.Problem.Greedy)}
 func Filter(p Proposed) Result {
 	var r Result
 	for _, problem := range p.problems {
-		r.Transcripts = append(r.Transcripts, problem.Filter()...)
+		for _, t := range problem.Filter() {
+			if min(t.Start.Sources, t.End.Sources) < p.minEndSources {
+				p.log.DropModels("min-end-sources", 1)
+			} else {
+				r.Transcripts = append(r.Transcripts, t)
+			}
+		}
 	}
 	if p.log != nil {
 		r.DroppedReads, r.DroppedModels, r.Warnings = p.log.Reads, p.log.Models, p.log.Warnings

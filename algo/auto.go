@@ -1,7 +1,55 @@
 package algo
 
+import (
+	"errors"
+	"fmt"
+
+	"github.com/endflow/endflow/algo/internal/auto"
+	"github.com/endflow/endflow/algo/internal/method"
+	"github.com/endflow/endflow/algo/model"
+)
+
 // AutoOptions tune the default method.
 type AutoOptions struct {
+	// MinConfidence is the lowest confidence reported: the dial between sensitivity and precision.
+	MinConfidence float64
+	// Model is a refitted confidence model, as bench/fit writes it; nil for the built-in one.
+	Model []byte
 	// Features fills Result.Features with what the confidence model sees, for refitting it.
 	Features bool
+}
+
+func init() {
+	methods[Auto] = recipe{
+		defaults: func(o *Options) {
+			o.MaxGap = 200            // thin genes have holes this long; the likelihood decides whether to bridge one
+			o.MinLength = 150         // about one fragment: shorter piles are not transcripts that these reads can show
+			o.Auto.MinConfidence = .3 // F1 is highest when models are kept down to about half of it
+		},
+		check: func(o Options) error {
+			if c := o.Auto.MinConfidence; !(c >= 0 && c <= 1) {
+				return errors.New("the lowest confidence must be from 0 to 1")
+			}
+			_, err := o.Auto.model()
+			return err
+		},
+		build: func(o Options, lib model.Library) method.Method {
+			fitted, _ := o.Auto.model() // checked already
+			return &auto.Method{
+				Library: lib, Model: fitted, MaxGap: o.MaxGap, MinIntron: o.MinIntron, MinLength: o.MinLength,
+				MinCoverage: o.MinCoverage, MinConfidence: o.Auto.MinConfidence, Features: o.Auto.Features,
+			}
+		},
+	}
+}
+
+func (o AutoOptions) model() (*auto.Model, error) {
+	if o.Model == nil {
+		return auto.BuiltIn()
+	}
+	m, err := auto.ParseModel(o.Model)
+	if err != nil {
+		return nil, fmt.Errorf("the confidence model cannot be used (%w): fit it again with this version", err)
+	}
+	return m, nil
 }

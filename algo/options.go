@@ -26,6 +26,8 @@ type Options struct {
 	MinIntron   int     // the shortest intron
 	MinLength   int     // the shortest transcript
 	MinCoverage float64 // the lowest mean depth of a transcript
+	// MinEndSources asks that both ends have labels in this many samples or cells; 0 turns it off.
+	MinEndSources int
 
 	// Only the chosen method's own options are read.
 	Auto    AutoOptions
@@ -62,8 +64,8 @@ func (o Options) Check() error {
 	if !known {
 		return fmt.Errorf("unknown method %q: choose auto, bookend, scallop or jgem", o.Method)
 	}
-	if o.MaxGap < 0 || o.MinIntron < 0 || o.MinLength < 0 || !(o.MinCoverage >= 0) {
-		return errors.New("the longest gap and the lowest intron length, transcript length and coverage must be 0 or more")
+	if o.MaxGap < 0 || o.MinIntron < 0 || o.MinLength < 0 || o.MinEndSources < 0 || !(o.MinCoverage >= 0) {
+		return errors.New("the longest gap and the lowest intron length, transcript length, coverage and number of sources must be 0 or more")
 	}
 	return r.check(o)
 }

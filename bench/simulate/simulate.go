@@ -21,7 +21,7 @@ import (
 
 // A Library says what to sequence. Fields left zero take the defaults given.
 type Library struct {
-	Protocol   string  // smartseq (default), smartseq3, bulk, cage, threeprime, isoseq or ont
+	Protocol   string  // smartseq (default), smartseq3, bulk, total, cage, threeprime, isoseq or ont
 	Format     string  // sam (default; grouped by name), sorted-sam, bam (sorted) or fastq, which long reads always are
 	Fragments  int     // how many to sequence
 	Molecules  int     // how many a single cell's protocol captures; Fragments/25
@@ -71,6 +71,8 @@ func (w *World) sequence(to io.Writer, lib Library) error {
 		l.smartSeq(cmp.Or(lib.Molecules, lib.Fragments/25, 1), lib.Fragments)
 	case "bulk":
 		l.bulk(lib.Fragments)
+	case "total":
+		l.total(lib.Fragments)
 	case "cage", "threeprime":
 		l.endCapture(lib.Fragments, lib.Protocol == "cage")
 	case "isoseq", "ont":

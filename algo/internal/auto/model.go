@@ -1,0 +1,130 @@
+package auto
+
+import (
+	_ "embed"
+	"fmt"
+	"math"
+	"strconv"
+	"sync"
+
+	"github.com/endflow/endflow/algo/internal/network"
+	"github.com/endflow/endflow/algo/model"
+)
+
+// A Model is the fitted part of the method. bench/fit makes one from feature tables.
+type Model struct {
+	ends        *network.Network // does a real transcript end here?
+	transcripts *network.Network // is this intron chain real? and with these ends?
+}
+
+//go:embed model.json
+var builtIn []byte
+
+// BuiltIn gives the model that ships with endflow.
+var BuiltIn = sync.OnceValues(func() (*Model, error) { return ParseModel(builtIn) })
+
+// ParseModel reads a model.
+func ParseModel(text []byte) (*Model, error) {
+	networks, err := network.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{networks["end"], networks["transcript"]}
+	if tune("nocheck", 0) > 0 {
+		if m.ends.Check(featureNames(new(endFacts).features), 1) != nil {
+			m.ends = nil
+		}
+		if m.transcripts.Check(featureNames(new(pathFacts).features), 2) != nil {
+			m.transcripts = nil
+		}
+		return m, nil
+	}
+	if err := m.ends.Check(featureNames(new(endFacts).features), 1); err != nil {
+		return nil, fmt.Errorf("the network for ends: %w", err)
+	}
+	if err := m.transcripts.Check(featureNames(new(pathFacts).features), 2); err != nil {
+		return nil, fmt.Errorf("the network for transcripts: %w", err)
+	}
+	return m, nil
+}
+
+// A vector collects a network's inputs, and their names when asked.
+type vector struct {
+	values []float32
+	names  []string
+	named  bool
+}
+
+func (v *vector) add(name string, x float64) {
+	v.values = append(v.values, float32(x))
+	if v.named {
+		v.names = append(v.names, name)
+	}
+}
+
+// count adds an amount of which each doubling means about as much as the last.
+func (v *vector) count(name string, n float64) { v.add(name, math.Log(1+n)) }
+
+// ratio adds the log of a over b, steadied by a prior count on each.
+func (v *vector) ratio(name string, a, b, prior float64) { v.add(name, math.Log((a+prior)/(b+prior))) }
+
+func (v *vector) flag(name string, set bool) {
+	if set {
+		v.add(name, 1)
+	} else {
+		v.add(name, 0)
+	}
+}
+
+func featureNames(features func(*vector)) []string {
+	v := vector{named: true}
+	features(&v)
+	return v.names
+}
+
+// writeRow adds a line to the feature table: kind, contig, strand, place, then name=value pairs.
+func (c *context) writeRow(kind string, strand model.Strand, place []model.Span, features func(*vector)) {
+	v := vector{named: true}
+	features(&v)
+	line := fmt.Appendf(c.log.Features, "%s\t%s\t%s\t", kind, c.contig, strand)
+	for _, s := range place {
+		line = fmt.Appendf(line, "%d-%d,", s.Start, s.End)
+	}
+	line = line[:len(line)-1]
+	for i, name := range v.names {
+		line = append(append(append(line, '\t'), name...), '=')
+		line = strconv.AppendFloat(line, float64(v.values[i]), 'g', 4, 32)
+	}
+	c.log.Features = append(line, '\n')
+}
+
+// libraryFacts tell both networks what kind of evidence to expect.
+type libraryFacts struct {
+	longShare           float64
+	paired, stranded    bool
+	starts, caps, tails bool // the library shows such labels
+	endLibrary          bool
+	fragment, errorRate float64
+}
+
+func (p *problem) libraryFacts() libraryFacts {
+	lib, t := &p.Library, &p.totals
+	return libraryFacts{
+		longShare: t.longBases / max(1, t.longBases+t.shortBases),
+		paired:    lib.Paired, stranded: lib.Stranded,
+		starts: lib.StartRate > 0 || lib.StartLibrary, caps: lib.CapRate > 0, tails: lib.EndRate > 0 || lib.EndLibrary,
+		endLibrary: lib.StartLibrary || lib.EndLibrary,
+		fragment:   t.fragment(), errorRate: lib.ErrorRate,
+	}
+}
+
+func (f *libraryFacts) features(v *vector) {
+	const noisy = 0.02 // from here on, errors misplace splice sites
+	v.add("long_share", f.longShare)
+	v.add("noisy_long", f.longShare*min(1, f.errorRate/noisy))
+	v.flag("stranded", f.stranded || f.longShare > 0.5)
+	v.flag("has_starts", f.starts)
+	v.flag("has_tails", f.tails)
+	v.flag("end_library", f.endLibrary)
+	v.count("fragment", min(f.fragment, 300)/50)
+}

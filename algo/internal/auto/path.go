@@ -1,0 +1,135 @@
+package auto
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/endflow/endflow/algo/internal/em"
+	"github.com/endflow/endflow/algo/model"
+)
+
+var (
+	// pathPrice is the log-likelihood that any transcript must earn.
+	pathPrice = tune("price", 1)
+	// endPrice scales the further price of ends that are probably not real.
+	endPrice = tune("eprice", 1)
+	// holePrice is the price per base of bridging a stretch that no read covers.
+	holePrice = tune("hprice", 0.005)
+	// strayEnd is how much less often a molecule breaks at some place than ends at its RNA's end.
+	strayEnd = tune("stray", 0.03)
+	// oddFragment is the least that a fragment's length can count against a path.
+	oddFragment = tune("oddfrag", 0.001)
+)
+
+// A path is a candidate transcript. Its level is its depth.
+type path struct {
+	em.Column
+	frags   []int32
+	termini [2]int32
+	strand  model.Strand
+	mask    []uint64
+	length  int
+	price   float64
+	impact  float64
+}
+
+func (t *path) has(frag int32) bool { return t.mask[frag/64]>>(frag%64)&1 != 0 }
+
+func (t *path) outer(d side) int32 { return t.frags[int(d)*(len(t.frags)-1)] }
+
+// fits reports whether the reads of a class could lie on a path with these frags.
+func (p *problem) fits(c *class, mask []uint64) bool {
+	words := p.words[c.masks:]
+	for i, w := range mask[c.first/64 : c.last/64+1] {
+		if words[2*i]&^w|words[2*i+1]&w != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// newPath prices a route and works out which classes it can make. It is nil if the route has no ends.
+func (s *search) newPath(frags []int32, strand model.Strand) *path {
+	t := &path{frags: slices.Clone(frags), strand: strand, mask: make([]uint64, len(s.frags)/64+1), price: pathPrice}
+	for d := left; d <= right; d++ {
+		if t.termini[d] = s.closing(&s.frags[t.outer(d)], d, strand); t.termini[d] < 0 {
+			t.price += endPrice * -math.Log(unlikelyEnd/10)
+		} else {
+			t.price += endPrice * -math.Log(max(s.termini[t.termini[d]].chance, unlikelyEnd/10))
+		}
+	}
+	first, last := frags[0], frags[len(frags)-1]
+	tempered, next := 0.0, first
+	for i, g := range frags {
+		t.mask[g/64] |= 1 << (g % 64)
+		for ; next <= g; next++ {
+			s.before[next] = t.length
+		}
+		f := &s.frags[g]
+		t.length, tempered = t.length+f.Len(), tempered+f.temper*float64(f.Len())
+		if f.depth == 0 && i > 0 {
+			t.price += holePrice * float64(f.Len())
+		}
+	}
+	t.Exposure = s.exposure(float64(t.length), tempered/float64(t.length), s.frags[first].temper)
+
+	t.First = sort.Search(len(s.classes), func(i int) bool { return s.classes[i].first >= first })
+	end := sort.Search(len(s.classes), func(i int) bool { return s.classes[i].first > last })
+	t.P = make([]float32, end-t.First)
+	for i := range t.P {
+		if c := &s.classes[t.First+i]; c.last <= last && agree(c.strand, strand) && s.fits(c, t.mask) {
+			t.P[i] = float32(s.likelihood(c, t))
+		}
+	}
+	return t
+}
+
+// exposure is the tempered number of reads that a transcript of this length makes per unit of depth.
+func (p *problem) exposure(length, temper, _ float64) (reads float64) {
+	t := &p.totals
+	longShare := t.longBases / (t.longBases + t.shortBases)
+	if fragment := t.fragment(); fragment > 0 {
+		// About length - fragment places for a fragment to start, but never none.
+		reads = (1 - longShare) * length * length / (length + fragment) / fragment
+	}
+	return temper * (reads + longShare)
+}
+
+// likelihood is how well a class that fits a path suits it, beside other paths that it fits.
+func (s *search) likelihood(c *class, t *path) float64 {
+	switch c.kind {
+	case shortPair:
+		length, runs := c.known/c.weight, s.runsOf(c)
+		for k := 1; k < len(runs); k++ {
+			if before := runs[k-1].last; !runs[k].spliced {
+				length += float64(s.before[runs[k].first] - s.before[before] - s.frags[before].Len())
+			}
+		}
+		return s.fragmentOdds(length)
+	case longRead:
+		odds := 1.0
+		for d, at := range c.termini {
+			if at >= 0 && s.termini[at].frag != int(t.outer(side(d))) {
+				odds *= strayEnd
+			}
+		}
+		return odds
+	case endLabels:
+		if c.termini[left] != t.termini[left] && c.termini[left] >= 0 || c.termini[right] != t.termini[right] && c.termini[right] >= 0 {
+			return 0
+		}
+	}
+	return 1
+}
+
+// fragmentOdds is how usual a fragment's length is: 1 at the mean, with tails heavier than normal ones.
+func (p *problem) fragmentOdds(length float64) float64 {
+	mean, sd := p.Library.FragmentMean, p.Library.FragmentSD
+	if mean == 0 {
+		return 1
+	}
+	z := (length - mean) / max(sd, mean/5)
+	spread := 1 + z*z/6
+	return max(oddFragment, 1/(spread*spread*spread))
+}

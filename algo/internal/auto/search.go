@@ -1,0 +1,292 @@
+package auto
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/endflow/endflow/algo/internal/em"
+	"github.com/endflow/endflow/algo/model"
+)
+
+var (
+	// neighbours is how many similar paths a candidate is grafted onto, or may take reads from.
+	neighbours = int(tune("nb", 3))
+	// refitRounds is the EM that follows each change; the change itself is already near its best.
+	refitRounds = int(tune("rounds", 4))
+	// unevenPrice is the further price, per tempered read of its neighbour, of a path that only reshuffles explained reads.
+	unevenPrice = tune("uneven", 0.0)
+	sweeps      = int(tune("sweeps", 1))
+)
+
+// maxPaths bounds the transcripts that overlap one place; few genes express a quarter as many.
+const maxPaths = 60
+
+// A search adds paths to a problem while they pay for themselves.
+type search struct {
+	*problem
+	walker walker
+	route  route
+	before []int // for the path being priced: its length before each frag
+	tried  map[uint64]bool
+	frag   []int32
+	arms   [2][2][]int32
+	near   []*path
+
+	best     *path // the best candidate of the round
+	bestMove em.Move
+	profit   float64
+}
+
+// Greedy grows paths from the heaviest reads that none explains, then tries other ends and pairings for them.
+func (p *problem) Greedy() {
+	words := len(p.frags)/64 + 1
+	s := &search{problem: p, before: make([]int, len(p.frags)), tried: map[uint64]bool{}}
+	s.walker = walker{problem: p, in: make([]uint64, words), out: make([]uint64, words)}
+	s.proposeGuides()
+	s.growFromSeeds()
+	for range sweeps {
+		p.prune()
+		for _, t := range slices.Clone(p.paths) {
+			for d := left; d <= right; d++ {
+				s.vary(t, d)
+			}
+		}
+	}
+}
+
+func (s *search) growFromSeeds() {
+	const splicedFirst = 4 // a spliced read says far more about structure than an unspliced one
+	var seeds []int32
+	priority := make([]float64, len(s.classes))
+	for i := range s.classes {
+		if c := &s.classes[i]; c.kind != endLabels {
+			seeds, priority[i] = append(seeds, int32(i)), c.weight
+			if c.spliced {
+				priority[i] *= splicedFirst * float64(c.nRuns)
+			}
+		}
+	}
+	slices.SortFunc(seeds, func(a, b int32) int { return cmp.Or(cmp.Compare(priority[b], priority[a]), int(a-b)) })
+	spent := make([]bool, len(s.classes))
+	for _, i := range seeds {
+		if spent[i] || s.fit.Unexplained(int(i)) < 0.5 {
+			continue
+		}
+		s.begin()
+		for _, view := range s.strands {
+			if agree(view.strand, s.classes[i].strand) {
+				s.grow(&s.classes[i], view.strand)
+			}
+		}
+		if best := s.best; !s.accept() && best != nil {
+			for k, p := range best.P { // these reads could not pay for a path together, so no one of them will
+				spent[best.First+k] = spent[best.First+k] || p > 0
+			}
+		}
+	}
+}
+
+// grow offers the paths through a seed: walks, and walks grafted onto accepted paths.
+func (s *search) grow(seed *class, strand model.Strand) {
+	r, w := &s.route, &s.walker
+	w.strand, w.unexplained, w.forks = strand, true, w.forks[:0]
+	if !w.walk(seed, r) {
+		return
+	}
+	ends := [2]int32{seed.first, seed.last}
+	var own [2][]int32
+	for d := left; d <= right; d++ {
+		own[d] = r.arms[d][:s.stopIn(ends[d], r.arms[d], d, strand)]
+	}
+	s.frag = join(s.frag, own[left], r.core, own[right])
+	s.offer(s.frag, strand)
+	for _, onto := range slices.Clone(s.similar(s.frag, strand)) {
+		var grafted [2][]int32
+		var met [2]bool
+		for d := left; d <= right; d++ {
+			grafted[d], met[d] = graft(s.arms[0][d][:0], ends[d], r.arms[d], d, onto)
+			s.arms[0][d] = grafted[d]
+		}
+		if met[left] && met[right] {
+			s.offer(join(s.frag, grafted[left], r.core, grafted[right]), strand)
+		}
+		if met[left] {
+			s.offer(join(s.frag, grafted[left], r.core, own[right]), strand)
+		}
+		if met[right] {
+			s.offer(join(s.frag, own[left], r.core, grafted[right]), strand)
+		}
+	}
+}
+
+// vary offers a path with another end on one side: cut short, or finished as a neighbour is.
+func (s *search) vary(t *path, d side) {
+	for again := true; again && slices.Contains(s.paths, t); again = s.accept() {
+		s.begin()
+		for i, g := range t.frags {
+			if g != t.outer(d) && s.closing(&s.frags[g], d, t.strand) >= 0 {
+				if d == left {
+					s.offer(t.frags[i:], t.strand)
+				} else {
+					s.offer(t.frags[:i+1], t.strand)
+				}
+			}
+		}
+		for _, u := range slices.Clone(s.similar(t.frags, t.strand)) {
+			if u != t {
+				s.cross(t, u, d)
+			}
+		}
+	}
+}
+
+// cross offers t up to each place where it parts from u on side d, and u from there on.
+func (s *search) cross(t, u *path, d side) {
+	for i, g := range t.frags {
+		if !u.has(g) {
+			continue
+		}
+		k, _ := slices.BinarySearch(u.frags, g)
+		a, b := i+d.outward(), k+d.outward()
+		if b < 0 || b >= len(u.frags) || a >= 0 && a < len(t.frags) && t.frags[a] == u.frags[b] {
+			continue
+		}
+		if d == left {
+			s.frag = append(append(s.frag[:0], u.frags[:k]...), t.frags[i:]...)
+		} else {
+			s.frag = append(append(s.frag[:0], t.frags[:i]...), u.frags[k:]...)
+		}
+		s.offer(s.frag, t.strand)
+	}
+}
+
+// similar gives the few accepted paths that are deepest and share most with these frags.
+// The result lasts until the next call.
+func (s *search) similar(frags []int32, strand model.Strand) []*path {
+	s.near = s.near[:0]
+	scores := make([]float64, 0, 8)
+	for _, t := range s.paths {
+		if t.strand != strand || t.outer(left) > frags[len(frags)-1] || t.outer(right) < frags[0] {
+			continue
+		}
+		shared := 0
+		for _, g := range frags {
+			if t.has(g) {
+				shared++
+			}
+		}
+		if shared == 0 {
+			continue
+		}
+		alike := float64(shared) / float64(len(frags)+len(t.frags)-shared)
+		score := alike * alike * alike * alike * math.Sqrt(t.Level)
+		at := len(scores)
+		for at > 0 && scores[at-1] < score {
+			at--
+		}
+		scores, s.near = slices.Insert(scores, at, score), slices.Insert(s.near, at, t)
+	}
+	return s.near[:min(len(s.near), neighbours)]
+}
+
+func (s *search) begin() { s.best, s.profit = nil, math.Inf(-1) }
+
+// offer tries a route as an addition to the fit, and as a replacement for a similar path.
+func (s *search) offer(frags []int32, strand model.Strand) {
+	key := routeKey(frags, strand)
+	if s.tried[key] {
+		return
+	}
+	s.tried[key] = true
+	s.try(s.newPath(frags, strand))
+}
+
+func (s *search) try(t *path) {
+	consider := func(m em.Move, price float64) {
+		if m.Gain-price > s.profit {
+			s.best, s.bestMove, s.profit = t, m, m.Gain-price
+		}
+	}
+	consider(s.fit.Best(&t.Column, nil), t.price)
+	for _, u := range s.similar(t.frags, t.strand) {
+		if slices.Equal(u.frags, t.frags) {
+			return
+		}
+		consider(s.fit.Best(&t.Column, &u.Column), t.price+unevenPrice*u.Level*u.Exposure)
+		consider(s.fit.Replace(&t.Column, &u.Column), t.price-u.price)
+	}
+}
+
+// accept makes the round's best move if it pays.
+func (s *search) accept() bool {
+	const rounding = 1e-3
+	if s.best == nil || s.profit < rounding || s.crowded(s.best) {
+		return false
+	}
+	s.fit.Apply(s.bestMove)
+	s.paths = append(s.paths, s.best)
+	if from := s.bestMove.From; from != nil && from.Level == 0 {
+		s.fit.Remove(from)
+		s.paths = slices.DeleteFunc(s.paths, func(t *path) bool { return &t.Column == from })
+	}
+	s.fit.Refit(&s.best.Column, refitRounds)
+	clear(s.tried)
+	for _, t := range s.paths {
+		if t.Overlaps(&s.best.Column) {
+			s.tried[routeKey(t.frags, t.strand)] = true
+		}
+	}
+	return true
+}
+
+func (s *search) crowded(t *path) bool {
+	n := 0
+	for _, u := range s.paths {
+		if u.Overlaps(&t.Column) {
+			n++
+		}
+	}
+	return n >= maxPaths
+}
+
+func routeKey(frags []int32, strand model.Strand) uint64 {
+	key := uint64(strand + 2)
+	for _, g := range frags {
+		key = (key>>31 ^ key ^ uint64(g)) * 0x9E3779B97F4A7C15
+	}
+	return key
+}
+
+func (s *search) proposeGuides() {}
+
+// prune drops the paths that no longer pay for themselves, the faintest first, and notes the impact of the rest.
+func (p *problem) prune() {
+	s := search{problem: p}
+	order := slices.Clone(p.paths)
+	slices.SortStableFunc(order, func(a, b *path) int { return cmp.Compare(a.Level, b.Level) })
+	for _, t := range order {
+		for _, u := range s.similar(t.frags, t.strand) {
+			if u != t {
+				if m := p.fit.Best(&t.Column, &u.Column); m.Gain > 0 {
+					p.fit.Apply(m)
+				}
+			}
+		}
+	}
+	for _, t := range order {
+		var heir *em.Column
+		best := math.Inf(-1)
+		for _, u := range s.similar(t.frags, t.strand) {
+			if u == t {
+				continue
+			}
+			if m := p.fit.Replace(&u.Column, &t.Column); m.Gain > best {
+				heir, best = &u.Column, m.Gain
+			}
+		}
+		if t.impact = p.fit.Impact(&t.Column, heir, refitRounds, t.price); t.impact < t.price {
+			p.paths = slices.DeleteFunc(p.paths, func(u *path) bool { return u == t })
+		}
+	}
+}

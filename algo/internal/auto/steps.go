@@ -1,0 +1,150 @@
+package auto
+
+import (
+	"math"
+	"slices"
+
+	"github.com/endflow/endflow/algo/internal/track"
+	"github.com/endflow/endflow/algo/model"
+)
+
+// Depth tapers over a fragment's length towards an RNA's end, but the density of
+// the fragments' outer ends stays level up to it and then falls. So ends without
+// labels are sought as steps in that density.
+
+const (
+	// stepBin is the resolution of a step, well inside the scatter of real ends.
+	stepBin = 8
+	// stepPadding is the empty sequence beyond an island that a step is judged against.
+	stepPadding = 200
+	// strongSite is the share of the depth at which a splice site explains a step.
+	strongSite = 0.15
+	// biasLength is the distance over which priming and GC bias move density together.
+	biasLength = 30
+)
+
+var (
+	// leastStep is the chi-squared value at which a step is worth scoring.
+	leastStep = tune("step", 4)
+	// leastDrop is the fall in density that uneven coverage does not often give.
+	leastDrop = tune("drop", 1.8)
+)
+
+// fragmentEnds counts, base by base, where the strand's reads end on one side.
+type fragmentEnds struct {
+	all      track.Track
+	dangling []int // ends of reads whose molecule goes on, to a place that no junction leads to
+}
+
+func (p *problem) fragmentEnds(strand model.Strand, d side) (ends fragmentEnds) {
+	builder := track.NewBuilder(p.span())
+	for r := range p.reads.All() {
+		if !agree(r.Strand(), strand) || r.Has(model.EndOnly) {
+			continue
+		}
+		if pos := d.of(r.Span()); r.Has(goesOn(d)) {
+			ends.dangling = append(ends.dangling, pos)
+		} else {
+			builder.Add(model.Span{Start: pos - int(d), End: pos - int(d) + 1}, r.Weight())
+		}
+	}
+	slices.Sort(ends.dangling)
+	ends.all = builder.Track()
+	return ends
+}
+
+// A bin holds the fragment ends within a few bases.
+type bin struct {
+	model.Span
+	before float64 // ends in all earlier bins of the stretch
+}
+
+// addSteps adds the places, between splice sites, where fragment ends thin out towards side d.
+func (p *problem) addSteps(found []terminus, view *strandView, d side, ends fragmentEnds) []terminus {
+	if p.totals.short == 0 {
+		return found
+	}
+	sites := view.sites
+	if len(p.strands) > 1 && !p.Library.Stranded {
+		sites = p.sitesOn(model.Unstranded)
+	}
+	var bins []bin
+	scan := func(stretch model.Span) {
+		bins = bins[:0]
+		sum := 0.0
+		for run, n := range ends.all.Runs(stretch) {
+			if n == 0 {
+				continue
+			}
+			if k := len(bins); k > 0 && run.End-bins[k-1].Start <= stepBin {
+				bins[k-1].End = run.End
+			} else {
+				bins = append(bins, bin{run, sum})
+			}
+			sum += n * float64(run.Len())
+		}
+		bins = append(bins, bin{model.Span{Start: stretch.End, End: stretch.End}, sum})
+		findSteps(bins, stretch, func(pos int, fallsTo side, significance float64) {
+			if fallsTo == d {
+				var t *terminus
+				found, t = merge(found, view, d, pos)
+				t.step = max(t.step, significance)
+			}
+		})
+	}
+	for _, island := range p.islands {
+		from := island.Start - stepPadding/2
+		for _, s := range sites[siteAfter(sites, island.Start-1):] {
+			if s.pos > island.End {
+				break
+			}
+			if s.weight >= strongSite*view.depth.At(s.pos-int(s.closes)) {
+				scan(model.Span{Start: from, End: s.pos})
+				from = s.pos
+			}
+		}
+		scan(model.Span{Start: from, End: island.End + stepPadding/2})
+	}
+	return found
+}
+
+// findSteps splits a stretch where the density changes most, and again on each side while the
+// change is clear. The last bin only closes the sums.
+func findSteps(bins []bin, stretch model.Span, report func(pos int, fallsTo side, significance float64)) {
+	total, length := bins[len(bins)-1].before-bins[0].before, float64(stretch.Len())
+	if total < leastStep || stretch.Len() < 4*stepBin {
+		return
+	}
+	best, bestBin, bestPos := 0.0, 0, 0
+	try := func(i, pos int, fallsTo side) {
+		if pos-stretch.Start < stepBin || stretch.End-pos < stepBin {
+			return
+		}
+		share := float64(pos-stretch.Start) / length
+		n, expected := bins[i].before-bins[0].before, total*share
+		if (n > expected) != (fallsTo == right) {
+			return
+		}
+		// Square roots steady the Poisson variance, and come close to the likelihood ratio at no cost in logarithms.
+		if fit := total - math.Sqrt(n*expected) - math.Sqrt((total-n)*(total-expected)); fit > best {
+			best, bestBin, bestPos = fit, i, pos
+		}
+	}
+	for i := range bins[:len(bins)-1] {
+		try(i, bins[i].Start, left)
+		try(i+1, bins[i].End, right)
+	}
+	significance := 8 * best / (1 + biasLength*total/length/4)
+	if significance < leastStep {
+		return
+	}
+	before := bins[bestBin].before - bins[0].before
+	onLeft, onRight := before/float64(bestPos-stretch.Start), (total-before)/float64(stretch.End-bestPos)
+	if onLeft > leastDrop*onRight {
+		report(bestPos, right, significance)
+	} else if onRight > leastDrop*onLeft {
+		report(bestPos, left, significance)
+	}
+	findSteps(bins[:bestBin+1], model.Span{Start: stretch.Start, End: bestPos}, report)
+	findSteps(bins[bestBin:], model.Span{Start: bestPos, End: stretch.End}, report)
+}

@@ -1,0 +1,246 @@
+package auto
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+const (
+	// clusterRadius is how far the real ends of one promoter or poly(A) site scatter.
+	clusterRadius = 60
+	// peakRadius is the nearness at which ends add up to a peak.
+	peakRadius = 12
+	// smallHole is the longest break in coverage that is never taken for a gap between genes.
+	smallHole = 10
+)
+
+// unlikelyEnd is the chance below which a candidate end is not worth a border.
+var unlikelyEnd = tune("unlikely", 0.02)
+
+// A terminus is a place where transcripts of one strand may end.
+type terminus struct {
+	pos    int
+	side   side
+	strand model.Strand
+
+	tally
+	cluster model.Span
+	sources int
+	step    float64 // significance of a step in the density of fragment ends
+	edge    bool    // coverage runs out here
+	last    bool    // and so does the island
+	guided  bool
+
+	inside, outside float64 // depth either side
+	logOdds, chance float64 // that a real transcript ends here
+	frag            int     // the frag that it closes
+	class           int     // the class that stands for its labels, or -1
+}
+
+// A tally counts the molecules that end somewhere.
+type tally struct {
+	labels, capped, masked float64 // reads
+	stops                  float64 // long reads, labelled or not
+	molecules, capMolecule float64 // damped, so that PCR copies count for little
+}
+
+func (t *tally) add(u tally) {
+	t.labels, t.capped, t.masked, t.stops = t.labels+u.labels, t.capped+u.capped, t.masked+u.masked, t.stops+u.stops
+	t.molecules, t.capMolecule = t.molecules+u.molecules, t.capMolecule+u.capMolecule
+}
+
+// pull is the say that these ends have in placing a peak: a cap marks a true start.
+func (t *tally) pull() float64 { return t.molecules + 2*t.capMolecule }
+
+// A stop is a place where reads of one source end with a label, or long reads end at all.
+type stop struct {
+	pos, source int
+	tally
+	copies bool // its reads may be PCR copies of one molecule
+}
+
+// Cluster finds and scores the candidate ends.
+func (p *problem) Cluster() {
+	p.survey()
+	for i := range p.strands {
+		view := &p.strands[i]
+		for d := left; d <= right; d++ {
+			ends := p.fragmentEnds(view.strand, d)
+			found := p.peaks(view, d)
+			found = p.addSteps(found, view, d, ends)
+			found = p.addEdges(found, view, d)
+			found = p.addGuideEnds(found, view, d)
+			slices.SortStableFunc(found, func(a, b terminus) int { return a.pos - b.pos })
+			p.scoreTermini(found, view, ends)
+			for _, t := range found {
+				if t.last || t.chance >= unlikelyEnd {
+					p.termini = append(p.termini, t)
+				}
+			}
+		}
+	}
+}
+
+// stops lists where molecules of a strand are seen to end on one side.
+func (p *problem) stops(strand model.Strand, d side) (stops []stop) {
+	label, masked := model.EndLabel, model.EndMasked
+	if d.fivePrime(strand) {
+		label, masked = model.StartLabel, model.StartMasked
+	}
+	for r := range p.reads.All() {
+		if !r.Has(label|masked|model.Long) || !agree(r.Strand(), strand) || r.Has(goesOn(d)) {
+			continue
+		}
+		w := r.Weight().Float()
+		s := stop{pos: d.of(r.Span()), source: r.Source(), copies: !r.Has(model.Long|model.EndOnly) && r.UMI() == 0}
+		switch {
+		case r.Has(label & model.StartLabel):
+			s.labels = r.StartWeight().Float()
+		case r.Has(label):
+			s.labels = r.EndWeight().Float()
+		case r.Has(masked):
+			s.masked = w
+		}
+		if r.Has(model.CapLabel) && d.fivePrime(strand) {
+			s.capped = s.labels
+		}
+		if r.Has(model.Long) {
+			s.stops = w
+		}
+		stops = append(stops, s)
+	}
+	slices.SortStableFunc(stops, func(a, b stop) int { return cmp.Or(a.pos-b.pos, a.source-b.source) })
+	n := 0
+	for _, s := range stops {
+		if n > 0 && stops[n-1].pos == s.pos && stops[n-1].source == s.source {
+			stops[n-1].add(s.tally)
+		} else {
+			stops[n], n = s, n+1
+		}
+	}
+	for i := range stops[:n] {
+		s := &stops[i]
+		s.molecules, s.capMolecule = max(s.labels+s.masked, s.stops), s.capped
+		if s.copies {
+			s.molecules, s.capMolecule = damp(s.molecules), damp(s.capMolecule)
+		}
+	}
+	return stops[:n]
+}
+
+// damp guesses the molecules behind reads that all end on one base.
+func damp(reads float64) float64 { return min(reads, 1+math.Log(max(reads, 1))/2) }
+
+// peaks gathers stops into clusters, the densest first. No cluster crosses a splice site.
+func (p *problem) peaks(view *strandView, d side) (found []terminus) {
+	stops := p.stops(view.strand, d)
+	height, order := make([]float64, len(stops)), make([]int, len(stops))
+	sums := make([]float64, len(stops)+1)
+	for i := range stops {
+		sums[i+1] = sums[i] + stops[i].pull()
+	}
+	for i, lo, hi := 0, 0, 0; i < len(stops); i++ {
+		for stops[lo].pos < stops[i].pos-peakRadius {
+			lo++
+		}
+		for hi < len(stops) && stops[hi].pos <= stops[i].pos+peakRadius {
+			hi++
+		}
+		height[i], order[i] = sums[hi]-sums[lo]+stops[i].pull()/2, i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(height[b], height[a]), d.outward()*(b-a)) })
+	taken := make([]bool, len(stops))
+	var sources []int
+	for _, top := range order {
+		if taken[top] {
+			continue
+		}
+		reach := view.reach(stops[top].pos, d, clusterRadius)
+		lo, hi := top, top+1
+		for lo > 0 && !taken[lo-1] && stops[lo-1].pos >= reach.Start {
+			lo--
+		}
+		for hi < len(stops) && !taken[hi] && stops[hi].pos <= reach.End {
+			hi++
+		}
+		t := terminus{pos: stops[top].pos, side: d, strand: view.strand}
+		t.cluster = model.Span{Start: stops[lo].pos - int(d), End: stops[hi-1].pos + 1 - int(d)}
+		sources = sources[:0]
+		for i := lo; i < hi; i++ {
+			taken[i] = true
+			t.add(stops[i].tally)
+			if stops[i].labels > 0 {
+				sources = append(sources, stops[i].source)
+			}
+		}
+		slices.Sort(sources)
+		t.sources = len(slices.Compact(sources))
+		found = append(found, t)
+	}
+	return found
+}
+
+// reach gives the places within radius where an end on side d would close the same exon as one at pos.
+func (v *strandView) reach(pos int, d side, radius int) model.Span {
+	reach := model.Span{Start: pos - radius, End: pos + radius}
+	for _, s := range v.sites[siteAfter(v.sites, reach.Start-1):] {
+		switch {
+		case s.pos > reach.End:
+			return reach
+		case s.closes == d:
+		case s.pos < pos || s.pos == pos && d == left:
+			reach.Start = s.pos + int(d)
+		default:
+			reach.End = s.pos - 1 + int(d)
+		}
+	}
+	return reach
+}
+
+// merge gives the candidate near pos, adding one if there is none.
+func merge(found []terminus, view *strandView, d side, pos int) ([]terminus, *terminus) {
+	reach, best := view.reach(pos, d, clusterRadius), -1
+	for i := range found {
+		if at := found[i].pos; at >= reach.Start && at <= reach.End && (best < 0 || found[i].pull() > found[best].pull()) {
+			best = i
+		}
+	}
+	if best < 0 {
+		best, found = len(found), append(found, terminus{pos: pos, side: d, strand: view.strand})
+	}
+	return found, &found[best]
+}
+
+// addEdges adds the places where the strand's coverage runs out.
+func (p *problem) addEdges(found []terminus, view *strandView, d side) []terminus {
+	var t *terminus
+	for _, island := range p.islands {
+		pieces := view.depth.Islands(island, smallHole)
+		for i, piece := range pieces {
+			found, t = merge(found, view, d, d.of(piece))
+			t.edge = true
+			t.last = t.last || i == int(d)*(len(pieces)-1)
+		}
+	}
+	return found
+}
+
+// addGuideEnds adds the ends of known transcripts, where reads come near them.
+func (p *problem) addGuideEnds(found []terminus, view *strandView, d side) []terminus {
+	var t *terminus
+	for g := range p.guides {
+		guide := &p.guides[g]
+		exon := guide.Exons[int(d)*(len(guide.Exons)-1)]
+		if !agree(guide.Strand, view.strand) || view.depth.Sum(exon) == 0 {
+			continue
+		}
+		found, t = merge(found, view, d, d.of(exon))
+		if t.guided = true; t.molecules == 0 {
+			t.pos = d.of(exon)
+		}
+	}
+	return found
+}

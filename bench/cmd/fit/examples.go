@@ -1,0 +1,131 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/text"
+)
+
+// endTolerance is how near an end must be to count as right, as in the Bookend paper.
+const endTolerance = 100
+
+// examples are rows of features with their answers.
+type examples struct {
+	names []string
+	x, y  [][]float32
+}
+
+// A truth is the transcripts that a sample really holds.
+type truth struct {
+	transcripts []model.Transcript
+	index       *annotation.Index
+}
+
+func readTruth(path string) (truth, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return truth{}, err
+	}
+	defer f.Close()
+	transcripts, err := annotation.Read(f, path, annotation.ReaderOptions{})
+	return truth{transcripts, annotation.NewIndex(transcripts)}, err
+}
+
+// load adds a table's rows of one kind.
+func (e *examples) load(kind, table, truthPath string) error {
+	known, err := readTruth(truthPath)
+	if err != nil {
+		return err
+	}
+	f, err := os.Open(table)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	for lines := text.NewReader(f, table); ; {
+		line, err := lines.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if (line[0] == 't') != (kind == "transcript") {
+			continue
+		}
+		if err := e.add(strings.Split(string(line), "\t"), known); err != nil {
+			return lines.Errorf("%v: write the table again with assemble --features", err)
+		}
+	}
+}
+
+func (e *examples) add(fields []string, known truth) error {
+	const fixed = 4 // kind, contig, strand, place
+	if len(fields) <= fixed || e.names != nil && len(fields)-fixed != len(e.names) {
+		return errors.New("wrong number of columns")
+	}
+	t := model.Transcript{Contig: fields[1], Strand: map[string]model.Strand{"+": model.Plus, "-": model.Minus}[fields[2]]}
+	for span := range strings.SplitSeq(fields[3], ",") {
+		var s model.Span
+		if _, err := fmt.Sscanf(span, "%d-%d", &s.Start, &s.End); err != nil {
+			return fmt.Errorf("place %q: %w", span, err)
+		}
+		t.Exons = append(t.Exons, s)
+	}
+	x := make([]float32, len(fields)-fixed)
+	for i, field := range fields[fixed:] {
+		name, value, _ := strings.Cut(field, "=")
+		v, err := strconv.ParseFloat(value, 32)
+		if err != nil || v-v != 0 {
+			return fmt.Errorf("%q is not a finite number", field)
+		}
+		if x[i] = float32(v); len(e.x) == 0 {
+			e.names = append(e.names, name)
+		}
+	}
+	e.x, e.y = append(e.x, x), append(e.y, known.answers(fields[0], &t))
+	return nil
+}
+
+// answers gives a row's labels. For an end: whether a true transcript ends there.
+// For a transcript: whether its intron chain is true, and whether its ends are too.
+func (k truth) answers(kind string, t *model.Transcript) []float32 {
+	near := func(a, b int) bool { return max(a-b, b-a) <= endTolerance }
+	span := t.Span()
+	var end, chain, whole float32
+	for _, i := range k.index.Overlapping(nil, t.Contig, model.Span{Start: span.Start - endTolerance, End: span.End + endTolerance}) {
+		u := &k.transcripts[i]
+		if u.Strand*t.Strand < 0 {
+			continue
+		}
+		starts, ends := near(span.Start, u.Span().Start), near(span.End, u.Span().End)
+		if kind == "left" && starts && span.Start < u.Exons[0].End || kind == "right" && ends && span.End > u.Exons[len(u.Exons)-1].Start {
+			end = 1
+		}
+		if kind == "transcript" && u.Strand == t.Strand && slices.Equal(introns(t), introns(u)) {
+			if starts && ends {
+				chain, whole = 1, 1
+			} else if len(t.Exons) > 1 {
+				chain = 1
+			}
+		}
+	}
+	if kind == "transcript" {
+		return []float32{chain, whole}
+	}
+	return []float32{end}
+}
+
+func introns(t *model.Transcript) (all []model.Span) {
+	for i := range len(t.Exons) - 1 {
+		all = append(all, t.Intron(i))
+	}
+	return all
+}

@@ -1,0 +1,68 @@
+// Fit makes the default method's model from feature tables and known answers:
+//
+//	endflow assemble --features a.tsv reads.bam > /dev/null
+//	fit -kind end -o model.json a.tsv truth.bed [more pairs...]
+//
+// The transcript features depend on the end network, so fit that first, write the
+// tables again with --confidence-model model.json, and then fit -kind transcript.
+// The network of the other kind in the output file is kept.
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"io/fs"
+	"log"
+	"os"
+	"strings"
+)
+
+func main() {
+	log.SetFlags(0)
+	var (
+		kind   = flag.String("kind", "transcript", "the network to fit: end or transcript")
+		output = flag.String("o", "model.json", "the model to make or update")
+		opt    training
+	)
+	flag.IntVar(&opt.hidden, "hidden", 24, "hidden units")
+	flag.IntVar(&opt.epochs, "epochs", 20, "passes over the examples")
+	flag.Float64Var(&opt.decay, "decay", 0.05, "weight decay")
+	flag.Uint64Var(&opt.seed, "seed", 1, "seed of the first weights and of the order of examples")
+	flag.Parse()
+	if flag.NArg() == 0 || flag.NArg()%2 != 0 || *kind != "end" && *kind != "transcript" {
+		log.Fatal("usage: fit [-kind end|transcript] [-o model.json] FEATURES.tsv TRUTH.bed [...]")
+	}
+	var set examples
+	for i := 0; i < flag.NArg(); i += 2 {
+		if err := set.load(*kind, flag.Arg(i), flag.Arg(i+1)); err != nil {
+			log.Fatal(err)
+		}
+	}
+	if len(set.x) == 0 {
+		log.Fatalf("the tables hold no rows of kind %s", *kind)
+	}
+	fitted, loss := opt.fit(&set)
+	log.Printf("%s: %d examples, %d features, log loss %.4f", *kind, len(set.x), len(set.names), loss)
+	if err := update(*output, *kind, fitted); err != nil {
+		log.Fatal(err)
+	}
+}
+
+// update stores a network in a model file, one row of weights to a line.
+func update(path, kind string, n *network) error {
+	networks := map[string]*network{}
+	text, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(text, &networks)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	networks[kind] = n
+	if text, err = json.Marshal(networks); err != nil {
+		return err
+	}
+	return os.WriteFile(path, []byte(strings.ReplaceAll(string(text), "],", "],\n")+"\n"), 0o644)
+}
