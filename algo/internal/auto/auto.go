@@ -89,7 +89,8 @@ type problem struct {
 	fit   *em.Selection
 
 	// From Greedy.
-	paths []*path
+	paths        []*path // the fit
+	alternatives []*path
 }
 
 // An intron is a junction that passed the filters.

@@ -22,6 +22,7 @@ type frag struct {
 	termini [2][]int32 // the candidates that close this side
 	edges   [2][]int32
 	depth   float64
+	hole    int     // the longest stretch without a read
 	temper  float64 // what a read that starts here weighs in the likelihood
 }
 
@@ -105,7 +106,13 @@ func (p *problem) cutFrags() {
 			if len(borders) > 0 {
 				s.End = min(s.End, borders[0])
 			}
-			p.frags, at = append(p.frags, frag{Span: s, depth: p.depth.Mean(s)}), s.End
+			g := frag{Span: s}
+			for run, depth := range p.depth.Runs(s) {
+				if g.depth += depth * float64(run.Len()) / float64(s.Len()); depth == 0 {
+					g.hole = max(g.hole, run.Len())
+				}
+			}
+			p.frags, at = append(p.frags, g), s.End
 		}
 	}
 	for _, j := range p.junctions {

@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"math"
 	"slices"
 
 	"github.com/endflow/endflow/algo/internal/network"
@@ -92,14 +93,15 @@ func (p *problem) scoreTermini(found []terminus, view *strandView, ends fragment
 		t.inside, t.outside = facts.inside, facts.outside
 		v.values = v.values[:0]
 		facts.features(&v)
-		var out [1]float64
+		var out [2]float64
 		if p.Model.ends != nil {
 			p.Model.ends.Predict(v.values, out[:])
 		}
-		if t.logOdds = out[0]; t.guided {
-			t.logOdds = max(t.logOdds+guideOdds, 0)
+		if t.logOdds, t.exonOdds = out[0], out[1]; t.guided {
+			t.logOdds, t.exonOdds = max(t.logOdds+guideOdds, 0), max(t.exonOdds+guideOdds, 0)
 		}
 		t.chance = network.Probability(t.logOdds)
+		t.price = -math.Log(max(unlikelyEnd/10, t.chance*network.Probability(t.exonOdds))) / 2
 		if p.Features && !t.guided {
 			p.writeRow([]string{"left", "right"}[t.side], t.strand, []model.Span{{Start: t.pos, End: t.pos}}, facts.features)
 		}

@@ -30,7 +30,7 @@ var (
 	longFloor  = tune("lfloor", 0.001)
 	// labelWeight is what a sure cluster of labels weighs, in reads.
 	labelWeight = tune("lweight", 1)
-	bgScale     = tune("bg", 1)
+	bgScale     = tune("bg", 3)
 )
 
 // Reduce builds the splice graph, and sets each class's weight and rate of noise.
@@ -131,6 +131,11 @@ func (p *problem) edgeBetween(from, to int32) *edge {
 		}
 	}
 	return nil
+}
+
+// junctionEdge is the edge of a junction; these come last, in order.
+func (p *problem) junctionEdge(id int32) *edge {
+	return &p.edges[len(p.edges)-len(p.junctions)+int(id)]
 }
 
 // usable reports whether a transcript of the strand may take the edge.

@@ -31,7 +31,7 @@ func ParseModel(text []byte) (*Model, error) {
 	}
 	m := &Model{networks["end"], networks["transcript"]}
 	if tune("nocheck", 0) > 0 {
-		if m.ends.Check(featureNames(new(endFacts).features), 1) != nil {
+		if m.ends.Check(featureNames(new(endFacts).features), 2) != nil {
 			m.ends = nil
 		}
 		if m.transcripts.Check(featureNames(new(pathFacts).features), 2) != nil {
@@ -39,7 +39,7 @@ func ParseModel(text []byte) (*Model, error) {
 		}
 		return m, nil
 	}
-	if err := m.ends.Check(featureNames(new(endFacts).features), 1); err != nil {
+	if err := m.ends.Check(featureNames(new(endFacts).features), 2); err != nil {
 		return nil, fmt.Errorf("the network for ends: %w", err)
 	}
 	if err := m.transcripts.Check(featureNames(new(pathFacts).features), 2); err != nil {

@@ -11,7 +11,7 @@ import (
 
 var (
 	// pathPrice is the log-likelihood that any transcript must earn.
-	pathPrice = tune("price", 1)
+	pathPrice = tune("price", 0.1)
 	// endPrice scales the further price of ends that are probably not real.
 	endPrice = tune("eprice", 1)
 	// holePrice is the price per base of bridging a stretch that no read covers.
@@ -32,6 +32,7 @@ type path struct {
 	length  int
 	price   float64
 	impact  float64
+	outside bool // not in the fit: its level is a guess, and its impact what it would add
 }
 
 func (t *path) has(frag int32) bool { return t.mask[frag/64]>>(frag%64)&1 != 0 }
@@ -56,21 +57,19 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 		if t.termini[d] = s.closing(&s.frags[t.outer(d)], d, strand); t.termini[d] < 0 {
 			t.price += endPrice * -math.Log(unlikelyEnd/10)
 		} else {
-			t.price += endPrice * -math.Log(max(s.termini[t.termini[d]].chance, unlikelyEnd/10))
+			t.price += endPrice * s.termini[t.termini[d]].price
 		}
 	}
 	first, last := frags[0], frags[len(frags)-1]
 	tempered, next := 0.0, first
-	for i, g := range frags {
+	for _, g := range frags {
 		t.mask[g/64] |= 1 << (g % 64)
 		for ; next <= g; next++ {
 			s.before[next] = t.length
 		}
 		f := &s.frags[g]
 		t.length, tempered = t.length+f.Len(), tempered+f.temper*float64(f.Len())
-		if f.depth == 0 && i > 0 {
-			t.price += holePrice * float64(f.Len())
-		}
+		t.price += holePrice * float64(f.hole)
 	}
 	t.Exposure = s.exposure(float64(t.length), tempered/float64(t.length), s.frags[first].temper)
 

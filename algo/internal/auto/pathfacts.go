@@ -10,15 +10,19 @@ import (
 // pathFacts are what the model knows of a candidate transcript. Pairs are 5' then 3'.
 type pathFacts struct {
 	libraryFacts
-	exons, length          float64
-	level, chain           float64
-	reads, whole           float64
-	impact                 float64
-	locus                  float64 // depth of the deepest path that shares a frag with it
-	host, antisense        float64
-	multimapped            float64
-	hole, thinnest         float64
-	longestInner, shortest float64
+	exons, length                            float64
+	level, chain                             float64
+	reads, whole                             float64
+	impact                                   float64
+	outside, fitted                          bool
+	dominance, departures, worstEdge, passed float64 // see edgeScore and passScore
+	unphased                                 float64
+	rivalPrice, rivalShare                   float64
+	locus                                    float64 // depth of the deepest path that shares a frag with it
+	host, antisense                          float64
+	multimapped                              float64
+	hole, thinnest                           float64
+	longestInner, shortest                   float64
 
 	ends [2]endOfPath
 
@@ -56,7 +60,16 @@ func (f *pathFacts) features(v *vector) {
 	v.count("depth", f.chain)
 	v.count("reads", f.reads)
 	v.count("whole_reads", f.whole)
-	v.count("impact", max(0, min(f.impact, 1000)))
+	v.add("impact", math.Copysign(math.Log1p(min(math.Abs(f.impact), 1000)), f.impact))
+	v.flag("outside_fit", f.outside)
+	v.flag("chain_in_fit", f.fitted)
+	v.count("dominance", -f.dominance)
+	v.count("departures", f.departures)
+	v.count("worst_edge", -f.worstEdge)
+	v.count("ends_passed", -f.passed)
+	v.count("unphased", f.unphased)
+	v.count("rival_price", f.rivalPrice)
+	v.add("rival_share", f.rivalShare)
 	v.ratio("of_chain", f.level, f.chain, 0.01)
 	v.ratio("of_locus", f.chain, f.locus, 0.01)
 	v.ratio("of_host", f.chain, f.chain+f.host, 0.1)
@@ -99,13 +112,14 @@ func (f *pathFacts) features(v *vector) {
 		v.ratio(names[9], f.level, e.sharing, 0.01)
 		v.ratio(names[10], e.junction, f.chain, 0.3)
 		v.ratio(names[11], e.inside, f.chain, 0.3)
+		v.add(names[12], max(e.exonOdds, -6))
 	}
 }
 
 var endNames = func() (names [2][]string) {
 	for i, prefix := range []string{"start_", "end_"} {
 		for _, name := range []string{
-			"odds", "best_odds", "molecules", "caps", "edge", "exon", "onward", "container", "contained", "sharing", "junction", "depth",
+			"odds", "best_odds", "molecules", "caps", "edge", "exon", "onward", "container", "contained", "sharing", "junction", "depth", "exon_odds",
 		} {
 			names[i] = append(names[i], prefix+name)
 		}
@@ -116,7 +130,7 @@ var endNames = func() (names [2][]string) {
 func (p *problem) describePath(c *candidate, all []*candidate) *pathFacts {
 	f := &pathFacts{
 		libraryFacts: p.libraryFacts(), exons: float64(len(c.exons)), length: float64(c.length),
-		level: c.Level, chain: c.chain, reads: c.reads, whole: c.whole, impact: c.impact, locus: c.chain,
+		level: c.Level, chain: c.chain, reads: c.reads, whole: c.whole, impact: c.impact, outside: c.outside, fitted: c.fitted, locus: c.chain,
 		multimapped: p.totals.multimapped / (p.totals.short + p.totals.long),
 	}
 	p.describeExons(f, c)
@@ -182,13 +196,23 @@ func (p *problem) describeExons(f *pathFacts, c *candidate) {
 		}
 	}
 	for _, g := range c.frags {
-		if frag := &p.frags[g]; frag.depth == 0 {
-			f.hole = max(f.hole, float64(frag.Len()))
+		f.hole = max(f.hole, float64(p.frags[g].hole))
+	}
+	for i := 1; i < len(c.frags); i++ {
+		e := p.edgeBetween(c.frags[i-1], c.frags[i])
+		score := p.edgeScore(e, c.strand)
+		if f.dominance += score; score < 0 {
+			f.departures++
+		}
+		f.worstEdge = min(f.worstEdge, score)
+		for d := left; d <= right; d++ {
+			f.passed += p.passScore(&p.frags[e.frags[1-d]], e, d, c.strand)
 		}
 	}
 }
 
 func (p *problem) describeJunctions(f *pathFacts, c *candidate, all []*candidate) {
+	rarest := int32(-1)
 	for i, id := range c.introns {
 		j := &p.junctions[id]
 		w := j.Weight.Float()
@@ -207,12 +231,24 @@ func (p *problem) describeJunctions(f *pathFacts, c *candidate, all []*candidate
 				through, deeper = through+o.Level, deeper || o.chain > c.chain
 			}
 		}
-		f.ownShare = max(f.ownShare, c.chain/through)
+		f.ownShare = max(f.ownShare, c.chain/max(through, c.chain))
+		if w == f.weakest {
+			rarest = id
+		}
 		if !deeper {
 			if f.own++; f.own == 1 || w < f.ownReads {
 				f.ownReads = w
 			}
 		}
+	}
+	f.rivalPrice = 20
+	for _, o := range all {
+		if _, found := slices.BinarySearch(o.introns, rarest); found && !c.twin(o) {
+			f.rivalPrice, f.rivalShare = min(f.rivalPrice, o.price), min(2, f.rivalShare+o.Level/f.weakest)
+		}
+	}
+	if rarest >= 0 {
+		f.unphased = p.unphased(c)
 	}
 	depth := p.view(c.strand).depth
 	for i := range p.junctions {
@@ -227,6 +263,21 @@ func (p *problem) describeJunctions(f *pathFacts, c *candidate, all []*candidate
 	}
 }
 
+// unphased is the worst, over a candidate's junctions, of the reads that cross one and
+// contradict it elsewhere against those that agree with it.
+func (p *problem) unphased(c *candidate) (worst float64) {
+	for _, id := range c.introns {
+		e, agreeing := p.junctionEdge(id), 0.0
+		for _, k := range e.classes {
+			if c.At(int(k)) > 0 {
+				agreeing += p.classes[k].weight
+			}
+		}
+		worst = max(worst, (e.weight-agreeing)/(agreeing+0.5))
+	}
+	return worst
+}
+
 func (p *problem) describePathEnd(e *endOfPath, c *candidate, d side, all []*candidate) {
 	odds := func(c *candidate) float64 {
 		if c.termini[d] < 0 {
@@ -236,6 +287,8 @@ func (p *problem) describePathEnd(e *endOfPath, c *candidate, d side, all []*can
 	}
 	if c.termini[d] >= 0 {
 		e.terminus = p.termini[c.termini[d]]
+	} else {
+		e.exonOdds = math.Inf(-1)
 	}
 	exon := c.exons[int(d)*(len(c.exons)-1)]
 	e.logOdds, e.bestOdds, e.exon = odds(c), odds(c), float64(exon.Len())

@@ -22,6 +22,8 @@ type candidate struct {
 	ofChain    float64 // chance that the intron chain is real
 	ofWhole    float64 // and with these ends
 	confidence float64
+	absorbed   bool
+	fitted     bool // some path of the fit has these introns
 }
 
 // Filter prunes the paths, and reports those that the model has confidence in.
@@ -29,19 +31,27 @@ func (p *problem) Filter() (transcripts []model.Transcript) {
 	before := len(p.paths)
 	p.prune()
 	p.log.DropModels("likelihood", before-len(p.paths))
-	all := make([]*candidate, len(p.paths))
-	for i, t := range p.paths {
-		all[i] = p.newCandidate(t)
+	p.newSearch().proposeAlternatives()
+	var shown []*candidate
+	for _, t := range slices.Concat(p.paths, p.alternatives) {
+		shown = append(shown, p.newCandidate(t))
 	}
-	for _, c := range all {
+	all := shown[:len(p.paths)]
+	for _, c := range shown {
 		for _, o := range all {
 			if c.twin(o) {
 				c.chain += o.Level
 			}
 		}
+		if c.fitted = c.chain > 0; !c.fitted {
+			c.chain = c.Level
+		}
+		if c.outside {
+			c.Level = min(c.Level, c.chain)
+		}
 	}
 	var v vector
-	for _, c := range all {
+	for _, c := range shown {
 		facts := p.describePath(c, all)
 		v.values = v.values[:0]
 		facts.features(&v)
@@ -54,7 +64,7 @@ func (p *problem) Filter() (transcripts []model.Transcript) {
 			p.writeRow("transcript", c.strand, c.exons, facts.features)
 		}
 	}
-	for _, c := range settleTwins(all) {
+	for _, c := range settleTwins(shown) {
 		t := p.transcript(c, all)
 		switch {
 		case t.Len() < p.MinLength:
@@ -94,8 +104,8 @@ next:
 				continue
 			}
 			a, b := c.span(), o.span()
-			if max(a.Start-b.Start, b.Start-a.Start, a.End-b.End, b.End-a.End) < distinctEnds {
-				o.reads, o.bases = o.reads+c.reads, o.bases+c.bases
+			if c.outside || o.outside || max(a.Start-b.Start, b.Start-a.Start, a.End-b.End, b.End-a.End) < distinctEnds {
+				o.absorb(c)
 				continue next
 			}
 			c.confidence = min(c.confidence, twinOdds*c.ofWhole*o.ofWhole)
@@ -103,6 +113,17 @@ next:
 		kept = append(kept, c)
 	}
 	return kept
+}
+
+// absorb gives c the reads of a twin that is not reported.
+func (c *candidate) absorb(twin *candidate) {
+	switch {
+	case twin.outside:
+	case c.outside && !c.absorbed:
+		c.reads, c.bases, c.absorbed = twin.reads, twin.bases, true
+	default:
+		c.reads, c.bases = c.reads+twin.reads, c.bases+twin.bases
+	}
 }
 
 func (c *candidate) span() model.Span {
@@ -143,7 +164,13 @@ func (p *problem) newCandidate(t *path) *candidate {
 }
 
 // share is the part of a class that a path made.
-func (p *problem) share(t *path, class int) float64 { return t.Level * t.At(class) / p.fit.Rate(class) }
+func (p *problem) share(t *path, class int) float64 {
+	made := t.Level * t.At(class)
+	if t.outside {
+		return made / (made + p.fit.Rate(class))
+	}
+	return made / p.fit.Rate(class)
+}
 
 var reachScale = tune("reach", 1)
 
@@ -189,7 +216,7 @@ func (p *problem) evidence(c *candidate, d side, all []*candidate) model.Terminu
 			sharing += o.Level
 		}
 	}
-	share := c.Level / sharing
+	share := c.Level / max(sharing, c.Level)
 	t := model.Terminus{Reads: share * end.labels, Capped: share * end.capped, Sources: end.sources}
 	if end.labels > 0 {
 		t.Cluster = end.cluster

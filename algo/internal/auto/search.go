@@ -19,6 +19,9 @@ var (
 	sweeps      = int(tune("sweeps", 1))
 )
 
+// faintest is the depth at which a path has in effect left the fit.
+const faintest = 1e-3
+
 // maxPaths bounds the transcripts that overlap one place; few genes express a quarter as many.
 const maxPaths = 60
 
@@ -40,9 +43,7 @@ type search struct {
 
 // Greedy grows paths from the heaviest reads that none explains, then tries other ends and pairings for them.
 func (p *problem) Greedy() {
-	words := len(p.frags)/64 + 1
-	s := &search{problem: p, before: make([]int, len(p.frags)), tried: map[uint64]bool{}}
-	s.walker = walker{problem: p, in: make([]uint64, words), out: make([]uint64, words)}
+	s := p.newSearch()
 	s.proposeGuides()
 	s.growFromSeeds()
 	for range sweeps {
@@ -53,6 +54,13 @@ func (p *problem) Greedy() {
 			}
 		}
 	}
+}
+
+func (p *problem) newSearch() *search {
+	words := len(p.frags)/64 + 1
+	s := &search{problem: p, before: make([]int, len(p.frags)), tried: map[uint64]bool{}}
+	s.walker = walker{problem: p, in: make([]uint64, words), out: make([]uint64, words)}
+	return s
 }
 
 func (s *search) growFromSeeds() {
@@ -289,4 +297,10 @@ func (p *problem) prune() {
 			p.paths = slices.DeleteFunc(p.paths, func(u *path) bool { return u == t })
 		}
 	}
+	p.paths = slices.DeleteFunc(p.paths, func(t *path) bool {
+		if t.Level < faintest {
+			p.fit.Remove(&t.Column)
+		}
+		return t.Level < faintest
+	})
 }

@@ -36,6 +36,8 @@ type terminus struct {
 
 	inside, outside float64 // depth either side
 	logOdds, chance float64 // that a real transcript ends here
+	exonOdds        float64 // or at least in this exon
+	price           float64 // of ending here
 	frag            int     // the frag that it closes
 	class           int     // the class that stands for its labels, or -1
 }

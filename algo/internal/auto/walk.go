@@ -21,7 +21,6 @@ type walker struct {
 	unexplained bool // favour the reads that no path explains yet
 	in, out     []uint64
 	forks       []int32 // frags entered where there was another way, as seen from ahead
-	route       []int32
 }
 
 // A route is a seed's frags with the ways out of it.
@@ -152,15 +151,11 @@ func (p *problem) stopIn(from int32, arm []int32, d side, strand model.Strand) i
 		if at < 0 {
 			continue
 		}
-		t := &p.termini[at]
-		onward := 0.0
+		var onward *edge
 		if n < len(arm) {
-			onward = t.outside
-			if e := p.edgeBetween(min(from, arm[n]), max(from, arm[n])); e.junction >= 0 {
-				onward = e.weight
-			}
+			onward = p.edgeBetween(min(from, arm[n]), max(from, arm[n]))
 		}
-		stopping := t.chance * min(1, max(0.1, 1-onward/max(t.inside, 0.5)))
+		stopping := p.termini[at].stopping(onward)
 		if score := passed + math.Log(stopping); score > bestScore {
 			best, bestScore = n, score
 		}

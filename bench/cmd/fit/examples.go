@@ -73,11 +73,13 @@ func (e *examples) add(fields []string, known truth) error {
 	}
 	t := model.Transcript{Contig: fields[1], Strand: map[string]model.Strand{"+": model.Plus, "-": model.Minus}[fields[2]]}
 	for span := range strings.SplitSeq(fields[3], ",") {
-		var s model.Span
-		if _, err := fmt.Sscanf(span, "%d-%d", &s.Start, &s.End); err != nil {
-			return fmt.Errorf("place %q: %w", span, err)
+		from, to, _ := strings.Cut(span, "-")
+		start, err := strconv.Atoi(from)
+		end, err2 := strconv.Atoi(to)
+		if err != nil || err2 != nil {
+			return fmt.Errorf("%q is not a place", span)
 		}
-		t.Exons = append(t.Exons, s)
+		t.Exons = append(t.Exons, model.Span{Start: start, End: end})
 	}
 	x := make([]float32, len(fields)-fixed)
 	for i, field := range fields[fixed:] {
@@ -94,20 +96,23 @@ func (e *examples) add(fields []string, known truth) error {
 	return nil
 }
 
-// answers gives a row's labels. For an end: whether a true transcript ends there.
+// answers gives a row's labels. For an end: whether a true transcript ends there, and whether
+// the place is at least in its terminal exon.
 // For a transcript: whether its intron chain is true, and whether its ends are too.
 func (k truth) answers(kind string, t *model.Transcript) []float32 {
 	near := func(a, b int) bool { return max(a-b, b-a) <= endTolerance }
 	span := t.Span()
-	var end, chain, whole float32
+	var end, inExon, chain, whole float32
 	for _, i := range k.index.Overlapping(nil, t.Contig, model.Span{Start: span.Start - endTolerance, End: span.End + endTolerance}) {
 		u := &k.transcripts[i]
 		if u.Strand*t.Strand < 0 {
 			continue
 		}
 		starts, ends := near(span.Start, u.Span().Start), near(span.End, u.Span().End)
-		if kind == "left" && starts && span.Start < u.Exons[0].End || kind == "right" && ends && span.End > u.Exons[len(u.Exons)-1].Start {
-			end = 1
+		if kind == "left" && span.Start < u.Exons[0].End || kind == "right" && span.End > u.Exons[len(u.Exons)-1].Start {
+			if inExon = 1; kind == "left" && starts || kind == "right" && ends {
+				end = 1
+			}
 		}
 		if kind == "transcript" && u.Strand == t.Strand && slices.Equal(introns(t), introns(u)) {
 			if starts && ends {
@@ -120,7 +125,7 @@ func (k truth) answers(kind string, t *model.Transcript) []float32 {
 	if kind == "transcript" {
 		return []float32{chain, whole}
 	}
-	return []float32{end}
+	return []float32{end, inExon}
 }
 
 func introns(t *model.Transcript) (all []model.Span) {

@@ -1,0 +1,175 @@
+package auto
+
+import (
+	"math"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// The fit is the simplest account of the reads, and where reads are few or rough it
+// is often not the true one. So the model is also shown, for each junction and each
+// likely end, the path through it that keeps best to the dominant edges.
+
+var (
+	// faintestAlternative is the lowest log score of such a path that is worth showing.
+	faintestAlternative = tune("alt", -9)
+	// likelyEnd is the chance from which an end has a path of its own.
+	likelyEnd = tune("altend", 0.25)
+)
+
+// A trellis holds, for each frag and side, the best way from there to an end.
+type trellis struct {
+	score [2][]float64
+	next  [2][]int32 // -1 to stop here
+}
+
+// edgeScore is the log of an edge's weight against the strongest at each of its frags: 0 on the dominant path.
+func (p *problem) edgeScore(e *edge, strand model.Strand) (score float64) {
+	weight := p.flow(e)
+	for d := left; d <= right; d++ {
+		best := weight
+		for _, id := range p.frags[e.frags[1-d]].edges[d] {
+			if o := &p.edges[id]; p.usable(o, strand) {
+				best = max(best, p.flow(o))
+			}
+		}
+		if best > weight {
+			score += math.Log(weight / best)
+		}
+	}
+	return score
+}
+
+// flow is an edge's weight, less the reads that only stray into an intron from unfinished RNA.
+func (p *problem) flow(e *edge) float64 {
+	const unseen = 0.2 // an edge that no read happened to cross
+	weight := e.weight
+	if e.junction < 0 {
+		for d := left; d <= right; d++ {
+			if into := &p.frags[e.frags[d]]; p.frags[e.frags[1-d]].spliced[d] && into.Len() > shortOverhang {
+				weight = intronSay * min(weight, into.depth)
+			}
+		}
+	}
+	return weight + unseen
+}
+
+// stopScore is the log of the chance that a path ends with frag g on side d.
+func (p *problem) stopScore(g *frag, d side, strand model.Strand) float64 {
+	at := p.closing(g, d, strand)
+	if at < 0 {
+		return math.Inf(-1)
+	}
+	return -p.termini[at].price
+}
+
+func (p *problem) newTrellis(strand model.Strand, scores []float64) (t trellis) {
+	for d := left; d <= right; d++ {
+		t.score[d], t.next[d] = make([]float64, len(p.frags)), make([]int32, len(p.frags))
+		for k := range p.frags {
+			i := k
+			if d == right {
+				i = len(p.frags) - 1 - k
+			}
+			g := &p.frags[i]
+			best, next := p.stopScore(g, d, strand), int32(-1)
+			for _, id := range g.edges[d] {
+				e := &p.edges[id]
+				if score := scores[id] + t.score[d][e.frags[d]] + p.passScore(g, e, d, strand); score > best {
+					best, next = score, e.frags[d]
+				}
+			}
+			t.score[d][i], t.next[d][i] = best-holePrice*float64(g.hole), next
+		}
+	}
+	return t
+}
+
+// passScore is the log of the chance that a path leaves frag g by an edge, and does not stop at an end there.
+func (p *problem) passScore(g *frag, e *edge, d side, strand model.Strand) float64 {
+	at := p.closing(g, d, strand)
+	if at < 0 {
+		return 0
+	}
+	return math.Log(1 - 0.99*p.termini[at].stopping(e))
+}
+
+// stopping is the chance that a transcript that reaches t ends there, when e is the way on (nil if none).
+func (t *terminus) stopping(e *edge) float64 {
+	onward := 0.0
+	if e != nil {
+		if onward = t.outside; e.junction >= 0 {
+			onward = e.weight
+		}
+	}
+	return t.chance * min(1, max(0.1, 1-onward/max(t.inside, 0.5)))
+}
+
+// follow appends the frags from g to its best end on side d.
+func (t *trellis) follow(dst []int32, g int32, d side) []int32 {
+	for ; g >= 0; g = t.next[d][g] {
+		dst = append(dst, g)
+	}
+	return dst
+}
+
+// proposeAlternatives lists the dominant paths that are not in the fit.
+func (s *search) proposeAlternatives() {
+	if len(s.junctions) == 0 {
+		return
+	}
+	clear(s.tried)
+	for _, t := range s.paths {
+		s.tried[routeKey(t.frags, t.strand)] = true
+	}
+	scores := make([]float64, len(s.edges))
+	arms := &s.arms[0]
+	for _, view := range s.strands {
+		for i := range s.edges {
+			if scores[i] = math.Inf(-1); s.usable(&s.edges[i], view.strand) {
+				scores[i] = s.edgeScore(&s.edges[i], view.strand)
+			}
+		}
+		best := s.newTrellis(view.strand, scores)
+		for i := range s.edges {
+			e := &s.edges[i]
+			if e.junction >= 0 && scores[i]+best.score[left][e.frags[left]]+best.score[right][e.frags[right]] > faintestAlternative {
+				arms[left], arms[right] = best.follow(arms[left][:0], e.frags[left], left), best.follow(arms[right][:0], e.frags[right], right)
+				s.addAlternative(join(s.frag, arms[left], nil, arms[right]), view.strand)
+			}
+		}
+		for i := range s.termini {
+			t := &s.termini[i]
+			if inward := 1 - t.side; t.strand == view.strand && t.chance >= likelyEnd && best.score[inward][t.frag]-t.price > faintestAlternative {
+				if s.frag = best.follow(s.frag[:0], int32(t.frag), inward); inward == left {
+					slices.Reverse(s.frag)
+				}
+				s.addAlternative(s.frag, view.strand)
+			}
+		}
+	}
+}
+
+// addAlternative keeps a spliced route as a candidate outside the fit, noting what it would add to it.
+func (s *search) addAlternative(frags []int32, strand model.Strand) {
+	key := routeKey(frags, strand)
+	if s.tried[key] {
+		return
+	}
+	s.tried[key] = true
+	thinnest := math.Inf(1)
+	for i := 1; i < len(frags); i++ {
+		if e := s.edgeBetween(frags[i-1], frags[i]); e.junction >= 0 {
+			thinnest = min(thinnest, e.weight)
+		}
+	}
+	if math.IsInf(thinnest, 1) {
+		return
+	}
+	t := s.newPath(frags, strand)
+	s.begin()
+	s.try(t)
+	t.Level, t.impact, t.outside = thinnest, s.profit, true
+	s.alternatives = append(s.alternatives, t)
+}
