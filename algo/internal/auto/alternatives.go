@@ -164,7 +164,7 @@ func (s *search) addAlternative(frags []int32, strand model.Strand) {
 			thinnest = min(thinnest, e.weight)
 		}
 	}
-	if math.IsInf(thinnest, 1) {
+	if math.IsInf(thinnest, 1) || thinnest == 0 {
 		return
 	}
 	t := s.newPath(frags, strand)
