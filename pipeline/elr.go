@@ -26,6 +26,7 @@ type ELROptions struct {
 	NoLabels                      bool
 	Untrimmed                     bool // long reads have their adapters, so only clips give labels
 	NoSecondary                   bool
+	Uncorrected                   bool // leave the splice sites of long reads where the aligner put them
 
 	// StartSeq and EndSeq replace the built-in masks: a label goes if the genome beyond it is
 	// like the last 5 or the first 10 of these IUPAC letters, within MismatchRate.
@@ -84,7 +85,7 @@ func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) 
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}
-	opt.Label.rules = opt.rules()
+	opt.Label.rules, opt.correct = opt.rules(), !opt.Uncorrected
 	known, err := knownJunctions(ctx, opt.Junctions, opt.Reference, opt.Label.Warn)
 	if err != nil {
 		return nil, err

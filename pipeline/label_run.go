@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/stage"
 )
@@ -14,6 +15,8 @@ type ReadOptions struct {
 	Label  LabelOptions
 	Genome string // the path of a FASTA file, if Label.Genome is not already open; may be empty
 	Limits stage.Limits
+
+	correct bool // the splice sites of long reads
 }
 
 // A ReadSummary accounts for the records of such a command.
@@ -44,13 +47,23 @@ func eachLosslessBatch(ctx context.Context, d *Decoder, opt ReadOptions, fn func
 		defer genome.Close()
 		opt.Label.Genome = genome
 	}
-	const gap = 50 // reads of one molecule that lie further apart, with none between, are counted twice
+	const gap = 50 // as in an assembly by Bookend's method, so that UMIs and splice sites are judged among the same reads
 	var labelling *Labelling
 	var copies float64
 	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
 		var reads stage.Stream[ReadBatch]
 		reads, labelling = Label(Decode(f, d), d, opt.Label)
-		stage.Sink(Chunk(reads, ChunkOptions{Gap: gap, Lossless: true}), "encode", func(_ context.Context, in *Loci) error {
+		loci := Chunk(reads, ChunkOptions{Gap: gap, Lossless: true, Genome: opt.Label.Genome})
+		if opt.correct {
+			loci = stage.Map(loci, chunkStage, func(_ context.Context, in, out *Loci) error {
+				*in, *out = *out, *in
+				for _, l := range out.Loci {
+					algo.CorrectSplicing(l, labelling.Library())
+				}
+				return nil
+			})
+		}
+		stage.Sink(loci, "encode", func(_ context.Context, in *Loci) error {
 			copies += in.Copies.Float()
 			return fn(in)
 		})

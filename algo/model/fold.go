@@ -116,8 +116,7 @@ func (r Read) absorb(s Read) {
 	r.rec.weight += s.rec.weight
 	if r.Has(Assembled) {
 		for at := 2 * r.Len(); at < r.rec.flanksAt(); at += 2 {
-			sum := r.wide(at) + s.wide(at)
-			r.words[at], r.words[at+1] = uint32(sum), uint32(sum>>32)
+			r.setWide(at, r.wide(at)+s.wide(at))
 		}
 	}
 }

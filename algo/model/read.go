@@ -139,3 +139,5 @@ func (r Read) CopyTo(d *Draft) {
 }
 
 func (r Read) wide(at int) uint64 { return uint64(r.words[at]) | uint64(r.words[at+1])<<32 }
+
+func (r Read) setWide(at int, v uint64) { r.words[at], r.words[at+1] = uint32(v), uint32(v>>32) }

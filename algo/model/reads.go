@@ -109,6 +109,17 @@ func (rs *Reads) AppendRange(src *Reads, i, j int) {
 	}
 }
 
+// SetWeight changes the weight of the i'th read. That of its labels changes in proportion.
+func (rs *Reads) SetWeight(i int, w Weight) {
+	r := rs.At(i)
+	if r.Has(Assembled) && r.rec.weight != 0 {
+		for at := 2 * r.Len(); at < r.rec.flanksAt(); at += 2 {
+			r.setWide(at, uint64(float64(r.wide(at))*float64(w)/float64(r.rec.weight)))
+		}
+	}
+	r.rec.weight = w
+}
+
 // Keep removes the reads for which keep is false, and leaves the rest in order.
 func (rs *Reads) Keep(keep func(Read) bool) {
 	kept := Reads{rs.records[:0], rs.words[:0]}

@@ -109,6 +109,7 @@ func declareELRIntronFlags(fs *pflag.FlagSet, opt *pipeline.ELROptions) {
 		fs.StringVar(&opt.Junctions, "splice", "", "know the introns in `FILE`, SJ.out.tab or BED6")
 		fs.StringVarP(&opt.Reference, "reference", "r", "", "know the introns of the transcripts in `FILE`")
 		fs.IntVar(&opt.MaxShift, "sj-shift", 0, "move an intron with no motif by up to `N` bases onto a known one")
+		fs.BoolVar(&opt.Uncorrected, "uncorrected", false, "leave the splice sites of long reads where the aligner put them")
 		fs.BoolVar(&opt.CanonicalOnly, "remove-noncanonical", false, "write an intron that has no motif and is not known as a plain gap")
 		fs.BoolFunc("allow-noncanonical", "keep such introns, which is the default", func(text string) error {
 			allow, err := strconv.ParseBool(text)

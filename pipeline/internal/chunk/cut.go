@@ -21,8 +21,9 @@ type Cutter struct {
 	Done   func(*model.Locus) // takes each locus over
 	Warn   func(string)
 
-	open *model.Locus
-	cost int
+	open   *model.Locus // its reads are in buffer, which is reused so that it seldom grows
+	buffer model.Reads
+	cost   int
 }
 
 // Add takes the next tile.
@@ -35,15 +36,22 @@ func (c *Cutter) Add(t *Tile) {
 	}
 	from := 0 // the first read not yet copied
 	flush := func(to int) {
-		c.open.Reads.AppendRange(&t.Reads, from, to)
+		c.buffer.AppendRange(&t.Reads, from, to)
 		from = to
+	}
+	closeAt := func(to int) {
+		if c.buffer.Len() == 0 {
+			c.open.Reads.AppendRange(&t.Reads, from, to)
+			from = to
+		}
+		flush(to)
+		c.Close()
 	}
 	for i := range t.Reads.Len() {
 		r := t.Reads.At(i)
 		span := r.Span()
 		if c.open != nil && span.Start > c.open.Span.End+c.Limits.Gap {
-			flush(i)
-			c.Close()
+			closeAt(i)
 		}
 		for c.open != nil && (c.cost >= c.Limits.MaxShapes || span.Start-c.open.Span.Start > c.Limits.MaxSpan) {
 			flush(i)
@@ -55,32 +63,37 @@ func (c *Cutter) Add(t *Tile) {
 		c.open.Span.End = max(c.open.Span.End, span.End)
 		c.cost += cost(r)
 	}
-	if c.open != nil {
-		flush(t.Reads.Len())
-		if t.End > c.open.Span.End+c.Limits.Gap {
-			c.Close()
-		}
+	if c.open != nil && t.End > c.open.Span.End+c.Limits.Gap {
+		closeAt(t.Reads.Len())
 	}
+	flush(t.Reads.Len())
 }
 
 // Close ends the open locus.
 func (c *Cutter) Close() {
-	if c.open != nil {
-		c.Done(c.open)
+	if c.open == nil {
+		return
 	}
+	const mostKept = 2 << 20 // bytes; a larger buffer goes with its locus
+	if c.buffer.Len() > 0 && c.buffer.Size() > mostKept {
+		c.open.Reads, c.buffer = c.buffer, model.Reads{}
+	}
+	c.open.Reads.AppendRange(&c.buffer, 0, c.buffer.Len())
+	c.buffer.Reset()
+	c.Done(c.open)
 	c.open, c.cost = nil, 0
 }
 
 // relieve splits or thins the open locus, which has reached a cap. The next read starts at next.
 func (c *Cutter) relieve(next int) {
 	l := c.open
-	at, across := weakestPoint(&l.Reads, next)
+	at, across := weakestPoint(&c.buffer, next)
 	if !c.Limits.Lossless && across > weakLink && next-l.Span.Start <= c.Limits.MaxSpan && c.thin() {
 		return
 	}
-	var left, right model.Reads
-	left.AppendRange(&l.Reads, 0, at)
-	right.AppendRange(&l.Reads, at, l.Reads.Len())
+	var right model.Reads
+	l.Reads.AppendRange(&c.buffer, 0, at)
+	right.AppendRange(&c.buffer, at, c.buffer.Len())
 	if right.Len() > 0 {
 		next = right.At(0).Span().Start
 	}
@@ -88,26 +101,24 @@ func (c *Cutter) relieve(next int) {
 		c.Warn(fmt.Sprintf("%s is too large for one locus: split at %d, where %.0f reads cross (raise --max-shapes or --max-span to keep it whole)",
 			place(l.Contig, l.Span), next+1, across.Float()))
 	}
-	l.Reads, l.Span = left, spanOf(&left)
+	l.Span, c.buffer = spanOf(&l.Reads), model.Reads{}
 	contig := l.Contig
 	c.Close()
 	if right.Len() > 0 {
-		c.open, c.cost = &model.Locus{Contig: contig, Span: spanOf(&right), Reads: right}, totalCost(&right)
+		c.open, c.buffer, c.cost = &model.Locus{Contig: contig, Span: spanOf(&right)}, right, totalCost(&right)
 	}
 }
 
 // thin halves the open locus, unless too little of each kind of read would be left.
 func (c *Cutter) thin() bool {
-	l := c.open
-	s := sketchOf(&l.Reads, c.Limits.MaxShapes/2)
+	s := sketchOf(&c.buffer, c.Limits.MaxShapes/2)
 	if s.perKind < fewestPerKind {
 		return false
 	}
-	l.Reads.Keep(s.admit)
-	var kept model.Reads
-	s.reweigh(&l.Reads, &kept)
-	l.Reads, c.cost = kept, totalCost(&kept)
-	c.Warn(thinned(l.Contig, &kept))
+	c.buffer.Keep(s.admit)
+	s.reweigh(&c.buffer)
+	c.cost = totalCost(&c.buffer)
+	c.Warn(thinned(c.open.Contig, &c.buffer))
 	return true
 }
 

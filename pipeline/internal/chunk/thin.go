@@ -156,26 +156,20 @@ func (s *sketch) shrink(limit int) {
 	}
 }
 
-// reweigh copies the admitted reads to dst, each with its part of the weight that was lost.
-func (s *sketch) reweigh(rs, dst *model.Reads) {
-	for r := range rs.All() {
-		key, _ := hashes(r)
-		s.kinds[key].kept += r.Weight()
+// reweigh gives each admitted read its part of the weight that was lost.
+func (s *sketch) reweigh(rs *model.Reads) {
+	kinds := make([]*kind, rs.Len())
+	for i := range kinds {
+		key, _ := hashes(rs.At(i))
+		kinds[i] = s.kinds[key]
+		kinds[i].kept += rs.At(i).Weight()
 	}
-	dst.Reset()
-	var d model.Draft
-	for r := range rs.All() {
-		key, _ := hashes(r)
-		k := s.kinds[key]
-		r.CopyTo(&d)
-		if was := d.Weight; was > 0 {
+	for i, k := range kinds {
+		if was := rs.At(i).Weight(); was > 0 {
 			gain := share(k.lost, was, k.kept)
 			k.lost, k.kept = k.lost-gain, k.kept-was
-			d.Weight = (was + gain) << s.halvings
-			growth := float64(d.Weight) / float64(was)
-			d.StartWeight, d.EndWeight = model.Weight(float64(d.StartWeight)*growth), model.Weight(float64(d.EndWeight)*growth)
+			rs.SetWeight(i, (was+gain)<<s.halvings)
 		}
-		dst.Add(&d)
 	}
 }
 

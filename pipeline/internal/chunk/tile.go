@@ -20,12 +20,12 @@ const tileBits = 16
 // Limits bound a locus.
 type Limits struct {
 	Gap       int  // the longest uncovered stretch inside a locus
-	MaxShapes int  // distinct reads in a locus; a tile may hold a quarter as many
+	MaxShapes int  // distinct reads in a locus; a tile may hold a fifth as many
 	MaxSpan   int  // bases between the first and last start
 	Lossless  bool // split, but never thin
 }
 
-func (l Limits) tileShapes() int { return max(1, l.MaxShapes/4) }
+func (l Limits) tileShapes() int { return max(1, l.MaxShapes/5) }
 
 // A Tile holds the reads that start in one stretch of a contig.
 type Tile struct {
@@ -76,8 +76,7 @@ func (t *Tile) Finish(lim Limits, out *Tile) {
 	out.Contig, out.End = t.Contig, t.End
 	t.foldInto(&out.Reads, lim)
 	if t.sketch != nil {
-		t.sketch.reweigh(&out.Reads, &t.Reads)
-		out.Reads, t.Reads = t.Reads, out.Reads
+		t.sketch.reweigh(&out.Reads)
 		out.Warning = thinned(t.Contig, &out.Reads)
 	}
 }
@@ -85,8 +84,7 @@ func (t *Tile) Finish(lim Limits, out *Tile) {
 // foldInto folds t's reads into dst, and thins them there if they are too many.
 func (t *Tile) foldInto(dst *model.Reads, lim Limits) {
 	if t.sketch != nil {
-		t.sketch.shrink(lim.tileShapes())
-		t.Reads.Keep(t.sketch.admit)
+		t.thin(lim.tileShapes())
 	}
 	dst.Reset()
 	dst.Fold(&t.Reads)
@@ -94,6 +92,11 @@ func (t *Tile) foldInto(dst *model.Reads, lim Limits) {
 		t.sketch = sketchOf(dst, lim.tileShapes())
 		dst.Keep(t.sketch.admit)
 	}
+}
+
+func (t *Tile) thin(limit int) {
+	t.sketch.shrink(limit)
+	t.Reads.Keep(t.sketch.admit)
 }
 
 func spanOf(rs *model.Reads) model.Span {
@@ -125,7 +128,6 @@ type Gatherer struct {
 	contig     string
 	frontier   int
 	open, free []*Tile // open is in order
-	spare      model.Reads
 }
 
 // Add files reads. No later read of the contig may start before frontier.
@@ -188,8 +190,17 @@ func (g *Gatherer) tile(index int) *Tile {
 }
 
 func (g *Gatherer) compact(t *Tile) {
-	t.foldInto(&g.spare, g.Limits)
-	t.Reads, g.spare = g.spare, t.Reads
+	limit := g.Limits.tileShapes()
+	if t.sketch != nil {
+		t.thin(limit)
+		if t.cost = totalCost(&t.Reads); t.cost <= limit {
+			return
+		}
+	}
+	var folded model.Reads
+	t.foldInto(&folded, g.Limits)
+	t.Reads.Reset()
+	t.Reads.AppendRange(&folded, 0, folded.Len())
 	t.cost = totalCost(&t.Reads)
 	t.due = max(t.due, t.cost*3/2)
 }
@@ -201,7 +212,7 @@ func (g *Gatherer) advance(frontier int) error {
 		g.open = slices.Delete(g.open, 0, 1)
 		*g.Out, *t = *t, *g.Out
 		const worthKeeping = 256 << 10 // bytes; a deep tile's buffer would lie idle
-		if g.spare = (model.Reads{}); t.Size() <= worthKeeping {
+		if t.Size() <= worthKeeping {
 			g.free = append(g.free, t)
 		}
 		if err := g.Emit(); err != nil {

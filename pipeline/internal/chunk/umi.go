@@ -24,23 +24,17 @@ func CountMolecules(rs *model.Reads) (copies model.Weight) {
 	if molecules == nil {
 		return 0
 	}
-	var counted model.Reads
-	var d model.Draft
-	for r := range rs.All() {
+	for i := range rs.Len() {
+		r := rs.At(i)
 		if r.UMI() == 0 || r.Weight() == 0 {
-			counted.Append(r)
 			continue
 		}
 		m := molecules[key(r)]
 		part := share(m.hundredths, r.Weight(), m.reads)
 		molecules[key(r)] = molecule{m.reads - r.Weight(), m.hundredths - part}
 		copies += r.Weight() - part*hundredth
-		if part > 0 {
-			r.CopyTo(&d)
-			d.Weight = part * hundredth
-			counted.Add(&d)
-		}
+		rs.SetWeight(i, part*hundredth)
 	}
-	*rs = counted
+	rs.Keep(func(r model.Read) bool { return r.UMI() == 0 || r.Weight() > 0 })
 	return copies
 }

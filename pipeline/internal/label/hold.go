@@ -21,11 +21,16 @@ type hold struct {
 	buf     []byte
 }
 
-func (h *hold) add(words []uint32) error {
-	if h.words += len(words); h.words <= heldWords {
-		h.batches = append(h.batches, slices.Clone(words))
-		return nil
+// add gives its own copy of the words if it has one in memory.
+func (h *hold) add(words []uint32) ([]uint32, error) {
+	if h.words += len(words); h.words > heldWords {
+		return nil, h.spill(words)
 	}
+	h.batches = append(h.batches, slices.Clone(words))
+	return h.batches[len(h.batches)-1], nil
+}
+
+func (h *hold) spill(words []uint32) error {
 	if h.file == nil {
 		f, err := os.CreateTemp(h.dir, "endflow-lookahead-*")
 		if err != nil {

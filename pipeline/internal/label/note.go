@@ -49,7 +49,6 @@ const (
 	flanked                          // has the bases around its gaps
 	ready                            // came with its labels
 	joined                           // the next note is its mate
-	taken                            // has left the window of waiting mates
 )
 
 const splicedBit = 1 << 31

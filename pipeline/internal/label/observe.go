@@ -33,7 +33,7 @@ type Observer struct {
 	indels   []uint32 // in each block
 	hard     [2]bool  // hard-clipped on the left and right
 	length   int
-	trimmed  bool // its adapters were removed before it was aligned
+	trimmed  bool // it was searched for adapters before it was aligned, and has no rest of a tail
 	mayStart bool // it may be a start with no oligo to show
 	window   window
 }
@@ -104,7 +104,7 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 	if t.umi != nil {
 		umi = t.umi
 	}
-	o.length, o.trimmed = r.Len(), noted&tagged != 0
+	o.length, o.trimmed = r.Len(), noted&(tagged|namedEnd) == tagged
 	o.mayStart = noted&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
 	left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
 	if umi == nil && (left | right).has(umiOligo) {

@@ -16,6 +16,8 @@ const startClip, namedEndClip, wholeEndClip = maxCapBases, 2, 5
 type Resolver struct {
 	run    *Run
 	tally  tally
+	contig int
+	name   string
 	genome genome
 	known  []Junction
 	mates  [2]mate
@@ -54,9 +56,13 @@ func (r *Resolver) Resolve(run *Run, in *Notes, out *model.Reads) (contig string
 }
 
 func (r *Resolver) visit(run *Run, contig int) (name string, err error) {
-	name, r.genome.sequence, err = run.Contig(contig)
-	r.run, r.known = run, run.Known[name]
-	return name, err
+	if r.run == nil || contig != r.contig {
+		if r.name, r.genome.sequence, err = run.Contig(contig); err != nil {
+			return "", err
+		}
+		r.run, r.contig, r.known = run, contig, run.Known[r.name]
+	}
+	return r.name, nil
 }
 
 func (r *Run) profile(n note) *profile {

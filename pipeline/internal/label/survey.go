@@ -11,9 +11,9 @@ import (
 // mitochondrion weighs no more than any other locus.
 const (
 	windowBits   = 13
-	windowSample = 4096   // records in one window, at first
-	mostSample   = 40_000 // records in all; past it, each window's quota is halved
-	richWindow   = 32     // sampled records that make a window count as a locus
+	windowSample = 2048   // records in one window, at first
+	mostSample   = 10_000 // records in all, besides some for each input; past it, each window's quota is halved
+	richWindow   = 32     // records that make a window count as a locus
 	fullWindow   = 128    // and the most that a window counts for towards enoughSample
 
 	// It stops with enough loci and a large enough sample, or having held too much.
@@ -28,6 +28,8 @@ const (
 type survey struct {
 	contig, window int
 	quota          int
+	borrowed       bool     // the notes on offer will be overwritten
+	offered        int      // in this window, a long read counting for more
 	buckets        []bucket // by input
 	filled         []int    // the inputs seen in this window
 
@@ -49,10 +51,14 @@ func lookAhead(run *Run, in iter.Seq[*Notes], replay func(words []uint32) error)
 	held := hold{dir: run.TempDir}
 	defer held.close()
 	for batch := range in {
-		if err := held.add(batch.words); err != nil {
+		words, err := held.add(batch.words)
+		if err != nil {
 			return err
 		}
-		if s.offer(batch.words) {
+		if s.borrowed = words == nil; s.borrowed {
+			words = batch.words
+		}
+		if s.offer(words) {
 			break
 		}
 	}
@@ -74,7 +80,9 @@ func (s *survey) offer(words []uint32) bool {
 			}
 			s.contig, s.window = n.contig(), window
 		}
-		s.offers++
+		if s.offers, s.offered = s.offers+1, s.offered+1; n.has(lengthy) {
+			s.offered += lengthySample - 1
+		}
 		s.sources = max(s.sources, int(n[atSource])+1)
 		b := &s.buckets[n.input()]
 		if len(b.notes) == 0 {
@@ -83,7 +91,10 @@ func (s *survey) offer(words []uint32) bool {
 		if n.key() > b.limit {
 			continue
 		}
-		if b.notes = append(b.notes, slices.Clone(n)); len(b.notes) >= 2*s.quota+2 {
+		if s.borrowed {
+			n = slices.Clone(n)
+		}
+		if b.notes = append(b.notes, n); len(b.notes) >= 2*s.quota+2 {
 			b.cut(s.quota)
 		}
 	}
@@ -98,6 +109,10 @@ func (b *bucket) cut(quota int) {
 		}
 		return cmp.Or(m.start()-n.start(), slices.Compare(m[:atSource], n[:atSource]), slices.Compare(m[atUMI:], n[atUMI:]))
 	})
+	b.truncate(quota)
+}
+
+func (b *bucket) truncate(quota int) {
 	if len(b.notes) > quota {
 		b.limit = b.notes[quota-1].key()
 		if b.notes[quota].key() == b.limit {
@@ -113,27 +128,22 @@ func (s *survey) closeWindow() {
 		return
 	}
 	slices.Sort(s.filled)
-	size := 0
+	size := s.offered
 	for _, input := range s.filled {
 		b := &s.buckets[input]
 		b.cut(s.quota)
-		for _, n := range b.notes {
-			if size++; n.has(lengthy) {
-				size += lengthySample - 1
-			}
-		}
 		s.held += len(b.notes)
 		s.sample, b.notes = append(s.sample, slices.Clone(b.notes)), b.notes[:0]
 	}
-	s.filled, s.size, s.windows = s.filled[:0], s.size+min(size, fullWindow*len(s.filled)), s.windows+1
+	s.filled, s.offered, s.size, s.windows = s.filled[:0], 0, s.size+min(size, fullWindow*len(s.filled)), s.windows+1
 	if size >= richWindow {
 		s.loci++
 	}
-	for s.held > mostSample && s.quota > 2 {
+	for s.held > mostSample+2*fewRecords*len(s.buckets) && s.quota > 2 {
 		s.quota, s.held = s.quota/2, 0
 		for i, notes := range s.sample {
 			b := bucket{notes: notes}
-			b.cut(s.quota)
+			b.truncate(s.quota)
 			s.sample[i], s.held = b.notes, s.held+len(b.notes)
 		}
 	}
