@@ -14,7 +14,7 @@ BRIEFLY = grep -Ev '^ *(=== |--- PASS|PASS$$)|no test files|no tests to run'
 SHELL = bash
 .SHELLFLAGS = -e -o pipefail -c
 .DELETE_ON_ERROR:
-.PHONY: build demo test test-real lint bench bench-docs pgo install dist testdata clean
+.PHONY: build demo test test-real test-readers lint bench bench-docs pgo install dist testdata clean
 
 build:
 	$(BUILD) -o bin/endflow ./cmd/endflow
@@ -30,6 +30,9 @@ test:
 test-real:
 	@test -d "$(DATA)" || { echo "usage: make test-real DATA=FOLDER (docs/development.md says what it holds)"; exit 2; }
 	ENDFLOW_DATA="$$(cd "$(DATA)" && pwd)" $(TEST) -run '^TestReal' ./... | $(BRIEFLY)
+
+test-readers:
+	$(TEST) -tags readers -run '^TestReaders' ./cmd/endflow | $(BRIEFLY)
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
