@@ -14,7 +14,7 @@ func init() {
 		example: `endflow assemble reads.bam --genome genome.fa -o transcripts.gtf
 			hisat2 -x index -1 r1.fq -2 r2.fq | endflow assemble > transcripts.gtf`,
 		about:  "READS are BAM, SAM, ELR or other assemblies, sorted or not. The kind of library is detected.",
-		common: []string{"output", "genome", "guide", "starts", "ends", "method", "report", "threads"},
+		common: []string{"output", "genome", "guide", "min-confidence", "starts", "ends", "method", "report", "threads"},
 		setup:  setupAssemble,
 	})
 }

@@ -91,6 +91,9 @@ func declareMethodFlags(fs *pflag.FlagSet) func(r *run) (algo.Options, error) {
 		if declare := methodFlags[m]; declare != nil {
 			declare(own, &opt)
 		}
+		if m == algo.Auto || m == algo.Bookend { // the others see no labels
+			own.IntVar(&opt.MinEndSources, "min-end-sources", 0, "keep only transcripts whose start and end both have labels in `N` samples or cells")
+		}
 		anyMethodFlags(own, &opt)
 		own.VisitAll(func(f *pflag.Flag) {
 			if values[f.Name] == nil {
