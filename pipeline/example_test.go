@@ -37,7 +37,7 @@ func ExampleAssemble() {
 // This pipeline has a stage of its own that drops PCR copies, and prints introns in place of GTF.
 func ExampleAssembly() {
 	ctx := context.Background()
-	a, err := pipeline.OpenAssembly(ctx, twoGenes(), pipeline.AssembleOptions{Method: algo.DefaultOptions(algo.Bookend)})
+	a, err := pipeline.OpenAssembly(ctx, twoGenes(), pipeline.AssembleOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

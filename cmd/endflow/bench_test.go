@@ -11,8 +11,8 @@ import (
 )
 
 func TestBenchMeasuresEachStageThenTheWhole(t *testing.T) {
-	reads, stats := "../../testdata/demo/cell.bam", filepath.Join(t.TempDir(), "stats")
-	table := succeed(t, "", "bench", reads, "--method", "bookend", "--sample", "5000", "--stats", stats).stdout
+	reads, stats := demoReads, filepath.Join(t.TempDir(), "stats")
+	table := succeed(t, "", "bench", reads, "--sample", "5000", "--stats", stats).stdout
 	var b pipeline.Benchmark
 	if err := json.Unmarshal([]byte(contentOf(t, stats)), &b); err != nil {
 		t.Fatal(err)
@@ -25,9 +25,10 @@ func TestBenchMeasuresEachStageThenTheWhole(t *testing.T) {
 			t.Errorf("%+v", m)
 		}
 	}
-	lines := succeed(t, "", "bench", reads, "--method", "bookend", "--benchstat", "-p", "3").stdout
+	lines := succeed(t, "", "bench", reads, "--benchstat", "-p", "3").stdout
 	if !regexp.MustCompile(`^(BenchmarkStage/\w+-3\t12000(\t[0-9.]+ \S+)+\n){10}$`).MatchString(lines) {
 		t.Error(lines)
 	}
-	expect(t, failed, "not a pipe", "", "bench", "-", "--method", "bookend")
+	expect(t, failed, "not a pipe", "", "bench", "-")
+	expect(t, failed, "cannot write", "", "bench", demoReads, "-o", filepath.Join(stats, "table"))
 }
