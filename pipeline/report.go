@@ -215,7 +215,7 @@ func evaluationPanels(results []evaluate.Result) []report.Panel {
 			levels = append(levels, row)
 		}
 		if c := r.Curve; c != nil {
-			line := report.Series{Name: name, Colour: i}
+			line := report.Series{Name: name, Colour: i, Dot: true}
 			for _, p := range c.Points {
 				line.X, line.Y = append(line.X, p.Sensitivity), append(line.Y, p.Precision)
 			}

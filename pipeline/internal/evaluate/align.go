@@ -28,7 +28,7 @@ type Sequences struct {
 // Limits say which alignments count for REF-EVAL.
 type Limits struct {
 	MinIdentity, MaxIndel float64 // of the whole of both sequences, for a contig to match
-	MinSegment            int     // shorter alignments are left out of the nucleotide figures
+	MinSegment            int     // an alignment that is shorter, or is cut shorter, is left out of the nucleotide figures
 	StrandSpecific        bool
 }
 
@@ -49,8 +49,8 @@ func (s Sequences) Measure(alignments []Alignment, lim Limits) RefEval {
 			edges[a.A] = append(edges[a.A], a.B)
 		}
 	}
-	_, contigs := maximumMatching(edges, len(s.SizeB))
-	bases := s.subtract(slices.DeleteFunc(alignments, func(a Alignment) bool { return a.length() < lim.MinSegment }))
+	contigs := maximumMatching(edges, len(s.SizeB))
+	bases := s.subtract(alignments, lim.MinSegment)
 	return RefEval{
 		Contig:     newLevel(contigs, len(s.SizeB), contigs, len(s.SizeA)),
 		Nucleotide: newLevel(bases, sum(s.SizeB), bases, sum(s.SizeA)),
@@ -142,7 +142,7 @@ func (a Alignment) without(taken []model.Span, ofA bool) []Segment {
 // subtract takes the alignment with the most identical bases, cuts what it covers from
 // all others, and so on, and counts the identical bases taken. Cutting only lowers a
 // priority, so it can wait until an alignment reaches the top.
-func (s Sequences) subtract(alignments []Alignment) (identical int) {
+func (s Sequences) subtract(alignments []Alignment, shortest int) (identical int) {
 	queue := make(priorities, len(alignments))
 	for i, a := range alignments {
 		queue[i] = priority{i, s.identical(a), s.SizeA[a.A] + s.SizeB[a.B]}
@@ -155,6 +155,9 @@ func (s Sequences) subtract(alignments []Alignment) (identical int) {
 		a.Segments = a.without(takenA[a.A], true)
 		a.Segments = a.without(takenB[a.B], false)
 		n := s.identical(*a)
+		if a.length() < shortest {
+			n = 0
+		}
 		if n > 0 && n < top.identical {
 			top.identical = n
 			heap.Fix(&queue, 0)

@@ -98,8 +98,7 @@ func (c contig) matchEnds(tolerance int, matched map[*model.Transcript]bool) int
 			}
 		}
 	}
-	_, size := maximumMatching(edges, len(c.reference))
-	return size
+	return maximumMatching(edges, len(c.reference))
 }
 
 func (c contig) bases() Level {

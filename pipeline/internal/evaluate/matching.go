@@ -1,9 +1,9 @@
 package evaluate
 
 // maximumMatching pairs as many left vertices as it can with right ones, where
-// edges lists each left vertex's neighbours. It gives each right vertex's partner, or -1.
-func maximumMatching(edges [][]int, right int) (partner []int, size int) {
-	partner = make([]int, right)
+// edges lists each left vertex's neighbours. It gives the number of pairs.
+func maximumMatching(edges [][]int, right int) (size int) {
+	partner := make([]int, right)
 	for j := range partner {
 		partner[j] = -1
 	}
@@ -34,5 +34,5 @@ func maximumMatching(edges [][]int, right int) (partner []int, size int) {
 			round++
 		}
 	}
-	return partner, size
+	return size
 }

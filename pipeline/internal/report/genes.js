@@ -24,7 +24,7 @@ function choose(node, among) {
 }
 
 const listed = 100; // genes in the list at once
-const plot = { left: 44, right: 690, width: 960, top: 20, depth: 100, row: 20 };
+const plot = { left: 44, right: 690, width: 960, top: 20, depth: 100, row: 31 };
 const peakKinds = [["start", "c0"], ["cap", "c2"], ["end", "c1"]];
 
 async function unpack(base64) {
@@ -135,9 +135,9 @@ function showGene(gene) {
     picture.append(drawReads(gene, edges, x));
     y = plot.top + plot.depth;
   }
-  for (const isoform of gene.isoforms) picture.append(drawIsoform(isoform, false, x, (y += plot.row + 8)));
-  for (const isoform of gene.known ?? []) picture.append(drawIsoform(isoform, true, x, (y += plot.row + 8)));
-  picture.setAttribute("viewBox", `0 0 ${plot.width} ${y + plot.row}`);
+  for (const isoform of gene.isoforms) picture.append(drawIsoform(isoform, false, x, (y += plot.row)));
+  for (const isoform of gene.known ?? []) picture.append(drawIsoform(isoform, true, x, (y += plot.row)));
+  picture.setAttribute("viewBox", `0 0 ${plot.width} ${y + plot.row / 2}`);
   const [start, end] = spanOf(gene);
   const facts = [
     gene.name && gene.name !== gene.id && gene.id,

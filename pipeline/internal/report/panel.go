@@ -77,7 +77,8 @@ func Shares[N int | int64 | float64](counts map[string]N) (shares []Share) {
 type Series struct {
 	Name   string
 	X, Y   []float64
-	Colour int // of the page's eight
+	Colour int  // of the page's eight
+	Dot    bool // on its last point
 }
 
 type chart struct {
@@ -95,6 +96,7 @@ type line struct {
 	Name, Points string
 	Colour       int
 	X, Y         float64 // of its last point
+	Dot          bool
 }
 
 // The plot's edges within the template's 420 by 230 picture.
@@ -115,7 +117,7 @@ func Lines(title, note, xLabel, yLabel string, series []Series) Panel {
 	c.XTicks, x = axis(xMost, plotLeft, plotRight)
 	c.YTicks, y = axis(yMost, plotBottom, plotTop)
 	for _, s := range series {
-		l := line{Name: s.Name, Colour: s.Colour % 8}
+		l := line{Name: s.Name, Colour: s.Colour % 8, Dot: s.Dot}
 		for i := range s.X {
 			l.X, l.Y = x(s.X[i]), y(s.Y[i])
 			l.Points += fmt.Sprintf("%g,%g ", l.X, l.Y)

@@ -102,7 +102,7 @@ func newPlateMap(cells []Cell) *plateMap {
 }
 
 // wellName finds a well such as B7 or B07, set off from any other text.
-var wellName = regexp.MustCompile(`(?:^|[^A-Za-z0-9])([A-P])(0?[1-9]|1[0-9]|2[0-4])(?:$|[^A-Za-z0-9])`)
+var wellName = regexp.MustCompile(`(?:^|[^A-Za-z0-9])([A-P])(0?[1-9]|1[0-9]|2[0-4])(?:$|[^A-Za-z0-9.]|\.\D)`)
 
 // placeByWell puts each cell in its well, or the one that its name holds, and reports whether all have one.
 // A well that recurs starts another plate.
