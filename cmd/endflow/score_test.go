@@ -55,7 +55,7 @@ func TestScoreOnAGenome(t *testing.T) {
 	if piped := scoreLines(t, sam, "--genome", genome, whole, "-p", "4"); fmt.Sprint(piped) != fmt.Sprint(best) {
 		t.Errorf("sorted BAM gave\n%v\nand SAM by name\n%v", best, piped)
 	}
-	expectFigures(t, best, "Number_of_reads=3000")
+	expectFigures(t, best, fmt.Sprint("Number_of_reads=", strings.Count(sam, "\nbulk")/2))
 	worse := scoreLines(t, "", "--genome", genome, padded, bam, "--trim", trimmed, "--impacts", impacts, "--report", page)
 	worst := scoreLines(t, "", "--genome", genome, halved, bam)
 	if a, b, c := figureOf(t, best, "Score"), figureOf(t, worse, "Score"), figureOf(t, worst, "Score"); a <= b || b <= c {
