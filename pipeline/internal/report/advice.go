@@ -13,6 +13,7 @@ import (
 const (
 	fewTranscripts   = 20  // shares of fewer say nothing
 	lostReads        = 0.5 // of all reads
+	oneGene          = 0.4 // of all reads
 	mostlyUnspliced  = 0.6 // of transcripts
 	strandless       = 0.1 // of spliced transcripts
 	mostlyUnknown    = 0.5 // of transcripts, sharing no exon with the reference
@@ -43,15 +44,9 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 	}
 	lost(run.Records, "alignment records", "Check the aligner's log, that the genome is the right one, and the library for rRNA.")
 	lost(run.Reads, "reads", "Unspliced RNA, DNA and thinly covered genes all do this. Look in the gene view for coverage that no transcript explains.")
-	if lib := run.Library; lib != nil && lib.Short && !lib.Long && !lib.Labelled() {
-		missing, which := "start or end", "both ends"
-		if lib.StartRate > 0 || lib.StartLibrary {
-			missing, which = "end", "3′ ends"
-		} else if lib.EndRate > 0 || lib.EndLibrary {
-			missing, which = "start", "5′ ends"
-		}
-		say("That is normal for bulk RNA-seq, where --starts and --ends can add CAGE or 3′ libraries. For Smart-seq, align untrimmed reads with soft clipping, or run endflow label first.",
-			"The reads have too few %s labels to use, so %s of transcripts rest on coverage and are approximate.", missing, which)
+	if s.genes >= fewTranscripts && s.mostReads > oneGene*total(run.Reads) && total(run.Reads) > 0 {
+		say("It is the first in the gene view. If it is rRNA, mitochondrial RNA or a repeat, it makes every other gene's TPM too low.",
+			"One gene has %s of all the reads.", Percent(s.mostReads/total(run.Reads)))
 	}
 	if n := float64(s.transcripts); n >= fewTranscripts {
 		if unspliced := 1 - float64(s.spliced)/n; unspliced > mostlyUnspliced && s.oriented > 0 {
@@ -81,14 +76,29 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 	if ends := body.labels[endPeak][:]; sum(ends) > fewTranscripts && sum(ends[bodySteps-fifth:]) < labelsAtTheirEnd*sum(ends) {
 		say("Oligo-dT may be priming on A-rich stretches. Give --genome to mask them.", "Most end labels lie inside genes, not at their 3′ ends.")
 	}
+	return advice
+}
+
+// notices are what is worth knowing, but is no fault.
+func notices(run Run) (list []string) {
+	if lib := run.Library; lib != nil && lib.Short && !lib.Long && !lib.Labelled() {
+		missing, which := "start or end", "both ends"
+		if lib.StartRate > 0 || lib.StartLibrary {
+			missing, which = "end", "3′ ends"
+		} else if lib.EndRate > 0 || lib.EndLibrary {
+			missing, which = "start", "5′ ends"
+		}
+		list = append(list, fmt.Sprintf("The reads have too few %s labels, so %s of transcripts rest on coverage and are approximate. ", missing, which)+
+			"That is normal for bulk RNA-seq, where --starts and --ends can add CAGE or 3′ libraries. "+
+			"For Smart-seq, align untrimmed reads with soft clipping, or run endflow label first.")
+	}
 	for i, w := range run.Warnings {
 		if i == warningsShown {
-			say("", "The run printed %d more warnings.", len(run.Warnings)-i)
-			break
+			return append(list, fmt.Sprintf("The run printed %d more warnings.", len(run.Warnings)-i))
 		}
-		say("", "Warning: %s", w)
+		list = append(list, "Warning: "+w)
 	}
-	return advice
+	return list
 }
 
 func some(names []string) string {

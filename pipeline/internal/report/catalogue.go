@@ -24,7 +24,8 @@ var lengthEdges = [...]int{300, 500, 1000, 1500, 2000, 3000, 5000, 10000}
 type summary struct {
 	transcripts, genes, bases  int
 	spliced, splicedUnstranded int
-	oriented                   int // none are among plain sequences
+	mostReads                  float64 // of any one gene
+	oriented                   int     // none are among plain sequences
 	lengths                    [len(lengthEdges) + 1]float64
 	exons                      [11]float64 // the last is for any more
 	confidence                 [10]float64
@@ -156,7 +157,7 @@ func (c *catalogue) add(transcripts []model.Transcript, impacts []float64) {
 			}
 			c.extend(g, &transcripts[i], impact)
 		}
-		g.Reads = rounded(g.Reads)
+		g.Reads, c.mostReads = rounded(g.Reads), max(c.mostReads, g.Reads)
 		c.genes, c.kept = c.genes+1, append(c.kept, g)
 		if len(c.kept) > c.limit+c.limit/4 {
 			c.best()
@@ -178,6 +179,8 @@ func (c *catalogue) extend(g *gene, t *model.Transcript, impact *float64) {
 		for _, ref := range match.Refs {
 			if match.Class.SharesExons() {
 				g.Name = cmp.Or(g.Name, ref.GeneName, ref.GeneID)
+			} else if !slices.ContainsFunc(ref.Exons, func(e model.Span) bool { return e.Overlap(t.Span()) > 0 }) {
+				continue // only an intron would show
 			}
 			if len(g.Known) < maxReferences && !slices.ContainsFunc(g.Known, func(k isoform) bool { return k.ID == ref.ID }) {
 				g.Known = append(g.Known, newIsoform(ref))

@@ -80,7 +80,8 @@ function drawReads(gene, edges, x) {
     svg("rect", { class: colour, x: plot.right + 14, y: plot.top + 18 * row, width: 10, height: 10 }),
     svg("text", { x: plot.right + 30, y: plot.top + 18 * row + 10 }, text));
   if (gene.coverage) {
-    const steps = [...gene.coverage].map((letter, i) => `V${base - plot.depth * ((letter.charCodeAt(0) - 63) / 63) ** 2}H${x(edges[i + 1])}`);
+    const power = byId("root").checked ? 1 : 2; // the letters spell square roots
+    const steps = [...gene.coverage].map((letter, i) => `V${base - plot.depth * ((letter.charCodeAt(0) - 63) / 63) ** power}H${x(edges[i + 1])}`);
     group.append(
       svg("path", { class: "depth", d: `M${plot.left} ${base}${steps.join("")}V${base}Z` }),
       svg("text", { x: plot.left - 5, y: plot.top + 8, "text-anchor": "end" }, (gene.depth ?? 0).toLocaleString("en", { notation: "compact" })),
@@ -182,7 +183,7 @@ function startGenes(genes) {
     byId("list").firstChild?.click();
   };
   byId("search").oninput = update;
-  byId("to-scale").onchange = () => shown && showGene(shown);
+  byId("to-scale").onchange = byId("root").onchange = () => shown && showGene(shown);
   update();
 }
 

@@ -34,6 +34,7 @@ type page struct {
 	Command, Inputs, Subject string
 	Tiles                    []Tile
 	Advice                   []Advice
+	Notices                  []string
 	Plate                    *plateMap
 	Panels                   []Panel
 	Genes                    geneList
@@ -73,7 +74,7 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	if s.transcripts > 0 {
 		tile(float64(s.bases)/float64(s.transcripts), "nt long on average")
 	}
-	p.Advice = advise(run, s, body, p.Plate)
+	p.Advice, p.Notices = advise(run, s, body, p.Plate), notices(run)
 	p.Panels = slices.Concat(run.Panels,
 		[]Panel{Bars("Where the reads went", "", run.Reads), recordPanel(run), labelPanel(run)}, body.panels(), s.panels(),
 		[]Panel{Bars("Models dropped", "Candidates that each filter removed.", run.Models), timePanel(run)})
@@ -88,12 +89,15 @@ func recordPanel(run Run) Panel {
 	return Bars("Alignment records", "Each mate and each further alignment is a record.", run.Records)
 }
 
+// chanceLabels is the share of reads whose clipped bases look like a label by accident.
+const chanceLabels = 0.0002
+
 func labelPanel(run Run) Panel {
 	all := cmp.Or(run.Labelled, total(run.Reads))
-	if all == 0 || run.Labels == nil {
+	if total(run.Labels) < chanceLabels*all || all == 0 {
 		return Panel{}
 	}
-	p := Panel{Title: "End labels", Note: "Reads that show where an RNA starts or ends, as a share of all. Masked ones look like artifacts of priming."}
+	p := Panel{Title: "End labels", Note: "Reads that show where an RNA starts or ends, as a share of all. Any that look like artifacts are masked."}
 	p.Bars = bars(run.Labels, Count, false)
 	for i := range p.Bars {
 		p.Bars[i].Share = Percent(run.Labels[i].Count / all)

@@ -155,7 +155,7 @@ func TestAdvice(t *testing.T) {
 		"":                    advise(Run{Reads: []Share{{"used", 9}, {"lost", 1}}}, &sound, new(bodyProfile), newPlateMap(plate()[10:90])),
 		"no transcripts":      advise(Run{}, new(summary), new(bodyProfile), nil),
 		"“unmapped”, at 80":   advise(Run{Records: []Share{{"used", 1}, {"other", 1}, {"unmapped", 8}}}, &sound, new(bodyProfile), nil),
-		"too few end labels":  advise(Run{Library: &model.Library{Short: true, StartRate: 0.1}}, &sound, new(bodyProfile), nil),
+		"One gene has 50":     advise(Run{Reads: []Share{{"used", 10}}}, &summary{transcripts: 100, genes: 50, mostReads: 5}, new(bodyProfile), nil),
 		"90.0% of the transc": advise(Run{}, &summary{transcripts: 100, oriented: 10, spliced: 10}, new(bodyProfile), nil),
 		"to the 3′ end":       advise(Run{}, &sound, &leaning, nil),
 		"end labels lie":      advise(Run{}, &sound, &inside, nil),
@@ -163,5 +163,9 @@ func TestAdvice(t *testing.T) {
 		if want == "" && len(got) > 0 || want != "" && (len(got) != 1 || !strings.Contains(got[0].Problem, want)) {
 			t.Errorf("got %v, want %q", got, want)
 		}
+	}
+	got := notices(Run{Library: &model.Library{Short: true, StartRate: 0.1}, Warnings: make([]string, 10)})
+	if len(got) != 8 || !strings.Contains(got[0], "too few end labels") || !strings.Contains(got[7], "4 more") {
+		t.Errorf("notices: %q", got)
 	}
 }

@@ -35,10 +35,17 @@ var baseCode = [256]byte{'A': 1, 'C': 2, 'G': 4, 'T': 8}
 // A tally counts cells as they are stored, for forward and for reverse alignments.
 type tally [2][cells]int64
 
-func (t *tally) add(u *tally) {
+func (t *tally) add(u *counter) {
 	for strand := range t {
-		for c, n := range &u[strand] {
+		for c, n := range &u.single[strand] {
 			t[strand][c] += n
+		}
+		for matches := range byte(2) {
+			for i, n := range &u.double[strand][matches] {
+				first, second := byte(1)<<(i>>2&3), byte(1)<<(i&3)
+				t[strand][newCell(byte(i>>10), matches*first, first)] += n
+				t[strand][newCell(byte(i>>4&63), matches*second, second)] += n
+			}
 		}
 	}
 }
@@ -135,20 +142,49 @@ func (r *read) cell(i int) cell {
 	return newCell(r.qualities[i], baseCode[r.facing[i]], r.packed[i>>1]>>(4*(^i&1))&15)
 }
 
-// count adds the read's cells to t, and gives the number of mismatches.
-func (r *read) count(t *tally) (mismatches int) {
-	counts, qualities, facing := &t[r.strand&1], r.qualities, r.facing[:len(r.qualities)]
-	for j, pair := range r.packed[:len(qualities)/2] {
-		codes := baseCode[facing[2*j]]<<4 | baseCode[facing[2*j+1]]
-		counts[newCell(qualities[2*j], codes>>4, pair>>4)]++
-		counts[newCell(qualities[2*j+1], codes&15, pair&15)]++
-		if codes != pair {
-			mismatches += r.cell(2*j).mismatch() + r.cell(2*j+1).mismatch()
+// A counter is a tally that takes most bases two at a time: those that both match,
+// or are both noise, and are A, C, G or T of quality below 64.
+type counter struct {
+	single tally
+	// double is indexed by strand, by whether they match, and by the two qualities and two bases.
+	double [2][2][1 << 16]int64
+}
+
+// plainPair gives two packed bases two bits each, or 255 if either is not A, C, G or T.
+var plainPair = func() (table [256]byte) {
+	for pair := range table {
+		first, second := byte(pair>>4), byte(pair&15)
+		if table[pair] = 255; bits.OnesCount8(first) == 1 && bits.OnesCount8(second) == 1 {
+			table[pair] = byte(bits.TrailingZeros8(first)<<2 | bits.TrailingZeros8(second))
 		}
 	}
-	if last := len(qualities) - 1; last%2 == 0 {
-		counts[r.cell(last)]++
-		mismatches += r.cell(last).mismatch()
+	return table
+}()
+
+// count adds the read's cells to t, and gives the number of mismatches.
+func (r *read) count(t *counter) (mismatches int) {
+	single := func(i int) {
+		c := r.cell(i)
+		t.single[r.strand&1][c]++
+		mismatches += c.mismatch()
+	}
+	double, qualities := &t.double[r.strand&1], r.qualities
+	facing := r.facing[:len(qualities)]
+	for i := 1; i < len(qualities); i += 2 {
+		pair, codes := r.packed[i>>1], baseCode[facing[i-1]]<<4|baseCode[facing[i]]
+		plain, q, s := uint16(plainPair[pair]), uint16(qualities[i-1]), uint16(qualities[i])
+		switch common := plain|(q|s)>>2 < 16; {
+		case common && codes == pair:
+			double[1][q<<10|s<<4|plain]++
+		case common && codes == 0:
+			double[0][q<<10|s<<4|plain]++
+		default:
+			single(i - 1)
+			single(i)
+		}
+	}
+	if len(qualities)%2 == 1 {
+		single(len(qualities) - 1)
 	}
 	return mismatches
 }

@@ -161,7 +161,7 @@ const batchBytes = 128 << 10
 type worker struct {
 	read
 	blocks []model.Span
-	tally  *tally
+	tally  *counter
 }
 
 // A pass is one reading of the alignments.
@@ -198,7 +198,7 @@ func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in i
 		return err
 	}
 	var mu sync.Mutex
-	var tallies []*tally
+	var tallies []*counter
 	_, err = stage.Run(ctx, lim, func(f *stage.Flow) {
 		batches := stage.Source(f, "decode", func(_ context.Context, out *batch) error {
 			for len(out.data) < batchBytes {
@@ -215,7 +215,7 @@ func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in i
 		})
 		placed := stage.MapWith[worker, batch, T, P](batches, "place", func(_ context.Context, w *worker, in *batch, out *T) error {
 			if w.tally == nil {
-				w.tally = new(tally)
+				w.tally = new(counter)
 				mu.Lock()
 				tallies = append(tallies, w.tally)
 				mu.Unlock()

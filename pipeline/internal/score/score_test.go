@@ -199,3 +199,25 @@ func TestGrouperSpills(t *testing.T) {
 		t.Errorf("%d groups, %v", groups, err)
 	}
 }
+
+func TestCounterAgainstSingleBases(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	fast, got, want := new(counter), new(tally), new(tally)
+	for range 2000 {
+		r, wrong := read{strand: rng.IntN(2)}, 0
+		for range rng.IntN(20) {
+			r.qualities, r.facing = append(r.qualities, byte(rng.IntN(70))), append(r.facing, "AACC\x00\x00GTN"[rng.IntN(9)])
+			r.packed = append(r.packed, []byte{0x11, 0x12, 0x21, 0x48, 0x1f}[rng.IntN(5)])
+		}
+		for i := range r.qualities {
+			want[r.strand][r.cell(i)]++
+			wrong += r.cell(i).mismatch()
+		}
+		if n := r.count(fast); n != wrong {
+			t.Fatalf("%d mismatches, want %d", n, wrong)
+		}
+	}
+	if got.add(fast); *got != *want {
+		t.Error("the counts differ")
+	}
+}
