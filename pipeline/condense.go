@@ -38,6 +38,10 @@ func Condense(ctx context.Context, inputs []Input, w io.Writer, opt CondenseOpti
 	if opt.Method.Method != algo.Bookend || opt.Decode.CellTag != "" {
 		return nil, errors.New("condensing takes one cell at a time, and the bookend method")
 	}
+	if !slices.ContainsFunc(inputs, func(in Input) bool { return in.Role == Bodies }) {
+		// Ends cover nothing between them, so a gap must not part those of one cluster.
+		opt.Method.MaxGap = max(opt.Method.MaxGap, opt.Method.Bookend.EndCluster)
+	}
 	a, err := OpenAssembly(ctx, inputs, AssembleOptions{
 		Decode: opt.Decode, Label: opt.Label, Chunk: opt.Chunk, Method: opt.Method, Genome: opt.Genome,
 		Limits: opt.Limits, TempDir: opt.TempDir, Warn: opt.Warn,

@@ -53,7 +53,7 @@ func bookendMatches(models, wanted []model.Transcript, slack int) (n int) {
 	return n
 }
 
-func bookendFile(t *testing.T, name string, write func(io.Writer) error) string {
+func bookendWritten(t *testing.T, name string, write func(io.Writer) error) string {
 	t.Helper()
 	var b bytes.Buffer
 	if err := write(&b); err != nil {
@@ -64,13 +64,13 @@ func bookendFile(t *testing.T, name string, write func(io.Writer) error) string 
 
 func bookendLibrary(t *testing.T, w *simulate.World, lib simulate.Library) string {
 	lib.Format = "bam"
-	return bookendFile(t, fmt.Sprintf("%s%d.bam", lib.Protocol, lib.Sample), func(to io.Writer) error { return w.Sequence(to, lib) })
+	return bookendWritten(t, fmt.Sprintf("%s%d.bam", lib.Protocol, lib.Sample), func(to io.Writer) error { return w.Sequence(to, lib) })
 }
 
 func TestBookendWithAndWithoutEnds(t *testing.T) {
 	w := simulate.NewWorld(simulate.RandomGenes(30, 7), 1, 7)
 	bulk := bookendLibrary(t, w, simulate.Library{Protocol: "bulk", Fragments: 15000})
-	guides := bookendFile(t, "truth.bed", w.WriteTruth)
+	guides := bookendWritten(t, "truth.bed", w.WriteTruth)
 	truth := bookendParse(t, contentOf(t, guides))
 	starts := bookendLibrary(t, w, simulate.Library{Protocol: "cage", Fragments: 4000, Sample: 2})
 	ends := bookendLibrary(t, w, simulate.Library{Protocol: "threeprime", Fragments: 4000, Sample: 3})
@@ -112,7 +112,7 @@ func TestCondenseAndMetaAssembly(t *testing.T) {
 		gtf := succeed(t, "", "assemble", "--method", "bookend", bam).stdout
 		assemblies = append(assemblies, tempFile(t, fmt.Sprintf("cell%d.gtf", cell), gtf))
 	}
-	truth := bookendParse(t, contentOf(t, bookendFile(t, "truth.bed", w.WriteTruth)))
+	truth := bookendParse(t, contentOf(t, bookendWritten(t, "truth.bed", w.WriteTruth)))
 	alone, pooled := bookendMatches(bookendModels(t, cells[0]), truth, 100), bookendMatches(bookendModels(t, cells...), truth, 100)
 	meta := bookendModels(t, append(condensed, "--use-sources")...)
 	if n := bookendMatches(meta, truth, 100); n <= alone || 10*n < 8*pooled {
@@ -155,19 +155,24 @@ func bookendRealData(t *testing.T, name string) string {
 
 func TestRealGenesOnOppositeStrands(t *testing.T) {
 	dir := bookendRealData(t, "real/smartseq2-locus")
-	models := bookendModels(t, filepath.Join(dir, "reads.bam"), "--genome", filepath.Join(dir, "genome.fa.gz"))
-	truth := bookendParse(t, contentOf(t, filepath.Join(dir, "truth.bed.gz")))
-	for _, strand := range []model.Strand{model.Plus, model.Minus} {
-		gene := slices.DeleteFunc(slices.Clone(truth), func(known model.Transcript) bool { return known.Strand != strand })
-		if bookendMatches(models, gene, 100) == 0 {
-			t.Errorf("the gene on strand %v is not among %+v", strand, models)
+	reads := filepath.Join(dir, "reads.bam")
+	outlines := func(ts []model.Transcript) []model.Transcript {
+		for i := range ts {
+			ts[i].Exons = []model.Span{ts[i].Span()}
+		}
+		return ts
+	}
+	truth := outlines(bookendParse(t, contentOf(t, filepath.Join(dir, "truth.bed.gz"))))
+	for _, args := range [][]string{{reads}, {reads, "--genome", filepath.Join(dir, "genome.fa.gz")}} {
+		if models := outlines(bookendModels(t, args...)); bookendMatches(models, truth, 100) != len(truth) {
+			t.Errorf("%v gave %+v, want the ends of %+v", args, models, truth)
 		}
 	}
 }
 
 func TestRealBookendAgreesWithItsNamesake(t *testing.T) {
-	theirs := bookendParse(t, contentOf(t, bookendRealData(t, "bookend/assembly.gtf")))
-	ours := bookendModels(t, bookendRealData(t, "bookend/reads.elr"), "--min_intron_len", "50")
+	theirs := bookendParse(t, contentOf(t, bookendFile(t, "assembly.gtf")))
+	ours := bookendModels(t, bookendFile(t, "reads.elr"), "--min_intron_len", "50")
 	// One start has several peaks within 200 bases.
 	if n := bookendMatches(ours, theirs, 200); n != len(theirs) || len(ours) != n || bookendMatches(ours, theirs, 0) < n-1 {
 		t.Errorf("got %+v, want %+v", ours, theirs)
