@@ -53,14 +53,17 @@ func newErrorModel(rate float64) errorModel {
 	return m
 }
 
-// blindCost guesses the cost of moving a read from one junction to another when
-// there are no bases to compare: a gap for the change in length, a mismatch if both sides move.
+// wobbleTail is the power by which misplaced junctions get rarer with distance. They fall off far
+// more slowly than gaps do, as the aligner takes the next splice motif wherever that is.
+const wobbleTail = 1.5
+
+// blindCost guesses the cost of moving a read from one junction to another when there are no bases to compare.
 func (m *errorModel) blindCost(from, to model.Span) float64 {
-	cost := int32(0)
+	cost := m.deletion[1]
 	if from.Start != to.Start && from.End != to.End {
-		cost = m.mismatch / 2
+		cost += m.mismatch / 2
 	}
-	return float64(cost+m.deletion[1]+m.moreDeletion*int32(shift(from, to)-1)) / nat
+	return float64(cost)/nat + wobbleTail*math.Log(float64(shift(from, to)))
 }
 
 // An aligner fits all of a read's bases, at most 64, to any part of a template. Bases are two-bit codes.

@@ -101,17 +101,23 @@ func (c *corrector) tryMotifs(s *site) {
 	s.crossings, s.heir, best.intron = nil, best, true
 }
 
+// motifs are the first and last two bases of introns, as the plus strand reads.
+var motifs = []struct {
+	left, right string
+	strand      model.Strand
+	major       bool
+}{
+	{"GT", "AG", model.Plus, true}, {"GC", "AG", model.Plus, false}, {"AT", "AC", model.Plus, false},
+	{"CT", "AC", model.Minus, true}, {"CT", "GC", model.Minus, false}, {"GT", "AT", model.Minus, false},
+}
+
 // motifsNear gives the other junctions near s that have a splice motif of its strand.
 func (c *corrector) motifsNear(s *site) (near []*site) {
 	strand := c.Reads.At(int(s.crossings[0].read)).Strand()
 	c.bases = c.Sequence.Bases(c.bases[:0], model.Span{Start: s.Start - motifReach, End: s.Start + motifReach + 2})
 	c.bases = c.Sequence.Bases(c.bases, model.Span{Start: s.End - motifReach - 2, End: s.End + motifReach})
 	lefts, rights := c.bases[:len(c.bases)/2], c.bases[len(c.bases)/2:]
-	for _, m := range []struct {
-		left, right string
-		strand      model.Strand
-		major       bool
-	}{{"GT", "AG", model.Plus, true}, {"GC", "AG", model.Plus, false}, {"CT", "AC", model.Minus, true}, {"CT", "GC", model.Minus, false}} {
+	for _, m := range motifs {
 		for i := 0; i+2 <= len(lefts) && m.strand != -strand; i++ {
 			for j := 0; j+2 <= len(rights) && string(lefts[i:i+2]) == m.left; j++ {
 				intron := model.Span{Start: s.Start - motifReach + i, End: s.End - motifReach + j}
