@@ -6,8 +6,9 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// maxPathsPerNode ends the search: by then further paths only shuffle the same reads.
-const maxPathsPerNode = 10
+// The search ends when a node is in this many paths, or this many paths were
+// found again: by then further ones only shuffle the same reads.
+const maxPathsPerNode, maxRepeats = 10, 10
 
 // Greedy adds the best path through the heaviest unassigned node until few reads are left (13).
 func (p *problem) Greedy() {
@@ -40,7 +41,7 @@ func (g *graph) findPaths() {
 	}
 	g.assignWeights()
 	walker := walker{graph: g}
-	for {
+	for repeats := 0; repeats < maxRepeats; {
 		seed, free := g.heaviest()
 		if seed == nil || free <= g.MinProportion*total {
 			return
@@ -49,6 +50,7 @@ func (g *graph) findPaths() {
 		path := walker.walk(seed)
 		g.cutBack(path)
 		if slices.ContainsFunc(g.paths, func(old *node) bool { return old.equal(&path.row) }) {
+			repeats++
 			continue
 		}
 		crowd := g.addPath(path)

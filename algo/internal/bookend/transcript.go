@@ -62,6 +62,9 @@ func (p *problem) transcript(path *node) model.Transcript {
 	for _, s := range path.mix {
 		t.SourceCoverage = append(t.SourceCoverage, model.SourceShare{Source: int(s.source), Coverage: s.bases / path.length})
 	}
+	if p.UseSources && !p.manySources() {
+		t.SourceCoverage = []model.SourceShare{{Coverage: t.Coverage}}
+	}
 	return t
 }
 

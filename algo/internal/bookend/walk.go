@@ -53,14 +53,13 @@ func (w *walker) walk(seed *node) *node {
 	}
 	w.path, w.open = &node{row: seed.clone()}, append(w.open[:0], w.nodes...)
 	for _, n := range w.nodes {
-		n.barred, n.available = false, 1
+		n.barred = false
 	}
 	w.path.load, w.path.length = seed.load, seed.length
-	for _, n := range seed.inner {
-		n.available = w.claim(n)
-	}
+	w.claimWithin(&w.path.row)
 	w.path.load = load{}
 	for w.absorb(); w.extend(); {
+		w.claimWithin(&w.path.row)
 		w.absorb()
 	}
 	clear(w.sum[w.path.lo : w.path.hi+1])
@@ -82,6 +81,18 @@ func (w *walker) absorb() {
 		return true
 	})
 	path.mix, path.length = path.mix.tidy(), w.lengthOf(&path.row)
+}
+
+// claimWithin works out how much the path can claim of each open node within r.
+func (w *walker) claimWithin(r *row) {
+	for _, n := range w.open {
+		if n.lo > r.hi {
+			break
+		}
+		if n.within(r) {
+			n.available = w.claim(n)
+		}
+	}
 }
 
 // claim is the part of n that the growing path would win from the paths that hold it (11).
