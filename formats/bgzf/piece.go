@@ -1,14 +1,12 @@
 package bgzf
 
 import (
-	"bytes"
 	"errors"
 	"hash/crc32"
-	"io"
 	"slices"
 	"sync"
 
-	"github.com/klauspost/compress/flate"
+	"github.com/endflow/endflow/formats/bgzf/internal/inflate"
 )
 
 // A Piece is a stretch of a stream, not yet inflated. The zero value is empty.
@@ -26,25 +24,26 @@ func (p *Piece) Size() int { return cap(p.plain) + cap(p.blocks) }
 func (p *Piece) Reset() { *p = Piece{plain: p.plain[:0], blocks: p.blocks[:0]} }
 
 // inflaters are shared, so that their number follows the workers and not the open files.
-var inflaters = sync.Pool{New: func() any { return flate.NewReader(nil) }}
+var inflaters = sync.Pool{New: func() any { return new(inflate.Decoder) }}
 
 // AppendTo inflates the piece, checks it and appends it to dst.
 // Different pieces may be inflated at the same time.
 func (p *Piece) AppendTo(dst []byte) ([]byte, error) {
-	f := inflaters.Get().(io.Reader)
+	f := inflaters.Get().(*inflate.Decoder)
 	defer inflaters.Put(f)
 	dst = append(slices.Grow(dst, p.size), p.plain...)
 	for at := 0; at < len(p.blocks); {
 		header, size := blockSizes(p.blocks[at:])
 		block := p.blocks[at : at+size]
 		trailer := block[size-trailerBytes:]
-		data := dst[len(dst) : len(dst)+int(le.Uint32(trailer[4:]))]
-		_ = f.(flate.Resetter).Reset(bytes.NewReader(block[header:]), nil)
-		_, err := io.ReadFull(f, data)
-		if err != nil || crc32.ChecksumIEEE(data) != le.Uint32(trailer) {
-			return dst, damaged(p.offset+int64(at), errors.New("wrong checksum"))
+		data, err := f.Decode(block[header:size-trailerBytes], int(le.Uint32(trailer[4:])))
+		if err == nil && crc32.ChecksumIEEE(data) != le.Uint32(trailer) {
+			err = errors.New("wrong checksum")
 		}
-		dst = dst[:len(dst)+len(data)]
+		if err != nil {
+			return dst, damaged(p.offset+int64(at), err)
+		}
+		dst = append(dst, data...)
 		at += size
 	}
 	return dst, nil
