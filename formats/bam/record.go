@@ -43,7 +43,6 @@ const fixedBytes = 32
 type Record struct {
 	b                 []byte
 	cigarAt, cigarEnd uint32 // the true CIGAR, which may lie in the CG tag
-	basesAt, tagsAt   uint32
 }
 
 // Parse checks b, one BAM record without its leading size, so that no method of
@@ -62,33 +61,42 @@ func Parse(b []byte, contigs int) (Record, error) {
 	if b[8] == 0 || b[cigarAt-1] != 0 {
 		return Record{}, errors.New("the read name is not terminated")
 	}
-	r := Record{b, uint32(cigarAt), uint32(basesAt), uint32(basesAt), uint32(tagsAt)}
-	if c, m := r.Contig(), r.MateContig(); c < -1 || c >= contigs || m < -1 || m >= contigs {
-		return Record{}, fmt.Errorf("read %q names a contig that the header does not list", r.Name())
+	r := Record{b, uint32(cigarAt), uint32(basesAt)}
+	if uint(r.Contig()+1) > uint(contigs) || uint(r.MateContig()+1) > uint(contigs) {
+		return r.refuse("names a contig that the header does not list")
 	}
-	for tags := b[tagsAt:]; len(tags) > 0; {
-		n := tagSize(tags)
+	for at := tagsAt; at < len(b); {
+		n := fixedTagSize(b[at:])
 		if n == 0 {
-			return Record{}, fmt.Errorf("read %q has a malformed tag %q", r.Name(), tags[:min(2, len(tags))])
+			if n = longTagSize(b[at:]); n == 0 {
+				return r.refuse("has a malformed tag %q", b[at:min(at+2, len(b))])
+			}
+			if string(b[at:at+3]) == "CGB" && b[at+3]|0x20 == 'i' && r.hasStandIn() {
+				r.cigarAt, r.cigarEnd = uint32(at+8), uint32(at+n)
+			}
 		}
-		if tags[2] == 'B' && string(tags[:2]) == "CG" && tags[3]|0x20 == 'i' && r.hasStandIn() {
-			at := len(b) - len(tags)
-			r.cigarAt, r.cigarEnd = uint32(at+8), uint32(at+n)
-		}
-		tags = tags[n:]
+		at += n
 	}
 	onRead, onContig, ok := r.Cigar().lengths()
 	switch {
 	case r.Flags().Has(Unmapped):
 	case !ok:
-		return Record{}, fmt.Errorf("read %q has an unknown CIGAR operation", r.Name())
-	case length != 0 && onRead != length && r.cigarEnd > r.cigarAt:
-		return Record{}, fmt.Errorf("read %q has %d bases but a CIGAR for %d", r.Name(), length, onRead)
+		return r.refuse("has an unknown CIGAR operation")
+	case onRead != length && length != 0 && r.cigarEnd > r.cigarAt:
+		return r.refuse("has %d bases but a CIGAR for %d", length, onRead)
 	case r.Start() < -1 || r.Start()+onContig > MaxContigLength:
-		return Record{}, fmt.Errorf("read %q lies outside positions 1 to %d", r.Name(), MaxContigLength)
+		return r.refuse("lies outside positions 1 to %d", MaxContigLength)
 	}
 	return r, nil
 }
+
+func (r Record) refuse(format string, a ...any) (Record, error) {
+	return Record{}, fmt.Errorf("read %q %s", r.Name(), fmt.Sprintf(format, a...))
+}
+
+// These are worked out and not stored, which keeps a Record small enough to live in registers.
+func (r Record) basesAt() int { return fixedBytes + int(r.b[8]) + 4*int(le.Uint16(r.b[12:14])) }
+func (r Record) tagsAt() int  { return r.basesAt() + (3*r.Len()+1)>>1 }
 
 // hasStandIn reports whether the CIGAR field only holds the place of a longer one.
 func (r Record) hasStandIn() bool {
@@ -121,7 +129,7 @@ func (r Record) SetContigs(contig, mate int) {
 func (r Record) Contig() int { return int(int32(le.Uint32(r.b))) }
 
 // Start is the 0-based position of the first aligned base, or -1 for none.
-func (r Record) Start() int { return int(int32(le.Uint32(r.b[4:]))) }
+func (r Record) Start() int { return int(int32(le.Uint32(r.b[4:8]))) }
 
 // End is the position after the last aligned base. It walks the CIGAR.
 func (r Record) End() int {
@@ -133,19 +141,19 @@ func (r Record) End() int {
 func (r Record) MapQ() int { return int(r.b[9]) }
 
 // Flags is the FLAG field.
-func (r Record) Flags() Flags { return Flags(le.Uint16(r.b[14:])) }
+func (r Record) Flags() Flags { return Flags(le.Uint16(r.b[14:16])) }
 
 // Len is the number of stored bases, 0 if the sequence is "*".
-func (r Record) Len() int { return int(le.Uint32(r.b[16:])) }
+func (r Record) Len() int { return int(le.Uint32(r.b[16:20])) }
 
 // MateContig is the mate's Contig.
-func (r Record) MateContig() int { return int(int32(le.Uint32(r.b[20:]))) }
+func (r Record) MateContig() int { return int(int32(le.Uint32(r.b[20:24]))) }
 
 // MateStart is the mate's Start.
-func (r Record) MateStart() int { return int(int32(le.Uint32(r.b[24:]))) }
+func (r Record) MateStart() int { return int(int32(le.Uint32(r.b[24:28]))) }
 
 // TemplateLength is the signed TLEN field.
-func (r Record) TemplateLength() int { return int(int32(le.Uint32(r.b[28:]))) }
+func (r Record) TemplateLength() int { return int(int32(le.Uint32(r.b[28:32]))) }
 
 // Name is the read's name.
 func (r Record) Name() []byte { return r.b[fixedBytes : fixedBytes-1+int(r.b[8])] }
@@ -156,20 +164,21 @@ func (r Record) Cigar() Cigar { return Cigar{r.b[r.cigarAt:r.cigarEnd]} }
 const baseLetters = "=ACMGRSVTWYHKDBN"
 
 // Base is the i'th stored base as a capital letter, for i below Len.
-func (r Record) Base(i int) byte {
-	return baseLetters[r.b[int(r.basesAt)+i>>1]>>(4*(^i&1))&15]
-}
+func (r Record) Base(i int) byte { return baseAt(r.b[r.basesAt():], i) }
+
+func baseAt(packed []byte, i int) byte { return baseLetters[packed[i>>1]>>(4*(^i&1))&15] }
 
 // AppendBases appends the stored bases from start up to end to dst, as capital letters.
 func (r Record) AppendBases(dst []byte, start, end int) []byte {
+	packed := r.b[r.basesAt():]
 	for i := start; i < end; i++ {
-		dst = append(dst, r.Base(i))
+		dst = append(dst, baseAt(packed, i))
 	}
 	return dst
 }
 
 // Qualities are the bases' Phred scores, all 255 if unknown.
-func (r Record) Qualities() []byte { return r.b[int(r.tagsAt)-r.Len() : r.tagsAt] }
+func (r Record) Qualities() []byte { return r.b[r.tagsAt()-r.Len() : r.tagsAt()] }
 
 // Limits on input, far above anything real. They keep a damaged length field from exhausting memory.
 const (

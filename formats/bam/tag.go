@@ -11,8 +11,11 @@ type Tag struct{ b []byte }
 // Tags yields the record's optional fields in one pass.
 func (r Record) Tags() iter.Seq[Tag] {
 	return func(yield func(Tag) bool) {
-		for b := r.b[r.tagsAt:]; len(b) > 0; {
-			n := tagSize(b)
+		for b := r.b[r.tagsAt():]; len(b) > 0; {
+			n := fixedTagSize(b)
+			if n == 0 {
+				n = longTagSize(b)
+			}
 			if !yield(Tag{b[:n]}) {
 				return
 			}
@@ -83,16 +86,17 @@ func integer(kind byte, b []byte) (int, bool) {
 // valueBytes is the size of each type of fixed width.
 var valueBytes = [256]uint8{'A': 1, 'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I': 4, 'f': 4, 'd': 8}
 
-// tagSize is the size of the tag that opens b, or 0 if it is malformed.
-func tagSize(b []byte) int {
+// fixedTagSize is the size of the tag that opens b if it holds one number or character, and otherwise 0.
+func fixedTagSize(b []byte) int {
 	if len(b) > 3 {
 		if n := 3 + int(valueBytes[b[2]]); n > 3 && n <= len(b) {
 			return n
 		}
 	}
-	return longTagSize(b)
+	return 0
 }
 
+// longTagSize is the size of the string or array tag that opens b, or 0 if it is malformed.
 func longTagSize(b []byte) int {
 	switch {
 	case len(b) < 4:

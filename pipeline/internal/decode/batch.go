@@ -33,10 +33,11 @@ type Batch struct {
 	data   []byte        // what Alignments point into
 	blocks []model.Block // what Reads point into
 	edges  edges
+	counts Counts // of the records that it was made from
 }
 
 // Bytes taken by one element of each list.
-const alignmentBytes, readBytes, blockBytes = 56, 112, 24
+const alignmentBytes, readBytes, blockBytes = 48, 112, 24
 
 // Size is the bytes that the batch retains.
 func (b *Batch) Size() int {

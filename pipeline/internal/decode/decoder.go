@@ -168,6 +168,9 @@ func (d *Decoder) Contigs() []bam.Contig { return d.contigs.list }
 // the stream runs, and always covers the batches already delivered.
 func (d *Decoder) Sources() []string { return d.sources.names() }
 
+// Inputs is the number of inputs.
+func (d *Decoder) Inputs() int { return len(d.inputs) }
+
 // Role is the role of the input with the given number.
 func (d *Decoder) Role(input int) Role { return d.inputs[input].Role }
 

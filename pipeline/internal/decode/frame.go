@@ -18,10 +18,19 @@ type stretch struct {
 	start int // of the data in buf
 	first int // records before it in the file
 	count int // records in it
+
+	// Most writers of BAM start each block with a record. So a stretch is parsed on that guess
+	// while it is still in the cache, and framing only has to confirm that nothing was carried over.
+	guessed bool
+	batch   Batch // points into buf
 }
 
-func (s *stretch) Size() int { return cap(s.buf) }
-func (s *stretch) Reset()    { *s = stretch{buf: s.buf[:0]} }
+func (s *stretch) Size() int { return cap(s.buf) + s.batch.Size() }
+
+func (s *stretch) Reset() {
+	s.batch.Reset()
+	*s = stretch{buf: s.buf[:0], batch: s.batch}
+}
 
 // A framer moves the edges of one file's stretches to the edges of its records.
 type framer struct {
@@ -32,6 +41,11 @@ type framer struct {
 
 func (fr *framer) frame(s *stretch) error {
 	carried := len(fr.carry)
+	if s.guessed = s.guessed && carried == 0; s.guessed {
+		s.first = fr.count
+		fr.count += s.count
+		return nil
+	}
 	if carried <= s.start {
 		s.start -= carried
 		copy(s.buf[s.start:], fr.carry)
@@ -65,8 +79,8 @@ func (fr *framer) finish(s *stretch) error {
 	if len(fr.carry) > 0 && !fr.text {
 		return fr.failAt(fr.count, fmt.Errorf("%w: the file stops inside it; copy or make the file again", bgzf.ErrTruncated))
 	}
-	*s = stretch{buf: fr.carry, first: fr.count}
-	fr.carry = nil
+	s.Reset()
+	s.buf, s.first, fr.carry = fr.carry, fr.count, nil
 	return nil
 }
 

@@ -98,7 +98,7 @@ type tap struct {
 	close    func()
 }
 
-// pipeBytes is how much is asked of a pipe at once: all that Linux holds by default.
+// pipeBytes is how much is asked of the system at once: all that a Linux pipe holds by default.
 const pipeBytes = 64 << 10
 
 func openTap(in Input, progress *atomic.Int64) (*tap, error) {
@@ -123,6 +123,9 @@ func openTap(in Input, progress *atomic.Int64) (*tap, error) {
 	}()
 	return &tap{r: bufio.NewReaderSize(pr, pipeBytes), progress: progress, close: func() { pr.Close(); release() }}, nil
 }
+
+// buffer trades memory for fewer system calls.
+func (t *tap) buffer() { t.r = bufio.NewReaderSize(t.r, pipeBytes) }
 
 func (t *tap) Read(p []byte) (int, error) {
 	n, err := t.r.Read(p)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
-	"slices"
 
 	"github.com/endflow/endflow/formats/bam"
 )
@@ -15,38 +14,55 @@ var le = binary.LittleEndian
 type parser struct {
 	*file
 	out    *Batch
-	record int // the number of the one in hand
-	counts Counts
+	record int // the number in the stretch of the one in hand
+}
+
+// guess parses in as if it held whole records. A fault may only mean that it does not, so none is reported.
+func (f *file) guess(in *stretch) {
+	if in.guessed = false; f.text || f.numbers != nil { // renumbering contigs would change the bytes
+		return
+	}
+	p := parser{file: f, out: &in.batch}
+	p.out.Reset()
+	rest, err := p.parseRecords(in.buf[in.start:])
+	in.guessed, in.count = err == nil && len(rest) == 0, p.record
 }
 
 // parse checks every record of in, and keeps in out those that are wanted.
-func (f *file) parse(_ context.Context, in *stretch, out *Batch) error {
-	p := parser{file: f, out: out, record: in.first}
-	data := in.buf[in.start:]
-	var err error
-	if f.text {
-		err = p.parseLines(data)
-	} else {
+func (f *file) parse(_ context.Context, in *stretch, out *Batch) (err error) {
+	p := parser{file: f, out: out}
+	switch {
+	case f.text:
+		err = p.parseLines(in.buf[in.start:])
+	case in.guessed:
+		*out, in.batch = in.batch, *out
+		out.data, in.buf = in.buf, in.batch.data
+		in.batch.data = nil
+	default:
+		_, err = p.parseRecords(in.buf[in.start:])
 		out.data, in.buf = in.buf, out.data
-		out.Alignments = slices.Grow(out.Alignments, in.count)
-		err = p.parseRecords(data)
 	}
 	if err != nil {
-		return f.failAt(p.record, err)
+		return f.failAt(in.first+p.record, err)
 	}
-	f.d.count(p.counts)
+	out.edges.first.record += in.first
+	f.d.count(out.counts)
 	return nil
 }
 
-func (p *parser) parseRecords(data []byte) error {
-	for ; len(data) > 0; p.record++ {
+// parseRecords gives back what follows the last whole record.
+func (p *parser) parseRecords(data []byte) (rest []byte, err error) {
+	for ; len(data) >= 4; p.record++ {
 		end := 4 + int(le.Uint32(data))
+		if end > len(data) {
+			break
+		}
 		if err := p.addAlignment(data[4:end]); err != nil {
-			return err
+			return nil, err
 		}
 		data = data[end:]
 	}
-	return nil
+	return data, nil
 }
 
 func (p *parser) parseLines(data []byte) error {
@@ -74,9 +90,9 @@ func (p *parser) addAlignment(b []byte) error {
 	if err != nil {
 		return err
 	}
-	p.counts.Records++
+	p.out.counts.Records++
 	if r.Flags().Has(bam.Unmapped) || r.Contig() < 0 || r.Start() < 0 || r.Cigar().Len() == 0 {
-		p.counts.Unmapped++
+		p.out.counts.Unmapped++
 		return nil
 	}
 	if p.numbers != nil {
@@ -93,11 +109,14 @@ func (p *parser) addAlignment(b []byte) error {
 	}
 	switch {
 	case p.d.opt.Region != "" && (r.Contig() != p.regionContig || r.Start() >= p.regionSpan.End || r.End() <= p.regionSpan.Start):
-		p.counts.OutsideRegion++
+		p.out.counts.OutsideRegion++
 	case p.d.opt.CellTag != "" && cellOf(r, p.d.opt.CellTag) == nil:
-		p.counts.NoCell++
+		p.out.counts.NoCell++
 	default:
-		p.out.Alignments = append(p.out.Alignments, Alignment{r, p.source, p.input})
+		// Set in place: a copy by way of the stack stalls the processor.
+		p.out.Alignments = append(p.out.Alignments, Alignment{})
+		a := &p.out.Alignments[len(p.out.Alignments)-1]
+		a.Record, a.Source, a.Input = r, p.source, p.input
 	}
 	return nil
 }

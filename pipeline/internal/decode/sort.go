@@ -15,23 +15,52 @@ var loadBytes = 8 << 20
 
 // sortIntoRuns reads all of f into sorted runs.
 func (d *Decoder) sortIntoRuns(ctx context.Context, f *file) error {
+	// Links drop items this large, so they are passed back for reuse here.
+	spareLoads, sparePacked := make(chan load, 1), make(chan packed, 1)
 	_, err := stage.Run(ctx, d.opt.Limits, func(flow *stage.Flow) {
-		loads := stage.Fold(f.stream(flow), stageName, gather)
+		loads := stage.Fold(f.stream(flow), stageName, func(_ context.Context, in iter.Seq[*Batch], out *load, emit func() error) error {
+			return gather(in, out, func() error {
+				err := emit()
+				reuse(spareLoads, out)
+				return err
+			})
+		})
 		sorted := stage.Map(loads, stageName, func(_ context.Context, in *load, out *packed) error {
 			slices.SortFunc(in.entries, func(a, b entry) int { return cmp.Compare(a.key, b.key) })
+			reuse(sparePacked, out)
 			out.pack(in)
+			offer(spareLoads, in)
 			return nil
 		})
 		stage.Sink(sorted, stageName, func(_ context.Context, in *packed) error {
 			r, err := d.spill.keep(in.blocks)
 			d.runs = append(d.runs, r)
+			offer(sparePacked, in)
 			return err
 		})
 	})
 	return err
 }
 
-func gather(_ context.Context, in iter.Seq[*Batch], out *load, emit func() error) error {
+// offer hands item's buffers to spares, if there is room.
+func offer[T any, P stage.Item[T]](spares chan T, item P) {
+	item.Reset()
+	select {
+	case spares <- *item:
+		*item = *new(T)
+	default:
+	}
+}
+
+// reuse gives an empty item buffers from spares, if there are any.
+func reuse[T any](spares chan T, item *T) {
+	select {
+	case *item = <-spares:
+	default:
+	}
+}
+
+func gather(in iter.Seq[*Batch], out *load, emit func() error) error {
 	for b := range in {
 		if len(out.data) > loadBytes/16 { // a small input need not pay for a whole load
 			out.data = slices.Grow(out.data, max(0, loadBytes+2*batchBytes-len(out.data)))

@@ -24,6 +24,7 @@ func (f *file) stream(flow *stage.Flow) stage.Stream[Batch] {
 	if f.format != asAlignments {
 		return stage.Source(flow, stageName, f.fillReads)
 	}
+	f.buffer()
 	pieces := stage.Source(flow, stageName, func(ctx context.Context, out *bgzf.Piece) error {
 		return f.split(ctx, out, batchBytes)
 	})
@@ -46,6 +47,7 @@ func (f *file) inflate(_ context.Context, in *bgzf.Piece, out *stretch) (err err
 	if out.buf, err = in.AppendTo(slices.Grow(out.buf[:0], headroom)[:headroom]); err != nil {
 		return f.fail(err)
 	}
+	f.guess(out)
 	return nil
 }
 
