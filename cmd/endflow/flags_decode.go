@@ -80,7 +80,9 @@ func followInputs(r *run, inputs []pipeline.Input) *atomic.Int64 {
 			case <-r.ctx.Done():
 				return
 			case <-time.After(redrawEvery):
-				r.progress.set(done.Load(), total)
+				if n := done.Load(); n > 0 { // a command may move the bar itself instead
+					r.progress.set(n, total)
+				}
 			}
 		}
 	}()

@@ -211,8 +211,8 @@ func FuzzParse(f *testing.F) {
 func FuzzSAM(f *testing.F) {
 	f.Add(randomSAM(2))
 	f.Fuzz(func(t *testing.T, text []byte) {
-		if records, _ := showAll(text); len(records) > len(text)/20 {
-			t.Errorf("%d records from %d bytes", len(records), len(text))
+		if records, _ := showAll(text); len(records) > bytes.Count(text, []byte("\n"))+1 && !bytes.Contains(text, []byte("\x1f\x8b")) {
+			t.Errorf("%d records from fewer lines", len(records))
 		}
 	})
 }

@@ -138,11 +138,19 @@ func (r *Reader) parse(line []byte, d *model.Draft) (contig int, err error) {
 	if !parseBlocks(col[colShape], start, d) || d.Blocks[len(d.Blocks)-1].End != start+span {
 		return 0, fmt.Errorf("%.60q is not an ELCIGAR that spans %d bases", col[colShape], span)
 	}
-	if !parseWeights(col[colWeight], d) {
-		return 0, fmt.Errorf("the weight is %.40q, not a number from 0 to %g or three joined by |", col[colWeight], maxWeight)
+	return contig, ParseLabels(col[colShape], col[colWeight], d)
+}
+
+// ParseLabels sets the marks and weights of d, which has its strand, from a weight column and from the first
+// and last of letters. Those are an ELCIGAR, or the same without numbers as in column 15 of Bookend's BED.
+func ParseLabels(letters, weight []byte, d *model.Draft) error {
+	if !parseWeights(weight, d) {
+		return fmt.Errorf("the weight is %.40q, not a number from 0 to %g or three joined by |", weight, maxWeight)
 	}
-	setLabels(col[colShape], d)
-	return contig, nil
+	if len(letters) > 0 {
+		setLabels(letters, d)
+	}
+	return nil
 }
 
 func limitOf(names []string) int {

@@ -65,9 +65,9 @@ func (f *file) readHeader() (err error) {
 	}
 	switch f.format {
 	case asGFF:
-		f.next = f.transcriptReader(f.wholeAnnotation())
+		f.next = f.numbering(f.gffReader())
 	case asBED:
-		f.next = f.transcriptReader(f.bedRows())
+		f.next = f.numbering(f.bedReader())
 	default:
 		return f.openAlignments()
 	}

@@ -38,7 +38,7 @@ func TestLabelledReadsJoinAlignments(t *testing.T) {
 		"0 [{{60 61} false}] - 0x0 cage 1|0|0",
 		fmt.Sprintf("0 [{{100 200} false} {{300 400} true}] - %#x other 6.5|1|1", whole),
 		fmt.Sprintf("1 [{{7 16} false}] - %#x cell 2.5|0|0", model.EndLabel),
-		fmt.Sprintf("1 [{{10 20} false} {{40 50} true} {{80 90} false}] + %#x reads 2|1|0", model.Assembled|model.StartLabel),
+		fmt.Sprintf("1 [{{10 20} false} {{40 50} true} {{80 90} false}] + %#x reads 2|0|0", model.StartLabel),
 	}
 	if !slices.Equal(describe(got), want) {
 		t.Errorf("got\n%s", strings.Join(describe(got), "\n"))
@@ -59,7 +59,7 @@ func TestSourcesOfELR(t *testing.T) {
 	}
 }
 
-func TestLongBEDIsReadInParts(t *testing.T) {
+func TestLongUnsortedBED(t *testing.T) {
 	const rows = 30000
 	bed := []byte("# ends\n\n")
 	for i := range rows {

@@ -70,6 +70,19 @@ func (r region) check(contigs []bam.Contig) error {
 	return fmt.Errorf("the region %q is on no contig of the input; write it like %s:1000-2000", r.text, contigs[0].Name)
 }
 
+// RegionFilter reads text as Options.Region does, and gives what it wants of each of the named contigs.
+func RegionFilter(text string, names []string) (func(contig string) model.Span, error) {
+	r, err := parseRegion(text)
+	if err != nil {
+		return nil, err
+	}
+	contigs := make([]bam.Contig, len(names))
+	for i, name := range names {
+		contigs[i].Name = name
+	}
+	return r.on, r.check(contigs)
+}
+
 // findRegion locates the region in f's contigs, and moves to it if there is an index.
 func (f *file) findRegion() error {
 	own := f.d.region.find(f.header.Contigs)

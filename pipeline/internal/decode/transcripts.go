@@ -11,146 +11,111 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/formats/elr"
 	"github.com/endflow/endflow/formats/text"
 )
 
 // maxCoverage is more reads than a sequencer gives, yet keeps sums of weights far from overflow.
 const maxCoverage = 1e10
 
-// A row is a transcript of another assembly, or a line of BED.
-type row struct {
-	*model.Transcript
-	letters string // Bookend's column 15: what lies at each edge of each block
+// gffReader reads GTF or GFF3 at once, since the rows of a transcript may lie anywhere in it.
+func (f *file) gffReader() func(*Read) (string, error) {
+	var transcripts []model.Transcript
+	loaded := false
+	return func(r *Read) (contig string, err error) {
+		if !loaded {
+			if transcripts, err = annotation.Read(f.z, f.name, annotation.ReaderOptions{Warn: f.d.opt.Warn}); err != nil {
+				return "", err
+			}
+			loaded = true
+		}
+		if len(transcripts) == 0 {
+			return "", io.EOF
+		}
+		t := &transcripts[0]
+		transcripts = transcripts[1:]
+		f.setDraft(&r.Draft, t)
+		return t.Contig, nil
+	}
 }
 
-// transcriptReader gives as reads the transcripts that more yields, until it returns io.EOF.
-func (f *file) transcriptReader(more func() ([]row, error)) func(*Read) error {
-	var rows []row
-	known, shares := -1, false // the contigs of earlier inputs, and whether this one uses any
-	return func(r *Read) (err error) {
-		if known < 0 {
-			known = len(f.d.contigs.list)
+// bedReader reads a row at a time, since a library of ends has one for each of millions of reads.
+func (f *file) bedReader() func(*Read) (string, error) {
+	lines := text.NewReader(f.z, f.name)
+	rows := annotation.NewBEDReader(lines)
+	var t model.Transcript
+	return func(r *Read) (contig string, err error) {
+		extra, err := rows.Read(&t)
+		if err != nil {
+			return "", err
 		}
-		for len(rows) == 0 {
-			if rows, err = more(); errors.Is(err, io.EOF) && !shares {
-				if err := f.d.contigs.checkNaming(known); err != nil {
-					return err
-				}
-			}
-			if err != nil {
-				return err
-			}
+		f.setDraft(&r.Draft, &t)
+		// Bookend's three further columns make a row a line of ELR: weight, source, and a letter for each edge of each block.
+		if len(extra) != 3 || len(extra[2]) < 2 || len(bytes.Trim(extra[2], ".DASCEsce><")) > 0 {
+			return t.Contig, nil
 		}
-		t := &rows[0]
-		rows = rows[1:]
-		if t.Span().End > bam.MaxContigLength {
-			return fmt.Errorf("%.40q ends beyond the limit of %d on positions", t.ID, bam.MaxContigLength)
+		weight, letters := extra[0], extra[2]
+		r.Marks, r.StartWeight, r.EndWeight = 0, 0, 0
+		if err := elr.ParseLabels(letters, weight, &r.Draft); err != nil {
+			return "", lines.Errorf("%w", err)
 		}
-		r.Contig = f.d.contigs.number(t.Contig)
+		setGaps(r.Blocks, letters[1:len(letters)-1])
+		return t.Contig, nil
+	}
+}
+
+// setGaps takes two letters for each gap. Mates that abut have been joined, which leaves dots with no gap.
+func setGaps(blocks []model.Block, letters []byte) {
+	for i := 1; i < len(blocks) && len(letters) >= 2; letters = letters[2:] {
+		if letters[0] != '.' || len(letters) <= 2*(len(blocks)-i) {
+			blocks[i].Spliced = letters[0] != '.'
+			i++
+		}
+	}
+}
+
+// numbering numbers the contigs that next names, for a format with no header to list them.
+func (f *file) numbering(next func(*Read) (contig string, err error)) func(*Read) error {
+	contigs := &f.d.contigs
+	known, shares := len(contigs.list), false // the contigs of earlier inputs, and whether this one uses any
+	return func(r *Read) error {
+		contig, err := next(r)
+		if errors.Is(err, io.EOF) && !shares {
+			return cmp.Or(contigs.checkNaming(known), err)
+		} else if err != nil {
+			return err
+		}
+		if end := r.Blocks[len(r.Blocks)-1].End; end > bam.MaxContigLength {
+			return fmt.Errorf("%.40s:%d lies beyond the limit of %d on positions", contig, end, bam.MaxContigLength)
+		}
+		r.Contig = contigs.number(contig)
 		shares = shares || r.Contig < known
-		t.toDraft(&r.Draft, f.d.inputs[f.input].Role)
-		r.Source = f.source
 		return nil
 	}
 }
 
-// wholeAnnotation reads GTF or GFF3 at once, since the rows of a transcript may lie anywhere in it.
-func (f *file) wholeAnnotation() func() ([]row, error) {
-	done := false
-	return func() ([]row, error) {
-		if done {
-			return nil, io.EOF
-		}
-		done = true
-		transcripts, err := annotation.Read(f.z, f.name, annotation.ReaderOptions{Warn: f.d.opt.Warn})
-		return rowsOf(transcripts), err
+// setDraft makes a read of t, weighted by its coverage or, failing that, by whatever abundance it has.
+func (f *file) setDraft(d *model.Draft, t *model.Transcript) {
+	*d = model.Draft{Blocks: d.Blocks[:0], Strand: t.Strand, Source: f.source, Weight: weightOf(cmp.Or(t.Coverage, t.TPM, t.FPKM, 1))}
+	for i, e := range t.Exons {
+		d.Blocks = append(d.Blocks, model.Block{Span: e, Spliced: i > 0})
 	}
-}
-
-func rowsOf(transcripts []model.Transcript) []row {
-	rows := make([]row, len(transcripts))
-	for i := range rows {
-		rows[i].Transcript = &transcripts[i]
-	}
-	return rows
-}
-
-// bedRows reads BED a part at a time, since a library of ends has a line for each of millions of reads.
-func (f *file) bedRows() func() ([]row, error) {
-	lines, before := text.NewReader(f.z, f.name), 0
-	var part bytes.Buffer
-	var first []byte // the file's first row, which sets how many columns the others need
-	return func() ([]row, error) {
-		part.Reset()
-		skip := min(1, len(first))
-		part.Write(first)
-		offset := before - skip
-		var letters []string
-		for part.Len() < len(first)+batchBytes {
-			line, err := lines.NextOrBlank()
-			if errors.Is(err, io.EOF) && len(letters) > 0 {
-				break
-			} else if err != nil {
-				return nil, err
-			}
-			before++
-			part.Write(line)
-			part.WriteByte('\n')
-			if !annotation.IsHeader(line) {
-				letters = append(letters, lettersOf(line))
-				if first == nil {
-					first = append(bytes.Clone(line), '\n')
-				}
-			}
-		}
-		transcripts, err := annotation.Read(&part, f.name, annotation.ReaderOptions{})
-		if e, ok := errors.AsType[*text.Error](err); ok {
-			e.Line += offset
-		}
-		if err != nil {
-			return nil, err
-		}
-		if len(transcripts) != skip+len(letters) {
-			return nil, fmt.Errorf("a row before line %d has the strand \"?\"; write a dot for an unknown strand", before+1)
-		}
-		rows := rowsOf(transcripts[skip:])
-		for i := range rows {
-			rows[i].letters = letters[i]
-		}
-		return rows, nil
-	}
-}
-
-func lettersOf(line []byte) string {
-	if line = bytes.TrimSpace(line); bytes.Count(line, []byte{'\t'}) != 14 {
-		return ""
-	}
-	return string(line[bytes.LastIndexByte(line, '\t')+1:])
-}
-
-// toDraft makes a read of r, weighted by its coverage or, failing that, by whatever abundance it has.
-func (r row) toDraft(d *model.Draft, role Role) {
-	*d = model.Draft{Blocks: d.Blocks[:0], Strand: r.Strand, Weight: weightOf(cmp.Or(r.Coverage, r.TPM, r.FPKM, 1))}
-	lettered := len(r.letters) == 2*len(r.Exons)
-	for i, e := range r.Exons {
-		d.Blocks = append(d.Blocks, model.Block{Span: e, Spliced: i > 0 && (!lettered || r.letters[2*i-1] != '.')})
-	}
-	if role != Bodies {
+	if f.d.Role(f.input) != Bodies {
 		return
 	}
 	d.Marks = model.Assembled
-	if r.Strand == model.Unstranded {
+	if t.Strand == model.Unstranded {
 		return
 	}
 	// An assembler that says nothing of its evidence is taken to vouch once for each end.
-	silent := r.Start == model.Terminus{} && r.End == model.Terminus{} && !lettered
-	if d.StartWeight = labelWeight(r.Start, silent); d.StartWeight > 0 {
+	silent := t.Start == model.Terminus{} && t.End == model.Terminus{}
+	if d.StartWeight = labelWeight(t.Start, silent); d.StartWeight > 0 {
 		d.Marks |= model.StartLabel
-		if r.Start.Evidence == model.ByCap || r.Start.Evidence == "" && r.Start.Capped > 0 {
+		if t.Start.Evidence == model.ByCap || t.Start.Evidence == "" && t.Start.Capped > 0 {
 			d.Marks |= model.CapLabel
 		}
 	}
-	if d.EndWeight = labelWeight(r.End, silent); d.EndWeight > 0 {
+	if d.EndWeight = labelWeight(t.End, silent); d.EndWeight > 0 {
 		d.Marks |= model.EndLabel
 	}
 }
