@@ -25,8 +25,9 @@ type edges struct {
 	first, last place
 }
 
-// checkOrder checks that b follows last, and moves last on. Order within b was checked by parse.
-func (f *file) checkOrder(last *place, b *Batch) error {
+// accept counts b's records, checks that it follows last, and moves last on. Order within b was checked by parse.
+func (f *file) accept(last *place, b *Batch) error {
+	f.d.count(b.counts)
 	if !b.edges.any {
 		return nil
 	}

@@ -46,7 +46,6 @@ func (f *file) parse(_ context.Context, in *stretch, out *Batch) (err error) {
 		return f.failAt(in.first+p.record, err)
 	}
 	out.edges.first.record += in.first
-	f.d.count(out.counts)
 	return nil
 }
 

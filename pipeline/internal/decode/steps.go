@@ -31,7 +31,7 @@ func (f *file) stream(flow *stage.Flow) stage.Stream[Batch] {
 	inflated := stage.Map(pieces, stageName, f.inflate)
 	framed := stage.Fold(inflated, stageName, f.frameAll)
 	parsed := stage.Map(framed, stageName, f.parse)
-	return stage.Fold(parsed, stageName, f.checkAll)
+	return stage.Fold(parsed, stageName, f.acceptAll)
 }
 
 func (f *file) split(ctx context.Context, out *bgzf.Piece, size int) error {
@@ -71,10 +71,10 @@ func (f *file) frameAll(ctx context.Context, in iter.Seq[*stretch], out *stretch
 	return emit()
 }
 
-func (f *file) checkAll(_ context.Context, in iter.Seq[*Batch], out *Batch, emit func() error) error {
+func (f *file) acceptAll(_ context.Context, in iter.Seq[*Batch], out *Batch, emit func() error) error {
 	var last place
 	for b := range in {
-		if err := f.checkOrder(&last, b); err != nil {
+		if err := f.accept(&last, b); err != nil {
 			return err
 		}
 		if b.len() > 0 {
@@ -123,7 +123,7 @@ func (f *file) feed(flow *stage.Flow) stage.Stream[Batch] {
 				err = f.parse(ctx, &s.stretch, out)
 			}
 			if err == nil {
-				err = f.checkOrder(&last, out)
+				err = f.accept(&last, out)
 			}
 			if err != nil {
 				return err
