@@ -85,7 +85,7 @@ func gzipped(data, extra []byte) []byte {
 	var out bytes.Buffer
 	compressor.Reset(&out)
 	compressor.Extra = extra
-	compressor.Write(data)
+	_, _ = compressor.Write(data)
 	compressor.Close()
 	return out.Bytes()
 }

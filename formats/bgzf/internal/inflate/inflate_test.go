@@ -29,9 +29,9 @@ func sample(rng *rand.Rand, size int) []byte {
 func deflate(data []byte, level int) []byte {
 	var out bytes.Buffer
 	w, _ := flate.NewWriter(&out, level)
-	w.Write(data[:len(data)/3])
+	_, _ = w.Write(data[:len(data)/3])
 	w.Flush()
-	w.Write(data[len(data)/3:])
+	_, _ = w.Write(data[len(data)/3:])
 	w.Close()
 	return out.Bytes()
 }
