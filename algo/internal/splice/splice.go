@@ -68,8 +68,9 @@ const (
 )
 
 // Correct moves the junctions of l's long reads to where the evidence puts them. The
-// reads stay distinct and sorted, and lose their flanks. Without a genome or flanks it
-// can only move weak junctions onto much stronger ones close by.
+// reads stay distinct and sorted, and lose their flanks. A locus without flanks is left
+// alone, so nothing is corrected twice. Without a genome it can only move weak
+// junctions onto much stronger ones close by.
 func Correct(l *model.Locus, lib model.Library) {
 	if !lib.Long {
 		return
@@ -117,13 +118,14 @@ func correctable(r model.Read) bool {
 
 // tally finds the crossings, the sites and the bridges.
 func (c *corrector) tally() {
-	gaps := 0
+	gaps, flanked := 0, false
 	for r := range c.Reads.All() {
-		if correctable(r) {
-			gaps += r.Len() - 1
+		if correctable(r) && r.Len() > 1 {
+			_, kept := r.Flank(1)
+			gaps, flanked = gaps+r.Len()-1, flanked || kept
 		}
 	}
-	if gaps == 0 {
+	if !flanked {
 		return
 	}
 	c.crossings = make([]crossing, 0, gaps)

@@ -176,6 +176,17 @@ func TestWithoutAGenome(t *testing.T) {
 	w.expect(t, blind(), 0, map[[2]int]float64{{400, 1000}: 2, {400, 1030}: 5})
 }
 
+func TestNothingIsCorrectedTwice(t *testing.T) {
+	w := newWorld(0.05)
+	major, minor := w.rna(100, 400, 1000, 1300), w.rna(100, 400, 1009, 1300)
+	w.sequence(200, major, major)
+	w.sequence(2, minor, minor) // too few to stand on counts alone
+	l := w.locus()
+	for range 2 {
+		w.expect(t, l, 0, map[[2]int]float64{{400, 1000}: 200, {400, 1009}: 2})
+	}
+}
+
 // slowEdits is the textbook table, with a free start and end in the template.
 func slowEdits(read, template []byte) int {
 	row := make([]int, len(template)+1)
