@@ -28,12 +28,13 @@ type Group struct {
 
 // A Component is a transcript, or the unspliced RNA of a gene.
 type Component struct {
-	Transcript int // its place in the annotation, or Background
-	span       model.Span
-	strand     model.Strand
-	length     int
-	reach      int     // the furthest end of this component and those before it
-	bounds     []int32 // the start and end of each exon; for a background, of the gene's merged exons
+	Transcript  int // its place in the annotation, or Background
+	span        model.Span
+	strand      model.Strand
+	length      int
+	meanReached float64
+	reach       int     // the furthest end of this component and those before it
+	bounds      []int32 // the start and end of each exon; for a background, of the gene's merged exons
 }
 
 // Background is the Transcript of a component that stands for unspliced RNA.
@@ -147,6 +148,7 @@ func newComponent(transcript int, strand model.Strand, exons []model.Span) Compo
 		c.bounds = append(c.bounds, int32(e.Start), int32(e.End))
 		c.length += e.Len()
 	}
+	c.meanReached = meanReached(c.length)
 	return c
 }
 

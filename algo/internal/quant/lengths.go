@@ -11,6 +11,8 @@ const (
 	longestFragment = 2000
 	// oddFragments is the share of pairs whose length says nothing, as when an unknown exon lies between the mates.
 	oddFragments = 0.005
+	// halfReach is the distance from the tail that half of cDNAs reach, before the enzyme falls off or meets a break.
+	halfReach = 3000
 )
 
 // Lengths is a library's distribution of fragment lengths.
@@ -18,6 +20,7 @@ type Lengths struct {
 	density []float64
 	below   []float64 // below[n] sums density[l] over l <= n
 	bases   []float64 // and bases[n] sums l·density[l]
+	primed  bool      // the cDNA was copied from the poly(A) tail
 }
 
 // NewLengths fits a log-normal to a paired library's fragments. Without pairs a fragment is taken to be one read.
@@ -30,7 +33,7 @@ func NewLengths(lib model.Library) *Lengths {
 	variance := math.Log1p(sd * sd / (mean * mean))
 	centre := math.Log(mean) - variance/2
 	const n = longestFragment + 1
-	d := &Lengths{make([]float64, n), make([]float64, n), make([]float64, n)}
+	d := &Lengths{make([]float64, n), make([]float64, n), make([]float64, n), lib.EndRate > 0}
 	for i := 1; i < n; i++ {
 		l := float64(i)
 		z := math.Log(l) - centre
@@ -50,3 +53,9 @@ func (d *Lengths) Effective(n int) float64 {
 func (d *Lengths) chance(length, n int) float64 {
 	return d.density[max(1, min(length, n, longestFragment))] / d.below[min(n, longestFragment)]
 }
+
+// reached is the share of cDNAs that cover a base this far from the tail. It falls slowly, so that no part of a long RNA is ruled out.
+func reached(distance int) float64 { return halfReach / float64(halfReach+distance) }
+
+// meanReached is the mean of reached over an RNA of n bases.
+func meanReached(n int) float64 { return halfReach * math.Log1p(float64(n)/halfReach) / float64(n) }

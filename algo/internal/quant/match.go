@@ -176,7 +176,11 @@ func (m *Matcher) spliced(c *Component) float64 {
 	} else {
 		p *= reaches(end)
 	}
-	return p * m.fragment(c.length-at.left-at.right, c.length)
+	length := c.length - at.left - at.right
+	if m.lengths.primed && c.strand != model.Unstranded {
+		p *= reached(max(0, end+length/2)) / c.meanReached
+	}
+	return p * m.fragment(length, c.length)
 }
 
 // reaches is the chance that an RNA covers the place inset bases inside its transcript's end.

@@ -127,7 +127,11 @@ func (t *TableReader) Read(dst []model.Count, r io.Reader, name string) ([]model
 		}
 		fields = text.Split(fields[:0], line, '\t')
 		for i, f := range fields {
-			fields[i] = bytes.TrimSpace(f)
+			f = bytes.TrimSpace(f)
+			if _, known := t.places[string(f)]; !known && len(f) > 1 && f[0] == '"' && f[len(f)-1] == '"' { // as R writes tables
+				f = f[1 : len(f)-1]
+			}
+			fields[i] = f
 		}
 		if width == 0 {
 			column := func(heading string) int {

@@ -121,6 +121,9 @@ func (r row) field(i int) string {
 	return r.fields[i]
 }
 
+// words is a field that is not a path, so that its no-break spaces can be plain ones.
+func (r row) words(i int) string { return strings.ReplaceAll(r.field(i), "\u00a0", " ") }
+
 // key is a heading without its letter case, spaces and punctuation.
 func key(heading string) string {
 	return strings.Map(func(c rune) rune {
@@ -214,7 +217,7 @@ func (l layout) plate(file string) (*Plate, error) {
 				paths, lines[path] = append(paths, path), r.line
 			}
 		}
-		name := r.field(l.name)
+		name := r.words(l.name)
 		switch {
 		case paths == nil:
 			return nil, fail("the row names no file: fill it in, or delete the row")
@@ -231,7 +234,7 @@ func (l layout) plate(file string) (*Plate, error) {
 		s := &p.Samples[at]
 		s.Paths = append(s.Paths, paths...)
 		for j, i := range own {
-			s.Values[j] = addValue(s.Values[j], r.field(i))
+			s.Values[j] = addValue(s.Values[j], r.words(i))
 		}
 	}
 	if len(p.Samples) == 0 {
