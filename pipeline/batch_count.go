@@ -18,11 +18,12 @@ func (s *batchSample) countsName() string { return "resume/counts/" + s.id + ".c
 func (b *batch) count(ctx context.Context) error {
 	o := b.opt
 	settings := plate.Recipe(o.Version, b.annotation, o.Count, o.Mitochondrial, o.SpikeIns)
+	contigs, _ := o.contigs() // already checked
 	annotated := annotation.Contigs(b.features.Transcripts)
 	return b.each(ctx, b.samples, func(ctx context.Context, s *batchSample, _ stage.Limits) (err error) {
 		defer b.advance(countEffort)
 		if s.failure != "" {
-			if o.Step != CountStep {
+			if !b.does(CountStep) {
 				return nil
 			}
 			// A workflow manager expects a file of every job.
@@ -43,7 +44,7 @@ func (b *batch) count(ctx context.Context) error {
 				return err
 			}
 		}
-		if err := b.folder.Write(s.countsName(), func(w io.Writer) error { return b.storeCounts(ctx, s.reads, w, recipe) }); err != nil {
+		if err := b.folder.Write(s.countsName(), func(w io.Writer) error { return b.storeCounts(ctx, s.reads, contigs, w, recipe) }); err != nil {
 			return err
 		}
 		s.counts, err = store.OpenCounts(path)
@@ -54,8 +55,7 @@ func (b *batch) count(ctx context.Context) error {
 	})
 }
 
-func (b *batch) storeCounts(ctx context.Context, sample *store.Sample, w io.Writer, recipe string) error {
-	contigs, _ := b.opt.contigs() // already checked
+func (b *batch) storeCounts(ctx context.Context, sample *store.Sample, contigs plate.Contigs, w io.Writer, recipe string) error {
 	counter := b.features.NewCounter(sample.Library, max(len(sample.Cells), 1), contigs)
 	out := store.NewCountWriter(w, b.opt.Assemble.TempDir)
 	defer out.Discard()

@@ -70,6 +70,7 @@ func (b *batch) gather(ctx context.Context) error {
 			return err
 		}
 	}
+	staging.Varies("report.html") // with its timings
 	return b.folder.Publish(staging, manifest, b.inputPaths())
 }
 

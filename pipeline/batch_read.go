@@ -149,7 +149,7 @@ func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, rec
 	}
 	if tag := o.Decode.CellTag; tag != "" {
 		if described.Cells = sample.decoder.Sources(); len(described.Cells) == 0 {
-			return fmt.Errorf("%s: no alignment has a cell in its %s tag: check the tag's name with samtools view", inputs[0].Path, tag)
+			return fmt.Errorf("%s: no alignment has a cell in the tag %s", inputs[0].Path, tag)
 		}
 	}
 	return out.Close(described)

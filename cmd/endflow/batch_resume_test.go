@@ -144,7 +144,7 @@ func TestBatchOpensAFolderOfFormat1(t *testing.T) {
 		t.Fatal(err)
 	}
 	opt := pipeline.DefaultBatchOptions()
-	opt.Reference, opt.Version = "genes.gtf", "format-1"
+	opt.Reference, opt.Version, opt.Assemble.Annotation.GeneDelimiter = "genes.gtf", "format-1", "."
 	for _, want := range []int{0, 2} { // the second time, from the stored reads alone
 		s, err := pipeline.Batch(t.Context(), []pipeline.Input{{Path: "a.sam"}, {Path: "b.sam"}}, "out", opt)
 		if err != nil || s.Read != 0 || s.Counted != want {

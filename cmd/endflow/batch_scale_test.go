@@ -1,4 +1,4 @@
-//go:build unix
+//go:build slow && unix
 
 package main
 
@@ -18,9 +18,6 @@ import (
 // runConfined runs a batch with a hard limit of 64 open files, and gives its peak memory in MiB.
 func runConfined(t *testing.T, line string) int64 {
 	t.Helper()
-	if testing.Short() {
-		t.Skip("a large input")
-	}
 	cmd := exec.Command("sh", "-c", `ulimit -n 64 && exec "$0" batch `+line, program(t))
 	if output, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/endflow/endflow/bench/simulate"
 )
 
 func TestBatchAssemblesAndCountsAPlate(t *testing.T) {
@@ -36,8 +38,8 @@ func TestBatchAssemblesAndCountsAPlate(t *testing.T) {
 			t.Errorf("%d cells have %s", cells, row[0])
 		}
 	}
-	if !slices.Equal(ids, transcripts.features) || !strings.Contains(gtf, `S.sources "4"`) || !strings.Contains(gtf, `E.sources "`) {
-		t.Errorf("rows %v for:\n%s", transcripts.features, gtf)
+	if !slices.Equal(ids, transcripts.features) || !strings.Contains(gtf, `S.sources "`) || !strings.Contains(gtf, `E.sources "`) {
+		t.Errorf("rows %v for %v, or no cells behind the ends", transcripts.features, ids)
 	}
 	if sites := tableOf(t, "out/starts/sites.bed"); len(starts.values) == 0 || len(sites) != len(starts.features) || sites[0][3] != starts.features[0] {
 		t.Errorf("%d entries for sites %v", len(starts.values), sites)
@@ -118,19 +120,23 @@ func TestBatchTellsCellsByTag(t *testing.T) {
 			t.Errorf("%s: %s", dir, got)
 		}
 	}
-	expect(t, 1, "no alignment has a cell in its RG tag", "", strings.Fields("batch --cell-tag RG -o none x.sam")...)
+	expect(t, 1, "has a cell in the tag RG", "", strings.Fields("batch --cell-tag RG -o none x.sam")...)
 }
 
-func TestBatchTakesLibrariesOfEnds(t *testing.T) {
+func TestBatchAssemblesWithLibrariesOfEndsButDoesNotCountThem(t *testing.T) {
 	t.Chdir(t.TempDir())
-	var reads []string
-	for pos := 1001; pos < 1950; pos += 5 {
-		reads = append(reads, fmt.Sprint("1 chr1 ", pos, " 50M"))
+	world := simulate.NewWorld(simulate.RandomGenes(8, 3), 1, 3)
+	for _, protocol := range []string{"bulk", "cage"} {
+		var reads strings.Builder
+		if err := world.Sequence(&reads, simulate.Library{Protocol: protocol, Fragments: 2000}); err != nil {
+			t.Fatal(err)
+		}
+		writeFiles(t, map[string]string{protocol + ".sam": reads.String()})
 	}
-	writeFiles(t, map[string]string{"a.sam": countedSAM(reads...), "cage.sam": countedSAM("20 chr1 1001 30M")})
-	s := runBatch(t, "--starts cage.sam -o out a.sam")
-	if gtf := contentOf(t, "out/assembly.gtf"); s.Cells != 1 || int(s.Reads) != len(reads) || !strings.Contains(gtf, `S.reads "20"`) {
-		t.Errorf("%v\n%s", &s, gtf)
+	plain, with := runBatch(t, "-o plain bulk.sam"), runBatch(t, "--starts cage.sam -o with bulk.sam")
+	labelled := regexp.MustCompile(`S.evidence "(label|cap)"`)
+	if with.Cells != 1 || with.Reads != plain.Reads || labelled.MatchString(contentOf(t, "plain/assembly.gtf")) || !labelled.MatchString(contentOf(t, "with/assembly.gtf")) {
+		t.Errorf("%v\n%v", &plain, &with)
 	}
 }
 

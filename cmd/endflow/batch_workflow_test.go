@@ -1,3 +1,5 @@
+//go:build slow
+
 package main
 
 import (
@@ -6,11 +8,10 @@ import (
 	"testing"
 )
 
-func runWorkflow(t *testing.T, config ...string) string {
+func runWorkflow(t *testing.T, config ...string) {
 	t.Helper()
 	t.Setenv("XDG_CACHE_HOME", t.TempDir())
-	got := neighbour(t, "", "snakemake", append([]string{"-s", "workflow/Snakefile", "--cores", "4", "--config"}, config...)...)
-	return got.stdout + got.stderr
+	neighbour(t, "", "snakemake", append([]string{"-s", "workflow/Snakefile", "--cores", "4", "--config"}, config...)...)
 }
 
 func TestWorkflowGivesTheBytesOfBatch(t *testing.T) {

@@ -32,6 +32,8 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 	fs.StringVar(&opt.Genome, "genome", "", "take splice motifs and the masks for false ends from `FASTA`")
 	inputFlags(fs, "reference", "genome")
 	named := declareInputList(fs)
+	verbose := fs.Bool("verbose", false, "also print the time spent in each stage")
+	fs.Int("max-gap", 0, "accepted for Bookend's command lines, with a notice: reads are counted across any gap in coverage")
 	checkCount := declareCountFlags(fs, &opt.Count)
 	decode := declareDecodeFlags(fs)
 	_ = fs.MarkHidden("cell-tag") // so that it is refused with a word on batch
@@ -49,6 +51,8 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 			return usagef("no annotation: name one with -r")
 		case decode.opt.CellTag != "":
 			return usagef("quantify counts one sample: for a column per cell, use batch -r with --cell-tag")
+		case fs.Changed("max-gap"):
+			r.notice("--max-gap has no effect: reads are counted across any gap in coverage")
 		}
 		for _, check := range []func(*run) error{checkCount, checkLabel} {
 			if err := check(r); err != nil {
@@ -80,6 +84,9 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 			}
 		}
 		summary, err := pipeline.Quantify(r.ctx, inputs, opt)
+		for i := 0; *verbose && i < len(summary.Stages); i++ {
+			r.notice("%-8s %8.2f s busy", summary.Stages[i].Name, summary.Stages[i].Busy.Seconds())
+		}
 		r.summarise(summary, "%s", summary)
 		return err
 	}

@@ -1,6 +1,8 @@
 package plate
 
 import (
+	"cmp"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -31,7 +33,7 @@ type Manifest struct {
 	Cells    int              `json:"cells"`
 	Failed   []Failure        `json:"failed"` // the samples left out
 	Recipe   string           `json:"recipe,omitempty"`
-	Files    map[string]int64 `json:"files,omitempty"` // the results, with their sizes
+	Files    map[string]int64 `json:"files,omitempty"` // the results, with their sizes; 0 where that varies between runs
 }
 
 // A Failure is a sample that could not be read.
@@ -132,19 +134,15 @@ func (f *Folder) Path(name string) string { return filepath.Join(f.dir, name) }
 func (f *Folder) Stage() (*Staging, error) { return NewStaging(f.dir, f.Path(tempName)) }
 
 func (f *Folder) write(name string, fill func(io.Writer) error) error {
-	s, err := f.Stage()
+	temporary, path := filepath.Join(f.Path(tempName), rand.Text()), f.Path(name)
+	_, err := writeFile(temporary, path, fill)
+	if err == nil {
+		err = blamed{path: path}.blame(cmp.Or(os.MkdirAll(filepath.Dir(path), 0o777), os.Rename(temporary, path)))
+	}
 	if err != nil {
-		return WriteError{err}
+		os.Remove(temporary)
 	}
-	defer s.Discard()
-	if err := s.Write(filepath.Base(name), fill); err != nil {
-		return err
-	}
-	path := f.Path(name)
-	if err = os.MkdirAll(filepath.Dir(path), 0o777); err == nil {
-		err = os.Rename(filepath.Join(s.temp, filepath.Base(name)), path)
-	}
-	return blamed{path: path}.blame(err)
+	return err
 }
 
 // Write replaces one of the files that results are made from, whole or not at all.
@@ -183,7 +181,7 @@ func (f *Folder) unsettle() error {
 func (f *Folder) Finished(recipe string) bool {
 	m := f.manifest
 	for name, size := range m.Files {
-		if info, err := os.Stat(f.Path(name)); err != nil || info.Size() != size {
+		if info, err := os.Stat(f.Path(name)); err != nil || size > 0 && info.Size() != size {
 			return false
 		}
 	}

@@ -18,7 +18,7 @@ import (
 )
 
 // A Staging is files of one folder that appear only when all are written. They wait in a
-// folder of their own, so what a killed run leaves is in one place. It is safe for concurrent use.
+// folder of their own, so what a killed run leaves is in one place. Calls of Write may overlap.
 type Staging struct {
 	dir, temp string
 	mu        sync.Mutex
@@ -64,34 +64,40 @@ func (b blamed) blame(err error) error {
 // Write stages what fill writes under a name with forward slashes, gzipped if it ends
 // in .gz. The writer is buffered and keeps its first error, which fill need not check.
 func (s *Staging) Write(name string, fill func(io.Writer) error) error {
-	path, file := filepath.Join(s.temp, name), blamed{path: filepath.Join(s.dir, name)}
+	path, shown := filepath.Join(s.temp, name), filepath.Join(s.dir, name)
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return file.blame(err)
+		return blamed{path: shown}.blame(err)
 	}
-	f, err := os.Create(path)
+	size, err := writeFile(path, shown, fill)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.sizes[name] = size
+	return err
+}
+
+// writeFile fills a temporary file. Errors name it by the path that it is to have.
+func writeFile(temporary, path string, fill func(io.Writer) error) (size int64, err error) {
+	f, err := os.Create(temporary)
+	file := blamed{f, path}
 	if err != nil {
-		return file.blame(err)
+		return 0, file.blame(err)
 	}
 	defer f.Close()
-	file.w = f
 	out, finish := bufio.NewWriterSize(file, 32<<10), func() error { return nil }
-	if strings.HasSuffix(name, ".gz") {
+	if strings.HasSuffix(path, ".gz") {
 		z := gzip.NewWriter(file)
 		out.Reset(z)
 		finish = z.Close
 	}
 	if err := cmp.Or(fill(out), out.Flush(), finish()); err != nil {
-		return err
+		return 0, err
 	}
-	size, err := f.Seek(0, io.SeekCurrent)
-	if err := cmp.Or(err, f.Close()); err != nil {
-		return file.blame(err)
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.sizes[name] = size
-	return nil
+	size, err = f.Seek(0, io.SeekCurrent)
+	return size, file.blame(cmp.Or(err, f.Close()))
 }
+
+// Varies says that a staged file's size differs between runs, so that it is not recorded.
+func (s *Staging) Varies(name string) { s.sizes[name] = 0 }
 
 // Commit gives the files their places, unless one would replace an input. It gives their sizes by name.
 func (s *Staging) Commit(inputs ...string) (map[string]int64, error) {

@@ -68,7 +68,7 @@ func (c *Counted) Each(fn func(cell int, counts []model.Count) error) error {
 
 func scanCounts(s section, fn func(model.Count) error) error {
 	r := records{section: s}
-	r.in = bufio.NewReaderSize(&r.section, mostBuffer)
+	r.in = bufio.NewReaderSize(&r.section, int(min(mostBuffer, s.end)))
 	for {
 		f, err := r.next()
 		if errors.Is(err, io.EOF) {

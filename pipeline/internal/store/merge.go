@@ -41,7 +41,7 @@ func NewMerger(samples []*Sample) (*Merger, error) {
 	size, sources := min(max(mergeBytes/max(len(samples), 1), leastBuffer), mostBuffer), 0
 	for i, s := range samples {
 		c := &m.cursors[i]
-		c.section.path, c.in = s.path, bufio.NewReaderSize(nil, size)
+		c.section.path, c.in = s.path, bufio.NewReaderSize(nil, int(min(int64(size), s.end)))
 		c.index, c.end, c.first = s.Index, s.end, sources
 		_, c.places = s.SortedCells()
 		sources += max(len(s.Cells), 1)
