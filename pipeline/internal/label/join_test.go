@@ -1,0 +1,130 @@
+package label
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/decode"
+)
+
+func testRun(t testing.TB) *Run {
+	return &Run{
+		Options: Options{TempDir: t.TempDir()}, Roles: []decode.Role{decode.Bodies}, Found: func(string) {}, Warn: func(string) {},
+		Contig: func(int) (string, model.Sequence, error) { return "c", nil, nil },
+	}
+}
+
+// pairs makes the notes of n pairs in order of start, with ties shuffled by seed. Every tenth lacks a mate.
+func pairs(n, length int, seed uint64) (notes []note) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for id := range n {
+		starts := [2]int{rng.IntN(length)}
+		starts[1] = starts[0] + rng.IntN(400)
+		for m, start := range starts {
+			blocks := []model.Block{{Span: model.Span{Start: start, End: start + 20}}, {Span: model.Span{Start: start + 30, End: start + 50}}}
+			k := new(Notes).begin(blocks[:1+rng.IntN(2)])
+			key := mix(uint64(id), 0)
+			k.set(paired | awaits | second*noteFlags(m))
+			k[atStart], k[atMateStart], k[atKey], k[atKey+1] = uint32(start), uint32(starts[1-m]), uint32(key), uint32(key>>32)
+			k[atWeight], k[atErrors] = uint32(model.One), uint32(id)
+			if id%10 != 0 || m == id/10%2 {
+				notes = append(notes, k)
+			}
+		}
+	}
+	rand.New(rand.NewPCG(seed, 2)).Shuffle(len(notes), func(i, j int) { notes[i], notes[j] = notes[j], notes[i] })
+	slices.SortStableFunc(notes, func(a, b note) int { return a.start() - b.start() })
+	return notes
+}
+
+// joinAll tells what became of each pair: j for joined, h for a half and w for a whole single.
+func joinAll(t *testing.T, run *Run, notes []note, batch, limit int) (fates []string, most int) {
+	t.Helper()
+	fates = make([]string, len(notes))
+	j := &joiner{run: run, out: new(Notes), contig: -1, limit: limit}
+	frontier := 0
+	j.emit = func() error {
+		var first note
+		for n := range eachNote(j.out.words) {
+			switch id := n[atErrors]; {
+			case n.start() < frontier:
+				t.Fatalf("a note at %d is behind the frontier at %d", n.start(), frontier)
+			case n.has(joined):
+				first = n
+			case first != nil && first[atErrors] == id:
+				fates[id], first = fates[id]+"j", nil
+			case n.has(halved):
+				fates[id] += "h"
+			default:
+				fates[id] += "w"
+			}
+		}
+		frontier, most = j.out.frontier, max(most, j.waiting.live)
+		j.out.Reset()
+		return nil
+	}
+	parts := slices.Collect(slices.Chunk(notes, batch))
+	var in Notes
+	err := j.join(func(yield func(*Notes) bool) {
+		for len(parts) > 0 {
+			clear(in.words)
+			in.Reset()
+			for _, n := range parts[0] {
+				in.words = append(in.words, n...)
+			}
+			if parts = parts[1:]; !yield(&in) {
+				return
+			}
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return fates, most
+}
+
+// The deeper case also outgrows what the look-ahead holds in memory.
+func TestEveryMateFindsItsPartner(t *testing.T) {
+	for _, size := range [][2]int{{40_000, 1000}, {5000, 5_000_000}} {
+		fates, _ := joinAll(t, testRun(t), pairs(size[0], size[1], 1), 300, maxWaiting)
+		for id, fate := range fates[:size[0]] {
+			if want := map[bool]string{true: "w", false: "j"}[id%10 == 0]; fate != want {
+				t.Fatalf("%v: pair %d is %q, want %q", size, id, fate, want)
+			}
+		}
+	}
+}
+
+func TestFullWindowHalvesTheSamePairsInAnyOrder(t *testing.T) {
+	const n, limit = 5000, 500
+	run, warning := testRun(t), ""
+	run.Warn = func(w string) { warning = w }
+	fates, most := joinAll(t, run, pairs(n, 1000, 1), 50, limit)
+	if most > limit+10 || !strings.HasPrefix(warning, "c:") || !slices.Contains(fates, "hh") || !slices.Contains(fates, "j") {
+		t.Errorf("%d waited; warning %q", most, warning)
+	}
+	for id, fate := range fates[:n] {
+		if id%10 != 0 && fate != "j" && fate != "hh" {
+			t.Fatalf("pair %d is %q: it does not weigh one read", id, fate)
+		}
+	}
+	if other, _ := joinAll(t, testRun(t), pairs(n, 1000, 2), 777, limit); !slices.Equal(fates, other) {
+		t.Error("the outcome depends on ties or batches")
+	}
+}
+
+func TestLookAheadIgnoresBatchesAndTies(t *testing.T) {
+	var found []string
+	for seed, batch := range []int{13, 20_000} {
+		run := testRun(t)
+		joinAll(t, run, pairs(30_000, 3_000_000, uint64(seed)), batch, maxWaiting)
+		found = append(found, fmt.Sprintf("%+v", run.Library()))
+	}
+	if found[0] != found[1] || !strings.Contains(found[0], "Paired:true") {
+		t.Errorf("found %q", found)
+	}
+}
