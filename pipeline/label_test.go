@@ -183,7 +183,7 @@ func TestLabelReads(t *testing.T) {
 		{"oligo", masked, single(0, 1000, "["+smartOligo[18:]+"]50M"), "+ 1000-1050 S", ""},
 		{"oligo and cap, minus", masked, single(0, 1000, "50M["+rc("GAGTACGGG"+"G")+"]"), "- 1000-1050 SC", ""},
 		{"tail", masked, single(16, 1000, "50M[AAAAAAAAAAAA]"), "+ 1000-1050 E", ""},
-		{"tail, minus", masked, single(16, 1000, "[TTTTTTGTTTTTTTTT]50M"), "- 1000-1050 E", ""},
+		{"tail, minus", masked, single(16, 1000, "[TTTTTTGTTTTTTTTT]50M"), "- 1001-1050 E", ""},
 		{"oligo run into", masked, single(0, 1999, "[CAGAGTACATGG]41M"), "+ 2000-2040 S", ""},
 		{"tail run into", masked, single(0, 2010, "42M[AAAAAAAAA]"), "+ 2010-2050 E", ""},
 		{"strand invasion", masked, single(0, 2994, "[AACGCAGAGTA]46M"), "+ 3000-3040 s", ""},
@@ -215,7 +215,7 @@ func TestLabelReads(t *testing.T) {
 		{"Iso-Seq", isoseq, single(0, 4000, "[G]400M"), "+ 4000-4400 SCEL", ""},
 		{"Iso-Seq, clipped", isoseq, single(0, 4000, "400M[CGTGACGTCAGTCGAT]"), "+ 4000-4400 SL", ""},
 		{"noisy adapters", masked, single(16, 4000, "[AAGCAGTGTATCAACGGCAGAGTCCATGGG]400M[CAAAAAAAAAAAGAAAAAAAAAAGTACTCTG]"), "+ 4000-4400 SEL", ""},
-		{"noisy adapters, minus", masked, single(0, 4000, "["+rc(smartTail)+"]400M["+rc(smartOligo+"G")+"]"), "- 4000-4400 SCEL", ""},
+		{"noisy adapters, minus", masked, single(0, 4000, "["+rc(smartTail)+"]400M["+rc(smartOligo+"G")+"]"), "- 4001-4400 SCEL", ""},
 		{"direct RNA", LabelOptions{Protocol: "direct-rna"}, single(0, 4000, "400M[AAATCCCTCCATCCCACTCATTCATCCC]"), "+ 4000-4400 EL", ""},
 		{"bad exons", LabelOptions{Protocol: "isoseq"}, single(0, 4000, "9000M100N"+noisyExon+"100N9000M100N"+noisyExon), "+ 4000-13000..13250-22250 SL", ""},
 	} {

@@ -150,7 +150,7 @@ func (r *Resolver) load(m *mate, n note, p *profile) {
 		return
 	}
 	m.strand = r.spliceStrand(m)
-	if r.run.Protocol != Detect && !r.run.Verbatim {
+	if r.run.Protocol != Detect && !r.run.Verbatim && len(m.blocks) == n.blocks() { // a gap left by a bad exon is no reason
 		m.dropLooseEnds()
 	}
 	for s, e := range m.edges {
