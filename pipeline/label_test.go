@@ -246,6 +246,24 @@ func TestLibrariesOfEnds(t *testing.T) {
 	}
 }
 
+func TestTrimmedEndsAreOrientedByGenesOrByTheirPiles(t *testing.T) {
+	var bodies, fixed, varied string
+	for gene := range 8 {
+		at := gene * 30_000
+		bodies += single(0, at+100, "50M200N50M", "XS:A:+")
+		for i := range 20 {
+			fixed += aligned(fmt.Sprint("f", i), 16, at+1000+i, "50M", 0)
+			varied += aligned(fmt.Sprint("v", i), 16, at+1000+i, fmt.Sprint(50-i, "M"), 0)
+		}
+	}
+	for _, c := range [][3]string{{"", fixed, "(fr, assumed)"}, {bodies, fixed, "(rf)"}, {"", varied, "(rf)"}} {
+		_, l := labelled(t, LabelOptions{}, stage.Limits{}, samInput(Bodies, c[0]), samInput(Ends, c[1]))
+		if !strings.Contains(l.Description(), "3' ends, stranded "+c[2]) {
+			t.Errorf("found %q, want %s", l.Description(), c[2])
+		}
+	}
+}
+
 func TestLongReadsKeepTheBasesAroundTheirGaps(t *testing.T) {
 	d, err := OpenInputs(t.Context(), []Input{samInput(Bodies, single(0, 700, "[TC]400M200N40M"))}, DecodeOptions{})
 	if err != nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"io"
 	"strconv"
 	"strings"
 
@@ -22,7 +23,7 @@ func init() {
 
 func setupELR(fs *pflag.FlagSet) func(*run) error {
 	var opt pipeline.ELROptions
-	output := fs.StringP("output", "o", "", "write to `FILE` (default: stdout)")
+	output := fs.StringP("output", "o", "", "write to `FILE`, as BED if it ends in .bed (default: ELR on stdout)")
 	source := fs.String("source", "", "make the inputs one source, called `NAME` (default: each file's name)")
 	fs.StringVar(&opt.ContigNames, "chrom-names", "", "rename contigs by the two columns of `FILE`, old then new")
 	fs.BoolVar(&opt.Artifacts, "record-artifacts", false, "write > and < where a start or end label was masked")
@@ -58,9 +59,6 @@ func setupELR(fs *pflag.FlagSet) func(*run) error {
 	}
 
 	return func(r *run) error {
-		if format := formatByExtension(*output); format != "" && format != "elr" {
-			return usagef("elr writes only ELR: for %s, pipe it into endflow convert -o %s", format, *output)
-		}
 		for _, name := range idle {
 			if fs.Changed(name) {
 				r.notice("--%s has no effect, here or in Bookend", name)
@@ -92,7 +90,7 @@ func setupELR(fs *pflag.FlagSet) func(*run) error {
 		if err != nil {
 			return err
 		}
-		summary, err := pipeline.WriteELR(r.ctx, inputs, out, opt)
+		summary, err := writeELRAs(r, formatByExtension(*output), inputs, out, opt)
 		if err != nil {
 			return err
 		}
@@ -102,6 +100,24 @@ func setupELR(fs *pflag.FlagSet) func(*run) error {
 		r.summarise(summary, "%v", summary)
 		return nil
 	}
+}
+
+// writeELRAs converts the reads on the fly if the format is not ELR.
+func writeELRAs(r *run, format string, inputs []pipeline.Input, out io.Writer, opt pipeline.ELROptions) (summary *pipeline.ReadSummary, err error) {
+	if format == "" || format == "elr" {
+		return pipeline.WriteELR(r.ctx, inputs, out, opt)
+	}
+	from, to := io.Pipe()
+	converted := make(chan error)
+	go func() {
+		decoding := pipeline.DecodeOptions{TempDir: r.tmp, Limits: r.limits, Warn: r.notify}
+		_, err := pipeline.Convert(r.ctx, []pipeline.Input{{Path: "reads", Reader: from}}, out, pipeline.ConvertOptions{Format: format, Decode: decoding})
+		from.CloseWithError(err)
+		converted <- err
+	}()
+	summary, err = pipeline.WriteELR(r.ctx, inputs, to, opt)
+	to.CloseWithError(err)
+	return summary, cmp.Or(err, <-converted)
 }
 
 func declareELRIntronFlags(fs *pflag.FlagSet, opt *pipeline.ELROptions) {

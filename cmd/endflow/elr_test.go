@@ -106,6 +106,14 @@ func TestELRHeader(t *testing.T) {
 	}
 }
 
+func TestELRAsBED(t *testing.T) {
+	out := filepath.Join(t.TempDir(), "reads.bed")
+	succeed(t, tabbed("@SQ SN:c LN:1000; a_TAG=S9 0 c 11 60 4M * 0 0 TTTT *"), "elr", "-o", out)
+	if got := contentOf(t, out); !strings.HasPrefix(got, "c\t10\t14\t") || !strings.HasSuffix(got, "\tstdin\tS.\n") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestELRRefusals(t *testing.T) {
 	sam := tabbed("@SQ SN:chr1 LN:1000; a 0 chr1 11 60 9M * 0 0 * *")
 	for message, args := range map[string]string{
@@ -117,7 +125,7 @@ func TestELRRefusals(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "reads.elr")
 	expect(t, 1, "chr1", sam, "elr", "--genome", spliceGenome(t), "-o", out)
 	expect(t, 1, "chr1", sam, "elr", "--splice", tempFile(t, "known.tab", tabbed("1 5 90 1")), "-o", out)
-	expect(t, 1, "names.txt:1", sam, "elr", "--chrom_names", tempFile(t, "names.txt", "chr1\n"), "-o", out)
+	expect(t, 1, "names.txt: line 1", sam, "elr", "--chrom_names", tempFile(t, "names.txt", "chr1\n"), "-o", out)
 	if _, err := os.Stat(out); err == nil {
 		t.Error("a failed run left its output")
 	}
@@ -139,14 +147,6 @@ func TestBAMAndItsELRGiveTheSameTranscripts(t *testing.T) {
 		reads, genome := simulatedReads(t, simulate.Library{Protocol: protocol, Format: "bam", Fragments: 4000, Molecules: 600})
 		sameTranscriptsFromELR(t, reads, genome)
 	}
-}
-
-// publicFile is the path of a file of public data. The test is skipped without them.
-func publicFile(t *testing.T, path string) string {
-	if os.Getenv("ENDFLOW_DATA") == "" {
-		t.Skip("ENDFLOW_DATA is not set")
-	}
-	return filepath.Join(os.Getenv("ENDFLOW_DATA"), path)
 }
 
 func TestRealBAMAndItsELRGiveTheSameTranscripts(t *testing.T) {
@@ -193,4 +193,5 @@ func TestRealLibrariesAreDetected(t *testing.T) {
 	expect(t, 0, "5' ends, stranded (fr", "", "bedgraph", "--library", "starts", publicFile(t, "real/drs-cage-pat/cage.bam"))
 	expect(t, 0, "5' ends, stranded (fr", "", "bedgraph", "--library", "starts", publicFile(t, "real/nanopare/five-prime.bam"))
 	expect(t, 0, "3' ends, stranded (rf)", "", "bedgraph", "--library", "ends", publicFile(t, "real/drs-cage-pat/pat-seq.bam"))
+	expect(t, 0, "3' ends, stranded (rf)", "", "assemble", "--ends", publicFile(t, "real/drs-cage-pat/pat-seq.bam"), publicFile(t, "real/drs-cage-pat/direct-rna.bam"))
 }

@@ -43,7 +43,7 @@ func TestJunctionTablesMergeAndConvert(t *testing.T) {
 		}
 	}
 	for message, row := range map[string]string{
-		"stdin:2: found 3 columns": "c 1 9", "no position": "c x 9 1", "no strand": "c 1 9 7", "no motif": "c 1 9 1 7 0 1 0 9", "empty": "c 9 1 1", "no count": "c 1 9 j NaN +",
+		"stdin: line 2: found 3 columns": "c 1 9", "no position": "c x 9 1", "no strand": "c 1 9 7", "no motif": "c 1 9 1 7 0 1 0 9", "empty": "c 9 1 1", "no count": "c 1 9 j NaN +",
 	} {
 		expect(t, 1, message, tabbed("c 1 9 1;"+row), "junctions")
 	}

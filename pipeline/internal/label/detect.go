@@ -1,6 +1,7 @@
 package label
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -13,12 +14,20 @@ import (
 // detect sets the profiles and the library from the sample, and says what it found.
 func (r *Run) detect(sample [][]note, sources int) error {
 	var resolver Resolver
-	seen := make([][2]evidence, len(r.Roles))
+	seen, genes := make([][2]evidence, len(r.Roles)), map[windowKey]int{}
 	for _, notes := range sample {
 		if _, err := resolver.visit(r, notes[0].contig()); err != nil {
 			return err
 		}
-		resolver.gather(notes, &seen[notes[0].input()])
+		input := notes[0].input()
+		if strand := resolver.gather(notes, &seen[input]); r.Roles[input] == decode.Bodies {
+			genes[windowOf(notes[0])] += int(strand)
+		}
+	}
+	for _, notes := range sample {
+		if input := notes[0].input(); r.Roles[input] != decode.Bodies {
+			gatherEnds(notes, model.Strand(cmp.Compare(genes[windowOf(notes[0])], 0)), &seen[input][0])
+		}
 	}
 	r.chooseProfiles(seen)
 	var c census
@@ -218,7 +227,10 @@ func (r *Run) describe(seen [][2]evidence) string {
 	if lib.Long {
 		line += fmt.Sprintf(", %.1f%% errors", 100*lib.ErrorRate)
 	}
-	if lib.StartRate == 0 && lib.EndRate == 0 {
+	switch unlabelled := lib.StartRate == 0 && lib.EndRate == 0; {
+	case unlabelled && (lib.StartLibrary || lib.EndLibrary):
+		return line
+	case unlabelled:
 		return line + ", no end labels"
 	}
 	return line + fmt.Sprintf(", %.1f%% with a start label and %.1f%% with an end label", 100*lib.StartRate, 100*lib.EndRate)

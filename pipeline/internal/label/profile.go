@@ -46,6 +46,10 @@ const (
 	umiAnti      //
 	sided        // lies in a window deep enough to tell whether reads share a strand
 	withMost     // and shares that of most
+	withGenes    // windows of a library of ends that lie as the spliced body reads there do
+	againstGenes // or the other way
+	firstPlaces  // distinct positions of such a library's first sequenced bases
+	lastPlaces   // and of its last
 	baseCount    // aligned bases
 	indelCount   // insertions and deletions, of lengthy records
 	editCount    // edit distance
@@ -88,8 +92,10 @@ func (e *evidence) share(what int) float64 { return ratio(e[what], e[sampled]) }
 func (e *evidence) labelled(what int) bool { return e[what] >= fewLabels && e.share(what) >= labelRate }
 
 // gather counts what one window of one input shows, for short records and for lengthy ones.
-func (r *Resolver) gather(notes []note, into *[2]evidence) {
+// It gives the strand that nearly all the spliced reads have, if any.
+func (r *Resolver) gather(notes []note, into *[2]evidence) model.Strand {
 	var strands [2][2]int
+	var spliced [3]int
 	for _, n := range notes {
 		class := 0
 		if n.has(lengthy) {
@@ -116,6 +122,7 @@ func (r *Resolver) gather(notes []note, into *[2]evidence) {
 		}
 		// In a short read an oligo is mostly at the read's beginning, whatever the library.
 		strand := r.spliceStrand(m)
+		spliced[strand+1]++
 		if n.has(lengthy) || r.run.Roles[n.input()] != decode.Bodies {
 			strand = cmp.Or(clips, strand)
 		}
@@ -135,6 +142,7 @@ func (r *Resolver) gather(notes []note, into *[2]evidence) {
 			into[class][withMost] += max(count[0], count[1])
 		}
 	}
+	return vote(spliced[model.Plus+1], spliced[model.Minus+1])
 }
 
 // noteEdges counts a record's labels, and gives the strand that its clips show.
@@ -169,8 +177,8 @@ func (e *evidence) orientation(p *profile) (_ model.Strand, assumed bool) {
 		with, against = with+e[umiSense], against+e[umiAnti]
 	}
 	switch {
-	case p.role != decode.Bodies && (with+against < fewVotes || vote(with, against) == 0):
-		return 1, true // nearly all libraries of ends are sense
+	case p.role != decode.Bodies:
+		return e.endsOrientation(p.role)
 	case with+against >= fewVotes:
 		return vote(with, against), false
 	case e[sided] < fewSided || ratio(e[withMost], e[sided]) < sidedness:
