@@ -21,11 +21,11 @@ type Item[T any] interface {
 // Limits bound what a flow uses. They never change its results.
 type Limits struct {
 	Workers   int // Map calls running at once, over all stages; 0 means GOMAXPROCS
-	LinkBytes int // budget of each link; 0 means 512 KiB a worker, and at least 1 MiB
+	LinkBytes int // budget of each link; 0 means 256 KiB a worker, and at least 512 KiB
 }
 
-// bytesPerWorker keeps each worker supplied with a few batches that fit its cache.
-const bytesPerWorker = 512 << 10
+// bytesPerWorker keeps each worker supplied with a batch that fits its cache.
+const bytesPerWorker = 256 << 10
 
 func (l Limits) withDefaults() Limits {
 	if l.Workers <= 0 {

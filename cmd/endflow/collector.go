@@ -1,46 +1,71 @@
 package main
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 )
 
+// Go lets the heap double between collections, and hands freed memory back slowly. But a
+// collection costs only as much as the memory that holds pointers, and reads hold none.
+// So the collector is paced anew after each cycle, to stay close to what is in use.
 const (
-	// unmanagedMemory is the program's code and tables, which the garbage collector does not count.
+	// unmanagedMemory is the program's code and tables, which the collector does not count.
 	unmanagedMemory = 10 << 20
-	// leastHeadroom is the garbage that may gather between collections, however small the heap.
-	leastHeadroom = 10 << 20
-	// largeHeap is the headroom beyond which memory matters more than collections, so that a heap grows only by half.
-	largeHeap = 64 << 20
+	// usualHeadroom is the garbage that may gather between collections, however small the heap.
+	usualHeadroom = 12 << 20
+	// modestMemory is the total above which the headroom shrinks and free pages are handed back at once.
+	modestMemory = 46 << 20
+	// largeHeadroom is where memory starts to matter more than collections, even of pointers.
+	largeHeadroom = 64 << 20
 	// runtimeLeastHeap is the heap below which Go does not collect, at 100%. It scales with the percentage.
 	runtimeLeastHeap = 4 << 20
 )
 
-// tuneCollector keeps the heap close to what is in use, and within the allowance
-// if there is one. It leaves alone whatever the environment has set.
+// A heapState is the bytes in use after a collection.
+type heapState struct {
+	live     int64
+	scanned  int64 // the part of live that holds pointers
+	overhead int64 // stacks, the runtime's tables and gaps between objects
+}
+
+// tuneCollector keeps the process small, and within the allowance if there is one.
+// It gives way to Go's own settings in the environment.
 func tuneCollector(allowance int64) {
-	if allowance > 0 && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(allowance, leastMemory)/10*9 - unmanagedMemory)
+	ceiling := debug.SetMemoryLimit(-1)
+	if allowance > 0 && ceiling == math.MaxInt64 {
+		ceiling = max(allowance, leastMemory)/10*9 - unmanagedMemory
+		debug.SetMemoryLimit(ceiling)
 	}
-	if os.Getenv("GOGC") == "" {
-		afterEachCollection(func(live, scanned uint64) { debug.SetGCPercent(growthPercent(live, scanned)) })
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		afterEachCollection(func(h heapState) {
+			percent, limit := h.pace()
+			debug.SetGCPercent(percent)
+			debug.SetMemoryLimit(min(ceiling, limit))
+		})
 	}
 }
 
-// growthPercent is how far the heap may grow before the next collection. Go's default lets
-// it double, but a collection costs only as much as the memory that holds pointers, and reads hold none.
-func growthPercent(live, scanned uint64) int {
-	return int(100 * max(leastHeadroom, live/5, min(scanned, max(largeHeap, live/2))) / max(live, runtimeLeastHeap))
+// pace gives how far the heap may grow before the next collection, and the total to stay under.
+func (h heapState) pace() (percent int, limit int64) {
+	needed := max(h.live/6, min(h.scanned, max(largeHeadroom, h.live/2)))
+	return int(100 * max(usualHeadroom, needed) / max(h.live, runtimeLeastHeap)), max(modestMemory, h.live+needed+h.overhead)
 }
 
-// afterEachCollection tells fn the bytes that survived, and how many of them hold pointers.
-func afterEachCollection(fn func(live, scanned uint64)) {
+func afterEachCollection(fn func(heapState)) {
 	runtime.AddCleanup(new(*int), func(struct{}) {
-		heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/heap:bytes"}}
-		metrics.Read(heap)
-		fn(heap[0].Value.Uint64(), heap[1].Value.Uint64())
+		read := func(name string) int64 {
+			sample := []metrics.Sample{{Name: name + ":bytes"}}
+			metrics.Read(sample)
+			return int64(sample[0].Value.Uint64())
+		}
+		h := heapState{live: read("/gc/heap/live"), scanned: read("/gc/scan/heap"), overhead: read("/memory/classes/total")}
+		for _, class := range []string{"released", "free", "objects"} {
+			h.overhead -= read("/memory/classes/heap/" + class)
+		}
+		fn(h)
 		afterEachCollection(fn)
 	}, struct{}{})
 }

@@ -31,12 +31,12 @@ func startProfiles() (stop func()) {
 			f.Close()
 		}
 	}
-	var peak uint64
-	afterEachCollection(func(live, _ uint64) {
+	var peak int64
+	afterEachCollection(func(h heapState) {
 		writing.Lock()
 		defer writing.Unlock()
-		if live > peak+peak/20 {
-			peak = live
+		if h.live > peak+peak/20 {
+			peak = h.live
 			heap(".peak")
 		}
 	})

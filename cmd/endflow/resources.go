@@ -21,7 +21,7 @@ const (
 	// about sixteen, each with a free list, and half is left for the loci at work.
 	linkShare = 64
 	// roomyLink is the size a worker beyond which links gain nothing.
-	roomyLink = 512 << 10
+	roomyLink = 256 << 10
 )
 
 // allot turns -p, --max-memory and the job's own limits into the run's.
