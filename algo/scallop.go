@@ -17,7 +17,7 @@ type ScallopOptions struct {
 func init() {
 	methods[Scallop] = recipe{
 		defaults: func(o *Options) {
-			o.MaxGap, o.MinLength, o.MinCoverage = 20, 150, 1
+			o.MaxGap, o.MinLength, o.MinCoverage = 20, 200, 1
 			o.Scallop = ScallopOptions{LengthPerExon: 50, MinSingleExonCoverage: 20}
 		},
 		check: func(o Options) error {

@@ -8,25 +8,19 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/bench/simulate"
 	"github.com/endflow/endflow/formats/annotation"
 )
-
-func transcriptsIn(t *testing.T, text string) []model.Transcript {
-	t.Helper()
-	transcripts, err := annotation.Read(strings.NewReader(text), "exons", annotation.ReaderOptions{Attributes: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return transcripts
-}
 
 // exonSet gives the distinct exons of an annotation, and those of them that are internal.
 func exonSet(t *testing.T, text string) (all, internal map[string]bool) {
 	t.Helper()
 	all, internal = map[string]bool{}, map[string]bool{}
-	for _, tr := range transcriptsIn(t, text) {
+	transcripts, err := annotation.Read(strings.NewReader(text), "exons", annotation.ReaderOptions{Attributes: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, tr := range transcripts {
 		part, _ := tr.Attribute("part")
 		for i, e := range tr.Exons {
 			key := fmt.Sprint(tr.Contig, tr.Strand, e)
