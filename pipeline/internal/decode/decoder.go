@@ -123,36 +123,35 @@ func (d *Decoder) take(ctx context.Context, input int, waiting *[]int) error {
 
 // Stream wires the steps that give d's reads in coordinate order.
 func Stream(flow *stage.Flow, d *Decoder) stage.Stream[Batch] {
-	var all stage.Stream[Batch]
 	if len(d.files) == 1 && len(d.runs) == 0 && d.opt.CellTag == "" {
-		all = d.files[0].stream(flow)
-	} else {
-		all = merged(flow, d.files, d.runs)
+		f := d.files[0]
+		return stage.Fold(f.parsed(flow), stageName, func(ctx context.Context, in iter.Seq[*Batch], out *Batch, emit func() error) error {
+			return d.conclude(ctx, f.acceptAll(ctx, in, out, emit))
+		})
 	}
-	return stage.Fold(all, stageName, d.deliver)
+	ins, cells := streamsOf(flow, d.files, d.runs), newCellTable(d)
+	return stage.Merge(ins, stageName, func(ctx context.Context, next func(int) *Batch, out *Batch, emit func() error) error {
+		return d.conclude(ctx, merge(len(ins), next, out, func() error {
+			if d.opt.CellTag != "" {
+				cells.number(out.Alignments)
+			}
+			return emit()
+		}))
+	})
 }
 
-// deliver is the last step. It numbers the cells, and speaks up if there was nothing to deliver.
-func (d *Decoder) deliver(ctx context.Context, in iter.Seq[*Batch], out *Batch, emit func() error) error {
-	cells, empty := newCellTable(d), true
-	for b := range in {
-		if d.opt.CellTag != "" {
-			cells.number(b.Alignments)
-		}
-		*out, *b, empty = *b, *out, false
-		if err := emit(); err != nil {
-			return err
-		}
-	}
-	if !empty || ctx.Err() != nil {
-		return context.Cause(ctx)
+// conclude takes the last step's result, and speaks up if the stream was empty.
+func (d *Decoder) conclude(ctx context.Context, err error) error {
+	c := d.Counts()
+	if err != nil || ctx.Err() != nil || c.Records > c.Unmapped+c.NoCell+c.OutsideRegion {
+		return err
 	}
 	name := d.inputs[0].name()
 	if len(d.inputs) > 1 {
 		name += " and the other inputs"
 	}
-	if n := d.Counts().NoCell; n > 0 {
-		return fmt.Errorf("%s: none of the %d aligned reads has a cell in the tag %s; see which tags they have with samtools view", name, n, d.opt.CellTag)
+	if c.NoCell > 0 {
+		return fmt.Errorf("%s: none of the %d aligned reads has a cell in the tag %s; see which tags they have with samtools view", name, c.NoCell, d.opt.CellTag)
 	} else if d.opt.Region != "" {
 		d.opt.Warn(name + ": no aligned reads in " + d.opt.Region)
 	} else {

@@ -28,9 +28,8 @@ func maxOpenFiles() int {
 	return int(max(2, min(limit.Cur/4, maxFanIn)))
 }
 
-// merged wires the steps that join sorted files and runs into one stream.
-func merged(flow *stage.Flow, files []*file, runs []run) stage.Stream[Batch] {
-	var ins []stage.Stream[Batch]
+// streamsOf wires the inputs of a merge, of which there is always at least one.
+func streamsOf(flow *stage.Flow, files []*file, runs []run) (ins []stage.Stream[Batch]) {
 	for _, f := range files {
 		if len(files) <= maxStaged {
 			ins = append(ins, f.stream(flow))
@@ -42,11 +41,9 @@ func merged(flow *stage.Flow, files []*file, runs []run) stage.Stream[Batch] {
 		ins = append(ins, stage.Source(flow, stageName, r.fill))
 	}
 	if len(ins) == 0 {
-		return stage.Source(flow, stageName, func(context.Context, *Batch) error { return io.EOF })
+		ins = append(ins, stage.Source(flow, stageName, func(context.Context, *Batch) error { return io.EOF }))
 	}
-	return stage.Merge(ins, stageName, func(_ context.Context, next func(int) *Batch, out *Batch, emit func() error) error {
-		return merge(len(ins), next, out, emit)
-	})
+	return ins
 }
 
 // A cursor is a place in one stream of a merge.

@@ -81,7 +81,11 @@ func gather(in iter.Seq[*Batch], out *load, emit func() error) error {
 func (d *Decoder) mergeIntoRun(ctx context.Context, files []*file, runs []run) error {
 	start := d.spill.size
 	_, err := stage.Run(ctx, d.opt.Limits, func(flow *stage.Flow) {
-		blocks := stage.MapWith(merged(flow, files, runs), stageName, func(_ context.Context, l *load, in *Batch, out *packed) error {
+		ins := streamsOf(flow, files, runs)
+		merged := stage.Merge(ins, stageName, func(_ context.Context, next func(int) *Batch, out *Batch, emit func() error) error {
+			return merge(len(ins), next, out, emit)
+		})
+		blocks := stage.MapWith(merged, stageName, func(_ context.Context, l *load, in *Batch, out *packed) error {
 			l.Reset()
 			l.add(in)
 			out.pack(l)

@@ -19,19 +19,23 @@ const batchBytes = 192 << 10
 // feedBytes is the least size of a batch from one of the many inputs of a merge.
 const feedBytes = 32 << 10
 
-// stream wires the steps that decode f. Only the cheap ones are serial.
+// stream wires the steps that decode f.
 func (f *file) stream(flow *stage.Flow) stage.Stream[Batch] {
 	if f.format != asAlignments {
 		return stage.Source(flow, stageName, f.fillReads)
 	}
+	return stage.Fold(f.parsed(flow), stageName, f.acceptAll)
+}
+
+// parsed wires all the steps but the last for a file of alignments. Only the cheap ones are serial.
+func (f *file) parsed(flow *stage.Flow) stage.Stream[Batch] {
 	f.buffer()
 	pieces := stage.Source(flow, stageName, func(ctx context.Context, out *bgzf.Piece) error {
 		return f.split(ctx, out, batchBytes)
 	})
 	inflated := stage.Map(pieces, stageName, f.inflate)
 	framed := stage.Fold(inflated, stageName, f.frameAll)
-	parsed := stage.Map(framed, stageName, f.parse)
-	return stage.Fold(parsed, stageName, f.acceptAll)
+	return stage.Map(framed, stageName, f.parse)
 }
 
 func (f *file) split(ctx context.Context, out *bgzf.Piece, size int) error {
