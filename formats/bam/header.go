@@ -150,6 +150,9 @@ func (h *Header) readText(z *bgzf.Reader) error {
 		if total += len(line); total > MaxHeaderBytes {
 			return errHugeHeader
 		}
+		if bytes.Contains(text, []byte("\r@")) {
+			return errors.New("the lines end in CR alone, which SAM does not allow; convert them with tr '\\r' '\\n'")
+		}
 		h.readOrder(text)
 		if bytes.HasPrefix(text, []byte("@SQ\t")) {
 			if err := h.readContig(text); err != nil {

@@ -75,6 +75,7 @@ func TestOtherKindsOfFile(t *testing.T) {
 		"r\t0\tc\t1\t0\t1M\t*\t0\t0\tA\tI\n":    "samtools view -h",
 		"\x00\x01\x02":                          "not BAM",
 		string(blocksOf(binaryHeader("@HD\n"))): "unaligned",
+		"@HD\tVN:1.6\r@SQ\tSN:a\tLN:9\r":        "CR alone",
 		"@HD\tVN:1.6\n":                         "unaligned",
 	} {
 		refused(t, []string{"x: ", word}, Options{}, piped("x", []byte(data)))
