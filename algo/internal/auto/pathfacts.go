@@ -29,6 +29,7 @@ type pathFacts struct {
 	weakest, weakestShare float64 // over its junctions: reads, and share of the depth at its sites
 	fewestShapes, anchor  float64
 	ownShare              float64 // the greatest part of any one junction's reads that is this chain's
+	ownIntron float64 // the length of its rarest junction
 	own, ownReads         float64 // junctions in no deeper chain, and the fewest reads of one
 	oddMotifs, longest    float64
 	retained, retainedBy  float64 // junctions inside its exons, and the reads of the strongest
@@ -78,6 +79,8 @@ func (f *pathFacts) features(v *vector) {
 	v.ratio("thinnest", f.thinnest, f.chain, 0.3)
 	v.count("longest_inner_exon", f.longestInner/100)
 	v.count("shortest_inner_exon", f.shortest/10)
+	v.count("longest_intron", f.longest/100)
+	v.count("own_intron", f.ownIntron/100)
 	v.count("weakest_junction", f.weakest)
 	v.ratio("weakest_share", f.weakestShare, 1, 0.01)
 	v.count("fewest_shapes", f.fewestShapes)
@@ -233,7 +236,7 @@ func (p *problem) describeJunctions(f *pathFacts, c *candidate, all []*candidate
 		}
 		f.ownShare = max(f.ownShare, c.chain/max(through, c.chain))
 		if w == f.weakest {
-			rarest = id
+			rarest, f.ownIntron = id, float64(j.Len())
 		}
 		if !deeper {
 			if f.own++; f.own == 1 || w < f.ownReads {
