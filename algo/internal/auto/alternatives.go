@@ -13,7 +13,7 @@ import (
 
 var (
 	// faintestAlternative is the lowest log score of such a path that is worth showing.
-	faintestAlternative = tune("alt", -9)
+	faintestAlternative = tune("alt", -6)
 	// likelyEnd is the chance from which an end has a path of its own.
 	likelyEnd = tune("altend", 0.25)
 )
@@ -114,14 +114,17 @@ func (t *trellis) follow(dst []int32, g int32, d side) []int32 {
 	return dst
 }
 
-// proposeAlternatives lists the dominant paths that are not in the fit.
-func (s *search) proposeAlternatives() {
+// alternatives lists the guides and the dominant paths that are not in the fit.
+func (s *search) alternatives() []*path {
 	if len(s.junctions) == 0 {
-		return
+		return nil
 	}
 	clear(s.tried)
 	for _, t := range s.paths {
 		s.tried[routeKey(t.frags, t.strand)] = true
+	}
+	for _, r := range s.traceGuides() {
+		s.addAlternative(r.frags, r.strand)
 	}
 	scores := make([]float64, len(s.edges))
 	arms := &s.arms[0]
@@ -149,6 +152,7 @@ func (s *search) proposeAlternatives() {
 			}
 		}
 	}
+	return s.others
 }
 
 // addAlternative keeps a spliced route as a candidate outside the fit, noting what it would add to it.
@@ -171,5 +175,5 @@ func (s *search) addAlternative(frags []int32, strand model.Strand) {
 	s.begin()
 	s.try(t)
 	t.Level, t.impact, t.outside = thinnest, s.profit, true
-	s.alternatives = append(s.alternatives, t)
+	s.others = append(s.others, t)
 }

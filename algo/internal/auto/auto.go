@@ -89,8 +89,7 @@ type problem struct {
 	fit   *em.Selection
 
 	// From Greedy.
-	paths        []*path // the fit
-	alternatives []*path
+	paths []*path // the fit
 }
 
 // An intron is a junction that passed the filters.

@@ -108,9 +108,6 @@ func (p *problem) scoreTermini(found []terminus, view *strandView, ends fragment
 	}
 }
 
-// guideOdds is the log of how much likelier an end or a chain is for being in the guide.
-const guideOdds = 2.0
-
 func (p *problem) describeEnd(f *endFacts, found []terminus, i int, view *strandView, ends fragmentEnds) {
 	f.terminus = found[i]
 	pos, d := f.pos, f.side

@@ -29,7 +29,7 @@ type pathFacts struct {
 	weakest, weakestShare float64 // over its junctions: reads, and share of the depth at its sites
 	fewestShapes, anchor  float64
 	ownShare              float64 // the greatest part of any one junction's reads that is this chain's
-	ownIntron float64 // the length of its rarest junction
+	ownIntron             float64 // the length of its rarest junction
 	own, ownReads         float64 // junctions in no deeper chain, and the fewest reads of one
 	oddMotifs, longest    float64
 	retained, retainedBy  float64 // junctions inside its exons, and the reads of the strongest

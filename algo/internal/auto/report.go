@@ -9,36 +9,44 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A candidate is a path that paid for itself, on its way to being reported.
+// A candidate is a path on its way to being reported.
 type candidate struct {
 	*path
-	exons      []model.Span
-	introns    []int32 // places in the junctions, in order
-	reads      float64
-	bases      float64
-	stranded   float64 // reads that show its strand
-	whole      float64 // long reads that cross all its junctions
-	chain      float64 // depth of all the paths with these introns
-	ofChain    float64 // chance that the intron chain is real
-	ofWhole    float64 // and with these ends
-	confidence float64
-	absorbed   bool
-	fitted     bool // some path of the fit has these introns
+	exons    []model.Span
+	introns  []int32 // places in the junctions, in order
+	reads    float64
+	stranded bool    // some read shows its strand
+	whole    float64 // long reads that cross all its junctions
+	chain    float64 // depth of all the fitted paths with these introns, or a guess if there are none
+	fitted   bool    // there are some
+
+	chainOdds, wholeOdds float64 // that the intron chain is real; and with these ends
+	known, completed     bool    // it is a guide; it is what the reads show of one
+	confidence           float64
 }
 
 // Filter prunes the paths, and reports those that the model has confidence in.
-func (p *problem) Filter() (transcripts []model.Transcript) {
+func (p *problem) Filter() []model.Transcript {
 	before := len(p.paths)
-	p.prune()
+	s := p.newSearch()
+	s.prune()
 	p.log.DropModels("likelihood", before-len(p.paths))
-	p.newSearch().proposeAlternatives()
-	var shown []*candidate
-	for _, t := range slices.Concat(p.paths, p.alternatives) {
+	shown := p.candidates(s.alternatives())
+	p.rate(shown)
+	p.applyGuides(shown)
+	chosen := p.settleTwins(shown)
+	kept := slices.DeleteFunc(chosen, func(c *candidate) bool { return c.confidence < p.MinConfidence })
+	p.log.DropModels("min-confidence", len(chosen)-len(kept))
+	return p.transcripts(kept)
+}
+
+// candidates gives the fit's paths, and then the others.
+func (p *problem) candidates(others []*path) (shown []*candidate) {
+	for _, t := range slices.Concat(p.paths, others) {
 		shown = append(shown, p.newCandidate(t))
 	}
-	all := shown[:len(p.paths)]
 	for _, c := range shown {
-		for _, o := range all {
+		for _, o := range shown[:len(p.paths)] {
 			if c.twin(o) {
 				c.chain += o.Level
 			}
@@ -46,38 +54,30 @@ func (p *problem) Filter() (transcripts []model.Transcript) {
 		if c.fitted = c.chain > 0; !c.fitted {
 			c.chain = c.Level
 		}
-		if c.outside {
-			c.Level = min(c.Level, c.chain)
-		}
+		c.Level = min(c.Level, c.chain)
 	}
+	return shown
+}
+
+// rate gives each candidate its odds.
+func (p *problem) rate(shown []*candidate) {
 	var v vector
 	for _, c := range shown {
-		facts := p.describePath(c, all)
+		facts := p.describePath(c, shown[:len(p.paths)])
 		v.values = v.values[:0]
 		facts.features(&v)
 		var out [2]float64
 		if p.Model.transcripts != nil {
 			p.Model.transcripts.Predict(v.values, out[:])
 		}
-		c.ofChain, c.ofWhole = network.Probability(out[0]), network.Probability(out[1])
+		if c.chainOdds, c.wholeOdds = out[0], out[1]; p.totals.multimapped > 0 {
+			doubt := p.paralogueDoubt(c)
+			c.chainOdds, c.wholeOdds = c.chainOdds-doubt, c.wholeOdds-doubt
+		}
 		if p.Features {
 			p.writeRow("transcript", c.strand, c.exons, facts.features)
 		}
 	}
-	for _, c := range settleTwins(shown) {
-		t := p.transcript(c, all)
-		switch {
-		case t.Len() < p.MinLength:
-			p.log.DropModels("min-len", 1)
-		case t.Coverage < p.MinCoverage:
-			p.log.DropModels("min-cov", 1)
-		case t.Confidence < p.MinConfidence:
-			p.log.DropModels("min-confidence", 1)
-		default:
-			transcripts = append(transcripts, t)
-		}
-	}
-	return transcripts
 }
 
 // twin reports whether two candidates differ at most in their ends.
@@ -85,45 +85,48 @@ func (c *candidate) twin(o *candidate) bool {
 	return c.strand == o.strand && slices.Equal(c.introns, o.introns) && (len(c.introns) > 0 || c.exons[0].Overlap(o.exons[0]) > 0)
 }
 
-var twinOdds = tune("twin", 0.7)
+var twinOdds = tune("twin", 0.5)
 
-// settleTwins gives each intron chain's confidence to the twin with the likeliest ends.
-// Another twin is a claim that both pairs of ends are real, and gets only the confidence of that.
-func settleTwins(all []*candidate) (kept []*candidate) {
-	const distinctEnds = 150 // nearer ends than this are one scattered site
-	order := slices.Clone(all)
-	slices.SortStableFunc(order, func(a, b *candidate) int { return cmp.Compare(b.ofWhole, a.ofWhole) })
+// settleTwins gives each intron chain's confidence to the twin with the likeliest ends. A second
+// twin is a claim that both pairs of ends are real, which takes labels or long reads to show.
+func (p *problem) settleTwins(shown []*candidate) (kept []*candidate) {
+	const distinctEnds = 200 // nearer ends than this are one scattered site
+	order := slices.Clone(shown)
+	slices.SortStableFunc(order, func(a, b *candidate) int { return cmp.Compare(b.wholeOdds, a.wholeOdds) })
 next:
 	for _, c := range order {
-		c.confidence = c.ofChain
+		c.confidence = network.Probability(c.chainOdds)
 		if len(c.introns) == 0 {
-			c.confidence = c.ofWhole
+			c.confidence = network.Probability(c.wholeOdds)
 		}
 		for _, o := range kept {
 			if !c.twin(o) {
 				continue
 			}
-			a, b := c.span(), o.span()
-			if c.outside || o.outside || max(a.Start-b.Start, b.Start-a.Start, a.End-b.End, b.End-a.End) < distinctEnds {
-				o.absorb(c)
+			both, differs := twinOdds*network.Probability(c.wholeOdds), false
+			for d := left; d <= right; d++ {
+				if between(d.of(c.span()), d.of(o.span())).Len() >= distinctEnds {
+					both, differs = both*p.seenEnd(c, d)*p.seenEnd(o, d), true
+				}
+			}
+			if !differs || c.outside || both == 0 {
 				continue next
 			}
-			c.confidence = min(c.confidence, twinOdds*c.ofWhole*o.ofWhole)
+			c.confidence = min(c.confidence, both)
 		}
+		c.confidence = max(0.001, math.Round(1000*c.confidence)/1000)
 		kept = append(kept, c)
 	}
 	return kept
 }
 
-// absorb gives c the reads of a twin that is not reported.
-func (c *candidate) absorb(twin *candidate) {
-	switch {
-	case twin.outside:
-	case c.outside && !c.absorbed:
-		c.reads, c.bases, c.absorbed = twin.reads, twin.bases, true
-	default:
-		c.reads, c.bases = c.reads+twin.reads, c.bases+twin.bases
+// seenEnd is the chance of an end at which several molecules were seen to stop, and otherwise 0.
+func (p *problem) seenEnd(c *candidate, d side) float64 {
+	const several = 2
+	if at := c.termini[d]; at >= 0 && p.termini[at].molecules >= several {
+		return p.termini[at].chance
 	}
+	return 0
 }
 
 func (c *candidate) span() model.Span {
@@ -151,25 +154,17 @@ func (p *problem) newCandidate(t *path) *candidate {
 		if likelihood == 0 || k.kind == endLabels {
 			continue
 		}
-		share := p.share(t, t.First+i)
-		c.reads, c.bases = c.reads+share*k.weight, c.bases+share*k.bases
-		if k.strand != model.Unstranded {
-			c.stranded += k.weight
+		made, rate := t.Level*float64(likelihood), p.fit.Rate(t.First+i)
+		if t.outside {
+			rate += made
 		}
+		c.reads += k.weight * made / rate
+		c.stranded = c.stranded || k.strand != model.Unstranded
 		if k.kind == longRead && !k.gapped && int(k.nRuns) == len(c.exons) {
 			c.whole += k.weight
 		}
 	}
 	return c
-}
-
-// share is the part of a class that a path made.
-func (p *problem) share(t *path, class int) float64 {
-	made := t.Level * t.At(class)
-	if t.outside {
-		return made / (made + p.fit.Rate(class))
-	}
-	return made / p.fit.Rate(class)
 }
 
 var reachScale = tune("reach", 1)
@@ -186,69 +181,4 @@ func (p *problem) placeEnd(t *path, d side, border int) int {
 	}
 	// The outermost of a few scattered reads falls short of the RNA's end by their spacing.
 	return max(0, end.pos+d.outward()*int(min(furthest, reachScale*p.totals.fragment()/max(t.Level, 1))))
-}
-
-func (p *problem) transcript(c *candidate, all []*candidate) model.Transcript {
-	t := model.Transcript{Contig: p.contig, Strand: c.strand, Exons: c.exons, Count: c.reads}
-	t.Coverage = c.bases / float64(t.Len())
-	t.Confidence = max(0.001, math.Round(1000*c.confidence)/1000)
-	if c.stranded == 0 {
-		t.Strand = model.Unstranded
-	}
-	t.Start, t.End = p.evidence(c, left, all), p.evidence(c, right, all)
-	if t.Strand == model.Minus {
-		t.Start, t.End = t.End, t.Start
-	}
-	if p.Library.Sources > 1 {
-		p.countSources(&t, c)
-	}
-	return t
-}
-
-// evidence describes one end. Paths that share a cluster share its labels by depth.
-func (p *problem) evidence(c *candidate, d side, all []*candidate) model.Terminus {
-	if c.termini[d] < 0 {
-		return model.Terminus{Evidence: model.ByCoverage}
-	}
-	end, sharing := &p.termini[c.termini[d]], 0.0
-	for _, o := range all {
-		if o.termini[d] == c.termini[d] {
-			sharing += o.Level
-		}
-	}
-	share := c.Level / max(sharing, c.Level)
-	t := model.Terminus{Reads: share * end.labels, Capped: share * end.capped, Sources: end.sources}
-	if end.labels > 0 {
-		t.Cluster = end.cluster
-	}
-	switch {
-	case end.capped > 0:
-		t.Evidence = model.ByCap
-	case end.labels > 0:
-		t.Evidence = model.ByLabel
-	case end.guided:
-		t.Evidence = model.ByGuide
-	case end.stops > 0:
-		t.Evidence = model.ByReads
-	default:
-		t.Evidence = model.ByCoverage
-	}
-	return t
-}
-
-// countSources splits a transcript's coverage by sample, and counts the samples that gave it a read's worth.
-func (p *problem) countSources(t *model.Transcript, c *candidate) {
-	bases := map[int32]float64{}
-	for _, m := range p.members {
-		if c.At(int(m.class)) > 0 {
-			bases[m.source] += p.share(c.path, int(m.class)) * float64(m.bases)
-		}
-	}
-	for source, n := range bases {
-		t.SourceCoverage = append(t.SourceCoverage, model.SourceShare{Source: int(source), Coverage: n / float64(t.Len())})
-		if n*c.reads >= c.bases/2 {
-			t.Sources++
-		}
-	}
-	slices.SortFunc(t.SourceCoverage, func(a, b model.SourceShare) int { return a.Source - b.Source })
 }

@@ -35,6 +35,7 @@ type search struct {
 	frag   []int32
 	arms   [2][2][]int32
 	near   []*path
+	others []*path // see alternatives
 
 	best     *path // the best candidate of the round
 	bestMove em.Move
@@ -44,10 +45,10 @@ type search struct {
 // Greedy grows paths from the heaviest reads that none explains, then tries other ends and pairings for them.
 func (p *problem) Greedy() {
 	s := p.newSearch()
-	s.proposeGuides()
+	s.offerGuides()
 	s.growFromSeeds()
 	for range sweeps {
-		p.prune()
+		s.prune()
 		for _, t := range slices.Clone(p.paths) {
 			for d := left; d <= right; d++ {
 				s.vary(t, d)
@@ -266,11 +267,9 @@ func routeKey(frags []int32, strand model.Strand) uint64 {
 	return key
 }
 
-func (s *search) proposeGuides() {}
-
 // prune drops the paths that no longer pay for themselves, the faintest first, and notes the impact of the rest.
-func (p *problem) prune() {
-	s := search{problem: p}
+func (s *search) prune() {
+	p := s.problem
 	order := slices.Clone(p.paths)
 	slices.SortStableFunc(order, func(a, b *path) int { return cmp.Compare(a.Level, b.Level) })
 	for _, t := range order {

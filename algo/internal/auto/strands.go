@@ -136,17 +136,3 @@ func siteAfter(sites []site, pos int) int {
 func (c *context) warn(pos int, what string) {
 	c.log.Warnings = append(c.log.Warnings, fmt.Sprintf("%s:%d: %s", c.contig, pos+1, what))
 }
-
-// guideIntrons gives the strand of each known intron.
-func (c *context) guideIntrons() map[model.Span]model.Strand {
-	if len(c.guides) == 0 {
-		return nil
-	}
-	known := map[model.Span]model.Strand{}
-	for g := range c.guides {
-		for i := range len(c.guides[g].Exons) - 1 {
-			known[c.guides[g].Intron(i)] = c.guides[g].Strand
-		}
-	}
-	return known
-}

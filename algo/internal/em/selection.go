@@ -47,6 +47,9 @@ func NewSelection(weight, noise []float64) *Selection {
 	return &Selection{weight: weight, noise: noise, rate: slices.Clone(noise), ratio: make([]float64, len(noise))}
 }
 
+// Emptied is a new Selection with the same classes and no columns.
+func (s *Selection) Emptied() *Selection { return NewSelection(s.weight, s.noise) }
+
 // Rate is the fitted rate of a class, noise included.
 func (s *Selection) Rate(class int) float64 { return s.rate[class] }
 

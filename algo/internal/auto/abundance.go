@@ -1,0 +1,115 @@
+package auto
+
+import (
+	"slices"
+
+	"github.com/endflow/endflow/algo/internal/em"
+	"github.com/endflow/endflow/algo/model"
+)
+
+// finalRounds of EM share the reads among the reported transcripts, starting from the fit.
+const finalRounds = 10
+
+// transcripts shares the reads among the kept candidates alone, and describes each.
+func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript) {
+	if len(kept) == 0 {
+		return nil
+	}
+	final := p.fit.Emptied()
+	for _, c := range kept {
+		final.Apply(em.Move{To: &c.Column, Level: c.Level})
+	}
+	all := em.Column{P: make([]float32, len(p.classes))}
+	final.Refit(&all, finalRounds)
+	// The fit leaves some of each class to noise. Here a transcript that can make a class takes it, unless the noise is far greater.
+	const noiseKept = 0.01
+	share := func(c *candidate, class int) float64 {
+		return c.Level * c.At(class) / (final.Rate(class) * (1 - (1-noiseKept)*final.Unexplained(class)))
+	}
+	for _, c := range kept {
+		t := model.Transcript{Contig: p.contig, Strand: c.strand, Exons: c.exons, Confidence: c.confidence}
+		for i, likelihood := range c.P {
+			if k := &p.classes[c.First+i]; likelihood > 0 {
+				part := share(c, c.First+i)
+				t.Count, t.Coverage = t.Count+part*k.weight, t.Coverage+part*k.bases
+			}
+		}
+		t.Coverage /= float64(t.Len())
+		switch {
+		case t.Len() < p.MinLength:
+			p.log.DropModels("min-len", 1)
+		case t.Coverage < p.MinCoverage:
+			p.log.DropModels("min-cov", 1)
+		default:
+			p.describe(&t, c, kept)
+			if p.Library.Sources > 1 {
+				p.countSources(&t, c, share)
+			}
+			transcripts = append(transcripts, t)
+		}
+	}
+	return transcripts
+}
+
+// describe gives a transcript its strand and the evidence for its ends.
+func (p *problem) describe(t *model.Transcript, c *candidate, kept []*candidate) {
+	if !c.stranded && !c.known {
+		t.Strand = model.Unstranded
+	}
+	t.Start, t.End = p.evidence(c, left, kept), p.evidence(c, right, kept)
+	if t.Strand == model.Minus {
+		t.Start, t.End = t.End, t.Start
+	}
+}
+
+// evidence describes one end. Transcripts that share a cluster share its labels by depth.
+func (p *problem) evidence(c *candidate, d side, kept []*candidate) model.Terminus {
+	if c.completed {
+		return model.Terminus{Evidence: model.ByGuide}
+	}
+	if c.termini[d] < 0 {
+		return model.Terminus{Evidence: model.ByCoverage}
+	}
+	end, sharing := &p.termini[c.termini[d]], 0.0
+	for _, o := range kept {
+		if o.termini[d] == c.termini[d] {
+			sharing += o.Level
+		}
+	}
+	share := c.Level / max(sharing, faintest)
+	t := model.Terminus{Reads: share * end.labels, Capped: share * end.capped, Sources: end.sources}
+	if end.labels > 0 {
+		t.Cluster = end.cluster
+	}
+	switch {
+	case end.capped > 0:
+		t.Evidence = model.ByCap
+	case end.labels > 0:
+		t.Evidence = model.ByLabel
+	case end.guided:
+		t.Evidence = model.ByGuide
+	case end.stops > 0:
+		t.Evidence = model.ByReads
+	default:
+		t.Evidence = model.ByCoverage
+	}
+	return t
+}
+
+// countSources splits a transcript's coverage by sample, and counts the samples that gave it half a read or more.
+func (p *problem) countSources(t *model.Transcript, c *candidate, share func(*candidate, int) float64) {
+	bases := map[int32]float64{}
+	for _, m := range p.members {
+		if c.At(int(m.class)) > 0 {
+			bases[m.source] += share(c, int(m.class)) * float64(m.bases)
+		}
+	}
+	for source, n := range bases {
+		coverage := n / float64(t.Len())
+		t.SourceCoverage = append(t.SourceCoverage, model.SourceShare{Source: int(source), Coverage: coverage})
+		if coverage*t.Count >= t.Coverage/2 {
+			t.Sources++
+		}
+	}
+	slices.SortFunc(t.SourceCoverage, func(a, b model.SourceShare) int { return a.Source - b.Source })
+}

@@ -1,0 +1,144 @@
+package auto
+
+import (
+	"math"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// guideOdds is the log of how much likelier an end or a chain is for being in the guide.
+var guideOdds = tune("guide", 3)
+
+// guideIntrons gives the strand of each known intron.
+func (c *context) guideIntrons() map[model.Span]model.Strand {
+	if len(c.guides) == 0 {
+		return nil
+	}
+	known := map[model.Span]model.Strand{}
+	for g := range c.guides {
+		for i := range len(c.guides[g].Exons) - 1 {
+			known[c.guides[g].Intron(i)] = c.guides[g].Strand
+		}
+	}
+	return known
+}
+
+// A guideRoute is as much of a known transcript as the reads trace without a break.
+type guideRoute struct {
+	guide  *model.Transcript
+	frags  []int32
+	strand model.Strand
+	unseen int // its introns outside the route
+}
+
+// traceGuides finds the guides that have reads on more than half of their introns, or on their one exon.
+// So no guide is traced in two problems.
+func (p *problem) traceGuides() (routes []guideRoute) {
+	for i := range p.guides {
+		g := &p.guides[i]
+		view := p.view(g.Strand)
+		if g.Span().Overlap(p.span()) == 0 || !agree(view.strand, g.Strand) {
+			continue
+		}
+		first, last := p.longestTrace(g)
+		if introns := len(g.Exons) - 1; 2*(last-first) > introns || introns == 0 && 2*view.depth.Sum(g.Exons[0]) > float64(g.Len()) {
+			r := guideRoute{guide: g, strand: view.strand, unseen: introns - (last - first)}
+			for k := first; k <= last; k++ {
+				r.frags = p.appendExon(r.frags, g.Exons[k], k > first, k < last)
+			}
+			if len(r.frags) > 0 {
+				routes = append(routes, r)
+			}
+		}
+	}
+	return routes
+}
+
+// longestTrace gives the longest range of a guide's exons that junctions and coverage join.
+func (p *problem) longestTrace(g *model.Transcript) (first, last int) {
+	from := 0
+	for i := range len(g.Exons) - 1 {
+		j := findIntron(p.junctions, g.Intron(i))
+		if j < 0 || !agree(p.junctions[j].strand, g.Strand) {
+			from = i + 1
+			continue
+		}
+		if exon := g.Exons[i]; i > from && !p.islands[islandAt(p.islands, exon.Start)].Contains(exon) {
+			from = i
+		}
+		if i+1-from > last-first {
+			first, last = from, i+1
+		}
+	}
+	return first, last
+}
+
+// appendExon appends an exon's frags, starting from a spliced edge if it has one.
+func (p *problem) appendExon(frags []int32, exon model.Span, splicedLeft, splicedRight bool) []int32 {
+	anchor := (exon.Start + exon.End) / 2
+	if splicedLeft {
+		anchor = exon.Start
+	} else if splicedRight {
+		anchor = exon.End - 1
+	}
+	lo := p.fragAt(anchor)
+	hi := lo
+	if p.frags[lo].Overlap(exon) == 0 {
+		return frags
+	}
+	mostlyIn := func(g int) bool { return 2*p.frags[g].Overlap(exon) > p.frags[g].Len() }
+	for p.touches(lo, left) && mostlyIn(lo-1) {
+		lo--
+	}
+	for p.touches(hi, right) && mostlyIn(hi+1) {
+		hi++
+	}
+	for g := lo; g <= hi; g++ {
+		frags = append(frags, int32(g))
+	}
+	return frags
+}
+
+// offerGuides lets the known transcripts into the fit first, and cheaply.
+func (s *search) offerGuides() {
+	for _, r := range s.traceGuides() {
+		if t := s.newPath(r.frags, r.strand); r.unseen == 0 {
+			t.price = pathPrice
+			s.begin()
+			s.try(t)
+			s.accept()
+		}
+	}
+}
+
+// applyGuides raises the confidence of candidates with a known chain. One that is all
+// that thin coverage shows of a known transcript is completed, and takes the guide's exons.
+func (p *problem) applyGuides(shown []*candidate) {
+	for _, r := range p.traceGuides() {
+		trace := p.newCandidate(&path{frags: r.frags, strand: r.strand, termini: [2]int32{-1, -1}})
+		for _, c := range shown {
+			if !c.twin(trace) || c.completed || len(c.introns) == 0 && !slices.Equal(c.frags, r.frags) {
+				continue
+			}
+			if r.unseen == 0 && !c.known {
+				c.known, c.chainOdds, c.wholeOdds = true, c.chainOdds+guideOdds, c.wholeOdds+guideOdds
+			} else if odds := guideOdds - p.againstCompleting(c, r.guide); !c.known && odds > max(0, c.chainOdds) {
+				c.completed, c.chainOdds, c.wholeOdds = true, odds, odds
+				c.exons, c.termini = slices.Clone(r.guide.Exons), [2]int32{-1, -1}
+			}
+		}
+	}
+}
+
+// againstCompleting is the log-odds against a candidate being a guide whose other junctions no read happened to cross.
+func (p *problem) againstCompleting(c *candidate, g *model.Transcript) float64 {
+	const perDepth = 0.3 // well below the Poisson figure of 1, since coverage is uneven
+	for _, j := range p.junctions {
+		crosses := func(e model.Span) bool { return e.Overlap(j.Span) > 0 }
+		if agree(j.strand, c.strand) && j.Weight.Float() > c.chain/2 && !j.guided && slices.ContainsFunc(g.Exons, crosses) {
+			return math.Inf(1) // the reads go another way
+		}
+	}
+	return perDepth * c.chain
+}
