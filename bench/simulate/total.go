@@ -14,7 +14,9 @@ func (l *library) total(fragments int) {
 	for done := 0; done < fragments; {
 		var m molecule
 		if l.artifact(0.01) {
-			m = l.background()
+			if m = l.background(); l.chance(0.3) {
+				m = l.strayJunction(m)
+			}
 		} else {
 			m = l.roughRNA(l.transcripts[pick()])
 		}
@@ -23,6 +25,9 @@ func (l *library) total(fragments int) {
 			size := min(n, l.insertSize()*3/4)
 			from := l.rng.IntN(n - size + 1)
 			f := m.cut(from, from+size)
+			if l.artifact(0.001) {
+				f = l.strayJunction(f)
+			}
 			if f.exons = l.unclipped(f.exons); l.chance(roughness(f.exons, m.source) * taper(from, n-from-size)) {
 				l.sequence(fragment{molecule: f})
 				done++
@@ -87,6 +92,34 @@ func (l *library) recurrentError(t *transcript, exons *chain, next *span, site u
 			*exons = append(*exons, span{lo, hi})
 		}
 	}
+}
+
+// strayJunction splices a piece of RNA to some far place that has the motif, as the
+// spliceosome sometimes does and an aligner sometimes claims.
+func (l *library) strayJunction(m molecule) molecule {
+	leftMotif, rightMotif := motifs(m.minus)
+	next := func(from int, motif string) int {
+		for ; from < len(m.chrom.seq) && !m.chrom.has(from, motif); from++ {
+		}
+		return from
+	}
+	cut, moved := m.exons[l.rng.IntN(len(m.exons))], 20+l.rng.IntN(80)
+	at, distance := cut.lo+l.rng.IntN(cut.hi-cut.lo), int(100*math.Exp(6*l.rng.Float64()))
+	var exons chain
+	if l.chance(0.5) {
+		donor := next(at, leftMotif)
+		acceptor := next(donor+distance, rightMotif) + 2
+		exons = chain{{cut.lo, min(donor, cut.hi)}, {acceptor, acceptor + moved}}
+	} else {
+		acceptor := next(at, rightMotif) + 2
+		donor := next(max(0, acceptor-distance-60), leftMotif)
+		exons = chain{{donor - moved, donor}, {acceptor, cut.hi}}
+	}
+	a, b := exons[0], exons[1]
+	if a.lo > 10 && a.lo+10 < a.hi && a.hi+50 < b.lo && b.lo+10 < b.hi && b.hi+10 < len(m.chrom.seq) && m.chrom.has(a.hi, leftMotif) {
+		m.exons, m.source = exons, nil
+	}
+	return m
 }
 
 // unclipped runs a fragment's short tip on into the intron, as an end-to-end aligner often does.
