@@ -12,6 +12,7 @@ import (
 // AutoOptions tune the default method.
 type AutoOptions struct {
 	// MinConfidence is the lowest confidence reported: the dial between sensitivity and precision.
+	// Below 0, as by default, it is 0.35, or 0.2 for short reads without end labels.
 	MinConfidence float64
 	// Model is a refitted confidence model, as bench/fit writes it; nil for the built-in one.
 	Model []byte
@@ -22,12 +23,12 @@ type AutoOptions struct {
 func init() {
 	methods[Auto] = recipe{
 		defaults: func(o *Options) {
-			o.MaxGap = 200            // thin genes have holes this long; the likelihood decides whether to bridge one
-			o.MinLength = 150         // about one fragment: shorter piles are not transcripts that these reads can show
-			o.Auto.MinConfidence = .3 // F1 is highest when models are kept down to about half of it
+			o.MaxGap = 200    // thin genes have holes this long; the likelihood decides whether to bridge one
+			o.MinLength = 150 // about one fragment: shorter piles are not transcripts that these reads can show
+			o.Auto.MinConfidence = -1
 		},
 		check: func(o Options) error {
-			if c := o.Auto.MinConfidence; !(c >= 0 && c <= 1) {
+			if !(o.Auto.MinConfidence <= 1) {
 				return errors.New("the lowest confidence must be from 0 to 1")
 			}
 			_, err := o.Auto.model()
@@ -37,10 +38,22 @@ func init() {
 			fitted, _ := o.Auto.model() // checked already
 			return &auto.Method{
 				Library: lib, Model: fitted, MaxGap: o.MaxGap, MinIntron: o.MinIntron, MinLength: o.MinLength,
-				MinCoverage: o.MinCoverage, MinConfidence: o.Auto.MinConfidence, Features: o.Auto.Features,
+				MinCoverage: o.MinCoverage, MinConfidence: o.Auto.minConfidence(lib), Features: o.Auto.Features,
 			}
 		},
 	}
+}
+
+// minConfidence follows the rule that F1 is highest when models are kept down to a confidence
+// of about half of it. Labels and long reads allow a higher F1 than plain short reads do.
+func (o AutoOptions) minConfidence(lib model.Library) float64 {
+	switch {
+	case o.MinConfidence >= 0:
+		return o.MinConfidence
+	case lib.Long || lib.Labelled():
+		return 0.35
+	}
+	return 0.2
 }
 
 func (o AutoOptions) model() (*auto.Model, error) {

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"os"
+	"strconv"
 
 	"github.com/spf13/pflag"
 
@@ -10,8 +12,15 @@ import (
 
 func init() {
 	methodFlags[algo.Auto] = func(fs *pflag.FlagSet, opt *algo.Options) {
-		fs.Float64Var(&opt.Auto.MinConfidence, "min-confidence", opt.Auto.MinConfidence,
-			"lowest confidence reported, 0 to 1: raise it for precision, lower it for sensitivity")
+		fs.Func("min-confidence", "report models from this `CONFIDENCE`, 0 to 1: raise it for precision, lower it for sensitivity "+
+			"(default 0.35, or 0.2 for short reads without end labels)", func(s string) error {
+			c, err := strconv.ParseFloat(s, 64)
+			if err != nil || !(c >= 0 && c <= 1) {
+				return errors.New("give a number from 0 to 1")
+			}
+			opt.Auto.MinConfidence = c
+			return nil
+		})
 		fs.Func("confidence-model", "use the model in this `FILE`, refitted from --features tables", func(path string) (err error) {
 			opt.Auto.Model, err = os.ReadFile(path)
 			return err

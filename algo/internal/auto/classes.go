@@ -21,6 +21,7 @@ type frag struct {
 	spliced [2]bool    // a junction leaves from this side
 	termini [2][]int32 // the candidates that close this side
 	edges   [2][]int32
+	classes model.Span // those that start here
 	depth   float64
 	hole    int     // the longest stretch without a read
 	temper  float64 // what a read that starts here weighs in the likelihood
@@ -155,6 +156,7 @@ func (p *problem) touches(i int, d side) bool {
 type folder struct {
 	*problem
 	index map[uint64]int32
+	hints [4]int // the frags where the last read's blocks began, as the next one's mostly do
 	runs  []run
 }
 
@@ -168,7 +170,11 @@ func (f *folder) fold(r model.Read) {
 	known := 0
 	for i, n := 0, r.Len(); i < n; i++ {
 		b := r.Block(i)
-		first := f.fragAt(b.Start)
+		first := f.hints[min(i, len(f.hints)-1)]
+		if g := &f.frags[first]; b.Start < g.Start || b.Start >= g.End {
+			first = f.fragAt(b.Start)
+			f.hints[min(i, len(f.hints)-1)] = first
+		}
 		last := first
 		for f.frags[last].End < b.End {
 			last++
@@ -279,9 +285,6 @@ func (p *problem) runsOf(c *class) []run { return p.runs[c.runs : c.runs+c.nRuns
 
 // sortClasses orders the classes by first frag, so that a path's are a range, and gives each its masks.
 func (p *problem) sortClasses() {
-	for i := range p.classes {
-		p.classes[i].next = int32(i)
-	}
 	order := make([]int32, len(p.classes))
 	for i := range order {
 		order[i] = int32(i)
@@ -310,6 +313,14 @@ func (p *problem) sortClasses() {
 		}
 	}
 	p.classes = sorted
+	at := 0
+	for g := range p.frags {
+		from := at
+		for at < len(sorted) && int(sorted[at].first) == g {
+			at++
+		}
+		p.frags[g].classes = model.Span{Start: from, End: at}
+	}
 	for i := range p.members {
 		p.members[i].class = place[p.members[i].class]
 	}

@@ -128,7 +128,7 @@ func (p *problem) describeEnd(f *endFacts, found []terminus, i int, view *strand
 			room += p.MaxGap
 		}
 		near, far := between(pos, pos+dir*max(1, min(room, nearWindow))), between(pos, pos+dir*max(1, min(room, farWindow)))
-		f.near[k], f.far[k], f.farDepth[k] = ends.all.Mean(near), ends.all.Mean(far), view.depth.Mean(far)
+		f.near[k], f.far[k], f.farDepth[k] = ends.density(near), ends.density(far), view.depth.Mean(far)
 		if k == 0 {
 			f.inside = view.depth.Mean(near)
 			f.antisense = max(0, p.depth.Mean(near)-f.inside)

@@ -18,7 +18,7 @@ type edge struct {
 
 var (
 	// Beyond temperDepth, uneven coverage and PCR matter more than chance, so more reads say less.
-	temperDepth = tune("tdepth", 20)
+	temperDepth = tune("tdepth", 10)
 	temperPower = tune("tpower", 0.5)
 	// splicedNoise and unsplicedNoise are the shares of a gene's depth that mis-splicing
 	// and unfinished RNA put into any one class.

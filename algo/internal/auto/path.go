@@ -3,7 +3,6 @@ package auto
 import (
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/model"
@@ -50,9 +49,14 @@ func (p *problem) fits(c *class, mask []uint64) bool {
 	return true
 }
 
-// newPath prices a route and works out which classes it can make. It is nil if the route has no ends.
+// newPath prices a route and works out which classes it can make.
 func (s *search) newPath(frags []int32, strand model.Strand) *path {
-	t := &path{frags: slices.Clone(frags), strand: strand, mask: make([]uint64, len(s.frags)/64+1), price: pathPrice}
+	t := s.spare
+	if s.spare = nil; t == nil {
+		t = &path{mask: make([]uint64, len(s.frags)/64+1)}
+	}
+	*t = path{Column: em.Column{P: t.P}, frags: append(t.frags[:0], frags...), strand: strand, mask: t.mask, price: pathPrice}
+	clear(t.mask)
 	for d := left; d <= right; d++ {
 		if t.termini[d] = s.closing(&s.frags[t.outer(d)], d, strand); t.termini[d] < 0 {
 			t.price += endPrice * -math.Log(unlikelyEnd/10)
@@ -71,21 +75,26 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 		t.length, tempered = t.length+f.Len(), tempered+f.temper*float64(f.Len())
 		t.price += holePrice * float64(f.hole)
 	}
-	t.Exposure = s.exposure(float64(t.length), tempered/float64(t.length), s.frags[first].temper)
+	t.Exposure = s.exposure(float64(t.length), tempered/float64(t.length))
 
-	t.First = sort.Search(len(s.classes), func(i int) bool { return s.classes[i].first >= first })
-	end := sort.Search(len(s.classes), func(i int) bool { return s.classes[i].first > last })
-	t.P = make([]float32, end-t.First)
-	for i := range t.P {
-		if c := &s.classes[t.First+i]; c.last <= last && agree(c.strand, strand) && s.fits(c, t.mask) {
-			t.P[i] = float32(s.likelihood(c, t))
+	t.First = s.frags[first].classes.Start
+	n := s.frags[last].classes.End - t.First
+	t.P = slices.Grow(t.P[:0], n)[:n]
+	clear(t.P)
+	for _, g := range frags {
+		for i := s.frags[g].classes.Start; i < s.frags[g].classes.End; i++ {
+			if c := &s.classes[i]; c.last <= last && agree(c.strand, strand) && s.fits(c, t.mask) {
+				if t.P[i-t.First] = 1; c.kind != shortRead {
+					t.P[i-t.First] = float32(s.likelihood(c, t))
+				}
+			}
 		}
 	}
 	return t
 }
 
 // exposure is the tempered number of reads that a transcript of this length makes per unit of depth.
-func (p *problem) exposure(length, temper, _ float64) (reads float64) {
+func (p *problem) exposure(length, temper float64) (reads float64) {
 	t := &p.totals
 	longShare := t.longBases / (t.longBases + t.shortBases)
 	if fragment := t.fragment(); fragment > 0 {

@@ -11,11 +11,12 @@ import (
 
 var (
 	// neighbours is how many similar paths a candidate is grafted onto, or may take reads from.
-	neighbours = int(tune("nb", 3))
+	neighbours = int(tune("nb", 2))
 	// refitRounds is the EM that follows each change; the change itself is already near its best.
-	refitRounds = int(tune("rounds", 4))
-	// unevenPrice is the further price, per tempered read of its neighbour, of a path that only reshuffles explained reads.
-	unevenPrice = tune("uneven", 0.0)
+	refitRounds = int(tune("rounds", 2))
+	cutChance   = tune("cut", 0.15)
+	donors      = int(tune("donors", 1))
+	forget      = tune("forget", 0)
 	sweeps      = int(tune("sweeps", 1))
 )
 
@@ -28,14 +29,17 @@ const maxPaths = 60
 // A search adds paths to a problem while they pay for themselves.
 type search struct {
 	*problem
-	walker walker
-	route  route
-	before []int // for the path being priced: its length before each frag
-	tried  map[uint64]bool
-	frag   []int32
-	arms   [2][2][]int32
-	near   []*path
-	others []*path // see alternatives
+	walker  walker
+	route   route
+	before  []int // for the path being priced: its length before each frag
+	tried   map[uint64]bool
+	frag    []int32
+	arms    [2][2][]int32
+	near    []*path
+	varying bool
+	spare   *path
+	scores  []float64
+	others  []*path // see alternatives
 
 	best     *path // the best candidate of the round
 	bestMove em.Move
@@ -47,8 +51,10 @@ func (p *problem) Greedy() {
 	s := p.newSearch()
 	s.offerGuides()
 	s.growFromSeeds()
+	s.varying = true
 	for range sweeps {
 		s.prune()
+		clear(s.tried)
 		for _, t := range slices.Clone(p.paths) {
 			for d := left; d <= right; d++ {
 				s.vary(t, d)
@@ -134,7 +140,7 @@ func (s *search) vary(t *path, d side) {
 	for again := true; again && slices.Contains(s.paths, t); again = s.accept() {
 		s.begin()
 		for i, g := range t.frags {
-			if g != t.outer(d) && s.closing(&s.frags[g], d, t.strand) >= 0 {
+			if at := s.closing(&s.frags[g], d, t.strand); g != t.outer(d) && at >= 0 && s.termini[at].chance >= cutChance {
 				if d == left {
 					s.offer(t.frags[i:], t.strand)
 				} else {
@@ -174,7 +180,7 @@ func (s *search) cross(t, u *path, d side) {
 // The result lasts until the next call.
 func (s *search) similar(frags []int32, strand model.Strand) []*path {
 	s.near = s.near[:0]
-	scores := make([]float64, 0, 8)
+	scores := s.scores[:0]
 	for _, t := range s.paths {
 		if t.strand != strand || t.outer(left) > frags[len(frags)-1] || t.outer(right) < frags[0] {
 			continue
@@ -196,6 +202,7 @@ func (s *search) similar(frags []int32, strand model.Strand) []*path {
 		}
 		scores, s.near = slices.Insert(scores, at, score), slices.Insert(s.near, at, t)
 	}
+	s.scores = scores
 	return s.near[:min(len(s.near), neighbours)]
 }
 
@@ -208,22 +215,32 @@ func (s *search) offer(frags []int32, strand model.Strand) {
 		return
 	}
 	s.tried[key] = true
-	s.try(s.newPath(frags, strand))
+	t, beaten := s.newPath(frags, strand), s.best
+	if s.try(t); s.best != t {
+		s.spare = t
+	} else if beaten != nil {
+		s.spare = beaten
+	}
 }
 
 func (s *search) try(t *path) {
+	fresh := !s.varying
 	consider := func(m em.Move, price float64) {
 		if m.Gain-price > s.profit {
 			s.best, s.bestMove, s.profit = t, m, m.Gain-price
 		}
 	}
-	consider(s.fit.Best(&t.Column, nil), t.price)
-	for _, u := range s.similar(t.frags, t.strand) {
-		if slices.Equal(u.frags, t.frags) {
-			return
-		}
-		consider(s.fit.Best(&t.Column, &u.Column), t.price+unevenPrice*u.Level*u.Exposure)
-		consider(s.fit.Replace(&t.Column, &u.Column), t.price-u.price)
+	similar := s.similar(t.frags, t.strand)
+	if slices.ContainsFunc(similar, func(u *path) bool { return slices.Equal(u.frags, t.frags) }) {
+		return
+	}
+	if fresh {
+		consider(s.fit.Best(&t.Column, nil), t.price)
+	}
+	for _, u := range similar[:min(len(similar), donors)] {
+		m := s.fit.Best(&t.Column, &u.Column)
+		consider(m, t.price)
+		consider(s.fit.Instead(m, s.profit+t.price-u.price), t.price-u.price)
 	}
 }
 
@@ -240,11 +257,8 @@ func (s *search) accept() bool {
 		s.paths = slices.DeleteFunc(s.paths, func(t *path) bool { return &t.Column == from })
 	}
 	s.fit.Refit(&s.best.Column, refitRounds)
-	clear(s.tried)
-	for _, t := range s.paths {
-		if t.Overlaps(&s.best.Column) {
-			s.tried[routeKey(t.frags, t.strand)] = true
-		}
+	if forget > 0 {
+		clear(s.tried)
 	}
 	return true
 }

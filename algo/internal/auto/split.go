@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/endflow/endflow/algo/internal/junction"
@@ -24,6 +25,8 @@ const (
 	mateGap = 500
 )
 
+const strayEndRead = "end far from any gene body"
+
 // A motif says how much an intron's ends look like splice sites.
 type motif int8
 
@@ -46,7 +49,13 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 	}
 	depth := builder.Track()
 	islands := depth.Islands(l.Span, m.MaxGap)
-	introns := c.trusted(junction.Tally(&l.Reads), depth, islands)
+	if len(islands) == 0 {
+		for r := range l.Reads.All() {
+			log.DropReads(strayEndRead, r.Weight())
+		}
+		return nil
+	}
+	introns := c.trusted(junction.Tally(&l.Reads), depth)
 	introns, group := c.connect(introns, islands)
 
 	builder = track.NewBuilder(l.Span)
@@ -87,11 +96,11 @@ func islandAt(islands []model.Span, pos int) int {
 }
 
 // trusted keeps the junctions that could belong to a transcript.
-func (c *context) trusted(all junction.Table, depth track.Track, islands []model.Span) (kept []intron) {
+func (c *context) trusted(all junction.Table, depth track.Track) (kept []intron) {
 	known := c.guideIntrons()
 	for _, j := range all {
 		in := intron{Junction: j, strand: j.Strand(), flank: max(depth.At(j.Start-1), depth.At(j.End))}
-		if depth.At(j.Start-1) == 0 || depth.At(j.End) == 0 || len(islands) == 0 {
+		if depth.At(j.Start-1) == 0 || depth.At(j.End) == 0 {
 			continue // only a library of ends crosses it
 		}
 		floor := rareJunction
@@ -207,13 +216,45 @@ func newDealer(c *context, islands []model.Span, owner []*problem, introns []int
 }
 
 func (d *dealer) deal(reads *model.Reads) {
-	for r := range reads.All() {
-		if r.Has(model.EndOnly) {
+	d.reserve(reads)
+	for i, r := range d.placed(reads) {
+		if p := d.owner[i]; r.Has(model.EndOnly) {
 			d.dealEnd(r)
-		} else if p := d.owner[islandAt(d.islands, r.Span().Start)]; r.Len() == 1 {
+		} else if r.Len() == 1 {
 			p.reads.Append(r)
 		} else {
-			d.dealGapped(r, p)
+			d.dealGapped(r, i)
+		}
+	}
+}
+
+// reserve makes room in each problem for the reads that start in it.
+func (d *dealer) reserve(reads *model.Reads) {
+	counts := make([][2]int, len(d.islands))
+	for i, r := range d.placed(reads) {
+		counts[i][0], counts[i][1] = counts[i][0]+1, counts[i][1]+r.Len()
+	}
+	totals := map[*problem][2]int{}
+	for i, p := range d.owner {
+		totals[p] = [2]int{totals[p][0] + counts[i][0], totals[p][1] + counts[i][1]}
+	}
+	for p, n := range totals {
+		p.reads.Grow(n[0]+n[0]/16, n[1]) // with a margin for mates from other problems
+	}
+}
+
+// placed yields each read with the island that it starts in.
+func (d *dealer) placed(reads *model.Reads) iter.Seq2[int, model.Read] {
+	return func(yield func(int, model.Read) bool) {
+		at := 0
+		for i := range reads.Len() {
+			r := reads.At(i)
+			for at+1 < len(d.islands) && d.islands[at].End <= r.Span().Start {
+				at++
+			}
+			if !yield(at, r) {
+				return
+			}
 		}
 	}
 }
@@ -230,14 +271,15 @@ func (d *dealer) dealEnd(r model.Read) {
 		i--
 	}
 	if i < 0 || i == len(d.islands) || at.outward()*(pos-at.of(d.islands[i])) > d.MaxGap {
-		d.log.DropReads("end far from any gene body", r.Weight())
+		d.log.DropReads(strayEndRead, r.Weight())
 		return
 	}
 	d.owner[i].reads.Append(r)
 }
 
 // dealGapped fills the gaps that can only be exon, and parts mates that lie in different problems.
-func (d *dealer) dealGapped(r model.Read, p *problem) {
+func (d *dealer) dealGapped(r model.Read, island int) {
+	p := d.owner[island]
 	r.CopyTo(&d.draft)
 	d.draft.Flanks = nil
 	blocks, n := d.draft.Blocks, 1
@@ -253,7 +295,7 @@ func (d *dealer) dealGapped(r model.Read, p *problem) {
 				d.log.DropReads("rare junction", r.Weight())
 				return
 			}
-		} else if gap.Len() <= mateGap && !d.siteIn(gap) && islandAt(d.islands, gap.Start-1) == islandAt(d.islands, gap.End) {
+		} else if gap.Len() <= mateGap && !d.siteIn(gap) && (gap.Len() <= d.MaxGap || gap.End < d.islands[islandAt(d.islands, gap.Start-1)].End) {
 			blocks[n-1].End = b.End
 			continue
 		}

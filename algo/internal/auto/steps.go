@@ -32,8 +32,13 @@ var (
 
 // fragmentEnds counts, base by base, where the strand's reads end on one side.
 type fragmentEnds struct {
-	all      track.Track
-	dangling []int // ends of reads whose molecule goes on, to a place that no junction leads to
+	upTo     track.Track // how many lie at or before each base
+	dangling []int       // ends of reads whose molecule goes on, to a place that no junction leads to
+}
+
+// density is the ends per base in s.
+func (e fragmentEnds) density(s model.Span) float64 {
+	return (e.upTo.At(s.End-1) - e.upTo.At(s.Start-1)) / float64(s.Len())
 }
 
 func (p *problem) fragmentEnds(strand model.Strand, d side) (ends fragmentEnds) {
@@ -45,11 +50,11 @@ func (p *problem) fragmentEnds(strand model.Strand, d side) (ends fragmentEnds) 
 		if pos := d.of(r.Span()); r.Has(goesOn(d)) {
 			ends.dangling = append(ends.dangling, pos)
 		} else {
-			builder.Add(model.Span{Start: pos - int(d), End: pos - int(d) + 1}, r.Weight())
+			builder.Raise(pos-int(d), r.Weight())
 		}
 	}
 	slices.Sort(ends.dangling)
-	ends.all = builder.Track()
+	ends.upTo = builder.Track()
 	return ends
 }
 
@@ -71,17 +76,16 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 	var bins []bin
 	scan := func(stretch model.Span) {
 		bins = bins[:0]
-		sum := 0.0
-		for run, n := range ends.all.Runs(stretch) {
-			if n == 0 {
+		sum := ends.upTo.At(stretch.Start - 1)
+		for run, n := range ends.upTo.Runs(stretch) {
+			if k := len(bins); n == sum {
 				continue
-			}
-			if k := len(bins); k > 0 && run.End-bins[k-1].Start <= stepBin {
-				bins[k-1].End = run.End
+			} else if k > 0 && run.Start-bins[k-1].Start < stepBin {
+				bins[k-1].End = run.Start + 1
 			} else {
-				bins = append(bins, bin{run, sum})
+				bins = append(bins, bin{model.Span{Start: run.Start, End: run.Start + 1}, sum})
 			}
-			sum += n * float64(run.Len())
+			sum = n
 		}
 		bins = append(bins, bin{model.Span{Start: stretch.End, End: stretch.End}, sum})
 		findSteps(bins, stretch, func(pos int, fallsTo side, significance float64) {

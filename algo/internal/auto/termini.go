@@ -18,7 +18,7 @@ const (
 )
 
 // unlikelyEnd is the chance below which a candidate end is not worth a border.
-var unlikelyEnd = tune("unlikely", 0.02)
+var unlikelyEnd = tune("unlikely", 0.04)
 
 // A terminus is a place where transcripts of one strand may end.
 type terminus struct {

@@ -37,6 +37,7 @@ type Selection struct {
 	changes             []change
 	nearby              []*Column
 	levels, rates       []float64
+	firstSlope          float64 // of the last search
 }
 
 // A change is one class's relative gain in rate per unit moved.
@@ -72,6 +73,21 @@ func (s *Selection) Best(to, from *Column) Move {
 	return Move{to, from, x, s.gain(x, cost)}
 }
 
+// Instead gives the gain of the move just found by Best if it took the whole level of its source,
+// or -Inf if that is plainly under least.
+func (s *Selection) Instead(m Move, least float64) Move {
+	cost, whole := m.To.Exposure-m.From.Exposure, m.From.Level
+	switch {
+	case m.Level == whole:
+	case m.Gain < least, m.Level == 0 && whole*s.firstSlope < least:
+		m.Gain = math.Inf(-1)
+	default:
+		m.Gain = s.gain(whole, cost)
+	}
+	m.Level = whole
+	return m
+}
+
 // Replace is the move that gives to the whole level of from.
 func (s *Selection) Replace(to, from *Column) Move {
 	return Move{to, from, from.Level, s.gain(from.Level, s.compare(to, from))}
@@ -83,26 +99,32 @@ func (s *Selection) compare(to, from *Column) (cost float64) {
 		from = &Column{First: to.First}
 	}
 	s.changes = s.changes[:0]
-	note := func(class int, d float32) {
-		s.changes = append(s.changes, change{s.weight[class], float64(d) / s.rate[class]})
-	}
-	for i, p := range to.P {
-		var q float32
-		if j := to.First + i - from.First; uint(j) < uint(len(from.P)) {
-			q = from.P[j]
-		}
-		if p != q {
-			note(to.First+i, p-q)
-		}
-	}
-	for class := from.First; class < from.end(); class++ {
-		if class >= to.First && class < to.end() {
-			class = to.end() - 1
-		} else if q := from.P[class-from.First]; q != 0 {
-			note(class, -q)
+	lo := min(max(to.First, from.First), to.end())
+	hi := max(min(to.end(), from.end()), lo)
+	s.note(to, to.First, lo, 1)
+	s.note(to, hi, to.end(), 1)
+	if lo == hi {
+		s.note(from, from.First, from.end(), -1)
+	} else {
+		s.note(from, from.First, lo, -1)
+		s.note(from, hi, from.end(), -1)
+		gained, lost := to.P[lo-to.First:hi-to.First], from.P[lo-from.First:hi-from.First]
+		for i, p := range gained {
+			if p != lost[i] {
+				s.changes = append(s.changes, change{s.weight[lo+i], float64(p-lost[i]) / s.rate[lo+i]})
+			}
 		}
 	}
 	return to.Exposure - from.Exposure
+}
+
+// note lists a range of classes that only c makes.
+func (s *Selection) note(c *Column, first, end int, sign float32) {
+	for i, p := range c.P[first-c.First : end-c.First] {
+		if p != 0 {
+			s.changes = append(s.changes, change{s.weight[first+i], float64(sign*p) / s.rate[first+i]})
+		}
+	}
 }
 
 // leftover keeps rounding from taking a class's rate to 0 or below.
@@ -114,7 +136,7 @@ func (s *Selection) gain(x, cost float64) float64 {
 	}
 	sum := -x * cost
 	for _, c := range s.changes {
-		sum += c.weight * math.Log(max(leftover, 1+x*c.slope))
+		sum += c.weight * Log(max(leftover, 1+x*c.slope))
 	}
 	return sum
 }
@@ -132,7 +154,7 @@ func (s *Selection) slopes(x, cost float64) (first, second float64) {
 // search maximises the concave gain over [0, limit]. It uses Newton's method on
 // x times the slope, which is nearly straight even where the gain rises like a logarithm.
 func (s *Selection) search(cost, limit float64) float64 {
-	const steps, precision = 12, 0.01
+	const steps, precision = 12, 0.05
 	rise, fall, claimed := 0.0, cost, 0.0
 	for _, c := range s.changes {
 		if c.slope > 0 {
@@ -141,7 +163,7 @@ func (s *Selection) search(cost, limit float64) float64 {
 			fall -= c.weight * c.slope
 		}
 	}
-	if rise <= fall || limit == 0 {
+	if s.firstSlope = rise - fall; rise <= fall || limit == 0 {
 		return 0
 	}
 	lo, hi := 0.0, limit
@@ -251,7 +273,7 @@ func (s *Selection) Impact(c, heir *Column, rounds int, price float64) (loss flo
 		loss += (d.Level - s.levels[i]) * d.Exposure
 	}
 	for i, before := range s.rates {
-		loss += s.weight[first+i] * logRatio(before, s.rate[first+i])
+		loss += s.weight[first+i] * Log(before/s.rate[first+i])
 	}
 	if loss < price {
 		s.Remove(c)
@@ -264,10 +286,13 @@ func (s *Selection) Impact(c, heir *Column, rounds int, price float64) (loss flo
 	return loss
 }
 
-// logRatio is log(a/b), by a short series where the two are close, as most are.
-func logRatio(a, b float64) float64 {
-	if z := (a - b) / (a + b); z*z < 0.01 {
-		return 2 * z * (1 + z*z*(1.0/3+z*z/5))
-	}
-	return math.Log(a / b)
+// Log is the logarithm of a positive, finite x to about eight digits, at a third of the cost.
+func Log(x float64) float64 {
+	const mantissaBits, rootHalf = 52, 0x3FE6A09E667F3BCD
+	word := math.Float64bits(x)
+	exponent := int64(word-rootHalf) >> mantissaBits
+	m := math.Float64frombits(word - uint64(exponent)<<mantissaBits) // from √½ to √2
+	z := (m - 1) / (m + 1)
+	zz := z * z
+	return float64(exponent)*math.Ln2 + z*(2+zz*(2.0/3+zz*(2.0/5+zz*(2.0/7))))
 }

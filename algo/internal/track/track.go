@@ -4,16 +4,20 @@ package track
 
 import (
 	"iter"
+	"math/bits"
 	"slices"
 	"sync"
 
 	"github.com/endflow/endflow/algo/model"
 )
 
-// pageBits sets the 128 bases for which a Builder makes room at a time: about one short read.
-const pageBits = 7
+// A Builder makes room for a page of bases at a time: as many as one word can flag.
+const pageBits, pageSize = 6, 64
 
-type page [1 << pageBits]model.Weight
+type page struct {
+	touched uint64
+	steps   [pageSize]model.Weight
+}
 
 // A Builder sums weighted spans.
 type Builder struct {
@@ -35,49 +39,56 @@ func NewBuilder(s model.Span) *Builder {
 
 // Add raises the depth over s by w.
 func (b *Builder) Add(s model.Span, w model.Weight) {
-	b.step(s.Start, w)
-	b.step(s.End, -w)
+	b.Raise(s.Start, w)
+	b.Raise(s.End, -w)
 }
 
 // AddRead raises the depth under r's blocks by its weight.
 func (b *Builder) AddRead(r model.Read) {
+	w := r.Weight()
 	for i := range r.Len() {
-		b.Add(r.Block(i).Span, r.Weight())
+		block := r.Block(i)
+		b.Raise(block.Start, w)
+		b.Raise(block.End, -w)
 	}
 }
 
-func (b *Builder) step(pos int, w model.Weight) {
+// Raise raises the depth from pos on by w, so that the track counts the events up to each place.
+func (b *Builder) Raise(pos int, w model.Weight) {
 	pos -= b.origin
 	slot := &b.index[pos>>pageBits]
 	if *slot == 0 {
-		b.pages = append(b.pages, page{})
+		if len(b.pages) < cap(b.pages) {
+			b.pages = b.pages[:len(b.pages)+1] // Track left it blank
+		} else {
+			b.pages = append(b.pages, page{})
+		}
 		*slot = int32(len(b.pages))
 	}
-	b.pages[*slot-1][pos&(1<<pageBits-1)] += w
+	p := &b.pages[*slot-1]
+	p.touched |= 1 << (pos & (pageSize - 1))
+	p.steps[pos&(pageSize-1)] += w
 }
 
 // Track gives the sum. The Builder must not be used again.
 func (b *Builder) Track() Track {
 	n := 0
 	for p := range b.pages {
-		for _, w := range &b.pages[p] {
-			if w != 0 {
-				n++
-			}
-		}
+		n += bits.OnesCount64(b.pages[p].touched)
 	}
 	t := Track{make([]int32, 0, n), make([]step, 0, n)}
 	var last step
 	at := b.origin
-	for p, slot := range b.index {
+	for k, slot := range b.index {
 		if slot == 0 {
 			continue
 		}
-		for i, w := range &b.pages[slot-1] {
-			if w != 0 {
-				pos := b.origin + p<<pageBits + i
+		for p := &b.pages[slot-1]; p.touched != 0; p.touched &= p.touched - 1 {
+			i := bits.TrailingZeros64(p.touched) & (pageSize - 1)
+			if w := p.steps[i]; w != 0 {
+				pos := b.origin + k<<pageBits + i
 				last = step{last.depth + w, last.before + last.depth*model.Weight(pos-at)}
-				at = pos
+				at, p.steps[i] = pos, 0
 				t.starts, t.steps = append(t.starts, int32(pos)), append(t.steps, last)
 			}
 		}
