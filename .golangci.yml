@@ -1,4 +1,6 @@
 version: "2"
+run:
+  build-tags: [slow, readers]
 linters:
   default: standard
   enable: [errorlint, misspell, unconvert, copyloopvar]

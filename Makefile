@@ -25,7 +25,7 @@ demo: build
 	head -n 3 demo/cell.gtf
 
 test:
-	$(TEST) $(RACE) -skip '^TestReal' ./... | $(BRIEFLY)
+	$(TEST) $(RACE) -tags slow -skip '^TestReal' ./... | $(BRIEFLY)
 
 test-real:
 	@test -d "$(DATA)" || { echo "usage: make test-real DATA=FOLDER (docs/development.md says what it holds)"; exit 2; }
@@ -36,7 +36,7 @@ test-readers:
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
-	$(GO) vet ./...
+	$(GO) vet -tags slow,readers ./...
 	golangci-lint run
 
 # make bench READS=sorted.bam GENOME=genome.fa measures your own data in place of a simulated cell.

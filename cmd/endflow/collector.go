@@ -43,7 +43,8 @@ func tuneCollector(allowance int64) {
 		afterEachCollection(func(h heapState) {
 			percent, limit := h.pace()
 			debug.SetGCPercent(percent)
-			debug.SetMemoryLimit(min(ceiling, limit))
+			// A limit below what is live cannot be kept, and would only make the collector spin.
+			debug.SetMemoryLimit(max(min(ceiling, limit), h.live+h.live/16+h.overhead))
 		})
 	}
 }

@@ -17,6 +17,8 @@ const (
 	mostThreads = 4096
 	// leastMemory is what the program, its runtime and the smallest buffers need.
 	leastMemory = 32 << 20
+	// workerMemory covers the batches that one worker has in hand, and its scratch space.
+	workerMemory = 16 << 20
 	// linkShare is the part of the allowance that one link may hold: a flow has
 	// about sixteen, each with a free list, and half is left for the loci at work.
 	linkShare = 64
@@ -44,6 +46,10 @@ func (r *run) allot() error {
 	}
 	if threads == 0 {
 		threads = runtime.GOMAXPROCS(0)
+	}
+	if most := max(1, r.maxMemory/workerMemory); r.maxMemory > 0 && int64(threads) > most {
+		threads = int(most)
+		r.notice("%d MiB of memory leave room for only %d threads", r.maxMemory>>20, threads)
 	}
 	r.limits = stage.Limits{Workers: threads}
 	if share := r.maxMemory / linkShare; share < int64(max(2, threads))*roomyLink {
