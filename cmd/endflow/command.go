@@ -95,6 +95,19 @@ func writeOverview(w io.Writer, all bool) error {
 // helpWidth is the column at which the descriptions of flags wrap.
 const helpWidth = 100
 
+// flagUsages lists flags, without the "[=true|false]" that pflag adds to each switch it recognises.
+func flagUsages(fs *pflag.FlagSet) string {
+	plain := newFlagSet()
+	fs.VisitAll(func(f *pflag.Flag) {
+		shown := *f
+		if f.Value.Type() == "bool" {
+			shown.Value = struct{ pflag.Value }{f.Value}
+		}
+		plain.AddFlag(&shown)
+	})
+	return plain.FlagUsagesWrapped(helpWidth)
+}
+
 func (c *command) writeHelp(w io.Writer, all bool) error {
 	var b strings.Builder
 	if c.example != "" {
@@ -108,10 +121,10 @@ func (c *command) writeHelp(w io.Writer, all bool) error {
 	fs, _ := c.flags(new(sharedFlags))
 	if all {
 		for _, g := range flagGroups(fs) {
-			fmt.Fprintf(&b, "\n%s:\n%s", g.title, g.flags.FlagUsagesWrapped(helpWidth))
+			fmt.Fprintf(&b, "\n%s:\n%s", g.title, flagUsages(g.flags))
 		}
 	} else {
-		fmt.Fprintf(&b, "\nOptions:\n%s", c.commonFlags(fs).FlagUsagesWrapped(helpWidth))
+		fmt.Fprintf(&b, "\nOptions:\n%s", flagUsages(c.commonFlags(fs)))
 	}
 	_, err := io.WriteString(w, b.String())
 	return err

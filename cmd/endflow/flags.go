@@ -19,6 +19,9 @@ const (
 
 const sharedGroup = "Options of every command"
 
+// zeroDefaults are not worth printing.
+var zeroDefaults = []string{"", "0", "false", "[]"}
+
 func dashed(name string) string { return strings.ReplaceAll(name, "_", "-") }
 
 func newFlagSet() *pflag.FlagSet {

@@ -65,7 +65,7 @@ func (v *methodValue) describe(f *pflag.Flag) {
 		}
 		if !same {
 			f.Usage += " (default: " + strings.Join(defaults, ", ") + ")"
-		} else if v.Type() != "bool" {
+		} else if !slices.Contains(zeroDefaults, v.flags[0].DefValue) {
 			f.Usage += " (default " + v.flags[0].DefValue + ")"
 		}
 	}
@@ -76,7 +76,11 @@ func joinMethods(ms []algo.Method) string {
 	for i, m := range ms {
 		names[i] = string(m)
 	}
-	return strings.Join(names, " or ")
+	last := len(names) - 1
+	if last == 0 {
+		return names[0]
+	}
+	return strings.Join(names[:last], ", ") + " or " + names[last]
 }
 
 // declareMethodFlags adds --method and every method's flags. The function that it returns gives the options chosen.

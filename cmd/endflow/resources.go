@@ -15,13 +15,13 @@ import (
 const (
 	// mostThreads is beyond any machine, and keeps a slip of the finger from starting millions of workers.
 	mostThreads = 4096
-	// leastMemory is what the program, its runtime and the smallest buffers need.
+	// leastMemory is what the program, its runtime and the smallest buffers take before any work.
 	leastMemory = 32 << 20
 	// workerMemory covers the batches that one worker has in hand, and its scratch space.
 	workerMemory = 16 << 20
 	// linkShare is the part of the allowance that one link may hold: a flow has
-	// about sixteen, each with a free list, and half is left for the loci at work.
-	linkShare = 64
+	// about sixteen, each with a free list, and most is left for the loci at work.
+	linkShare = 128
 	// roomyLink is the size a worker beyond which links gain nothing.
 	roomyLink = 256 << 10
 )
@@ -47,9 +47,9 @@ func (r *run) allot() error {
 	if threads == 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	if most := max(1, r.maxMemory/workerMemory); r.maxMemory > 0 && int64(threads) > most {
+	if most := max(1, (r.maxMemory-leastMemory)/workerMemory); r.ownsProcess && r.maxMemory > 0 && int64(threads) > most {
 		threads = int(most)
-		r.notice("%d MiB of memory leave room for only %d threads", r.maxMemory>>20, threads)
+		r.notice("%d MiB of memory allow no more than -p %d", r.maxMemory>>20, threads)
 	}
 	r.limits = stage.Limits{Workers: threads}
 	if share := r.maxMemory / linkShare; share < int64(max(2, threads))*roomyLink {
