@@ -87,6 +87,9 @@ func (z *Reader) PeekLine(limit int) ([]byte, error) {
 			return b, err
 		} else if n > limit {
 			return nil, fmt.Errorf("longer than the limit of %d MiB", limit>>20)
+		} else if room := limit + 2*maxDataBytes; n > limit/16 && cap(z.buffer) < room {
+			z.buffer = append(make([]byte, 0, room), z.ahead...) // growing by steps would take several times as much
+			z.ahead = z.buffer
 		}
 	}
 }

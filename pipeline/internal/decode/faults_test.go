@@ -101,7 +101,7 @@ func (e endless) Read(p []byte) (int, error) {
 // Each input goes on for ever, so only a refusal ends the test.
 func TestLimits(t *testing.T) {
 	header := binaryHeader("", bam.Contig{Name: "a", Length: 9})
-	const small, line = 8 << 20, 8 * bam.MaxRecordBytes // a buffer that grows is allocated several times over
+	const small, line = 8 << 20, 3 * bam.MaxRecordBytes
 	for _, c := range []struct {
 		start     []byte
 		word      string

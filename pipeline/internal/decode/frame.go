@@ -3,6 +3,7 @@ package decode
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/bgzf"
@@ -50,6 +51,9 @@ func (fr *framer) frame(s *stretch) error {
 		s.start -= carried
 		copy(s.buf[s.start:], fr.carry)
 	} else {
+		if room := bam.MaxRecordBytes + 4*batchBytes; carried > room/16 { // growing by steps would take several times as much
+			fr.carry = slices.Grow(fr.carry, max(0, room-carried))
+		}
 		s.buf, fr.carry, s.start = append(fr.carry, s.buf[s.start:]...), s.buf, 0
 	}
 	data := s.buf[s.start:]

@@ -22,7 +22,7 @@ const (
 )
 
 // maxPreambleBytes is how far past comments sniff looks for a line of data.
-const maxPreambleBytes = 16 << 20
+const maxPreambleBytes = 4 << 20
 
 // sniff tells a file's format from its first bytes, or says why it is none that can be read.
 func sniff(z *bgzf.Reader) (format, error) {
