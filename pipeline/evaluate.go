@@ -254,6 +254,9 @@ func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.R
 		if err != nil {
 			return r, err
 		}
+		if len(alignments) == 0 {
+			orSilent(e.Annotation.Warn)(textName(e.Alignments[i]) + " holds no alignment")
+		}
 		if e.stretches != nil {
 			alignments = e.stretches.Project(alignments)
 		}

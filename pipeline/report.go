@@ -90,9 +90,9 @@ func (s *Summary) run() report.Run {
 const harmfulShare = 0.25
 
 func writeScorePage(ctx context.Context, w io.Writer, page *report.Report, a *evaluate.Assembly, s *algo.Score, sum ScoreSummary, warnings []string) error {
-	edges := []float64{-1e4, -1e3, 0, 1e3, 1e4, 1e5, 1e6}
+	edges := []float64{-1e3, 0, 1e3, 1e4, 1e5}
 	classes := make([]report.Share, len(edges)+1)
-	for i, name := range []string{"less", "−10k–", "−1k–", "0–", "1k–", "10k–", "100k–", "1M–"} {
+	for i, name := range []string{"below −1,000", "−1,000 to 0", "0 to 1,000", "1,000 to 10,000", "10,000 to 100,000", "more"} {
 		classes[i].Name = name
 	}
 	models, impacts := slices.Clone(a.Models()), make([]float64, len(s.Transcripts))
@@ -114,7 +114,7 @@ func writeScorePage(ctx context.Context, w io.Writer, page *report.Report, a *ev
 				{"BIC penalty", report.Count(s.BIC)},
 				{"score", report.Count(s.Total)},
 			}),
-			report.Histogram("Impact of transcripts", "Below 0, a transcript costs more than its reads repay.", classes),
+			report.Bars("Impact of transcripts", "Below 0, a transcript costs more than its reads repay.", classes),
 		},
 	}
 	if share := float64(sum.NegativeImpact) / float64(max(sum.Transcripts, 1)); share > harmfulShare {

@@ -129,8 +129,11 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 	if a.Sequences != nil && totals.Unaligned == 0 && len(a.Records) > 1 {
 		warnings = append(warnings, "every read is aligned: if the unaligned ones were left out, this score cannot be compared with another assembly's")
 	}
-	if opt.Warn != nil && warnings != nil {
-		opt.Warn(warnings[0])
+	if totals.Absent > 0 {
+		warnings = append(warnings, fmt.Sprintf("the reads were aligned to %d sequences that %s lacks; those alignments count for nothing", totals.Absent, a.File))
+	}
+	for _, warning := range warnings {
+		orSilent(opt.Warn)(warning)
 	}
 	if opt.Impacts != nil {
 		err = writeImpacts(opt.Impacts, a, &s)
@@ -223,7 +226,11 @@ func readInput[T any](ctx context.Context, in Input, read func(r io.Reader, name
 }
 
 func readAssembly(ctx context.Context, in Input, opt AnnotationOptions) (*evaluate.Assembly, error) {
-	return readInput(ctx, in, func(r io.Reader, name string) (*evaluate.Assembly, error) { return evaluate.ReadAssembly(r, name, opt) })
+	a, err := readInput(ctx, in, func(r io.Reader, name string) (*evaluate.Assembly, error) { return evaluate.ReadAssembly(r, name, opt) })
+	if err == nil && len(a.Transcripts)+len(a.Records) == 0 {
+		orSilent(opt.Warn)(a.File + " holds no transcript")
+	}
+	return a, err
 }
 
 func openScoredReads(ctx context.Context, inputs []Input, tempDir string, limits stage.Limits) (_ *score.Reads, done func(), err error) {

@@ -88,6 +88,7 @@ func TestScoreOnAGenome(t *testing.T) {
 	expect(t, 1, "add --genome", "", "score", whole, bam)
 	expect(t, 1, "which "+lengths+" lacks", "", "score", lengths, bam)
 	expect(t, 1, "holds no reads", "@SQ\tSN:a\tLN:100\n", "score", lengths, "-")
+	expect(t, succeeded, "aligned to 1 sequences that", "@SQ\tSN:a\tLN:100\n@SQ\tSN:c\tLN:100\nr\t0\tc\t1\t9\t2M\t*\t0\t0\tAA\tII\n", "score", lengths, "-")
 	expect(t, 1, "has 99 bases, but 100", "@SQ\tSN:a\tLN:99\n", "score", lengths, "-")
 	expect(t, 2, "not both", "", "score", whole, bam, "--lengths-from", lengths, "--length-mean", "9")
 }

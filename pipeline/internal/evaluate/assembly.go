@@ -140,13 +140,14 @@ func (a *Assembly) Abundances() []float64 {
 }
 
 // ReadAbundances reads the TPM of a's transcripts from a table such as quantify, salmon, kallisto and RSEM write:
-// tab-separated, with headings, and names in the first column. A transcript with no row has none.
+// tab-separated, with headings. A transcript with no row has none.
 func (a *Assembly) ReadAbundances(r io.Reader, name string) ([]float64, error) {
 	models, index := a.Models(), map[string]int{}
 	for i := range models {
 		index[models[i].ID] = i
 	}
-	weights, lines, column, found := make([]float64, len(models)), text.NewReader(r, name), -1, false
+	weights, lines := make([]float64, len(models)), text.NewReader(r, name)
+	names, column, found := 0, -1, false
 	for {
 		line, err := lines.Next()
 		if errors.Is(err, io.EOF) {
@@ -159,22 +160,25 @@ func (a *Assembly) ReadAbundances(r io.Reader, name string) ([]float64, error) {
 			fields[i] = strings.Trim(f, ` "`)
 		}
 		if column < 0 {
-			column = slices.IndexFunc(fields, func(f string) bool { return strings.EqualFold(f, "tpm") })
+			headed := func(titles ...string) int {
+				return slices.IndexFunc(fields, func(f string) bool { return slices.Contains(titles, strings.ToLower(f)) })
+			}
+			names, column = max(0, headed("name", "target_id", "transcript_id")), headed("tpm")
 			continue
 		}
-		if i, ok := index[fields[0]]; ok {
+		if i, ok := index[fields[min(names, len(fields)-1)]]; ok {
 			if len(fields) > column {
 				weights[i], err = strconv.ParseFloat(fields[column], 64)
 			}
 			if found = true; len(fields) <= column || err != nil || !(weights[i] >= 0 && weights[i] < 1e300) {
-				return nil, lines.Errorf("column %d does not hold a TPM: it must be a number, 0 or more", column+1)
+				return nil, lines.Errorf("column %d does not hold a TPM: write it as a plain number such as 1250.5", column+1)
 			}
 		}
 	}
 	if column < 0 {
 		return nil, fmt.Errorf("%s has no column headed TPM: give a tab-separated table, as quantify writes", name)
 	} else if !found {
-		return nil, fmt.Errorf("%s names no transcript of %s in its first column: quantify against that file", name, a.File)
+		return nil, fmt.Errorf("%s names no transcript of %s: quantify against that file", name, a.File)
 	}
 	return weights, nil
 }

@@ -29,7 +29,7 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 		advice = append(advice, Advice{fmt.Sprintf(problem, a...), remedy})
 	}
 	if plate != nil && len(plate.failed) > 0 {
-		say("Click the crossed wells to see why, and leave those cells out of later analysis. A whole row or column points to a pipetting fault.",
+		say("The plate map says why. Leave them out of later analysis; a whole row or column points to pipetting.",
 			"%d of %s cells look failed: %s.", len(plate.failed), Count(float64(len(run.Cells))), some(plate.failed))
 	}
 	if s.transcripts == 0 {

@@ -36,7 +36,7 @@ type page struct {
 	Advice                   []Advice
 	Notices                  []string
 	Plate                    *plateMap
-	Panels                   []Panel
+	Lead, Panels             []Panel // above the gene view, and below
 	Genes                    geneList
 
 	Style  template.CSS
@@ -75,10 +75,11 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 		tile(float64(s.bases)/float64(s.transcripts), "nt long on average")
 	}
 	p.Advice, p.Notices = advise(run, s, body, p.Plate), notices(run)
-	p.Panels = slices.Concat(run.Panels,
+	empty := func(p Panel) bool { return len(p.Bars)+len(p.Columns)+len(p.Rows) == 0 && p.Chart == nil }
+	p.Lead = slices.DeleteFunc(slices.Clone(run.Panels), empty)
+	p.Panels = slices.DeleteFunc(slices.Concat(
 		[]Panel{Bars("Where the reads went", "", run.Reads), recordPanel(run), labelPanel(run)}, body.panels(), s.panels(),
-		[]Panel{Bars("Models dropped", "Candidates that each filter removed.", run.Models), timePanel(run)})
-	p.Panels = slices.DeleteFunc(p.Panels, func(p Panel) bool { return len(p.Bars)+len(p.Columns)+len(p.Rows) == 0 && p.Chart == nil })
+		[]Panel{Bars("Models dropped", "Candidates that each filter removed.", run.Models), timePanel(run)}), empty)
 	return p
 }
 

@@ -16,6 +16,7 @@ type OnContigs struct {
 	sequences [][]byte
 	number    []int32 // of each contig of the file being read; -1 if the assembly lacks it
 	contigs   []bam.Contig
+	absent    int // the most that any file has
 	profile   *profile
 }
 
@@ -51,7 +52,7 @@ func (c *OnContigs) begin(path string, contigs []bam.Contig) error {
 				path, contig.Name, contig.Length, len(c.sequences[n]), c.name)
 		}
 	}
-	if known == 0 && len(contigs) > 0 {
+	if c.absent = max(c.absent, len(contigs)-known); known == 0 && len(contigs) > 0 {
 		return fmt.Errorf("%s: the reads are aligned to sequences such as %q, which %s lacks: align them to it, or give a GTF for reads aligned to a genome",
 			path, contigs[0].Name, c.name)
 	}
@@ -112,7 +113,7 @@ func (c *OnContigs) Scan(ctx context.Context, reads *Reads, visit func(*Fragment
 		}
 		return seen.show(reads.Watch)
 	})
-	totals.BaseLikelihood = likelihood.float()
+	totals.BaseLikelihood, totals.Absent = likelihood.float(), c.absent
 	return totals, err
 }
 

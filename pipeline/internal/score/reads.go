@@ -51,6 +51,7 @@ type Totals struct {
 	BaseLikelihood float64 // of every base, at its fragment's best placement or else as noise
 	Reads, Bases   int64   // mates count apart
 	Unaligned      int64   // reads that the aligner left unplaced
+	Absent         int     // sequences that the reads were aligned to, and the assembly lacks
 	Skipped        int64   // records that are no read's placement, or not its primary one on a genome
 }
 
