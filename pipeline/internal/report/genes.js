@@ -27,14 +27,23 @@ const listed = 100; // genes in the list at once
 const plot = { left: 44, right: 690, width: 960, top: 20, depth: 100, row: 31 };
 const peakKinds = [["start", "c0"], ["cap", "c2"], ["end", "c1"]];
 
-async function unpack(base64) {
+// unpack yields the genes in batches, and lets the page draw between them.
+async function* unpack(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   const reader = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")).pipeThrough(new TextDecoderStream()).getReader();
-  let lines = "";
-  for (let piece; !(piece = await reader.read()).done; ) lines += piece.value;
-  return lines.trimEnd().split("\n").map((line) => JSON.parse(line));
+  for (let pending = "", done = false; !done; ) {
+    const piece = await reader.read();
+    done = piece.done;
+    pending += piece.value ?? "";
+    if (done || pending.length > 1e6) {
+      const lines = pending.split("\n");
+      pending = lines.pop();
+      yield lines.map((line) => JSON.parse(line));
+      await new Promise((resume) => setTimeout(resume));
+    }
+  }
 }
 
 function exonsOf(isoform) {
@@ -167,28 +176,37 @@ function search(genes, query) {
   return [...found.filter(exact), ...found.filter((g) => !exact(g))];
 }
 
-function startGenes(genes) {
+async function startGenes() {
+  const genes = [];
   let shown;
+  let loaded = false;
   const update = () => {
     const found = search(genes, byId("search").value.trim().toLowerCase());
-    byId("matches").textContent = plural(found.length, "gene") + (found.length > listed ? `; the first ${listed} are listed` : "");
-    byId("list").replaceChildren(...found.slice(0, listed).map((gene) => html("button", {
+    if (loaded) byId("matches").textContent = plural(found.length, "gene") + (found.length > listed ? `; the first ${listed} are listed` : "");
+    const first = found.slice(0, listed);
+    byId("list").replaceChildren(...first.map((gene) => html("button", {
       onclick: (event) => {
         choose(event.currentTarget, byId("list"));
         showGene((shown = gene));
       },
     }, html("b", {}, gene.name || gene.id), html("span", {}, gene.reads ? number(gene.reads) : ""))));
-    shown = undefined;
     byId("gene").replaceChildren("No gene here matches.");
-    byId("list").firstChild?.click();
+    byId("list").children[Math.max(0, first.indexOf(shown))]?.click();
   };
-  byId("search").oninput = update;
+  byId("search").oninput = () => {
+    shown = undefined;
+    update();
+  };
   byId("to-scale").onchange = byId("root").onchange = () => shown && showGene(shown);
+  for await (const batch of unpack(byId("packed").dataset.genes)) {
+    if (genes.push(...batch) === batch.length) update();
+  }
+  loaded = true;
   update();
 }
 
 if (byId("genes")) {
-  unpack(byId("packed").dataset.genes).then(startGenes, (error) => {
+  startGenes().catch((error) => {
     byId("matches").textContent = "This browser cannot unpack the genes: use one from 2023 or later.";
     throw error;
   });
