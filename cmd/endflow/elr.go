@@ -53,8 +53,9 @@ func setupELR(fs *pflag.FlagSet) func(*run) error {
 	})
 	declareELRIntronFlags(fs, &opt)
 	idle := []string{"split", "header"}
+	fs.Bool("split", false, "")
+	fs.String("header", "", "")
 	for _, name := range idle {
-		fs.Bool(name, false, "")
 		fs.Lookup(name).Hidden = true
 	}
 

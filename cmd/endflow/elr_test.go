@@ -80,7 +80,7 @@ func TestELRFlags(t *testing.T) {
 		{"--minlen_loose 51", plain + ";" + plain + " NM:i:1", "250 50 . .50. 0 1.0"},
 		{"--error_rate 0.1", plain + " NM:i:5;" + plain + " NM:i:6", "250 50 . .50. 0 1.0"},
 		{"--secondary", "r 256 c 251 1 50M * 0 0 * * NH:i:2", "250 50 . .50. 0 0.5"},
-		{"--secondary=false --split --header", "r 256 c 251 1 50M * 0 0 * * NH:i:2", ""},
+		{"--secondary=false --split --header header.txt", "r 256 c 251 1 50M * 0 0 * * NH:i:2", ""},
 	} {
 		got := succeed(t, tabbed("@SQ SN:c LN:1000;"+c[1]), append([]string{"elr"}, strings.Fields(c[0])...)...).stdout
 		want := "#C 0 c\n#S 0 stdin\n"
