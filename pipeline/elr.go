@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -101,8 +102,15 @@ func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) 
 	}
 	defer d.Close()
 	header, numbers := elr.Header{Sources: d.Sources()}, map[string]int{}
+	var unnamed []string
 	for i, c := range d.Contigs() {
 		header.Contigs, numbers[c.Name] = append(header.Contigs, cmp.Or(renamed[c.Name], c.Name)), i
+		if opt.ContigNames != "" && renamed[c.Name] == "" {
+			unnamed = append(unnamed, c.Name)
+		}
+	}
+	if len(unnamed) > 0 {
+		orSilent(opt.Label.Warn)(fmt.Sprintf("%d contigs, such as %s, keep their names: the first column of %s lacks them", len(unnamed), unnamed[0], opt.ContigNames))
 	}
 	if err := known.Check(cmp.Or(opt.Junctions, opt.Reference), numbers); err != nil {
 		return nil, err
@@ -207,8 +215,8 @@ func readContigNames(ctx context.Context, path string) (map[string]string, error
 		}
 		switch names := strings.Fields(string(line)); {
 		case line[0] == '#':
-		case len(names) != 2:
-			return nil, r.Errorf("found %d columns: give a contig's old name and its new one", len(names))
+		case len(names) < 2:
+			return nil, r.Errorf("found one column: give a contig's old name and its new one")
 		case cmp.Or(taken[names[1]], names[0]) != names[0]:
 			return nil, r.Errorf("%s and %s cannot both become %s", taken[names[1]], names[0], names[1])
 		default:

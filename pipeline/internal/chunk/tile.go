@@ -17,6 +17,9 @@ import (
 // tileBits sets the tile at 64 kb: most genes lie in one or two.
 const tileBits = 16
 
+// mostReserved is the most reads for which a tile takes room before it needs to.
+const mostReserved = 100_000
+
 // Limits bound a locus.
 type Limits struct {
 	Gap       int  // the longest uncovered stretch inside a locus
@@ -159,6 +162,10 @@ func (g *Gatherer) Add(contig string, reads *model.Reads, frontier int) error {
 		}
 		if t.sketch == nil {
 			t.Reads.AppendRange(reads, i, j)
+		}
+		// A deep tile takes its full size in one step, not in many that each leave garbage.
+		if deep := t.due / 4; t.cost <= deep && t.cost+added > deep && t.cost+added == t.Reads.Len() && t.due <= mostReserved {
+			t.Reads.Grow(max(0, t.due+t.due/16-t.Reads.Len()))
 		}
 		if t.cost += added; t.cost > t.due {
 			g.compact(t)

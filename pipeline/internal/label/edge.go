@@ -82,7 +82,8 @@ func (o *Observer) edge(r *bam.Record, s side, long bool) edge {
 		return o.edgeAt(r, s, offset, size, long)
 	}
 	unanchored := size < minAnchor && !o.mateBeyond(r, s)
-	if unanchored || !o.trimmed && (size <= shortFalseExon || long && size <= longFalseExon) {
+	clean := o.trimmed && (offset == 0 || offset == o.length) // trimming left nothing here to find
+	if unanchored || !clean && (size <= shortFalseExon || long && size <= longFalseExon) {
 		e := o.edgeAt(r, s, innerOffset, o.blocks[inner].Len(), long)
 		if e.sure() && !e.has(remote) || unanchored {
 			o.dropBlock(s)

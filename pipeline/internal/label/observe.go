@@ -33,7 +33,7 @@ type Observer struct {
 	indels   []uint32 // in each block
 	hard     [2]bool  // hard-clipped on the left and right
 	length   int
-	trimmed  bool // it was searched for adapters before it was aligned, and has no rest of a tail
+	trimmed  bool // it was searched for adapters before it was aligned
 	mayStart bool // it may be a start with no oligo to show
 	window   window
 }
@@ -104,9 +104,12 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 	if t.umi != nil {
 		umi = t.umi
 	}
-	o.length, o.trimmed = r.Len(), noted&(tagged|namedEnd) == tagged
+	o.length, o.trimmed = r.Len(), noted&tagged != 0
 	o.mayStart = noted&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
-	left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
+	var left, right edge
+	if whole := len(o.blocks) == 1 && o.offsets[0] == 0 && o.offsets[1] == o.length && o.hard == [2]bool{}; !whole || o.mayStart {
+		left, right = o.edge(r, leftSide, long), o.edge(r, rightSide, long)
+	}
 	if umi == nil && (left | right).has(umiOligo) {
 		umi = o.window.umi[:]
 	}
@@ -170,18 +173,25 @@ func (o *Observer) pairing(flags bam.Flags, sameContig bool, start, mateStart in
 
 // walk turns the CIGAR into blocks.
 func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
+	start, cigar := r.Start(), r.Cigar()
+	o.hard = [2]bool{}
+	if cigar.Len() == 1 { // as most are
+		if op, n := cigar.At(0); op == bam.Match && n > 0 {
+			o.blocks = append(o.blocks[:0], model.Block{Span: model.Span{Start: start, End: start + n}})
+			o.offsets, o.indels = append(o.offsets[:0], 0, n), append(o.indels[:0], 0)
+			return o.judge(start, n, n, n, long, t)
+		}
+	}
 	maxIndel := shortIndel
 	if long {
 		maxIndel = longIndel
 	}
 	maxIndel = cmp.Or(o.run.MaxIndel, maxIndel)
 	blocks, offsets, indels := o.blocks[:0], o.offsets[:0], o.indels[:0]
-	o.hard = [2]bool{}
-	start := r.Start()
 	pos, offset, end, aligned := start, 0, 0, 0
 	open, spliced := false, false
-	for c, i := r.Cigar(), 0; i < c.Len(); i++ {
-		switch op, n := c.At(i); {
+	for i := range cigar.Len() {
+		switch op, n := cigar.At(i); {
 		case n == 0:
 		case op == bam.Match || op == bam.Equal || op == bam.Mismatch:
 			if !open {
@@ -200,7 +210,7 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 			}
 			pos, open, spliced = pos+n, false, spliced || op == bam.Skip
 		case op == bam.Deletion:
-			if !open && len(blocks) > 0 && followedByBases(c, i) {
+			if !open && len(blocks) > 0 && followedByBases(cigar, i) {
 				blocks = append(blocks, model.Block{Span: model.Span{Start: pos}, Spliced: spliced})
 				offsets, indels = append(offsets, offset), append(indels, 0)
 				open, spliced = true, false
@@ -219,12 +229,17 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 		}
 	}
 	o.blocks, o.offsets, o.indels = blocks, append(offsets, end), indels
+	return o.judge(start, pos-start, aligned, offset, long, t)
+}
+
+// judge applies the filters to a record that spans so much of the genome, and aligns so many of its bases.
+func (o *Observer) judge(start, span, aligned, bases int, long bool, t *tags) reason {
 	switch {
 	case aligned == 0 || start < 0:
 		return noAlignedBases
-	case aligned < o.run.MinLength, aligned < o.run.MinLooseLen && (aligned < offset || t.edits > 0 || t.placements > 1):
+	case aligned < o.run.MinLength, aligned < o.run.MinLooseLen && (aligned < bases || t.edits > 0 || t.placements > 1):
 		return tooShort
-	case !long && pos-start > o.run.maxIntron()+aligned:
+	case !long && span > o.run.maxIntron()+aligned:
 		return tooFar
 	case !long && o.run.MaxErrorRate > 0 && float64(t.edits) > o.run.MaxErrorRate*float64(aligned):
 		return errorRich

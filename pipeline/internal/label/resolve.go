@@ -75,7 +75,7 @@ func (r *Run) profile(n note) *profile {
 // resolve makes the draft from a note, and from its mate's if that is not nil.
 func (r *Resolver) resolve(a, b note) reason {
 	p, d := r.run.profile(a), &r.draft
-	*d = model.Draft{Blocks: d.Blocks[:0], Flanks: d.Flanks[:0], Source: int(a[atSource]), UMI: a[atUMI], Weight: model.Weight(a[atWeight])}
+	d.Blocks, d.Flanks, d.Marks, d.Source, d.UMI, d.Weight = d.Blocks[:0], d.Flanks[:0], 0, int(a[atSource]), a[atUMI], model.Weight(a[atWeight])
 	if a.has(ready) {
 		return r.resolveReady(a, p)
 	}
@@ -98,7 +98,16 @@ func (r *Resolver) resolve(a, b note) reason {
 	if p.long && !a.has(paired) && p.role == decode.Bodies {
 		d.Marks |= model.Long
 	}
-	r.orient(mates, p)
+	// Most reads have no label and no promise of one.
+	bare := p.all == 0 && !p.umiStarts && !a.has(namedStart|namedEnd)
+	for i := range mates {
+		bare = bare && !(mates[i].edges[leftSide] | mates[i].edges[rightSide]).has(oligo|tail)
+	}
+	if bare {
+		d.Strand = cmp.Or(mates[0].strand, mates[len(mates)-1].strand, p.sense*a.strand())
+	} else {
+		r.orient(mates, p)
+	}
 	if d.Strand == model.Unstranded {
 		if p.role != decode.Bodies {
 			r.tally.dropped[endWithoutStrand] += int64(len(mates) - 1)
@@ -107,7 +116,7 @@ func (r *Resolver) resolve(a, b note) reason {
 		if slices.ContainsFunc(d.Blocks[1:], func(b model.Block) bool { return b.Spliced }) {
 			r.tally.unknownStrand++
 		}
-	} else if !r.run.NoLabels {
+	} else if !bare && !r.run.NoLabels {
 		r.label(mates, leftSide, p)
 		r.label(mates, rightSide, p)
 	}
@@ -139,7 +148,8 @@ func (r *Resolver) resolveReady(n note, p *profile) reason {
 }
 
 func (r *Resolver) load(m *mate, n note, p *profile) {
-	m.note, m.blocks, m.flanks, m.edges = n, n.appendBlocks(m.blocks[:0]), m.flanks[:0], n.edges()
+	m.note, m.flanks, m.edges[leftSide], m.edges[rightSide] = n, m.flanks[:0], edge(n[atLeft]), edge(n[atRight])
+	m.blocks = n.appendBlocks(m.blocks[:0])
 	if n.has(lengthy) && p.long && !r.run.Verbatim {
 		for w := n.tail()[n.blocks():]; len(w) > 0; w = w[4:] {
 			m.flanks = append(m.flanks, model.Flank{Left: w.wide(0), Right: w.wide(2)})
@@ -153,7 +163,8 @@ func (r *Resolver) load(m *mate, n note, p *profile) {
 	if r.run.Protocol != Detect && !r.run.Verbatim && len(m.blocks) == n.blocks() { // a gap left by a bad exon is no reason
 		m.dropLooseEnds()
 	}
-	for s, e := range m.edges {
+	for s := range m.edges {
+		e := m.edges[s]
 		if !e.has(oligo | tail) {
 			continue
 		}

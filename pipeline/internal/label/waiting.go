@@ -96,7 +96,7 @@ func (w *waitingRoom) resize(slots int) {
 // warm brings into the cache what some notes are about to need. These loads do not
 // depend on one another, so the processor overlaps their misses.
 func (w *waitingRoom) warm(words []uint32) {
-	const fitsCache = 2048 // notes
+	const fitsCache = 256 // notes
 	if w.live < fitsCache {
 		return
 	}
