@@ -1,9 +1,6 @@
 package model
 
-import (
-	"iter"
-	"slices"
-)
+import "iter"
 
 // splicedBit marks a block's start word; positions need only 31 bits.
 const splicedBit = 1 << 31
@@ -110,12 +107,6 @@ func (rs *Reads) AppendRange(src *Reads, i, j int) {
 	for k := n; k < len(rs.records); k++ {
 		rs.records[k].at += shift
 	}
-}
-
-// Grow makes room for n more reads of the list's mean size.
-func (rs *Reads) Grow(n int) {
-	rs.words = slices.Grow(rs.words, n*(1+len(rs.words))/max(1, len(rs.records)))
-	rs.records = slices.Grow(rs.records, n)
 }
 
 // SetWeight changes the weight of the i'th read. That of its labels changes in proportion.

@@ -165,7 +165,8 @@ func (g *Gatherer) Add(contig string, reads *model.Reads, frontier int) error {
 		}
 		// A deep tile takes its full size in one step, not in many that each leave garbage.
 		if deep := t.due / 4; t.cost <= deep && t.cost+added > deep && t.cost+added == t.Reads.Len() && t.due <= mostReserved {
-			t.Reads.Grow(max(0, t.due+t.due/16-t.Reads.Len()))
+			more := max(0, t.due+t.due/16-t.Reads.Len())
+			t.Reads.Grow(more, more*5/2) // a pair has two blocks, and some have introns
 		}
 		if t.cost += added; t.cost > t.due {
 			g.compact(t)
