@@ -69,7 +69,7 @@ func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *A
 	o.Encode.Format, _ = AssemblyFormat(o.Encode.Format, "")
 	o.Decode.Limits, o.Decode.TempDir, o.Label.TempDir, o.Chunk.Gap = o.Limits, o.TempDir, o.TempDir, o.Method.MaxGap
 	o.Decode.Warn, o.Label.Warn, o.Chunk.Warn, o.Annotation.Warn = a.warn, a.warn, a.warnOfLocus, a.warn
-	a.summary = Summary{Method: o.Method.Method, DroppedReads: map[string]float64{}, DroppedModels: map[string]int{}}
+	a.summary = Summary{Method: o.Method.Method, DroppedReads: map[string]float64{}, DroppedModels: map[string]int{}, Warnings: []string{}}
 
 	if o.Guides != "" {
 		a.guides, err = readReference(ctx, Input{Path: o.Guides}, o.Annotation)

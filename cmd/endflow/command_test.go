@@ -25,7 +25,7 @@ func withCopy(t *testing.T) {
 		setup: func(fs *pflag.FlagSet) func(*run) error {
 			output := fs.StringP("output", "o", "", "where to")
 			fail := fs.Bool("fail-late", false, "fail after writing")
-			fs.Int("fail-code", 0, "shares a prefix")
+			code := fs.Int("fail-code", 0, "panic after writing")
 			fs.String("extra", "", "another input")
 			aliasFlag(fs, "output", "to")
 			inputFlags(fs, "extra")
@@ -41,6 +41,9 @@ func withCopy(t *testing.T) {
 				}
 				n, err := io.Copy(out, in)
 				r.progress.set(n, n)
+				if *code != 0 {
+					panic(*code)
+				}
 				if *fail {
 					r.notify("about to fail")
 					return errors.New("failed late")
@@ -74,6 +77,7 @@ func TestOutputsAppearOnlyOnSuccess(t *testing.T) {
 	old := tempFile(t, "old", "precious")
 	dir := filepath.Dir(old)
 	expect(t, failed, "failed late", "new", "copy", "-o", old, "--fail-late", "--stats", dir+"/stats", "--tmp", dir)
+	expect(t, failed, "internal error: 7", "new", "copy", "-o", old, "--fail-code", "7", "--tmp", dir)
 	expect(t, failed, "also an input", "", "copy", old, "-o", dir+"/./old")
 	expect(t, failed, "also an input", "", "copy", "--extra", old, "-o", old)
 	expect(t, failed, "two outputs", "", "copy", "--stats", old, "-o", old)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -79,6 +80,11 @@ func (r *run) perform(ctx context.Context, fs *pflag.FlagSet, action func(*run) 
 
 // complete runs the action and, if it succeeds, publishes the outputs and the summary.
 func (r *run) complete(action func(*run) error) (err error) {
+	defer func() { // so that a bug, too, leaves no temporary file
+		if p := recover(); p != nil {
+			err = fmt.Errorf("internal error: %v\n%s", p, debug.Stack())
+		}
+	}()
 	var stats io.Writer
 	if r.shared.stats != "" {
 		if stats, err = r.create(r.shared.stats); err != nil {
