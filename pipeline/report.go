@@ -174,12 +174,18 @@ func (p *evaluationPage) write(ctx context.Context, results []evaluate.Result) e
 	if len(results) > 1 {
 		run.Subject = fmt.Sprintf("The headline figures, the genes and the charts of transcripts are those of the first assembly, %s.", filepath.Base(first.Assembly))
 	}
-	// Under half, on each of these, is far from what any sound assembler gives on genes that are expressed.
+	// Sound assemblies of expressed genes, against a full annotation, are well clear of these limits.
 	if l := first.Levels; l != nil && l.Chain.Correct > 0 {
 		if l.Intron.Sensitivity < 50 && l.Intron.Precision > 50 {
 			run.Advice = append(run.Advice, report.Advice{
 				Problem: fmt.Sprintf("%.0f%% of the reference's introns are missed.", 100-l.Intron.Sensitivity),
 				Remedy:  "Many of its genes may be silent in this sample; -R counts only those that the assembly touches.",
+			})
+		}
+		if l.Chain.Precision < 25 {
+			run.Advice = append(run.Advice, report.Advice{
+				Problem: fmt.Sprintf("Only %.0f%% of the spliced transcripts have a known intron chain.", l.Chain.Precision),
+				Remedy:  "The classes below show whether the rest are fragments or new isoforms, and the curve whether a stricter --min-confidence would help.",
 			})
 		}
 		if 2*l.Transcript.Correct < l.Chain.Correct {
