@@ -12,7 +12,7 @@ import (
 type pair struct{ key, value []byte }
 
 func isGFF3(attributes []byte) bool {
-	i := bytes.IndexAny(attributes, "= ")
+	i := bytes.IndexAny(attributes, `= "`)
 	return i >= 0 && bytes.HasPrefix(bytes.TrimLeft(attributes[i:], " "), []byte("="))
 }
 

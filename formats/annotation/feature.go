@@ -105,6 +105,10 @@ func (p *parser) complete(f *feature) model.Transcript {
 		t.Exons = []model.Span{f.span}
 	}
 	t.Exons, f.Exons = union(t.Exons), nil
+	if !f.hasExons && f.role == transcriptRole { // its own row shows how far the untranslated parts reach
+		first, last := &t.Exons[0], &t.Exons[len(t.Exons)-1]
+		first.Start, last.End = min(first.Start, f.span.Start), max(last.End, f.span.End)
+	}
 	if t.CDS.Overlap(t.Span()) == 0 {
 		t.CDS = model.Span{}
 	}

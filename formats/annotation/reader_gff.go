@@ -106,7 +106,10 @@ func (p *parser) gffRow(line []byte) (err error) {
 	if len(f) > 8 {
 		attributes = unquote(bytes.TrimSpace(joined(f[8:])))
 	}
-	if r.gff3 = isGFF3(attributes); p.run.continues(&r, attributes) {
+	if r.gff3 = isGFF3(attributes); !r.gff3 && bytes.Contains(attributes, noBreakSpace) {
+		attributes = bytes.ReplaceAll(attributes, noBreakSpace, []byte(" "))
+	}
+	if p.run.continues(&r, attributes) {
 		p.codingHasParents = p.codingHasParents || r.role == codingRole
 		p.extend(p.run.feature, &r)
 		return nil
@@ -141,6 +144,9 @@ func (u *run) continues(r *row, attributes []byte) bool {
 	return u.feature != nil && r.isPart() && r.contig == u.feature.Contig && r.strand == u.feature.Strand &&
 		bytes.HasPrefix(attributes, u.ids) && bytes.Count(attributes, []byte(`"`))%2 == 0
 }
+
+// noBreakSpace stands for a space in text copied from a web page.
+var noBreakSpace = []byte("\u00a0")
 
 func joined(fields [][]byte) []byte {
 	if len(fields) == 1 {
@@ -177,7 +183,7 @@ func (p *parser) parent(r *row) {
 	}
 	f := p.feature(r, id)
 	switch {
-	case !r.gff3 && f.kind != "": // a second transcript under one ID
+	case !r.gff3 && f.kind == r.kind: // a second transcript under one ID
 		f = p.add(f.key)
 	case r.role == geneRole:
 		f.geneID, f.geneName = p.plain(r, p.opt.ParentGeneKey, "gene_id"), p.plain(r, "gene_name", "Name", "gene")

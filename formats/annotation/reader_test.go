@@ -35,6 +35,11 @@ c|.|stop_codon|10|12|.|+|0|gene_id "g"; transcript_id "t";`},
 c|.|gene|1|30|.|-|.|ID=g;Name=abc
 c|.|CDS|20|30|.|-|0|ID=p;Parent=g
 c|.|CDS|1|9|.|-|1|ID=p;Parent=g`},
+		{name: "CDS rows under a longer mRNA", want: "t t/ c+ [{0 9} {19 40}]", file: `
+c|.|mRNA|1|40|.|+|.|ID=t
+c|.|CDS|4|9|.|+|0|Parent=t
+c|.|CDS|20|31|.|+|0|Parent=t`},
+		{name: "no-break spaces", want: "t g/ c+ [{0 9}]", file: "c|.|exon|1|9|.|+|.|gene_id\u00a0\"g\";\u00a0transcript_id\u00a0\"t\";"},
 		{name: "CDS rows only", want: "p p/ c+ [{0 9}]; q q/ c+ [{19 31}]", file: `
 c|.|CDS|1|9|.|+|0|ID=p
 c|.|CDS|20|31|.|+|0|ID=q
