@@ -33,7 +33,7 @@ func convertReads(ctx context.Context, sniffed []sniffedInput, out io.Writer, fo
 	inputs := make([]Input, len(sniffed))
 	for i, in := range sniffed {
 		var err error
-		if inputs[i], err = spool.prepare(ctx, in, &summary, opt); err != nil {
+		if inputs[i], err = spool.prepare(ctx, in, opt); err != nil {
 			return summary, err
 		}
 	}
@@ -106,10 +106,10 @@ func (s *convertSpool) remove() {
 }
 
 // prepare gives an input that the decode stage reads with its labels and the names of its sources.
-func (s *convertSpool) prepare(ctx context.Context, in sniffedInput, summary *ConvertSummary, opt ConvertOptions) (_ Input, err error) {
+func (s *convertSpool) prepare(ctx context.Context, in sniffedInput, opt ConvertOptions) (_ Input, err error) {
 	switch {
 	case in.kind == convert.Alignments:
-		in.Path, err = s.write(in, func(w io.Writer) error { return labelAlignments(ctx, in.Input, w, summary, opt) })
+		in.Path, err = s.write(in, func(w io.Writer) error { return labelAlignments(ctx, in.Input, w, opt) })
 		in.Reader = nil
 	case in.kind == convert.ReadsBED || in.kind == convert.Kind(annotation.BED) && opt.Rows != nil:
 		err = s.fromBED(ctx, &in, opt)
@@ -121,8 +121,13 @@ func (s *convertSpool) prepare(ctx context.Context, in sniffedInput, summary *Co
 	return in.Input, err
 }
 
-func labelAlignments(ctx context.Context, in Input, w io.Writer, summary *ConvertSummary, opt ConvertOptions) error {
-	return fmt.Errorf("%s holds alignments: turn them into ELR with the elr command", textName(in))
+func labelAlignments(ctx context.Context, in Input, w io.Writer, opt ConvertOptions) error {
+	label := LabelOptions{TempDir: opt.Decode.TempDir, Found: opt.Decode.Warn, Warn: opt.Decode.Warn}
+	s, err := WriteELR(ctx, []Input{in}, w, ELROptions{ReadOptions: ReadOptions{Decode: opt.Decode, Label: label, Limits: opt.Decode.Limits}})
+	if err == nil {
+		opt.Decode.Warn(textName(in) + ": " + s.String())
+	}
+	return err
 }
 
 // write fills a file whose name, which may become that of a source, is the input's own.

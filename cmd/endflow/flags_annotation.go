@@ -35,7 +35,7 @@ func declareAnnotationFlags(fs *pflag.FlagSet, opt *pipeline.AnnotationOptions) 
 type wordList struct {
 	fs     *pflag.FlagSet
 	values *[]string
-	after  []int // for each use, how many arguments came before it
+	uses   [][2]int // for each use, the arguments between it and the next list; the end is -1 until that comes
 }
 
 func declareWordList(fs *pflag.FlagSet, values *[]string, name, usage string) *wordList {
@@ -48,18 +48,30 @@ func (l *wordList) Type() string   { return "words" }
 func (l *wordList) String() string { return strings.Join(*l.values, ",") }
 
 func (l *wordList) Set(s string) error {
-	if len(l.after) == 0 {
+	if len(l.uses) == 0 {
 		*l.values = nil
 	}
-	l.after = append(l.after, l.fs.NArg())
+	l.fs.VisitAll(func(f *pflag.Flag) {
+		if other, ok := f.Value.(*wordList); ok {
+			other.endUse()
+		}
+	})
+	l.uses = append(l.uses, [2]int{l.fs.NArg(), -1})
 	*l.values = append(*l.values, strings.FieldsFunc(s, func(c rune) bool { return c == ',' || c == ' ' })...)
 	return nil
 }
 
+func (l *wordList) endUse() {
+	if n := len(l.uses); n > 0 && l.uses[n-1][1] < 0 {
+		l.uses[n-1][1] = l.fs.NArg()
+	}
+}
+
 // claim moves from the arguments to the list the plain words that follow the flag and name no file.
 func (l *wordList) claim(r *run) {
-	for _, first := range l.after {
-		for _, word := range l.fs.Args()[first:] {
+	l.endUse()
+	for _, use := range l.uses {
+		for _, word := range l.fs.Args()[use[0]:use[1]] {
 			if _, err := os.Stat(word); err == nil || strings.ContainsAny(word, "./-") {
 				break
 			}
