@@ -16,6 +16,8 @@ const DefaultEndBuffer = 100
 type Options struct {
 	EndBuffer       int  // how far the ends of a full match may differ
 	AllowUnstranded bool // a transcript with no strand matches either, and is not ambiguous
+
+	geneless bool // the reference does not say which transcripts are of one gene
 }
 
 // A Match is a transcript's closest relation to the known ones.
@@ -47,11 +49,38 @@ type Classifier struct {
 
 // New indexes refs, and keeps them.
 func New(refs []model.Transcript, opt Options) *Classifier {
+	opt.geneless = isGeneless(refs)
 	return &Classifier{opt, refs, annotation.NewIndex(refs)}
 }
 
+// isGeneless reports whether refs has isoforms, and yet no gene with two transcripts, as BED often has.
+func isGeneless(refs []model.Transcript) bool {
+	genes := map[string]bool{}
+	for i := range refs {
+		if genes[refs[i].GeneID] {
+			return false
+		}
+		genes[refs[i].GeneID] = true
+	}
+	type intron struct {
+		contig string
+		span   model.Span
+	}
+	introns := map[intron]bool{}
+	for i := range refs {
+		for j := range len(refs[i].Exons) - 1 {
+			key := intron{refs[i].Contig, refs[i].Intron(j)}
+			if introns[key] {
+				return true
+			}
+			introns[key] = true
+		}
+	}
+	return false
+}
+
 // Classify gives t's closest match.
-func (c *Classifier) Classify(t *model.Transcript) Match { return c.opt.Best(t, c.Near(nil, t)) }
+func (c *Classifier) Classify(t *model.Transcript) Match { return c.Best(t, c.Near(nil, t)) }
 
 // Near appends to dst the known transcripts whose spans overlap t's.
 func (c *Classifier) Near(dst []*model.Transcript, t *model.Transcript) []*model.Transcript {
@@ -77,19 +106,19 @@ func (a relation) compare(b relation) int {
 }
 
 // Best gives t's closest match among near, whose spans all overlap its own.
-func (o Options) Best(t *model.Transcript, near []*model.Transcript) Match {
+func (c *Classifier) Best(t *model.Transcript, near []*model.Transcript) Match {
 	if len(near) == 0 {
 		return Match{Class: Intergenic}
 	}
 	span, relations := t.Span(), make([]relation, 0, 32)
 	for _, ref := range near {
-		class, shared := o.relate(t, ref)
+		class, shared := c.opt.relate(t, ref)
 		s := ref.Span()
 		relations = append(relations, relation{ref, class, shared, abs(span.Start-s.Start) + abs(span.End-s.End)})
 	}
 	best := slices.MinFunc(relations, relation.compare)
 	if best.class < Fusion {
-		if left, right, ok := fused(relations); ok {
+		if left, right, ok := c.opt.fused(relations, near); ok {
 			return match(t, Fusion, left, right)
 		}
 	}
@@ -100,7 +129,7 @@ func (o Options) Best(t *model.Transcript, near []*model.Transcript) Match {
 const mostOf = 0.9
 
 // fused looks for two distinct genes that are both matched in earnest.
-func fused(relations []relation) (left, right relation, ok bool) {
+func (o Options) fused(relations []relation, near []*model.Transcript) (left, right relation, ok bool) {
 	relations = slices.DeleteFunc(relations, func(r relation) bool {
 		return !r.class.isIsoform() && float64(r.shared) <= mostOf*float64(r.ref.Len())
 	})
@@ -114,7 +143,7 @@ func fused(relations []relation) (left, right relation, ok bool) {
 			continue
 		}
 		for _, g := range genes {
-			if g.ref.Strand*r.ref.Strand >= 0 && float64(sharedBases(g.ref, r.ref)) < mostOf*float64(min(g.ref.Len(), r.ref.Len())) {
+			if g.ref.Strand*r.ref.Strand >= 0 && !o.oneGene(g.ref, r.ref, near) {
 				if annotation.Compare(g.ref, r.ref) > 0 {
 					return r, g, true
 				}
@@ -124,6 +153,16 @@ func fused(relations []relation) (left, right relation, ok bool) {
 		genes = append(genes, r)
 	}
 	return left, right, false
+}
+
+// oneGene reports whether two transcripts are of one gene, whatever their gene IDs say.
+func (o Options) oneGene(a, b *model.Transcript, near []*model.Transcript) bool {
+	if o.geneless {
+		return slices.ContainsFunc(near, func(link *model.Transcript) bool {
+			return link.Strand*a.Strand >= 0 && sharedBases(link, a) > 0 && sharedBases(link, b) > 0
+		})
+	}
+	return float64(sharedBases(a, b)) >= mostOf*float64(min(a.Len(), b.Len()))
 }
 
 func match(t *model.Transcript, class Class, relations ...relation) Match {

@@ -74,3 +74,15 @@ func TestTwoNamesForOneGeneMakeNoFusion(t *testing.T) {
 		t.Errorf("got %v", m.Class)
 	}
 }
+
+func TestIsoformsWithoutGeneNamesMakeNoFusion(t *testing.T) {
+	refs := []model.Transcript{transcript("a", model.Plus, 0, 500, 1000, 1100, 2000, 2100), transcript("b", model.Plus, 1000, 1100, 2000, 2100, 3000, 3500)}
+	q := transcript("q", model.Plus, 0, 500, 1000, 1100, 2000, 2100, 3000, 3500)
+	if m := New(refs, Options{}).Classify(&q); m.Class == Fusion {
+		t.Errorf("got %v", m.Class)
+	}
+	named := append(refs, transcript("b2", model.Plus, 3000, 3500))
+	if m := New(named, Options{}).Classify(&q); m.Class != Fusion {
+		t.Errorf("got %v where the reference names its genes", m.Class)
+	}
+}

@@ -124,7 +124,7 @@ func (g *merger) takeKnown(class classify.Class) func(int) {
 		g.near = slices.DeleteFunc(g.reference.Near(g.near[:0], m.Transcript), func(ref *model.Transcript) bool {
 			return !classify.SameIntrons(ref.Exons, m.Exons) || g.claimed[ref]
 		})
-		if m.Match = g.opt.Best(m.Transcript, g.near); m.Match.Class == class && g.opt.reject(m, true) == "" {
+		if m.Match = g.reference.Best(m.Transcript, g.near); m.Match.Class == class && g.opt.reject(m, true) == "" {
 			g.acceptKnown(i)
 		}
 	}
@@ -174,7 +174,7 @@ func (g *merger) classify(m *Model) {
 			g.near = append(g.near, g.models[i].Transcript)
 		}
 	}
-	m.Match = g.opt.Best(m.Transcript, g.near)
+	m.Match = g.reference.Best(m.Transcript, g.near)
 }
 
 // takeBest waives the replicate and abundance filters for the best model of a gene that would have none.
