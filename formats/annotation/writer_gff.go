@@ -89,10 +89,16 @@ func (w *Writer) gff3(t *model.Transcript, gene *geneRow) {
 // parts writes the exon and CDS rows, left to right.
 func (w *Writer) parts(t *model.Transcript, identify func()) {
 	coding := 0
-	for _, e := range t.Exons {
-		w.beginRow(t, "exon", e, '.')
-		identify()
-		w.endRow()
+	var attributes []byte // the same on every row
+	for i, e := range t.Exons {
+		if w.beginRow(t, "exon", e, '.'); i == 0 {
+			from := len(w.buf)
+			identify()
+			w.endRow()
+			attributes = w.buf[from:]
+		} else {
+			w.buf = append(w.buf, attributes...)
+		}
 		coding += e.Overlap(t.CDS)
 	}
 	if coding == 0 {
@@ -113,9 +119,7 @@ func (w *Writer) parts(t *model.Transcript, identify func()) {
 		}
 		part := model.Span{Start: max(e.Start, t.CDS.Start), End: min(e.End, t.CDS.End)}
 		w.beginRow(t, "CDS", part, byte('0'+(phase+3-upstream%3)%3))
-		identify()
-		w.endRow()
-		left += n
+		w.buf, left = append(w.buf, attributes...), left+n
 	}
 }
 

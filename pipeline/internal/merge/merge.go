@@ -57,12 +57,12 @@ type merger struct {
 // Merge empties the pool into one annotation. It takes over refs.
 func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) (Result, error) {
 	models := p.collapse(opt)
-	slices.SortFunc(models, byEvidence)
+	sortWithinLoci(models)
 	g := &merger{
 		opt: opt, reference: classify.New(refs, opt.Options), names: newNamer(refs, opt), models: models, index: indexOf(models),
 		claimed: map[*model.Transcript]bool{}, accepted: make([]bool, len(models)), novel: make([]bool, len(models)), genes: map[string]bool{},
 	}
-	passes := []func(int){g.takeKnown(classify.FullMatch), g.takeKnown(classify.ExonMatch), g.takeKnown(classify.Fragment), g.takeNovel, g.takeBest}
+	passes := []func(int){g.takeKnown(classify.FullMatch), g.takeKnown(classify.ExonMatch), g.takeKnown(classify.Fragment), g.takeNovel}
 	for _, pass := range passes {
 		for i := range models {
 			if err := ctx.Err(); err != nil {
@@ -72,6 +72,9 @@ func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) 
 				pass(i)
 			}
 		}
+	}
+	if opt.KeepBest {
+		g.keepBest()
 	}
 	result := Result{Distinct: len(models), Unseen: len(refs) - len(g.claimed), Dropped: map[string]int{}}
 	for i, m := range models {
@@ -87,9 +90,25 @@ func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) 
 			result.Models = append(result.Models, &Model{Transcript: &refs[i], Known: true})
 		}
 	}
-	slices.SortFunc(result.Models, func(a, b *Model) int { return annotation.Compare(a.Transcript, b.Transcript) })
+	slices.SortFunc(result.Models, byPosition)
 	return result, nil
 }
+
+// sortWithinLoci orders runs of overlapping models by position, and each run by evidence.
+// New genes are then numbered along the genome, and the work on a locus stays in the processor's cache.
+func sortWithinLoci(models []*Model) {
+	slices.SortFunc(models, byPosition)
+	for len(models) > 0 {
+		n, end := 1, models[0].Span().End
+		for ; n < len(models) && models[n].Contig == models[0].Contig && models[n].Span().Start < end; n++ {
+			end = max(end, models[n].Span().End)
+		}
+		slices.SortFunc(models[:n], byEvidence)
+		models = models[n:]
+	}
+}
+
+func byPosition(a, b *Model) int { return annotation.Compare(a.Transcript, b.Transcript) }
 
 // byEvidence puts first the models that others should be judged against. It ranks by sequenced
 // bases, since by molecules a short piece often outranks the transcript it broke from.
@@ -99,7 +118,7 @@ func byEvidence(a, b *Model) int {
 	if c := cmp.Or(stranded(b)-stranded(a), cmp.Compare(bases(b), bases(a)), b.Sources-a.Sources, b.length-a.length); c != 0 {
 		return c
 	}
-	return annotation.Compare(a.Transcript, b.Transcript)
+	return byPosition(a, b)
 }
 
 func indexOf(models []*Model) *annotation.Index {
@@ -177,12 +196,22 @@ func (g *merger) classify(m *Model) {
 	m.Match = g.reference.Best(m.Transcript, g.near)
 }
 
-// takeBest waives the replicate and abundance filters for the best model of a gene that would have none.
+// keepBest waives the replicate and abundance filters for the best model of a gene that would have none.
+func (g *merger) keepBest() {
+	var weak []int
+	for i, m := range g.models {
+		if m.dropped == fewReplicates || m.dropped == lowTPM || m.dropped == suspect {
+			weak = append(weak, i)
+		}
+	}
+	slices.SortFunc(weak, func(a, b int) int { return byEvidence(g.models[a], g.models[b]) })
+	for _, i := range weak {
+		g.takeBest(i)
+	}
+}
+
 func (g *merger) takeBest(i int) {
 	m := g.models[i]
-	if !g.opt.KeepBest || m.dropped != fewReplicates && m.dropped != lowTPM && m.dropped != suspect {
-		return
-	}
 	g.classify(m)
 	switch class := m.Match.Class; {
 	case class == classify.Fusion, g.opt.Discard[class], class.SharesExons() && g.genes[m.Match.Refs[0].GeneID]:
