@@ -42,11 +42,11 @@ func Matrices(ctx context.Context, paths []string, dir string, opt MatricesOptio
 		return MatricesSummary{}, err
 	}
 	features, err := loadFeatures(ctx, opt.Reference, opt.Annotation, opt.Count)
-	if err == nil {
-		err = os.MkdirAll(dir, 0o777)
-	}
 	if err != nil {
 		return MatricesSummary{}, err
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return MatricesSummary{}, fmt.Errorf("cannot write %s: %w", dir, errors.Unwrap(err))
 	}
 	summary := MatricesSummary{len(tables), len(features.Transcripts), len(features.Genes), tables[0].sites != ""}
 	staging, err := plate.NewStaging(dir, dir)
@@ -74,6 +74,9 @@ func Matrices(ctx context.Context, paths []string, dir string, opt MatricesOptio
 	}
 	if err := cmp.Or(matrices.Close(), context.Cause(ctx)); err != nil {
 		return summary, err
+	}
+	if _, err := os.Stat(filepath.Join(dir, "starts", "matrix.mtx.gz")); err == nil && !summary.Sites {
+		return summary, fmt.Errorf("%s holds matrices of sites from another run, which these tables lack: choose another folder", dir)
 	}
 	_, err = staging.Commit(append([]string{opt.Reference.Path}, paths...)...)
 	return summary, err

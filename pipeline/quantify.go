@@ -131,6 +131,8 @@ func countWarning(s CountSummary) string {
 		return "no read has a UMI, so every count is 0: leave out --umi only"
 	case s.Unmatched > s.Assigned:
 		return "most reads in genes fit no transcript: check the library's strand (--rf, --fr) and that the annotation is for this genome"
+	case s.Intergenic > s.Reads/2:
+		return "most reads lie in no gene: the annotation is incomplete or for another genome, or the sample holds DNA"
 	}
 	return ""
 }

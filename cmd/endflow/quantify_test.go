@@ -100,6 +100,7 @@ func TestMatrixOfQuantifyResultsIsBatchs(t *testing.T) {
 		expect(t, 1, message, "", "matrix", "-r", "truth.bed", "-o", "bad", tempFile(t, "bad.sf", content))
 	}
 	expect(t, 1, "for every cell or for none", "", "matrix", "-r", "truth.bed", "-o", "bad", "A1.sf", tempFile(t, "A4.sf", table))
+	expect(t, 1, "sites from another run", "", "matrix", "-r", "truth.bed", "-o", "matrix", tempFile(t, "A4.sf", table))
 	if left := folderContent(t, "bad"); len(left) > 0 {
 		t.Errorf("failed runs left %v", left)
 	}
