@@ -155,7 +155,11 @@ func (r *Reader) fill() {
 		r.at = 0
 	}
 	if r.end == len(r.buf) {
-		r.buf = append(r.buf, make([]byte, min(len(r.buf), MaxLine+1-len(r.buf)))...)
+		size := 2 * len(r.buf)
+		if size > MaxLine/16 { // one last step: pages cost nothing until used, while discarded buffers add up
+			size = MaxLine + 1
+		}
+		r.buf = append(make([]byte, 0, size), r.buf...)[:size]
 	}
 	n, err := r.in.Read(r.buf[r.end:])
 	r.end, r.err = r.end+n, err
