@@ -86,6 +86,8 @@ func TestScoreOnAGenome(t *testing.T) {
 	content := contentOf(t, bam)
 	expect(t, 1, "truncated", content[:len(content)/2], "score", "--genome", genome, whole)
 	expect(t, 1, "add --genome", "", "score", whole, bam)
+	expect(t, 1, "this is FASTQ", "@read1\nACGT\n+\nIIII\n", "score", lengths)
+	expect(t, 1, "give BAM or SAM", truth, "score", lengths)
 	expect(t, 1, "which "+lengths+" lacks", "", "score", lengths, bam)
 	expect(t, 1, "holds no reads", "@SQ\tSN:a\tLN:100\n", "score", lengths, "-")
 	expect(t, succeeded, "aligned to 1 sequences that", "@SQ\tSN:a\tLN:100\n@SQ\tSN:c\tLN:100\nr\t0\tc\t1\t9\t2M\t*\t0\t0\tAA\tII\n", "score", lengths, "-")

@@ -14,6 +14,7 @@ import (
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/pipeline/internal/decode"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -190,7 +191,7 @@ func run[T any, P stage.Item[T]](ctx context.Context, r *Reads, p pass[T]) (*tal
 }
 
 func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in io.Reader, path string, salt uint64, p pass[T], sum *tally) error {
-	reader, err := bam.NewReader(in)
+	reader, err := decode.OpenAlignments(in)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
