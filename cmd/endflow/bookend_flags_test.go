@@ -49,7 +49,7 @@ var bookendCommands = map[string]string{
 	"elr reads.sam": `-o out.elr --source s --genome genome.fa --reference known.gtf --splice sj.tab --chrom_names names.tsv --start_seq ACATGGG
 		--end_seq RRRRRRRRRRRRRRRRRRRRRRRRRRRRRR --mismatch_rate 0.2 --error_rate 0.1 --max_intron 100000 --max_indel 10 --sj_shift 2
 		--minlen_strict 18 --minlen_loose 25 --secondary --record_artifacts --allow_noncanonical | --splice sj.bed --remove_noncanonical |
-		--stranded | --stranded --reverse | -s | -c | -e | --no_ends | --split | --header=1 | --data_type SmartSeq2 | --data_type smarter |
+		--stranded | --stranded --reverse | -s | -c | -e | --no_ends | --split | --header unused.txt | --data_type SmartSeq2 | --data_type smarter |
 		--data_type smart-seq | --data_type pacbio | --data_type isoseq3 | --data_type flnc | --data_type nanopore | --data_type oxford |
 		--data_type ont --untrimmed | --data_type direct_rna | --data_type ont-rna | --data_type ont_rna`,
 	"assemble reads.elr": `-o out.gtf --source s --cov_out cov.tsv --max_gap 50 --max_intron 100000 --end_cluster 100 --min_overhang 3 --min_cov 2
