@@ -195,3 +195,17 @@ func TestRealLibrariesAreDetected(t *testing.T) {
 	expect(t, 0, "3' ends, stranded (rf)", "", "bedgraph", "--library", "ends", publicFile(t, "real/drs-cage-pat/pat-seq.bam"))
 	expect(t, 0, "3' ends, stranded (rf)", "", "assemble", "--ends", publicFile(t, "real/drs-cage-pat/pat-seq.bam"), publicFile(t, "real/drs-cage-pat/direct-rna.bam"))
 }
+
+func TestRealReadsWithoutXSKeepTheirIntrons(t *testing.T) {
+	reads := publicFile(t, "real/star-no-xs/reads.bam")
+	got := expect(t, 0, "spliced reads have no strand", "", "assemble", "--format", "bed", reads)
+	spliced := 0
+	for line := range strings.Lines(got.stdout) {
+		if f := strings.Fields(line); len(f) >= 12 && f[9] != "1" {
+			spliced++
+		}
+	}
+	if spliced == 0 {
+		t.Errorf("no spliced model in\n%s", got.stdout)
+	}
+}
