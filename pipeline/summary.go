@@ -16,7 +16,7 @@ import (
 type Summary struct {
 	Method      algo.Method   `json:"method"`
 	Description string        `json:"description"` // of the library, in words
-	Library     model.Library `json:"library"`
+	Library     model.Library `json:"-"`
 	Sources     []string      `json:"sources"`
 
 	Records        int64            `json:"records"`
