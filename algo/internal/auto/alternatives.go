@@ -14,6 +14,7 @@ import (
 var (
 	// faintestAlternative is the lowest log score of such a path that is worth showing.
 	faintestAlternative = tune("alt", -6)
+	junctionBonus       = tune("jbonus", 1)
 	// likelyEnd is the chance from which an end has a path of its own.
 	likelyEnd = tune("altend", 0.25)
 )
@@ -64,7 +65,9 @@ func (p *problem) stopScore(g *frag, d side, strand model.Strand) float64 {
 	return -p.termini[at].price
 }
 
-func (p *problem) newTrellis(strand model.Strand, scores []float64) (t trellis) {
+// newTrellis finds the best ways. An eager one takes no notice of the ends that it passes, and gains by
+// every junction: broken RNA and uneven coverage make many false ends, but few false junctions.
+func (p *problem) newTrellis(strand model.Strand, scores []float64, eager bool) (t trellis) {
 	for d := left; d <= right; d++ {
 		t.score[d], t.next[d] = make([]float64, len(p.frags)), make([]int32, len(p.frags))
 		for k := range p.frags {
@@ -76,7 +79,13 @@ func (p *problem) newTrellis(strand model.Strand, scores []float64) (t trellis) 
 			best, next := p.stopScore(g, d, strand), int32(-1)
 			for _, id := range g.edges[d] {
 				e := &p.edges[id]
-				if score := scores[id] + t.score[d][e.frags[d]] + p.passScore(g, e, d, strand); score > best {
+				score := scores[id] + t.score[d][e.frags[d]]
+				if !eager {
+					score += p.passScore(g, e, d, strand)
+				} else if e.junction >= 0 {
+					score += junctionBonus
+				}
+				if score > best {
 					best, next = score, e.frags[d]
 				}
 			}
@@ -134,12 +143,19 @@ func (s *search) alternatives() []*path {
 				scores[i] = s.edgeScore(&s.edges[i], view.strand)
 			}
 		}
-		best := s.newTrellis(view.strand, scores)
+		best, eager := s.newTrellis(view.strand, scores, false), s.newTrellis(view.strand, scores, true)
+		through := func(t *trellis, e *edge) {
+			arms[left], arms[right] = t.follow(arms[left][:0], e.frags[left], left), t.follow(arms[right][:0], e.frags[right], right)
+			s.frag = join(s.frag, arms[left], nil, arms[right])
+			s.addAlternative(s.frag, view.strand)
+		}
 		for i := range s.edges {
 			e := &s.edges[i]
 			if e.junction >= 0 && scores[i]+best.score[left][e.frags[left]]+best.score[right][e.frags[right]] > faintestAlternative {
-				arms[left], arms[right] = best.follow(arms[left][:0], e.frags[left], left), best.follow(arms[right][:0], e.frags[right], right)
-				s.addAlternative(join(s.frag, arms[left], nil, arms[right]), view.strand)
+				through(&best, e)
+			}
+			if e.junction >= 0 && scores[i] == 0 && !math.IsInf(eager.score[left][e.frags[left]]+eager.score[right][e.frags[right]], -1) {
+				through(&eager, e)
 			}
 		}
 		for i := range s.termini {

@@ -77,6 +77,12 @@ func (f *endFacts) features(v *vector) {
 	v.count("dangling", f.dangling)
 }
 
+// plain reports an end that needs no model, however odd its exon: many molecules stop there, and little goes on.
+func (f *endFacts) plain() bool {
+	const many, little = 10, 0.2
+	return f.molecules >= many && f.labels > f.masked && f.outside < little*f.inside && (f.sites[1].weight == 0 || f.room[1] > clusterRadius || f.sites[1].closes != f.side)
+}
+
 // scoreTermini gives each candidate on one side of a strand its chance. They are in order.
 func (p *problem) scoreTermini(found []terminus, view *strandView, ends fragmentEnds) {
 	shared := endFacts{libraryFacts: p.libraryFacts(), spliced: len(view.sites) > 0}
@@ -100,6 +106,10 @@ func (p *problem) scoreTermini(found []terminus, view *strandView, ends fragment
 		if t.logOdds, t.exonOdds = out[0], out[1]; t.guided {
 			t.logOdds, t.exonOdds = max(t.logOdds+guideOdds, 0), max(t.exonOdds+guideOdds, 0)
 		}
+		if facts.plain() {
+			t.logOdds, t.exonOdds = max(t.logOdds, 0), max(t.exonOdds, 0)
+		}
+		t.needed = t.needed || t.edge && facts.sites[0].weight > 0 && facts.sites[0].closes != t.side
 		t.chance = network.Probability(t.logOdds)
 		t.price = -math.Log(max(unlikelyEnd/10, t.chance*network.Probability(t.exonOdds))) / 2
 		if p.Features && !t.guided {

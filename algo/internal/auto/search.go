@@ -203,7 +203,15 @@ func (s *search) similar(frags []int32, strand model.Strand) []*path {
 		scores, s.near = slices.Insert(scores, at, score), slices.Insert(s.near, at, t)
 	}
 	s.scores = scores
-	return s.near[:min(len(s.near), neighbours)]
+	return s.near[:min(len(s.near), neighbours+s.wider())]
+}
+
+// wider is how many more neighbours are tried with long reads, which can tell more paths apart and are few.
+func (s *search) wider() int {
+	if s.Library.Long {
+		return 2
+	}
+	return 0
 }
 
 func (s *search) begin() { s.best, s.profit = nil, math.Inf(-1) }
@@ -237,7 +245,7 @@ func (s *search) try(t *path) {
 	if fresh {
 		consider(s.fit.Best(&t.Column, nil), t.price)
 	}
-	for _, u := range similar[:min(len(similar), donors)] {
+	for _, u := range similar[:min(len(similar), donors+s.wider())] {
 		m := s.fit.Best(&t.Column, &u.Column)
 		consider(m, t.price)
 		consider(s.fit.Instead(m, s.profit+t.price-u.price), t.price-u.price)

@@ -13,7 +13,7 @@ import (
 
 var (
 	// rareJunction is the share of the depth at its sites below which a junction is splicing noise.
-	rareJunction = tune("rare", 0.01)
+	rareJunction = tune("rare", 0.005)
 )
 
 const (
@@ -146,7 +146,7 @@ func (c *context) connect(introns []intron, islands []model.Span) ([]intron, []i
 		}
 		return i
 	}
-	for floor, warned := 2*rareJunction, false; ; floor *= 1.5 {
+	for floor, warned := 4*rareJunction, false; ; floor *= 1.5 {
 		for i := range group {
 			group[i] = i
 		}

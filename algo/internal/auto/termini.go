@@ -31,7 +31,7 @@ type terminus struct {
 	sources int
 	step    float64 // significance of a step in the density of fragment ends
 	edge    bool    // coverage runs out here
-	last    bool    // and so does the island
+	needed  bool    // a path that comes this way can go no further
 	guided  bool
 
 	inside, outside float64 // depth either side
@@ -78,7 +78,7 @@ func (p *problem) Cluster() {
 			slices.SortStableFunc(found, func(a, b terminus) int { return a.pos - b.pos })
 			p.scoreTermini(found, view, ends)
 			for _, t := range found {
-				if t.last || t.chance >= unlikelyEnd {
+				if t.needed || t.chance >= unlikelyEnd {
 					p.termini = append(p.termini, t)
 				}
 			}
@@ -224,7 +224,7 @@ func (p *problem) addEdges(found []terminus, view *strandView, d side) []terminu
 		for i, piece := range pieces {
 			found, t = merge(found, view, d, d.of(piece))
 			t.edge = true
-			t.last = t.last || i == int(d)*(len(pieces)-1)
+			t.needed = t.needed || i == int(d)*(len(pieces)-1)
 		}
 	}
 	return found
