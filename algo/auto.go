@@ -12,7 +12,7 @@ import (
 // AutoOptions tune the default method.
 type AutoOptions struct {
 	// MinConfidence is the lowest confidence reported: the dial between sensitivity and precision.
-	// Below 0, as by default, it is 0.35, or 0.2 for short reads without end labels.
+	// Below 0, as by default, it is 0.4, or 0.15 for short reads without end labels.
 	MinConfidence float64
 	// Model is a refitted confidence model, as bench/fit writes it; nil for the built-in one.
 	Model []byte
@@ -51,9 +51,9 @@ func (o AutoOptions) minConfidence(lib model.Library) float64 {
 	case o.MinConfidence >= 0:
 		return o.MinConfidence
 	case lib.Long || lib.Labelled():
-		return 0.35
+		return 0.4
 	}
-	return 0.2
+	return 0.15
 }
 
 func (o AutoOptions) model() (*auto.Model, error) {

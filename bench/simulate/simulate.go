@@ -21,7 +21,7 @@ import (
 
 // A Library says what to sequence. Fields left zero take the defaults given.
 type Library struct {
-	Protocol   string  // smartseq (default), smartseq3, bulk, total, cage, threeprime, isoseq or ont
+	Protocol   string  // smartseq (default), smartseq3, bulk, total, cage, threeprime, isoseq, ont or direct-rna
 	Format     string  // sam (default; grouped by name), sorted-sam, bam (sorted) or fastq, which long reads always are
 	Fragments  int     // how many to sequence
 	Molecules  int     // how many a single cell's protocol captures; Fragments/25
@@ -38,7 +38,7 @@ const shortestRead = 36
 // Sequence writes one library's reads. Sorting takes place in memory.
 func (w *World) Sequence(to io.Writer, lib Library) error {
 	lib.Protocol, lib.Format, lib.Sample = cmp.Or(lib.Protocol, "smartseq"), cmp.Or(lib.Format, "sam"), cmp.Or(lib.Sample, 1)
-	long := lib.Protocol == "isoseq" || lib.Protocol == "ont"
+	long := lib.Protocol == "isoseq" || lib.Protocol == "ont" || lib.Protocol == "direct-rna"
 	switch {
 	case len(w.transcripts) == 0:
 		return errors.New("no gene is expressed: give more genes")
@@ -77,6 +77,8 @@ func (w *World) sequence(to io.Writer, lib Library) error {
 		l.endCapture(lib.Fragments, lib.Protocol == "cage")
 	case "isoseq", "ont":
 		l.longReads(lib.Fragments, lib.Protocol == "ont")
+	case "direct-rna":
+		l.directRNA(lib.Fragments)
 	default:
 		return fmt.Errorf("unknown protocol %q", lib.Protocol)
 	}

@@ -26,12 +26,13 @@ func main() {
 		output = flag.String("o", "model.json", "the model to make or update")
 		opt    training
 	)
-	flag.IntVar(&opt.hidden, "hidden", 24, "hidden units")
+	flag.IntVar(&opt.members, "members", 1, "networks to fit and average")
+	flag.IntVar(&opt.hidden, "hidden", 24, "hidden units of each")
 	flag.IntVar(&opt.epochs, "epochs", 20, "passes over the examples")
 	flag.Float64Var(&opt.decay, "decay", 0.05, "weight decay")
 	flag.Uint64Var(&opt.seed, "seed", 1, "seed of the first weights and of the order of examples")
 	flag.Parse()
-	if flag.NArg() == 0 || flag.NArg()%2 != 0 || *kind != "end" && *kind != "transcript" {
+	if flag.NArg() == 0 || min(opt.members, opt.hidden, opt.epochs) < 1 || flag.NArg()%2 != 0 || *kind != "end" && *kind != "transcript" {
 		log.Fatal("usage: fit [-kind end|transcript] [-o model.json] FEATURES.tsv TRUTH.bed [...]")
 	}
 	var set examples

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"strconv"
+	"sync"
 )
 
 // A network has one hidden layer of rectified units. Each row is a weight per input, then a bias.
@@ -15,9 +16,9 @@ type network struct {
 
 // training is Adam with decoupled weight decay, on the logistic loss.
 type training struct {
-	hidden, epochs int
-	decay          float64
-	seed           uint64
+	members, hidden, epochs int
+	decay                   float64
+	seed                    uint64
 }
 
 const (
@@ -76,13 +77,45 @@ func (l *layer) step(rate, decay float32) {
 	}
 }
 
-// fit gives the network, and its mean loss in the last pass. It rescales the examples.
+// fit gives a network that averages the log-odds of its members, and their mean loss in the last pass.
+// One member alone ranks borderline models differently from seed to seed. fit rescales the examples.
 func (t training) fit(e *examples) (*network, float64) {
-	rng := rand.New(rand.NewPCG(t.seed, 0))
 	centre, scale := standardise(e.x)
-	hidden, output := newLayer(rng, t.hidden, len(e.names)), newLayer(rng, len(e.y[0]), t.hidden)
+	hidden, output, losses := make([]*layer, t.members), make([]*layer, t.members), make([]float64, t.members)
+	var all sync.WaitGroup
+	for m := range t.members {
+		all.Go(func() { hidden[m], output[m], losses[m] = t.fitMember(e, rand.New(rand.NewPCG(t.seed, uint64(m)))) })
+	}
+	all.Wait()
+	n, loss := &network{Inputs: e.names}, 0.0
+	for m := range t.members {
+		n.Hidden, loss = append(n.Hidden, hidden[m].w...), loss+losses[m]/float64(t.members)
+	}
+	for _, row := range n.Hidden { // fold the rescaling into the weights
+		for j := range centre {
+			row[j] /= scale[j]
+			row[len(centre)] -= row[j] * centre[j]
+		}
+	}
+	for o := range e.y[0] {
+		row := make([]float32, len(n.Hidden)+1)
+		for m := range t.members {
+			for u, w := range output[m].w[o][:t.hidden] {
+				row[m*t.hidden+u] = w / float32(t.members)
+			}
+			row[len(n.Hidden)] += output[m].w[o][t.hidden] / float32(t.members)
+		}
+		n.Output = append(n.Output, row)
+	}
+	round(n.Hidden)
+	round(n.Output)
+	return n, loss
+}
+
+func (t training) fitMember(e *examples, rng *rand.Rand) (hidden, output *layer, loss float64) {
+	hidden, output = newLayer(rng, t.hidden, len(e.names)), newLayer(rng, len(e.y[0]), t.hidden)
 	units, deltas := make([]float32, t.hidden), make([]float32, t.hidden)
-	loss, seen := 0.0, 0
+	seen := 0
 	for range t.epochs {
 		loss = 0
 		for _, i := range rng.Perm(len(e.x)) {
@@ -109,13 +142,7 @@ func (t training) fit(e *examples) (*network, float64) {
 			}
 		}
 	}
-	for _, row := range hidden.w { // fold the rescaling into the weights
-		for j := range centre {
-			row[j] /= scale[j]
-			row[len(centre)] -= row[j] * centre[j]
-		}
-	}
-	return &network{e.names, rounded(hidden.w), rounded(output.w)}, loss / float64(len(e.x)*len(e.y[0]))
+	return hidden, output, loss / float64(len(e.x)*len(e.y[0]))
 }
 
 // standardise gives each feature a mean of 0 and a spread of at most 1.
@@ -135,13 +162,12 @@ func standardise(x [][]float32) (centre, scale []float32) {
 	return centre, scale
 }
 
-// rounded keeps four digits, which is more than the examples decide.
-func rounded(rows [][]float32) [][]float32 {
+// round keeps four digits, which is more than the examples decide.
+func round(rows [][]float32) {
 	for _, row := range rows {
 		for j, w := range row {
 			v, _ := strconv.ParseFloat(strconv.FormatFloat(float64(w), 'f', 4, 32), 32)
 			row[j] = float32(v)
 		}
 	}
-	return rows
 }

@@ -15,7 +15,7 @@ import (
 func main() {
 	log.SetFlags(0)
 	var lib simulate.Library
-	flag.StringVar(&lib.Protocol, "protocol", "smartseq", "smartseq, smartseq3, bulk, total, cage, threeprime, isoseq or ont")
+	flag.StringVar(&lib.Protocol, "protocol", "smartseq", "smartseq, smartseq3, bulk, total, cage, threeprime, isoseq, ont or direct-rna")
 	flag.StringVar(&lib.Format, "format", "sam", "sam (grouped by name), sorted-sam, bam (sorted) or fastq, which long reads always are")
 	flag.IntVar(&lib.Fragments, "fragments", 100000, "fragments to sequence")
 	flag.IntVar(&lib.Molecules, "molecules", 0, "molecules captured from a single cell (default fragments/25)")
