@@ -14,7 +14,7 @@ type AutoOptions struct {
 	// MinConfidence is the lowest confidence reported: the dial between sensitivity and precision.
 	// Below 0, as by default, it is 0.4, or 0.15 for short reads without end labels.
 	MinConfidence float64
-	// Model is a refitted confidence model, as bench/fit writes it; nil for the built-in one.
+	// Model is a refitted confidence model, as bench/cmd/fit writes it; nil for the built-in one.
 	Model []byte
 	// Features fills Result.Features with what the confidence model sees, for refitting it.
 	Features bool
@@ -61,6 +61,9 @@ func (o AutoOptions) model() (*auto.Model, error) {
 		return auto.BuiltIn()
 	}
 	m, err := auto.ParseModel(o.Model)
+	if err == nil && !m.Complete() && !o.Features {
+		err = errors.New("it lacks a network")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the confidence model cannot be used (%w): fit it again with this version", err)
 	}

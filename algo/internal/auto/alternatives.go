@@ -11,12 +11,13 @@ import (
 // is often not the true one. So the model is also shown, for each junction and each
 // likely end, the path through it that keeps best to the dominant edges.
 
-var (
+const (
 	// faintestAlternative is the lowest log score of such a path that is worth showing.
-	faintestAlternative = tune("alt", -6)
-	junctionBonus       = tune("jbonus", 1)
+	faintestAlternative = -6
+	// junctionBonus is what an eager trellis gains by each junction: about the price of a plausible end.
+	junctionBonus = 1
 	// likelyEnd is the chance from which an end has a path of its own.
-	likelyEnd = tune("altend", 0.25)
+	likelyEnd = 0.25
 )
 
 // A trellis holds, for each frag and side, the best way from there to an end.
@@ -136,7 +137,7 @@ func (s *search) alternatives() []*path {
 		s.addAlternative(r.frags, r.strand)
 	}
 	scores := make([]float64, len(s.edges))
-	arms := &s.arms[0]
+	arms := &s.arms
 	for _, view := range s.strands {
 		for i := range s.edges {
 			if scores[i] = math.Inf(-1); s.usable(&s.edges[i], view.strand) {

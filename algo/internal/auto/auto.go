@@ -1,12 +1,15 @@
 // Package auto is endflow's own method: propose generously, prune by likelihood,
 // rank by confidence.
 //
-//	Chunk    split.go               drop junk junctions; part unconnected reads
-//	Cluster  termini.go, steps.go   candidate ends, each scored by a fitted model
-//	Matrix   classes.go             frags, and classes of reads over them
-//	Reduce   graph.go, noise.go     the splice graph, and what noise would explain
-//	Greedy   search.go, walk.go     add the paths that pay for themselves
-//	Filter   report.go              prune, and give each path a confidence
+//	Chunk    split.go    drop junk junctions; part unconnected reads
+//	Cluster  termini.go  candidate ends, each scored by a fitted model
+//	Matrix   classes.go  frags, and classes of reads over them
+//	Reduce   graph.go    the splice graph, and what noise would explain
+//	Greedy   search.go   add the paths that pay for themselves
+//	Filter   report.go   prune, add alternatives, and give each path a confidence
+//
+// The thresholds were tuned on simulated reads with real ones in view. The fitted
+// model learns from what they let through, so refit it (bench/fit.sh) after changing one.
 package auto
 
 import (

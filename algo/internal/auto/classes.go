@@ -15,18 +15,6 @@ const (
 	endOverhang = 50
 )
 
-// A frag is the stretch between two neighbouring borders in an island.
-type frag struct {
-	model.Span
-	spliced [2]bool    // a junction leaves from this side
-	termini [2][]int32 // the candidates that close this side
-	edges   [2][]int32
-	classes model.Span // those that start here
-	depth   float64
-	hole    int     // the longest stretch without a read
-	temper  float64 // what a read that starts here weighs in the likelihood
-}
-
 // A run is a range of frags that a read covers without a break.
 type run struct {
 	first, last int32
@@ -86,72 +74,6 @@ func (p *problem) Matrix() {
 	p.sortClasses()
 }
 
-// cutFrags cuts at every splice site and candidate end.
-func (p *problem) cutFrags() {
-	var borders []int
-	for _, j := range p.junctions {
-		borders = append(borders, j.Start, j.End)
-	}
-	for i := range p.termini {
-		borders = append(borders, p.border(&p.termini[i]))
-	}
-	slices.Sort(borders)
-	borders = slices.Compact(borders)
-	p.frags = make([]frag, 0, len(borders)+len(p.islands))
-	for _, island := range p.islands {
-		for at := island.Start; at < island.End; {
-			for len(borders) > 0 && borders[0] <= at {
-				borders = borders[1:]
-			}
-			s := model.Span{Start: at, End: island.End}
-			if len(borders) > 0 {
-				s.End = min(s.End, borders[0])
-			}
-			g := frag{Span: s}
-			for run, depth := range p.depth.Runs(s) {
-				if g.depth += depth * float64(run.Len()) / float64(s.Len()); depth == 0 {
-					g.hole = max(g.hole, run.Len())
-				}
-			}
-			p.frags, at = append(p.frags, g), s.End
-		}
-	}
-	for _, j := range p.junctions {
-		p.frags[p.fragAt(j.Start-1)].spliced[right] = true
-		p.frags[p.fragAt(j.End)].spliced[left] = true
-	}
-	for i := range p.termini {
-		t := &p.termini[i]
-		t.frag = p.fragAt(p.border(t) - int(t.side))
-		p.frags[t.frag].termini[t.side] = append(p.frags[t.frag].termini[t.side], int32(i))
-	}
-}
-
-// border is where a terminus cuts: labels and guides may lie beyond the covered bases.
-func (p *problem) border(t *terminus) int {
-	island := p.islandNear(t.pos, t.side)
-	return min(max(t.pos, island.Start+int(t.side)), island.End-1+int(t.side))
-}
-
-// fragAt is the first frag that ends after pos.
-func (p *problem) fragAt(pos int) int {
-	lo, hi := 0, len(p.frags)-1
-	for lo < hi {
-		if mid := (lo + hi) / 2; p.frags[mid].End <= pos {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
-	return lo
-}
-
-// touches reports whether frag i runs straight into the next one on side d.
-func (p *problem) touches(i int, d side) bool {
-	j := i + d.outward()
-	return j >= 0 && j < len(p.frags) && d.of(p.frags[i].Span) == (1-d).of(p.frags[j].Span)
-}
-
 // A folder sorts reads into classes.
 type folder struct {
 	*problem
@@ -190,7 +112,7 @@ func (f *folder) fold(r model.Read) {
 		known += b.Len()
 		if k := len(f.runs) - 1; k >= 0 && !b.Spliced {
 			gap := model.Span{Start: r.Block(i - 1).End, End: b.Start}
-			if before := int(f.runs[k].last); first == before || first == before+1 && f.plain(before) {
+			if before := int(f.runs[k].last); first == before || first == before+1 && f.touches(before, right) {
 				f.runs[k].last, known = int32(last), known+gap.Len()
 				continue
 			}
@@ -213,9 +135,6 @@ func (f *folder) fold(r model.Read) {
 		f.members = append(f.members, member{at, int32(r.Source()), float32(c.bases)})
 	}
 }
-
-// plain reports whether the only way from frag i to the next is straight on.
-func (p *problem) plain(i int) bool { return p.touches(i, right) }
 
 // trim moves a block's outermost frag inward past any border that its tip, at pos, barely crosses.
 func (f *folder) trim(outer, inner, pos int, d side, overhang int, terminal bool, strand model.Strand) int {

@@ -33,6 +33,7 @@ type endFacts struct {
 	peak               float64 // the problem's greatest depth
 	peakMolecules      float64 // and its best cluster on this side
 	antisense          float64
+	opposite           float64 // molecules of the other strand that end here, and would explain a step in unstranded reads
 }
 
 func (f *endFacts) features(v *vector) {
@@ -74,6 +75,7 @@ func (f *endFacts) features(v *vector) {
 	v.count("in_rival_step", f.rivalStep[0])
 	v.count("out_rival_step", f.rivalStep[1])
 	v.count("hole", f.hole/10)
+	v.count("opposite", f.opposite)
 	v.count("dangling", f.dangling)
 }
 
@@ -84,7 +86,8 @@ func (f *endFacts) plain() bool {
 }
 
 // scoreTermini gives each candidate on one side of a strand its chance. They are in order.
-func (p *problem) scoreTermini(found []terminus, view *strandView, ends fragmentEnds) {
+// The opposite peaks are the other strand's on that side.
+func (p *problem) scoreTermini(found, opposite []terminus, view *strandView, ends fragmentEnds) {
 	shared := endFacts{libraryFacts: p.libraryFacts(), spliced: len(view.sites) > 0}
 	for _, s := range view.sites {
 		shared.peak = max(shared.peak, s.weight)
@@ -96,13 +99,16 @@ func (p *problem) scoreTermini(found []terminus, view *strandView, ends fragment
 	for i := range found {
 		t, facts := &found[i], shared
 		p.describeEnd(&facts, found, i, view, ends)
+		for k := range opposite {
+			if o := &opposite[k]; between(o.pos, t.pos).Len() <= nearWindow {
+				facts.opposite = max(facts.opposite, o.pull())
+			}
+		}
 		t.inside, t.outside = facts.inside, facts.outside
 		v.values = v.values[:0]
 		facts.features(&v)
 		var out [2]float64
-		if p.Model.ends != nil {
-			p.Model.ends.Predict(v.values, out[:])
-		}
+		p.Model.ends.Predict(v.values, out[:])
 		if t.logOdds, t.exonOdds = out[0], out[1]; t.guided {
 			t.logOdds, t.exonOdds = max(t.logOdds+guideOdds, 0), max(t.exonOdds+guideOdds, 0)
 		}
@@ -111,7 +117,7 @@ func (p *problem) scoreTermini(found []terminus, view *strandView, ends fragment
 		}
 		t.needed = t.needed || t.edge && facts.sites[0].weight > 0 && facts.sites[0].closes != t.side
 		t.chance = network.Probability(t.logOdds)
-		t.price = -math.Log(max(unlikelyEnd/10, t.chance*network.Probability(t.exonOdds))) / 2
+		t.price = -math.Log(max(leastChance, t.chance*network.Probability(t.exonOdds))) / 2
 		if p.Features && !t.guided {
 			p.writeRow([]string{"left", "right"}[t.side], t.strand, []model.Span{{Start: t.pos, End: t.pos}}, facts.features)
 		}

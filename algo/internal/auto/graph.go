@@ -16,21 +16,20 @@ type edge struct {
 	weight   float64
 }
 
-var (
+const (
 	// Beyond temperDepth, uneven coverage and PCR matter more than chance, so more reads say less.
-	temperDepth = tune("tdepth", 10)
-	temperPower = tune("tpower", 0.5)
+	temperDepth = 10
 	// splicedNoise and unsplicedNoise are the shares of a gene's depth that mis-splicing
 	// and unfinished RNA put into any one class.
-	splicedNoise   = tune("snoise", 0.003)
-	unsplicedNoise = tune("unoise", 0.02)
-	longNoise      = tune("lnoise", 0.003)
-	// floorDepth is the depth of stray reads anywhere.
-	floorDepth = tune("floor", 0.02)
-	longFloor  = tune("lfloor", 0.001)
-	// labelWeight is what a sure cluster of labels weighs, in reads.
-	labelWeight = tune("lweight", 1)
-	bgScale     = tune("bg", 3)
+	splicedNoise   = 0.003
+	unsplicedNoise = 0.02
+	// floorDepth and longFloor are the rates of stray short and long reads anywhere.
+	floorDepth = 0.02
+	longFloor  = 0.001
+	// intronLumps is how far above its median the depth of unfinished RNA rises in places.
+	intronLumps = 3
+	// strayLabels is the share of the depth below which a path does not account for a cluster of labels.
+	strayLabels = 0.01
 )
 
 // Reduce builds the splice graph, and sets each class's weight and rate of noise.
@@ -39,7 +38,7 @@ func (p *problem) Reduce() {
 	background := p.intronDepth()
 	for i := range p.frags {
 		g := &p.frags[i]
-		g.temper = math.Pow(1+p.hostDepth(g)/temperDepth, -temperPower)
+		g.temper = 1 / math.Sqrt(1+p.hostDepth(g)/temperDepth)
 	}
 	weight, noise := make([]float64, len(p.classes)), make([]float64, len(p.classes))
 	for i := range p.classes {
@@ -52,9 +51,9 @@ func (p *problem) Reduce() {
 		switch {
 		case c.kind == endLabels:
 			t := &p.termini[max(c.termini[left], c.termini[right])]
-			weight[i], noise[i] = labelWeight*t.chance, 0.01*max(host, 1)
+			weight[i], noise[i] = t.chance, strayLabels*max(host, 1) // a sure cluster weighs as one read
 		case c.kind == longRead:
-			noise[i] = longFloor + longNoise*host
+			noise[i] = longFloor + splicedNoise*host
 			for d := left; d <= right; d++ {
 				if c.termini[d] >= 0 {
 					noise[i] *= math.Sqrt(strayEnd)
@@ -63,7 +62,7 @@ func (p *problem) Reduce() {
 		case c.spliced:
 			noise[i] = floorDepth + splicedNoise*host
 		default:
-			noise[i] = floorDepth + unsplicedNoise*host + bgScale*background*host
+			noise[i] = floorDepth + unsplicedNoise*host + intronLumps*background*host
 		}
 	}
 	p.fit = em.NewSelection(weight, noise)

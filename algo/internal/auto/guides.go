@@ -8,7 +8,7 @@ import (
 )
 
 // guideOdds is the log of how much likelier an end or a chain is for being in the guide.
-var guideOdds = tune("guide", 3)
+const guideOdds = 3.0
 
 // guideIntrons gives the strand of each known intron.
 func (c *context) guideIntrons() map[model.Span]model.Strand {

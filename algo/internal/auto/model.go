@@ -11,7 +11,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A Model is the fitted part of the method. bench/fit makes one from feature tables.
+// A Model is the fitted part of the method. bench/cmd/fit makes one from feature tables.
 type Model struct {
 	ends        *network.Network // does a real transcript end here?
 	transcripts *network.Network // is this intron chain real? and with these ends?
@@ -23,6 +23,10 @@ var builtIn []byte
 // BuiltIn gives the model that ships with endflow.
 var BuiltIn = sync.OnceValues(func() (*Model, error) { return ParseModel(builtIn) })
 
+// Complete reports whether both networks are there. A missing one gives even odds, which serves
+// only to write the first feature tables.
+func (m *Model) Complete() bool { return m.ends != nil && m.transcripts != nil }
+
 // ParseModel reads a model.
 func ParseModel(text []byte) (*Model, error) {
 	networks, err := network.Parse(text)
@@ -30,15 +34,6 @@ func ParseModel(text []byte) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{networks["end"], networks["transcript"]}
-	if tune("nocheck", 0) > 0 {
-		if m.ends.Check(featureNames(new(endFacts).features), 2) != nil {
-			m.ends = nil
-		}
-		if m.transcripts.Check(featureNames(new(pathFacts).features), 2) != nil {
-			m.transcripts = nil
-		}
-		return m, nil
-	}
 	if err := m.ends.Check(featureNames(new(endFacts).features), 2); err != nil {
 		return nil, fmt.Errorf("the network for ends: %w", err)
 	}
@@ -101,8 +96,8 @@ func (c *context) writeRow(kind string, strand model.Strand, place []model.Span,
 // libraryFacts tell both networks what kind of evidence to expect.
 type libraryFacts struct {
 	longShare           float64
-	paired, stranded    bool
-	starts, caps, tails bool // the library shows such labels
+	stranded            bool
+	starts, tails       bool // the library shows such labels
 	endLibrary          bool
 	fragment, errorRate float64
 }
@@ -111,8 +106,8 @@ func (p *problem) libraryFacts() libraryFacts {
 	lib, t := &p.Library, &p.totals
 	return libraryFacts{
 		longShare: t.longBases / max(1, t.longBases+t.shortBases),
-		paired:    lib.Paired, stranded: lib.Stranded,
-		starts: lib.StartRate > 0 || lib.StartLibrary, caps: lib.CapRate > 0, tails: lib.EndRate > 0 || lib.EndLibrary,
+		stranded:  lib.Stranded,
+		starts:    lib.StartRate > 0 || lib.StartLibrary, tails: lib.EndRate > 0 || lib.EndLibrary,
 		endLibrary: lib.StartLibrary || lib.EndLibrary,
 		fragment:   t.fragment(), errorRate: lib.ErrorRate,
 	}

@@ -8,17 +8,15 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-var (
-	// pathPrice is the log-likelihood that any transcript must earn.
-	pathPrice = tune("price", 0.1)
-	// endPrice scales the further price of ends that are probably not real.
-	endPrice = tune("eprice", 1)
+const (
+	// pathPrice is the log-likelihood that any path must earn, besides the prices of its ends and holes.
+	pathPrice = 0.1
 	// holePrice is the price per base of bridging a stretch that no read covers.
-	holePrice = tune("hprice", 0.005)
+	holePrice = 0.005
 	// strayEnd is how much less often a molecule breaks at some place than ends at its RNA's end.
-	strayEnd = tune("stray", 0.03)
+	strayEnd = 0.03
 	// oddFragment is the least that a fragment's length can count against a path.
-	oddFragment = tune("oddfrag", 0.001)
+	oddFragment = 0.001
 )
 
 // A path is a candidate transcript. Its level is its depth.
@@ -59,9 +57,9 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 	clear(t.mask)
 	for d := left; d <= right; d++ {
 		if t.termini[d] = s.closing(&s.frags[t.outer(d)], d, strand); t.termini[d] < 0 {
-			t.price += endPrice * -math.Log(unlikelyEnd/10)
+			t.price -= math.Log(leastChance)
 		} else {
-			t.price += endPrice * s.termini[t.termini[d]].price
+			t.price += s.termini[t.termini[d]].price
 		}
 	}
 	first, last := frags[0], frags[len(frags)-1]

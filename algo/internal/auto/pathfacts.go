@@ -20,7 +20,6 @@ type pathFacts struct {
 	rivalPrice, rivalShare                   float64
 	locus                                    float64 // depth of the deepest path that shares a frag with it
 	host, antisense                          float64
-	multimapped                              float64
 	hole, thinnest                           float64
 	longestInner, shortest                   float64
 
@@ -134,7 +133,6 @@ func (p *problem) describePath(c *candidate, all []*candidate) *pathFacts {
 	f := &pathFacts{
 		libraryFacts: p.libraryFacts(), exons: float64(len(c.exons)), length: float64(c.length),
 		level: c.Level, chain: c.chain, reads: c.reads, whole: c.whole, impact: c.impact, outside: c.outside, fitted: c.fitted, locus: c.chain,
-		multimapped: p.totals.multimapped / (p.totals.short + p.totals.long),
 	}
 	p.describeExons(f, c)
 	p.describeJunctions(f, c, all)

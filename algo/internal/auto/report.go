@@ -67,9 +67,7 @@ func (p *problem) rate(shown []*candidate) {
 		v.values = v.values[:0]
 		facts.features(&v)
 		var out [2]float64
-		if p.Model.transcripts != nil {
-			p.Model.transcripts.Predict(v.values, out[:])
-		}
+		p.Model.transcripts.Predict(v.values, out[:])
 		if c.chainOdds, c.wholeOdds = out[0], out[1]; p.totals.multimapped > 0 {
 			doubt := p.paralogueDoubt(c)
 			c.chainOdds, c.wholeOdds = c.chainOdds-doubt, c.wholeOdds-doubt
@@ -85,14 +83,15 @@ func (c *candidate) twin(o *candidate) bool {
 	return c.strand == o.strand && slices.Equal(c.introns, o.introns) && (len(c.introns) > 0 || c.exons[0].Overlap(o.exons[0]) > 0)
 }
 
-var twinOdds = tune("twin", 0.5)
+// twinOdds discounts a second pair of ends on one chain: most are broken or misprimed copies of the first.
+const twinOdds = 0.5
 
 // settleTwins gives each intron chain's confidence to the twin with the likeliest ends. A second
 // twin is a claim that both pairs of ends are real, which takes labels or long reads to show.
 func (p *problem) settleTwins(shown []*candidate) (kept []*candidate) {
 	const distinctEnds = 200 // nearer ends than this are one scattered site
 	order := slices.Clone(shown)
-	slices.SortStableFunc(order, func(a, b *candidate) int { return cmp.Compare(b.wholeOdds, a.wholeOdds) })
+	slices.SortStableFunc(order, func(a, b *candidate) int { return cmp.Compare(p.merit(b), p.merit(a)) })
 next:
 	for _, c := range order {
 		c.confidence = network.Probability(c.chainOdds)
@@ -118,6 +117,12 @@ next:
 		kept = append(kept, c)
 	}
 	return kept
+}
+
+// merit orders twins. An end where labels pile up outranks one that coverage alone suggests,
+// since a neighbour's reads can lengthen a gene but cannot give it labels.
+func (p *problem) merit(c *candidate) float64 {
+	return c.wholeOdds + p.seenEnd(c, left) + p.seenEnd(c, right)
 }
 
 // seenEnd is the chance of an end at which several molecules were seen to stop, and otherwise 0.
@@ -167,8 +172,6 @@ func (p *problem) newCandidate(t *path) *candidate {
 	return c
 }
 
-var reachScale = tune("reach", 1)
-
 // placeEnd gives the position of a path's end, whose frags stop at border.
 func (p *problem) placeEnd(t *path, d side, border int) int {
 	const furthest = 60 // beyond this a guess does more harm than good
@@ -180,5 +183,5 @@ func (p *problem) placeEnd(t *path, d side, border int) int {
 		return end.pos
 	}
 	// The outermost of a few scattered reads falls short of the RNA's end by their spacing.
-	return max(0, end.pos+d.outward()*int(min(furthest, reachScale*p.totals.fragment()/max(t.Level, 1))))
+	return max(0, end.pos+d.outward()*int(min(furthest, p.totals.fragment()/max(t.Level, 1))))
 }

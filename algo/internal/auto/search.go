@@ -9,19 +9,14 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-var (
-	// neighbours is how many similar paths a candidate is grafted onto, or may take reads from.
-	neighbours = int(tune("nb", 2))
+const (
+	// neighbours is how many similar paths a candidate is grafted onto. It may take reads from one fewer.
+	neighbours = 2
 	// refitRounds is the EM that follows each change; the change itself is already near its best.
-	refitRounds = int(tune("rounds", 2))
-	cutChance   = tune("cut", 0.15)
-	donors      = int(tune("donors", 1))
-	forget      = tune("forget", 0)
-	sweeps      = int(tune("sweeps", 1))
+	refitRounds = 2
+	// cutChance is the chance from which an end inside a path is tried in place of its own.
+	cutChance = 0.15
 )
-
-// faintest is the depth at which a path has in effect left the fit.
-const faintest = 1e-3
 
 // maxPaths bounds the transcripts that overlap one place; few genes express a quarter as many.
 const maxPaths = 60
@@ -34,10 +29,10 @@ type search struct {
 	before  []int // for the path being priced: its length before each frag
 	tried   map[uint64]bool
 	frag    []int32
-	arms    [2][2][]int32
+	arms    [2][]int32
 	near    []*path
-	varying bool
-	spare   *path
+	varying bool  // candidates only take reads from a neighbour
+	spare   *path // a rejected candidate, whose buffers the next one takes
 	scores  []float64
 	others  []*path // see alternatives
 
@@ -52,14 +47,11 @@ func (p *problem) Greedy() {
 	s.offerGuides()
 	s.growFromSeeds()
 	s.varying = true
-	for range sweeps {
-		s.prune()
-		clear(s.tried)
-		for _, t := range slices.Clone(p.paths) {
-			for d := left; d <= right; d++ {
-				s.vary(t, d)
-			}
-		}
+	s.prune()
+	clear(s.tried)
+	for _, t := range slices.Clone(p.paths) {
+		s.vary(t, left)
+		s.vary(t, right)
 	}
 }
 
@@ -120,8 +112,8 @@ func (s *search) grow(seed *class, strand model.Strand) {
 		var grafted [2][]int32
 		var met [2]bool
 		for d := left; d <= right; d++ {
-			grafted[d], met[d] = graft(s.arms[0][d][:0], ends[d], r.arms[d], d, onto)
-			s.arms[0][d] = grafted[d]
+			grafted[d], met[d] = graft(s.arms[d][:0], ends[d], r.arms[d], d, onto)
+			s.arms[d] = grafted[d]
 		}
 		if met[left] && met[right] {
 			s.offer(join(s.frag, grafted[left], r.core, grafted[right]), strand)
@@ -232,7 +224,6 @@ func (s *search) offer(frags []int32, strand model.Strand) {
 }
 
 func (s *search) try(t *path) {
-	fresh := !s.varying
 	consider := func(m em.Move, price float64) {
 		if m.Gain-price > s.profit {
 			s.best, s.bestMove, s.profit = t, m, m.Gain-price
@@ -242,10 +233,10 @@ func (s *search) try(t *path) {
 	if slices.ContainsFunc(similar, func(u *path) bool { return slices.Equal(u.frags, t.frags) }) {
 		return
 	}
-	if fresh {
+	if !s.varying {
 		consider(s.fit.Best(&t.Column, nil), t.price)
 	}
-	for _, u := range similar[:min(len(similar), donors+s.wider())] {
+	for _, u := range similar[:min(len(similar), neighbours-1+s.wider())] {
 		m := s.fit.Best(&t.Column, &u.Column)
 		consider(m, t.price)
 		consider(s.fit.Instead(m, s.profit+t.price-u.price), t.price-u.price)
@@ -265,9 +256,6 @@ func (s *search) accept() bool {
 		s.paths = slices.DeleteFunc(s.paths, func(t *path) bool { return &t.Column == from })
 	}
 	s.fit.Refit(&s.best.Column, refitRounds)
-	if forget > 0 {
-		clear(s.tried)
-	}
 	return true
 }
 
@@ -287,41 +275,4 @@ func routeKey(frags []int32, strand model.Strand) uint64 {
 		key = (key>>31 ^ key ^ uint64(g)) * 0x9E3779B97F4A7C15
 	}
 	return key
-}
-
-// prune drops the paths that no longer pay for themselves, the faintest first, and notes the impact of the rest.
-func (s *search) prune() {
-	p := s.problem
-	order := slices.Clone(p.paths)
-	slices.SortStableFunc(order, func(a, b *path) int { return cmp.Compare(a.Level, b.Level) })
-	for _, t := range order {
-		for _, u := range s.similar(t.frags, t.strand) {
-			if u != t {
-				if m := p.fit.Best(&t.Column, &u.Column); m.Gain > 0 {
-					p.fit.Apply(m)
-				}
-			}
-		}
-	}
-	for _, t := range order {
-		var heir *em.Column
-		best := math.Inf(-1)
-		for _, u := range s.similar(t.frags, t.strand) {
-			if u == t {
-				continue
-			}
-			if m := p.fit.Replace(&u.Column, &t.Column); m.Gain > best {
-				heir, best = &u.Column, m.Gain
-			}
-		}
-		if t.impact = p.fit.Impact(&t.Column, heir, refitRounds, t.price); t.impact < t.price {
-			p.paths = slices.DeleteFunc(p.paths, func(u *path) bool { return u == t })
-		}
-	}
-	p.paths = slices.DeleteFunc(p.paths, func(t *path) bool {
-		if t.Level < faintest {
-			p.fit.Remove(&t.Column)
-		}
-		return t.Level < faintest
-	})
 }

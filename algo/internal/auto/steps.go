@@ -16,18 +16,15 @@ const (
 	// stepBin is the resolution of a step, well inside the scatter of real ends.
 	stepBin = 8
 	// stepPadding is the empty sequence beyond an island that a step is judged against.
-	stepPadding = 200
+	stepPadding = 100
 	// strongSite is the share of the depth at which a splice site explains a step.
 	strongSite = 0.15
 	// biasLength is the distance over which priming and GC bias move density together.
 	biasLength = 30
-)
-
-var (
 	// leastStep is the chi-squared value at which a step is worth scoring.
-	leastStep = tune("step", 4)
+	leastStep = 4
 	// leastDrop is the fall in density that uneven coverage does not often give.
-	leastDrop = tune("drop", 1.8)
+	leastDrop = 1.8
 )
 
 // fragmentEnds counts, base by base, where the strand's reads end on one side.
@@ -97,7 +94,7 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 		})
 	}
 	for _, island := range p.islands {
-		from := island.Start - stepPadding/2
+		from := island.Start - stepPadding
 		for _, s := range sites[siteAfter(sites, island.Start-1):] {
 			if s.pos > island.End {
 				break
@@ -107,7 +104,7 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 				from = s.pos
 			}
 		}
-		scan(model.Span{Start: from, End: island.End + stepPadding/2})
+		scan(model.Span{Start: from, End: island.End + stepPadding})
 	}
 	return found
 }

@@ -18,7 +18,10 @@ const (
 )
 
 // unlikelyEnd is the chance below which a candidate end is not worth a border.
-var unlikelyEnd = tune("unlikely", 0.04)
+const unlikelyEnd = 0.04
+
+// leastChance caps the price of an end, since the model has not seen every kind.
+const leastChance = unlikelyEnd / 10
 
 // A terminus is a place where transcripts of one strand may end.
 type terminus struct {
@@ -67,16 +70,20 @@ type stop struct {
 // Cluster finds and scores the candidate ends.
 func (p *problem) Cluster() {
 	p.survey()
-	for i := range p.strands {
-		view := &p.strands[i]
-		for d := left; d <= right; d++ {
+	for d := left; d <= right; d++ {
+		var peaks [2][]terminus
+		for i := range p.strands {
+			peaks[i] = p.peaks(&p.strands[i], d)
+		}
+		for i := range p.strands {
+			view := &p.strands[i]
 			ends := p.fragmentEnds(view.strand, d)
-			found := p.peaks(view, d)
+			found := slices.Clone(peaks[i])
 			found = p.addSteps(found, view, d, ends)
 			found = p.addEdges(found, view, d)
 			found = p.addGuideEnds(found, view, d)
 			slices.SortStableFunc(found, func(a, b terminus) int { return a.pos - b.pos })
-			p.scoreTermini(found, view, ends)
+			p.scoreTermini(found, peaks[1-i], view, ends)
 			for _, t := range found {
 				if t.needed || t.chance >= unlikelyEnd {
 					p.termini = append(p.termini, t)

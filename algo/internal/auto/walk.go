@@ -7,11 +7,11 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-var (
+const (
 	// phaseBonus is how much more a read counts for each earlier fork that it shares with the path.
-	phaseBonus = tune("phase", 4)
+	phaseBonus = 4
 	// explainedSay is the least that a read counts in a walk that follows unexplained reads.
-	explainedSay = tune("say", 0.002)
+	explainedSay = 0.002
 )
 
 // A walker extends a seed through the graph, along the edges that its agreeing reads favour.
@@ -127,7 +127,8 @@ func (w *walker) votes(e *edge, d side) float64 {
 	return sum
 }
 
-var intronSay = tune("isay", 0.5)
+// intronSay is the share of the reads that run into an intron which are taken for mature RNA.
+const intronSay = 0.5
 
 func (w *walker) conflicts(c *class) bool {
 	words := w.words[c.masks:]

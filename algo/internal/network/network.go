@@ -4,7 +4,7 @@ package network
 
 import (
 	"encoding/json"
-	"fmt"
+	"errors"
 	"math"
 	"slices"
 )
@@ -28,24 +28,27 @@ func Parse(text []byte) (map[string]*Network, error) {
 	return networks, nil
 }
 
-// Check reports whether n has these inputs and this many outputs.
+// Check reports whether n has these inputs and this many outputs. A nil Network suits any.
 func (n *Network) Check(inputs []string, outputs int) error {
 	ragged := func(rows [][]float32, width int) bool {
 		return slices.ContainsFunc(rows, func(row []float32) bool { return len(row) != width+1 })
 	}
 	switch {
 	case n == nil:
-		return fmt.Errorf("it is missing")
 	case !slices.Equal(n.Inputs, inputs):
-		return fmt.Errorf("it was fitted on other features")
+		return errors.New("it was fitted on other features")
 	case len(n.Hidden) > maxHidden, len(n.Output) != outputs, ragged(n.Hidden, len(inputs)), ragged(n.Output, len(n.Hidden)):
-		return fmt.Errorf("its layers have the wrong sizes")
+		return errors.New("its layers have the wrong sizes")
 	}
 	return nil
 }
 
-// Predict fills out with the log-odds for inputs x.
+// Predict fills out with the log-odds for inputs x: even odds if n is nil.
 func (n *Network) Predict(x []float32, out []float64) {
+	if n == nil {
+		clear(out)
+		return
+	}
 	var units [maxHidden]float32
 	for i, row := range n.Hidden {
 		units[i] = max(0, affine(row, x))
