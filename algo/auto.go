@@ -61,9 +61,6 @@ func (o AutoOptions) model() (*auto.Model, error) {
 		return auto.BuiltIn()
 	}
 	m, err := auto.ParseModel(o.Model)
-	if err == nil && !m.Complete() && !o.Features {
-		err = errors.New("it lacks a network")
-	}
 	if err != nil {
 		return nil, fmt.Errorf("the confidence model cannot be used (%w): fit it again with this version", err)
 	}

@@ -10,9 +10,6 @@ import (
 // finalRounds of EM share the reads among the reported transcripts, starting from the fit.
 const finalRounds = 10
 
-// leastCount is the share of one read below which the others have taken all of a transcript's reads.
-const leastCount = 0.01
-
 // transcripts shares the reads among the kept candidates alone, and describes each.
 func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript) {
 	if len(kept) == 0 {
@@ -39,8 +36,6 @@ func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript
 		}
 		t.Coverage /= float64(t.Len())
 		switch {
-		case t.Count < leastCount:
-			p.log.DropModels("likelihood", 1)
 		case t.Len() < p.MinLength:
 			p.log.DropModels("min-len", 1)
 		case t.Coverage < p.MinCoverage:

@@ -23,15 +23,16 @@ var builtIn []byte
 // BuiltIn gives the model that ships with endflow.
 var BuiltIn = sync.OnceValues(func() (*Model, error) { return ParseModel(builtIn) })
 
-// Complete reports whether both networks are there. A missing one gives even odds, which serves
-// only to write the first feature tables.
-func (m *Model) Complete() bool { return m.ends != nil && m.transcripts != nil }
-
-// ParseModel reads a model.
+// ParseModel reads a model. A network written as null gives even odds, which serves to write the first feature tables.
 func ParseModel(text []byte) (*Model, error) {
 	networks, err := network.Parse(text)
 	if err != nil {
 		return nil, err
+	}
+	for _, name := range []string{"end", "transcript"} {
+		if _, named := networks[name]; !named {
+			return nil, fmt.Errorf("it has no %q network", name)
+		}
 	}
 	m := &Model{networks["end"], networks["transcript"]}
 	if err := m.ends.Check(featureNames(new(endFacts).features), 2); err != nil {

@@ -43,7 +43,9 @@ func (p *problem) Filter() []model.Transcript {
 // candidates gives the fit's paths, and then the others.
 func (p *problem) candidates(others []*path) (shown []*candidate) {
 	for _, t := range slices.Concat(p.paths, others) {
-		shown = append(shown, p.newCandidate(t))
+		if c := p.newCandidate(t); !t.outside || c.reads > 0 { // no read may fit a mere guess
+			shown = append(shown, c)
+		}
 	}
 	for _, c := range shown {
 		for _, o := range shown[:len(p.paths)] {

@@ -53,7 +53,7 @@ func main() {
 
 // update stores a network in a model file, one row of weights to a line.
 func update(path, kind string, n *network) error {
-	networks := map[string]*network{}
+	networks := map[string]*network{"end": nil, "transcript": nil}
 	text, err := os.ReadFile(path)
 	if err == nil {
 		err = json.Unmarshal(text, &networks)
