@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -146,15 +145,8 @@ func TestCondenseOutput(t *testing.T) {
 	expect(t, misused, "give one", reads, "condense", "--starts", "--ends")
 }
 
-func bookendRealData(t *testing.T, name string) string {
-	if os.Getenv("ENDFLOW_DATA") == "" {
-		t.Skip("ENDFLOW_DATA is not set")
-	}
-	return filepath.Join(os.Getenv("ENDFLOW_DATA"), name)
-}
-
 func TestRealGenesOnOppositeStrands(t *testing.T) {
-	dir := bookendRealData(t, "real/smartseq2-locus")
+	dir := publicFile(t, "real/smartseq2-locus")
 	reads := filepath.Join(dir, "reads.bam")
 	outlines := func(ts []model.Transcript) []model.Transcript {
 		for i := range ts {
@@ -180,7 +172,7 @@ func TestRealBookendAgreesWithItsNamesake(t *testing.T) {
 }
 
 func TestRealAlignmentsAssembleByBookend(t *testing.T) {
-	files, _ := filepath.Glob(bookendRealData(t, "real/*/*.bam"))
+	files, _ := filepath.Glob(publicFile(t, "real/*/*.bam"))
 	if len(files) == 0 {
 		t.Fatal("no alignments found")
 	}
