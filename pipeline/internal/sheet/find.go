@@ -65,23 +65,39 @@ func Find(paths []string) (*Plate, error) {
 
 func (p *Plate) addFolder(dir string) error {
 	before := len(p.Samples)
-	// The separator makes the walk follow dir if it is a link.
-	err := filepath.WalkDir(dir+string(filepath.Separator), func(path string, entry os.DirEntry, err error) error {
-		if err != nil || filepath.Clean(path) == filepath.Clean(dir) {
-			return err
-		}
-		switch hidden := strings.HasPrefix(entry.Name(), "."); {
-		case hidden && entry.IsDir():
-			return filepath.SkipDir
-		case !hidden && !entry.IsDir() && isAlignmentName(entry.Name()):
-			p.Samples = append(p.Samples, Sample{Paths: []string{path}})
-		}
-		return nil
-	})
+	err := p.walk(dir, map[string]bool{})
 	if err == nil && len(p.Samples) == before {
 		return fmt.Errorf("the folder %s holds no .bam, .sam or .elr file", dir)
 	}
 	return err
+}
+
+// walk adds the files in and below dir. It follows links, which workflow managers make for
+// their results, but enters no folder twice.
+func (p *Plate) walk(dir string, entered map[string]bool) error {
+	absolute, _ := filepath.Abs(dir) // fails only without a current folder
+	resolved, err := filepath.EvalSymlinks(absolute)
+	if err != nil || entered[resolved] {
+		return err
+	}
+	entered[resolved] = true
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return fmt.Errorf("cannot read %s: %w", dir, errors.Unwrap(err))
+	}
+	for _, entry := range entries {
+		path := filepath.Join(dir, entry.Name())
+		switch info, err := os.Stat(path); {
+		case strings.HasPrefix(entry.Name(), "."):
+		case err == nil && info.IsDir():
+			if err := p.walk(path, entered); err != nil {
+				return err
+			}
+		case isAlignmentName(entry.Name()):
+			p.Samples = append(p.Samples, Sample{Paths: []string{path}})
+		}
+	}
+	return nil
 }
 
 // isSheet reports whether a file is text, and neither SAM nor ELR.

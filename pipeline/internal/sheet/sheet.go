@@ -217,6 +217,11 @@ func (l layout) plate(file string) (*Plate, error) {
 				paths, lines[path] = append(paths, path), r.line
 			}
 		}
+		for i, field := range r.fields {
+			if l.header.field(i) == "" && i != l.name && !slices.Contains(l.files, i) && isAlignmentName(field) {
+				return nil, fail("%s is in a column with no heading: give it a row of its own, or head the column file2", field)
+			}
+		}
 		name := r.words(l.name)
 		switch {
 		case paths == nil:

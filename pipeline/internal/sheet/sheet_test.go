@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -122,4 +123,29 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestNoFileIsPassedOverInAColumnWithNoHeading(t *testing.T) {
+	for _, content := range []string{"cell,file\nx,a.bam\ny,b.bam,c.bam\n", "a.bam\nb.bam\tc.bam\n"} {
+		if _, err := Read(strings.NewReader(content), "s"); err == nil || !strings.Contains(err.Error(), "c.bam is in a column with no heading") {
+			t.Errorf("%q: %v", content, err)
+		}
+	}
+	if _, err := Read(strings.NewReader("cell,file\nx,a.bam,a note\n"), "s"); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestFindFollowsLinksToFoldersOnce(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := errors.Join(
+		os.MkdirAll("cells/a", 0o777), os.Mkdir("elsewhere", 0o777), os.WriteFile("cells/a/a.bam", nil, 0o666), os.WriteFile("elsewhere/b.bam", nil, 0o666),
+		os.Symlink("../elsewhere", "cells/b"), os.Symlink("a", "cells/latest"), os.Symlink("..", "cells/a/up"),
+	); err != nil {
+		t.Fatal(err)
+	}
+	want := []Sample{{Name: "a", Paths: []string{"cells/a/a.bam"}}, {Name: "b", Paths: []string{"cells/b/b.bam"}}}
+	if got, err := Find([]string{"cells"}); err != nil || !reflect.DeepEqual(got.Samples, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
 }
