@@ -74,6 +74,9 @@ func (d *Decoder) openAll(ctx context.Context) (err error) {
 	if err := checkInputs(d.inputs); err != nil {
 		return err
 	}
+	if name := repeatedInput(d.inputs); name != "" {
+		d.opt.Warn(name + " is given more than once, and its reads count each time")
+	}
 	// Assemblies wait, so that the headers of the alignments set the order of the contigs.
 	var waiting []int
 	for i := range d.inputs {

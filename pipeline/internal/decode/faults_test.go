@@ -115,6 +115,7 @@ func TestLimits(t *testing.T) {
 		{[]byte("@SQ\tSN:a\tLN:2147483648\n"), "limit", small},
 		{[]byte("@SQ\tSN:a\tLN:9\n@CO\t"), "line 2: longer than the limit", line},
 		{samOf("coordinate", madeReads(1, 1, "a"), "a"), "line 4: longer than the limit", line},
+		{[]byte("#C 0 a\n#S 0 s\n0\t1\t9\t+\t.9.\t0\t1\n"), "line 4: longer than the limit", line},
 		{nil, "not BAM", line},
 	} {
 		var before, after runtime.MemStats

@@ -89,6 +89,23 @@ func checkInputs(inputs []Input) error {
 	return nil
 }
 
+// repeatedInput names a file that is given twice in one role, as by overlapping patterns, if there is one.
+func repeatedInput(inputs []Input) string {
+	type use struct {
+		path string
+		role Role
+	}
+	seen := map[use]bool{}
+	for _, in := range inputs {
+		path, _ := filepath.Abs(in.Path) // fails only without a current folder
+		if in.Reader == nil && seen[use{path, in.Role}] {
+			return in.Path
+		}
+		seen[use{path, in.Role}] = true
+	}
+	return ""
+}
+
 // A tap is an input's raw bytes. It counts them, and can be closed while a read waits on an idle pipe.
 type tap struct {
 	r        io.Reader
