@@ -120,6 +120,9 @@ func Batch(ctx context.Context, inputs []Input, dir string, opt BatchOptions) (*
 	if err != nil {
 		return nil, err
 	}
+	if err := b.checkSharedInputs(); err != nil {
+		return nil, err
+	}
 	if b.folder, err = plate.OpenFolder(dir, opt.Sample != "", b.warn); err != nil {
 		return nil, err
 	}
@@ -153,6 +156,7 @@ type batch struct {
 	summary  BatchSummary
 	done     int64
 	warnings int
+	failures map[string]bool // those already shown
 }
 
 // A batchSample is a sample on its way through the steps.
@@ -168,7 +172,7 @@ func newBatch(inputs []Input, opt BatchOptions) (b *batch, err error) {
 	if err := cmp.Or(opt.Check(), opt.Assemble.Check(inputs)); err != nil {
 		return nil, err
 	}
-	b = &batch{opt: opt}
+	b = &batch{opt: opt, failures: map[string]bool{}}
 	var paths, names []string
 	for _, in := range inputs {
 		if in.Role == Bodies {
@@ -193,6 +197,18 @@ func newBatch(inputs []Input, opt BatchOptions) (b *batch, err error) {
 	}
 	b.summary.Samples = len(b.samples)
 	return b, nil
+}
+
+// checkSharedInputs finds a mistyped name before hours go into reading the cells.
+func (b *batch) checkSharedInputs() error {
+	for _, in := range append([]Input{{Path: b.opt.Assemble.Genome}, {Path: b.opt.Reference}, {Path: b.opt.Assemble.Guides}}, b.ends...) {
+		if in.Path != "" {
+			if _, err := plate.StatInput(in.Path); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func (b *batch) close() {

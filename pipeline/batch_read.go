@@ -117,7 +117,7 @@ func (b *batch) readSample(ctx context.Context, s *batchSample, recipe string, l
 		}
 		s.failure = err.Error()
 	}
-	b.warn(fmt.Sprintf("%s failed: %s", s.Name, s.failure))
+	b.warnFailed(s)
 	if !b.opt.KeepGoing {
 		return b.folder.Remove(s.readsName())
 	}
@@ -125,6 +125,16 @@ func (b *batch) readSample(ctx context.Context, s *batchSample, recipe string, l
 	return b.folder.Write(s.readsName(), func(w io.Writer) error {
 		return store.NewReadWriter(w).Close(&store.Sample{Failure: s.failure})
 	})
+}
+
+// warnFailed names a failed sample. A cause that names no file, such as the wrong genome, is the plate's, and is shown once.
+func (b *batch) warnFailed(s *batchSample) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if !b.failures[s.failure] {
+		b.failures[s.failure] = true
+		orSilent(b.opt.Assemble.Warn)(fmt.Sprintf("%s failed: %s", s.Name, s.failure))
+	}
 }
 
 func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, recipe string, limits stage.Limits, warn func(string)) error {

@@ -1,7 +1,11 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
+	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -78,6 +82,9 @@ func setupBatch(fs *pflag.FlagSet) func(*run) error {
 		if step == listStep {
 			return pipeline.ListBatch(inputs, r.stdout, opt)
 		}
+		if err := protectPlate(r, inputs, opt); err != nil {
+			return err
+		}
 		opt.Version, opt.Progress = versionText(), r.progress.set
 		summary, err := pipeline.Batch(r.ctx, inputs, dir, opt)
 		if err == nil {
@@ -85,6 +92,28 @@ func setupBatch(fs *pflag.FlagSet) func(*run) error {
 		}
 		return err
 	}
+}
+
+// protectPlate refuses a --stats file that is one of the cells, which a folder or a sheet keeps off the command line.
+func protectPlate(r *run, inputs []pipeline.Input, opt pipeline.BatchOptions) error {
+	stats, err := os.Stat(r.shared.stats)
+	if err != nil {
+		return nil //nolint:nilerr // there is no file to lose
+	}
+	var listing bytes.Buffer
+	var plate struct{ Samples []struct{ Files []string } }
+	opt.Sample = "" // a job for one sample must spare the others too
+	if err := cmp.Or(pipeline.ListBatch(inputs, &listing, opt), json.Unmarshal(listing.Bytes(), &plate)); err != nil {
+		return err
+	}
+	for _, sample := range plate.Samples {
+		for _, path := range sample.Files {
+			if info, err := os.Stat(path); err == nil && os.SameFile(info, stats) {
+				return fmt.Errorf("%s is also an input: choose another name for the output", r.shared.stats)
+			}
+		}
+	}
+	return nil
 }
 
 // givenAssemblyFlag names a flag on the command line that only assembly uses, if there is one.

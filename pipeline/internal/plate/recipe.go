@@ -45,6 +45,18 @@ func describe(w io.Writer, v reflect.Value) {
 // wholeFile is the size up to which a file is known by all its bytes, at a cost of milliseconds.
 const wholeFile = 32 << 20
 
+// StatInput describes an input, which must be a file that a resumed run can read again.
+func StatInput(path string) (os.FileInfo, error) {
+	info, err := os.Stat(path)
+	switch {
+	case path == "-" || err == nil && !info.Mode().IsRegular():
+		return nil, fmt.Errorf("cannot read %s: it is not a plain file, which a resumed run needs", path)
+	case err != nil:
+		return nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
+	}
+	return info, nil
+}
+
 // Fingerprint stands for a file's content, wherever it lies. A large file is
 // known by its size, its time of change and its two ends. No path gives "".
 func Fingerprint(path string) (string, error) {
@@ -52,11 +64,9 @@ func Fingerprint(path string) (string, error) {
 		return "", nil
 	}
 	fail := func(err error) (string, error) { return "", fmt.Errorf("cannot read %s: %w", path, err) }
-	info, err := os.Stat(path)
+	info, err := StatInput(path)
 	if err != nil {
-		return fail(errors.Unwrap(err))
-	} else if !info.Mode().IsRegular() {
-		return fail(errors.New("it is not a plain file, which a resumed run needs"))
+		return "", err
 	}
 	f, err := os.Open(path)
 	if err != nil {
