@@ -108,11 +108,13 @@ func (b *batch) cells() (cells []plate.Cell, err error) {
 
 func (b *batch) sumUp(cells []plate.Cell, failed []plate.Failure) {
 	var fates model.Fates
+	var assembled model.Weight
 	for i := range cells {
 		fates.Add(cells[i].Figures.Fates)
+		assembled += cells[i].Figures.Assembled
 	}
 	s, stages := &b.summary, b.summary.Stages
-	s.CountSummary, s.Cells, s.Failed = newCountSummary(b.features, fates), len(cells), []string{}
+	s.CountSummary, s.Cells, s.Failed = newCountSummary(b.features, fates, assembled), len(cells), []string{}
 	s.Stages, s.Dropped = stages, map[string]int64{}
 	for _, sample := range b.sound() {
 		for reason, n := range sample.reads.Dropped {

@@ -5,7 +5,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
@@ -52,13 +54,15 @@ type CountSummary struct {
 	Transcripts int              `json:"transcripts"`
 	Genes       int              `json:"genes"`
 	Stages      []stage.Stats    `json:"stages"`
+
+	ofModels bool // some of what was counted is models, not reads
 }
 
-func newCountSummary(features *plate.Features, f model.Fates) CountSummary {
+func newCountSummary(features *plate.Features, f model.Fates, assembled model.Weight) CountSummary {
 	return CountSummary{
 		Reads: f.Total().Float(), Assigned: f.Assigned.Float(), Intronic: f.Intronic.Float(), Unmatched: f.Unmatched.Float(),
 		Intergenic: f.Intergenic.Float(), Duplicate: f.Duplicate.Float(), NoUMI: f.NoUMI.Float(),
-		Transcripts: len(features.Transcripts), Genes: len(features.Genes),
+		Transcripts: len(features.Transcripts), Genes: len(features.Genes), ofModels: assembled > 0,
 	}
 }
 
@@ -71,7 +75,20 @@ func (s CountSummary) String() string {
 			line += fmt.Sprintf(", %.1f%% %s", 100*reads/s.Reads, fate)
 		}
 	}
+	if dropped, reason := s.dropped(); dropped > 0 {
+		line += fmt.Sprintf("; %d records dropped (most often: %s)", dropped, reason)
+	}
 	return line
+}
+
+// dropped sums the records that never became reads, and gives the commonest reason.
+func (s CountSummary) dropped() (records int64, commonest string) {
+	for _, reason := range slices.Sorted(maps.Keys(s.Dropped)) {
+		if records += s.Dropped[reason]; s.Dropped[reason] > s.Dropped[commonest] {
+			commonest = reason
+		}
+	}
+	return records, strings.ReplaceAll(commonest, "_", " ")
 }
 
 // Quantify counts the reads of inputs, which are all one sample, against an annotation.
@@ -114,7 +131,7 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 		return CountSummary{}, err
 	}
 	rest, figures := started().Finish()
-	summary := newCountSummary(features, figures[0].Fates)
+	summary := newCountSummary(features, figures[0].Fates, figures[0].Assembled)
 	summary.Dropped, summary.Stages = sample.dropped(), stages
 	if warning := countWarning(summary); warning != "" {
 		orSilent(opt.Decode.Warn)(warning)
@@ -124,7 +141,11 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 
 // countWarning names the likely cause when counting went badly.
 func countWarning(s CountSummary) string {
-	switch {
+	switch dropped, reason := s.dropped(); {
+	case s.Reads == 0 && dropped > 0:
+		return fmt.Sprintf("all %d records were dropped (most often: %s), so every count is 0", dropped, reason)
+	case s.ofModels:
+		return "the input holds condensed reads or assembled transcripts, so its counts are sums of coverage: count the alignments for numbers of reads"
 	case s.Reads == 0:
 		return "there are no aligned reads, so every count is 0"
 	case s.NoUMI == s.Reads:

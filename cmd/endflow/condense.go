@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/pipeline"
 )
 
@@ -41,7 +42,11 @@ func setupCondense(fs *pflag.FlagSet) func(*run) error {
 
 	return func(r *run) error {
 		role := pipeline.Bodies
-		switch {
+		switch _, other := annotation.FormatOf(*output); {
+		case other:
+			return usagef("condense writes ELR, not what %s names: end the name in .elr, then use convert", *output)
+		case opt.Label.EndsStrandedness != "" && !*ends:
+			return usagef("--ends-antisense describes a library of 3' ends: add --ends, or leave it out")
 		case *starts && *ends:
 			return usagef("--starts and --ends say what the reads are: give one")
 		case *starts:

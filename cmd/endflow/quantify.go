@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"io"
-	"strings"
+	"slices"
 
 	"github.com/spf13/pflag"
 
 	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/pipeline"
 )
 
@@ -51,6 +53,8 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 			return usagef("no annotation: name one with -r")
 		case decode.opt.CellTag != "":
 			return usagef("quantify counts one sample: for a column per cell, use batch -r with --cell-tag")
+		case *reference == "-" && (len(r.args) == 0 || slices.Contains(r.args, "-")):
+			return usagef("the annotation and the reads cannot both come from stdin: name a file for one")
 		case fs.Changed("max-gap"):
 			r.notice("--max-gap has no effect: reads are counted across any gap in coverage")
 		}
@@ -65,6 +69,9 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 		}
 		opt.Reference = r.textInput(*reference)
 
+		if err := checkCountOutputs(*output, *gtf, *genes, *sites); err != nil {
+			return err
+		}
 		first := &opt.Table
 		if hasGTFEnding(*output) {
 			if first = &opt.GTF; *gtf != "" {
@@ -75,9 +82,7 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 			return err
 		}
 		for i, path := range []string{*genes, *sites, *gtf} {
-			if path == "-" && isStdout(*output) {
-				return usagef("only one output can go to stdout: name a file with -o")
-			} else if path != "" {
+			if path != "" {
 				if *[]*io.Writer{&opt.Genes, &opt.Sites, &opt.GTF}[i], err = r.create(path); err != nil {
 					return err
 				}
@@ -92,9 +97,26 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 	}
 }
 
+// checkCountOutputs refuses two outputs on stdout, and a name that promises a format which is not written.
+func checkCountOutputs(output, gtf string, tables ...string) error {
+	onStdout := 0
+	for i, path := range append([]string{cmp.Or(output, "-"), gtf}, tables...) {
+		if path == "-" {
+			onStdout++
+		}
+		if format, named := annotation.FormatOf(path); named && (i > 1 || format != annotation.GTF) {
+			return usagef("%s would not hold what its name says: quantify writes tables, and GTF with -o or --gtf", path)
+		}
+	}
+	if onStdout > 1 {
+		return usagef("only one output can go to stdout: name files for the others")
+	}
+	return nil
+}
+
 func hasGTFEnding(path string) bool {
-	path = strings.ToLower(path)
-	return strings.HasSuffix(strings.TrimSuffix(path, ".gz"), ".gtf")
+	format, named := annotation.FormatOf(path)
+	return named && format == annotation.GTF
 }
 
 const countGroup = "Counting"

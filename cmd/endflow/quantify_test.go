@@ -105,3 +105,31 @@ func TestMatrixOfQuantifyResultsIsBatchs(t *testing.T) {
 		t.Errorf("failed runs left %v", left)
 	}
 }
+
+func TestCountingSaysWhenCountsAreNotTheReads(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFiles(t, map[string]string{"genes.gtf": countedGenes, "a.sam": countedSAM("7 chr1 1101 50M", "3 chr1 1121 50M")})
+	succeed(t, "", "condense", "a.sam", "-o", "a.elr")
+	for _, command := range []string{"quantify -r genes.gtf ", "batch -r genes.gtf -o out "} {
+		expect(t, 0, "its counts are sums of coverage", "", strings.Fields(command+"a.elr")...)
+		expect(t, 0, "all 10 records were dropped", "", strings.Fields(command+"a.sam --min-mapq 61")...)
+		expect(t, 0, "; 3 records dropped (most often: outside region)", "", strings.Fields(command+"a.sam --region chr1:1-1110")...)
+	}
+	expect(t, 0, "./a.sam is given more than once", "", "quantify", "-r", "genes.gtf", "a.sam", "./a.sam")
+}
+
+func TestQuantifyAndCondenseRefuseMuddledCommandLines(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for line, want := range map[string]string{
+		"quantify -r -":                          "cannot both come from stdin",
+		"quantify -r g -o x --genes - --sites -": "only one output can go to stdout",
+		"quantify -r g --genes -":                "only one output can go to stdout",
+		"quantify -r g -o x.gff3":                "x.gff3 would not hold",
+		"quantify -r g --gtf x.bed.gz":           "x.bed.gz would not hold",
+		"quantify -r g --genes x.gtf":            "x.gtf would not hold",
+		"condense -o x.gtf":                      "condense writes ELR",
+		"condense --ends-antisense":              "add --ends",
+	} {
+		expect(t, misused, want, "", strings.Fields(line)...)
+	}
+}

@@ -21,8 +21,9 @@ type Figures struct {
 	Ends          model.Weight `json:"ends"`
 	Mitochondrial model.Weight `json:"mitochondrial"`
 	SpikeIn       model.Weight `json:"spike_in"`
-	Molecules     model.Weight `json:"molecules"` // reads that are long or have a UMI, of which a longer RNA gives no more
-	Bases         model.Weight `json:"bases"`     // aligned, summed over reads
+	Molecules     model.Weight `json:"molecules"`           // reads that are long or have a UMI, of which a longer RNA gives no more
+	Bases         model.Weight `json:"bases"`               // aligned, summed over reads
+	Assembled     model.Weight `json:"assembled,omitempty"` // models from an earlier assembly, which weigh their coverage
 }
 
 // Counted describes a file of counts.
