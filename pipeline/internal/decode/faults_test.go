@@ -177,3 +177,15 @@ func FuzzDecoder(f *testing.F) {
 		}
 	})
 }
+
+func TestSAMWithNoLastEndingIsReadWithAWarning(t *testing.T) {
+	reads := madeReads(1, 20, "a")
+	whole := samOf("coordinate", reads, "a")
+	if got := expect(t, listed("x", reads), Options{}, piped("x", whole)); len(got.warnings) > 0 {
+		t.Errorf("a whole file gave %q", got.warnings)
+	}
+	got := expect(t, listed("x", reads), Options{}, piped("x", whole[:len(whole)-1]))
+	if len(got.warnings) != 1 || !strings.Contains(got.warnings[0], "x: the last line has no ending") {
+		t.Errorf("got warnings %q", got.warnings)
+	}
+}

@@ -83,6 +83,9 @@ func (fr *framer) finish(s *stretch) error {
 	if len(fr.carry) > 0 && !fr.text {
 		return fr.failAt(fr.count, fmt.Errorf("%w: the file stops inside it; copy or make the file again", bgzf.ErrTruncated))
 	}
+	if len(bytes.TrimSpace(fr.carry)) > 0 { // aligners end every line, but a line cut within its tags can still be read
+		fr.d.opt.Warn(fr.name + ": the last line has no ending, so the file may be truncated; check the command that made it")
+	}
 	s.Reset()
 	s.buf, s.first, fr.carry = fr.carry, fr.count, nil
 	return nil
