@@ -9,7 +9,7 @@ BUILD = CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VE
 SIMULATE = $(GO) run ./bench/cmd/simulate
 # Verbose, so that a skipped test shows and says why, but without the lines of those that pass.
 TEST = $(GO) test -v -timeout 40m
-BRIEFLY = grep -Ev '^ *(=== |--- PASS|PASS$$)|no test files|no tests to run'
+BRIEFLY = grep --line-buffered -Ev '^ *(=== |--- PASS|PASS$$)|no test files|no tests to run'
 
 SHELL = bash
 .SHELLFLAGS = -e -o pipefail -c
