@@ -78,8 +78,10 @@ func (o AssembleOptions) Check(inputs []Input) error {
 		return fmt.Errorf("the %s method takes no guides: use the default method", method)
 	case endless && slices.ContainsFunc(inputs, func(in Input) bool { return in.Role != Bodies }):
 		return fmt.Errorf("the %s method takes no libraries of starts or ends: use the default method", method)
+	case o.Encode.Totals && method == algo.JGEM:
+		return errors.New("the jgem method gives no TPM, since it reports exons and not transcripts")
 	case o.Encode.Totals && !o.HasTotals():
-		return fmt.Errorf("there is no TPM in %s from the %s method: it needs GTF or GFF3, and whole transcripts", format, method)
+		return fmt.Errorf("%s has no place for TPM: write GTF or GFF3", format)
 	case o.Reference != "" && o.Report == nil:
 		return errors.New("a reference only serves the report: add --report, or guide the assembly with -G")
 	case o.Encode.Features != nil && method != algo.Auto:

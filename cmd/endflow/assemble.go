@@ -2,6 +2,9 @@ package main
 
 import (
 	"io"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -43,6 +46,9 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 		if opt.Encode.Format, err = pipeline.AssemblyFormat(format, output); err != nil {
 			return usageError{err}
 		}
+		if err := refuseIdleFlags(fs, output, format); err != nil {
+			return err
+		}
 		if features != "" {
 			opt.Encode.Features = io.Discard // until the options are checked
 		}
@@ -81,6 +87,21 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 		r.summarise(summary, "%v", summary)
 		return nil
 	}
+}
+
+// refuseIdleFlags catches what would otherwise be accepted and not honoured.
+func refuseIdleFlags(fs *pflag.FlagSet, output, format string) (err error) {
+	if format == "" && slices.Contains([]string{".bam", ".sam", ".cram"}, strings.ToLower(filepath.Ext(output))) {
+		return usagef("%s is a name for alignments: transcripts go to .gtf, .gff3, .bed or .elr", output)
+	}
+	fs.Visit(func(f *pflag.Flag) {
+		if f.Name == "ends-antisense" && !fs.Changed("ends") {
+			err = usagef("--ends-antisense needs --ends")
+		} else if groupOf(f) == groupOf(fs.Lookup("ref-parent")) && !fs.Changed("guide") && !fs.Changed("reference") {
+			err = usagef("--%s needs -G or -r", f.Name)
+		}
+	})
+	return err
 }
 
 // declareAssemblyFlags adds the flags of the stages from decode to filter.
