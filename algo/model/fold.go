@@ -17,22 +17,61 @@ func (r Read) Compare(s Read) int {
 	if c := slices.Compare(r.words[:2*a.blocks], s.words[:2*b.blocks]); c != 0 {
 		return c
 	}
-	if c := cmp.Or(int(b.strand-a.strand), cmp.Compare(a.marks, b.marks), cmp.Compare(a.source, b.source), cmp.Compare(a.umi, b.umi)); c != 0 {
-		return c
+	switch {
+	case a.strand != b.strand:
+		return int(b.strand - a.strand)
+	case a.marks != b.marks:
+		return cmp.Compare(a.marks, b.marks)
+	case a.source != b.source:
+		return cmp.Compare(a.source, b.source)
+	case a.umi != b.umi:
+		return cmp.Compare(a.umi, b.umi)
+	case !a.flanked && !b.flanked:
+		return 0
 	}
 	return slices.Compare(r.words[a.flanksAt():a.size()], s.words[b.flanksAt():b.size()])
 }
 
-// sortKeys hold a sort key above a read's index.
+// sortKeys hold a sort key above a read's number.
 type sortKeys struct{ keys, spare []uint64 }
 
 var keyPool = sync.Pool{New: func() any { return new(sortKeys) }}
 
-// Fold appends the reads of another list in canonical order, summing the
+// A numbering gives each read of some lists 32 bits: its list, and then its index there.
+type numbering struct {
+	lists        []*Reads
+	indexBits    int
+	reads, words int
+}
+
+func number(lists []*Reads) numbering {
+	n := numbering{lists: lists}
+	for _, rs := range lists {
+		n.indexBits = max(n.indexBits, bits.Len(uint(rs.Len())))
+		n.reads, n.words = n.reads+rs.Len(), n.words+len(rs.words)
+	}
+	if uint64(len(lists))<<n.indexBits <= 1<<32 {
+		return n
+	}
+	var all Reads // the lists are too uneven to share the bits
+	for _, rs := range lists {
+		all.AppendRange(rs, 0, rs.Len())
+	}
+	return number([]*Reads{&all})
+}
+
+func (n *numbering) at(key uint64) Read {
+	i, shift := uint(uint32(key)), n.indexBits&63
+	return n.lists[i>>shift].At(int(i & (1<<shift - 1)))
+}
+
+// Fold appends the reads of other lists in canonical order, summing the
 // weights of those that compare equal.
-func (rs *Reads) Fold(src *Reads) {
-	rs.records = slices.Grow(rs.records, len(src.records))
-	rs.words = slices.Grow(rs.words, len(src.words))
+func (rs *Reads) Fold(lists ...*Reads) {
+	numbered := number(lists)
+	src := &numbered
+	rs.records = slices.Grow(rs.records, src.reads)
+	rs.words = slices.Grow(rs.words, src.words)
 	scratch := keyPool.Get().(*sortKeys)
 	defer keyPool.Put(scratch)
 	for keys := scratch.byStart(src); len(keys) > 0; {
@@ -46,8 +85,6 @@ func (rs *Reads) Fold(src *Reads) {
 	}
 }
 
-func (rs *Reads) at(key uint64) Read { return rs.At(int(uint32(key))) }
-
 func leadingTies(keys []uint64) int {
 	n := 1
 	for n < len(keys) && keys[n]>>32 == keys[0]>>32 {
@@ -57,21 +94,24 @@ func leadingTies(keys []uint64) int {
 }
 
 // byStart is a radix sort: few bytes differ among the starts of one locus.
-func (s *sortKeys) byStart(rs *Reads) []uint64 {
-	keys, spare := slices.Grow(s.keys[:0], rs.Len())[:rs.Len()], slices.Grow(s.spare[:0], rs.Len())[:rs.Len()]
+func (s *sortKeys) byStart(src *numbering) []uint64 {
+	keys, spare := slices.Grow(s.keys[:0], src.reads), slices.Grow(s.spare[:0], src.reads)[:src.reads]
 	s.keys, s.spare = keys, spare
-	var differ uint32
-	for i := range keys {
-		start := rs.words[rs.records[i].at]
-		keys[i] = uint64(start)<<32 | uint64(i)
-		differ |= start ^ rs.words[0]
+	var differ uint64
+	for list, rs := range src.lists {
+		first := uint64(list) << src.indexBits
+		for i := range rs.records {
+			key := uint64(rs.words[rs.records[i].at])<<32 | first | uint64(i)
+			keys = append(keys, key)
+			differ |= key ^ keys[0]
+		}
 	}
 	const fewKeys = 64 // not worth clearing the counters for
 	if len(keys) < fewKeys {
 		slices.Sort(keys)
 		return keys
 	}
-	for shift := 32; shift < 32+bits.Len32(differ); shift += 8 {
+	for shift := 32; shift < bits.Len64(differ); shift += 8 {
 		var next [256]uint32
 		for _, k := range keys {
 			next[byte(k>>shift)]++
@@ -90,7 +130,7 @@ func (s *sortKeys) byStart(rs *Reads) []uint64 {
 }
 
 // foldByEnd appends reads that share a start.
-func (rs *Reads) foldByEnd(src *Reads, keys []uint64) {
+func (rs *Reads) foldByEnd(src *numbering, keys []uint64) {
 	for i, k := range keys {
 		keys[i] = uint64(src.at(k).Span().End)<<32 | uint64(uint32(k))
 	}

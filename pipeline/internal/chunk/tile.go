@@ -17,9 +17,6 @@ import (
 // tileBits sets the tile at 64 kb: most genes lie in one or two.
 const tileBits = 16
 
-// mostReserved is the most reads for which a tile takes room before it needs to.
-const mostReserved = 100_000
-
 // Limits bound a locus.
 type Limits struct {
 	Gap       int  // the longest uncovered stretch inside a locus
@@ -33,22 +30,24 @@ func (l Limits) tileShapes() int { return max(1, l.MaxShapes/5) }
 // A Tile holds the reads that start in one stretch of a contig.
 type Tile struct {
 	Contig  string
-	Reads   model.Reads
-	End     int    // no later read of the contig starts before it
-	Warning string // set if the tile was thinned
+	Reads   model.Reads // set by Finish
+	End     int         // no later read of the contig starts before it
+	Warning string      // set if the tile was thinned
 
 	index  int
-	cost   int // of Reads
-	due    int // the cost at which to compact
+	filed  pile // the reads, until then
+	cost   int  // of filed
+	due    int  // the cost at which to compact
 	sketch *sketch
 }
 
 // Size is the bytes retained.
-func (t *Tile) Size() int { return t.Reads.Size() + t.sketch.size() }
+func (t *Tile) Size() int { return t.Reads.Size() + t.filed.size() + t.sketch.size() }
 
 // Reset empties the tile and keeps its buffers.
 func (t *Tile) Reset() {
 	t.Reads.Reset()
+	t.filed.empty()
 	*t = Tile{Reads: t.Reads}
 }
 
@@ -90,7 +89,8 @@ func (t *Tile) foldInto(dst *model.Reads, lim Limits) {
 		t.thin(lim.tileShapes())
 	}
 	dst.Reset()
-	dst.Fold(&t.Reads)
+	dst.Fold(t.filed...)
+	t.filed.empty()
 	if t.sketch == nil && !lim.Lossless && t.cost > lim.tileShapes() && totalCost(dst) > lim.tileShapes() {
 		t.sketch = sketchOf(dst, lim.tileShapes())
 		dst.Keep(t.sketch.admit)
@@ -99,7 +99,7 @@ func (t *Tile) foldInto(dst *model.Reads, lim Limits) {
 
 func (t *Tile) thin(limit int) {
 	t.sketch.shrink(limit)
-	t.Reads.Keep(t.sketch.admit)
+	t.cost = t.filed.keep(t.sketch.admit)
 }
 
 func spanOf(rs *model.Reads) model.Span {
@@ -128,9 +128,9 @@ type Gatherer struct {
 	Out    *Tile        // where a finished tile is put
 	Emit   func() error // sends Out on and leaves it empty
 
-	contig     string
-	frontier   int
-	open, free []*Tile // open is in order
+	contig   string
+	frontier int
+	open     []*Tile // in order
 }
 
 // Add files reads. No later read of the contig may start before frontier.
@@ -156,17 +156,12 @@ func (g *Gatherer) Add(contig string, reads *model.Reads, frontier int) error {
 			if t.sketch == nil {
 				added += cost(r)
 			} else if t.sketch.offer(r) {
-				t.Reads.Append(r)
+				t.filed.top().Append(r)
 				added += cost(r)
 			}
 		}
 		if t.sketch == nil {
-			t.Reads.AppendRange(reads, i, j)
-		}
-		// A deep tile takes its full size in one step, not in many that each leave garbage.
-		if deep := t.due / 4; t.cost <= deep && t.cost+added > deep && t.cost+added == t.Reads.Len() && t.due <= mostReserved {
-			more := max(0, t.due+t.due/16-t.Reads.Len())
-			t.Reads.Grow(more, more*5/2) // a pair has two blocks, and some have introns
+			t.filed.add(reads, i, j)
 		}
 		if t.cost += added; t.cost > t.due {
 			g.compact(t)
@@ -186,13 +181,7 @@ func (g *Gatherer) tile(index int) *Tile {
 			return g.open[at]
 		}
 	}
-	var t *Tile
-	if n := len(g.free); n > 0 {
-		t, g.free = g.free[n-1], g.free[:n-1]
-	} else {
-		t = new(Tile)
-	}
-	t.Contig, t.index, t.End, t.due = g.contig, index, (index+1)<<tileBits, g.Limits.tileShapes()*3/2
+	t := &Tile{Contig: g.contig, index: index, End: (index + 1) << tileBits, due: g.Limits.tileShapes() * 3 / 2}
 	g.open = slices.Insert(g.open, at, t)
 	return t
 }
@@ -200,29 +189,22 @@ func (g *Gatherer) tile(index int) *Tile {
 func (g *Gatherer) compact(t *Tile) {
 	limit := g.Limits.tileShapes()
 	if t.sketch != nil {
-		t.thin(limit)
-		if t.cost = totalCost(&t.Reads); t.cost <= limit {
+		if t.thin(limit); t.cost <= limit {
 			return
 		}
 	}
 	var folded model.Reads
 	t.foldInto(&folded, g.Limits)
-	t.Reads.Reset()
-	t.Reads.AppendRange(&folded, 0, folded.Len())
-	t.cost = totalCost(&t.Reads)
+	t.filed.add(&folded, 0, folded.Len())
+	t.cost = totalCost(&folded)
 	t.due = max(t.due, t.cost*3/2)
 }
 
 func (g *Gatherer) advance(frontier int) error {
 	g.frontier = frontier
 	for len(g.open) > 0 && g.open[0].End <= frontier {
-		t := g.open[0]
+		*g.Out = *g.open[0]
 		g.open = slices.Delete(g.open, 0, 1)
-		*g.Out, *t = *t, *g.Out
-		const worthKeeping = 256 << 10 // bytes; a deep tile's buffer would lie idle
-		if t.Size() <= worthKeeping {
-			g.free = append(g.free, t)
-		}
 		if err := g.Emit(); err != nil {
 			return err
 		}
@@ -233,15 +215,14 @@ func (g *Gatherer) advance(frontier int) error {
 	// A tile that may not be thinned leaves in pieces.
 	t := g.open[0]
 	g.Out.Contig, g.Out.End = t.Contig, frontier
-	t.Reads.Keep(func(r model.Read) bool {
+	t.cost = t.filed.keep(func(r model.Read) bool {
 		if r.Span().Start >= frontier {
 			return true
 		}
-		g.Out.Reads.Append(r)
-		t.cost -= cost(r)
+		g.Out.filed.top().Append(r)
 		return false
 	})
-	if g.Out.Reads.Len() == 0 {
+	if len(g.Out.filed) == 0 {
 		return nil
 	}
 	return g.Emit()

@@ -1,0 +1,70 @@
+package chunk
+
+import (
+	"sync"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// pageReads fills about 26 kB with short reads.
+const pageReads = 512
+
+var pages = sync.Pool{New: func() any {
+	page := new(model.Reads)
+	page.Grow(pageReads, pageReads*5/2) // a pair has two blocks, and some have introns
+	return page
+}}
+
+// A pile holds reads in recycled pages. Tiles differ ten-thousandfold in depth,
+// so a buffer for each would be forever growing, or lying idle.
+type pile []*model.Reads
+
+// top is the last page, with room for one read at least.
+func (p *pile) top() *model.Reads {
+	if n := len(*p); n == 0 || (*p)[n-1].Len() == pageReads {
+		*p = append(*p, pages.Get().(*model.Reads))
+	}
+	return (*p)[len(*p)-1]
+}
+
+// add copies in the reads of src from index i up to j.
+func (p *pile) add(src *model.Reads, i, j int) {
+	for i < j {
+		page := p.top()
+		n := min(j-i, pageReads-page.Len())
+		page.AppendRange(src, i, i+n)
+		i += n
+	}
+}
+
+// keep removes the reads for which keep is false, and gives the cost of the rest.
+func (p *pile) keep(keep func(model.Read) bool) (total int) {
+	var kept pile
+	for _, page := range *p {
+		page.Keep(keep)
+		total += totalCost(page)
+		kept.add(page, 0, page.Len())
+		recycle(page)
+	}
+	*p = kept
+	return total
+}
+
+func (p *pile) size() (n int) {
+	for _, page := range *p {
+		n += page.Size()
+	}
+	return n
+}
+
+func (p *pile) empty() {
+	for _, page := range *p {
+		recycle(page)
+	}
+	*p = nil
+}
+
+func recycle(page *model.Reads) {
+	page.Reset()
+	pages.Put(page)
+}
