@@ -12,11 +12,11 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// The cache holds 4 MiB of bases, more than the longest gene. Neighbouring blocks
-// take neighbouring slots, so work on one region never evicts itself.
+// Most callers want a few bases here and there, so blocks are small. Neighbouring
+// blocks take neighbouring slots, so work within a megabase never evicts itself.
 const (
-	blockBases = 8 << 10
-	cacheSlots = 512
+	blockBases = 1 << 10
+	cacheSlots = 1 << 10
 )
 
 // A Genome gives the bases of a FASTA file by window, in a few MiB of memory whatever
