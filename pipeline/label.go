@@ -117,7 +117,7 @@ func contigBases(genome *fasta.Genome, contig string) (model.Sequence, error) {
 	if bases := genome.Sequence(contig); bases != nil {
 		return bases, nil
 	}
-	return nil, genome.Missing("the reads", contig)
+	return nil, genome.Missing("the input", contig)
 }
 
 func orSilent(say func(string)) func(string) {
