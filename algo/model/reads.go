@@ -63,10 +63,11 @@ func (rs *Reads) All() iter.Seq[Read] {
 
 // Add appends a copy of d.
 func (rs *Reads) Add(d *Draft) {
-	rs.records = append(rs.records, record{
-		weight: d.Weight, at: uint32(len(rs.words)), blocks: uint32(len(d.Blocks)), source: int32(d.Source),
-		umi: d.UMI, marks: d.Marks, strand: d.Strand, flanked: len(d.Flanks) > 0,
-	})
+	// Set in place: a copy by way of the stack stalls the processor.
+	rs.records = append(rs.records, record{})
+	rec := &rs.records[len(rs.records)-1]
+	rec.weight, rec.at, rec.blocks, rec.source = d.Weight, uint32(len(rs.words)), uint32(len(d.Blocks)), int32(d.Source)
+	rec.umi, rec.marks, rec.strand, rec.flanked = d.UMI, d.Marks, d.Strand, len(d.Flanks) > 0
 	for i, b := range d.Blocks {
 		start := uint32(b.Start)
 		if b.Spliced && i > 0 {
@@ -88,10 +89,10 @@ func (rs *Reads) addWide(a, b uint64) {
 
 // Append appends a copy of r, which belongs to another list.
 func (rs *Reads) Append(r Read) {
-	rec := *r.rec
-	rec.at = uint32(len(rs.words))
-	rs.records = append(rs.records, rec)
-	rs.words = append(rs.words, r.words[:rec.size()]...)
+	words := r.words[:r.rec.size()]
+	rs.records = append(rs.records, *r.rec)
+	rs.records[len(rs.records)-1].at = uint32(len(rs.words))
+	rs.words = append(rs.words, words...)
 }
 
 // AppendRange appends copies of the reads of another list, from index i up to j.

@@ -89,6 +89,9 @@ var valueBytes = [256]uint8{'A': 1, 'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I':
 // fixedTagSize is the size of the tag that opens b if it holds one number or character, and otherwise 0.
 func fixedTagSize(b []byte) int {
 	if len(b) > 3 {
+		if b[2] == 'C' { // as most are; a branch lets the processor run on to the next tag
+			return 4
+		}
 		if n := 3 + int(valueBytes[b[2]]); n > 3 && n <= len(b) {
 			return n
 		}

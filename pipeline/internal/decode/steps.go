@@ -14,7 +14,8 @@ import (
 
 // batchBytes is the inflated size of a batch: enough to spread the cost of handing
 // it on, and little enough to stay in a core's cache from one step to the next.
-const batchBytes = 192 << 10
+// It comes to three full blocks, so that two batches fit on the narrowest link.
+const batchBytes = 180 << 10
 
 // feedBytes is the least size of a batch from one of the many inputs of a merge.
 const feedBytes = 32 << 10

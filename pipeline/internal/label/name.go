@@ -37,10 +37,10 @@ func fragmentName(name []byte) []byte {
 
 // parseName reads the last _TAG= and _UMI= fields that trimming left in a name.
 func parseName(name []byte) (flags noteFlags, umi []byte) {
-	for {
+	for len(name) > 0 {
 		at := bytes.IndexByte(name, '=')
 		if at < 0 {
-			return flags, umi
+			break
 		}
 		key, value := name[max(0, at-4):at], name[at+1:]
 		name = value
@@ -69,6 +69,7 @@ func parseName(name []byte) (flags noteFlags, umi []byte) {
 			umi = value
 		}
 	}
+	return flags, umi
 }
 
 // moleculeID hashes a UMI with its cell's barcode. It is 0 for no UMI.

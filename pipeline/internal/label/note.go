@@ -2,6 +2,7 @@ package label
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -131,8 +132,10 @@ func eachNote(words []uint32) iter.Seq[note] {
 // begin starts a note with its blocks, and returns it for its head to be filled.
 func (ns *Notes) begin(blocks []model.Block) note {
 	at := len(ns.words)
-	ns.words = append(ns.words, make([]uint32, noteHead+2*len(blocks))...)
+	size := noteHead + 2*len(blocks)
+	ns.words = slices.Grow(ns.words, size)[:at+size]
 	n := note(ns.words[at:])
+	*(*[noteHead]uint32)(n) = [noteHead]uint32{}
 	n[atSize], n[atBlocks] = uint32(len(n)), uint32(len(blocks))
 	for i, b := range blocks {
 		start := uint32(b.Start)

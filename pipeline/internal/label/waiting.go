@@ -3,10 +3,11 @@ package label
 import "slices"
 
 const (
-	pageBits    = 12  // words in a page of waiting notes
-	sparePages  = 16  // kept when nothing waits
-	fewestSlots = 256 // in the index
-	startBits   = 8   // the frontier is known to within 256 bases
+	pageBits    = 12      // words in a page of waiting notes
+	sparePages  = 16      // kept when nothing waits
+	fewestSlots = 256     // in the index
+	roomySlots  = 1 << 15 // a smaller index is kept sparse, since probes cost more than its memory
+	startBits   = 8       // the frontier is known to within 256 bases
 )
 
 // A waitingRoom holds notes until their mates come. Notes lie in pages, and a place
@@ -41,7 +42,7 @@ func (w *waitingRoom) at(place uint32) note {
 
 // add copies n in. Notes must come in order of start.
 func (w *waitingRoom) add(n note) {
-	if 3*w.live >= 2*len(w.index) {
+	if slots := len(w.index); 3*w.live >= 2*slots || 4*w.live >= slots && slots < roomySlots {
 		w.resize(max(fewestSlots, 2*len(w.index)))
 	}
 	w.enter(slot{n[atKey], w.store(n)})
