@@ -248,7 +248,7 @@ func TestRefittedConfidenceModelIsUsed(t *testing.T) {
 	}
 	neighbour(t, "", "go", "build", "-o", fit, "../../bench/cmd/fit")
 	neighbour(t, "", fit, "-kind", "end", "-epochs", "60", "-o", fitted, features, truth)
-	expect(t, misused, "transcripts", "", "assemble", reads, "--confidence-model", fitted)
+	s.assemble(t, reads, "--confidence-model", fitted, "--features", features)
 	neighbour(t, "", fit, "-kind", "transcript", "-epochs", "60", "-o", fitted, features, truth)
 	refitted := s.assemble(t, reads, "--confidence-model", fitted)
 	before, _ := s.f1(t, builtIn)

@@ -56,8 +56,7 @@ func TestCheckRefusesWhatPredictCannotUse(t *testing.T) {
 	const huge = 5000
 	for text, want := range map[string]string{
 		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": [[1, 0]]}}`: "",
-		`{}`:          "missing",
-		`{"n": null}`: "missing",
+		`{"n": null}`: "",
 		`{"n": {"inputs": ["b"], "hidden": [[1, 0]], "output": [[1, 0]]}}`:                                                                            "other features",
 		`{"n": {"inputs": ["a"], "hidden": [[1]], "output": [[1, 0]]}}`:                                                                               "sizes",
 		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": [[1, 0, 0]]}}`:                                                                         "sizes",
@@ -74,6 +73,13 @@ func TestCheckRefusesWhatPredictCannotUse(t *testing.T) {
 	}
 	if _, err := network.Parse([]byte(`{"n": `)); err == nil {
 		t.Error("a file cut short was read")
+	}
+}
+
+func TestNoNetworkGivesEvenOdds(t *testing.T) {
+	out := make([]float64, 2)
+	if (*network.Network)(nil).Predict([]float32{1}, out); out[0] != 0 || out[1] != 0 {
+		t.Error(out)
 	}
 }
 
