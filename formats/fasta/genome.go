@@ -29,8 +29,7 @@ type Genome struct {
 	contigs   map[string]*contig
 	slots     [cacheSlots]slot
 
-	mu  sync.Mutex // guards the fields below, and is held while a block loads
-	raw []byte
+	mu  sync.Mutex // guards err
 	err error
 }
 
@@ -200,24 +199,25 @@ func (c *contig) masked(dst []byte, s model.Span) []byte {
 	return appendUnknown(dst, s.End-at)
 }
 
+// load fills the empty dst with a block.
 func (c *contig) load(dst []byte, block int) []byte {
 	g := c.genome
-	g.mu.Lock()
-	defer g.mu.Unlock()
 	first := int64(block) * blockBases
 	n := int(min(blockBases, c.length-first))
 	from := c.position(first)
 	size := int(c.position(first+int64(n)-1) + 1 - from)
-	g.raw = slices.Grow(g.raw[:0], size)[:size]
-	_, err := g.file.ReadAt(g.raw, from)
-	dst = slices.Grow(dst, blockBases)
-	for rest := g.raw; len(rest) > 0; {
+	dst = slices.Grow(dst, size)
+	raw := dst[:size] // the bases close up in place
+	_, err := g.file.ReadAt(raw, from)
+	for rest := raw; len(rest) > 0; {
 		run := countBases(rest)
 		dst, rest = append(dst, rest[:run]...), rest[min(run+1, len(rest)):]
 	}
 	if err == nil && len(dst) == n {
 		return dst
 	}
+	g.mu.Lock()
+	defer g.mu.Unlock()
 	if g.err == nil && err != nil && !errors.Is(err, io.EOF) {
 		g.err = fmt.Errorf("%s: reading %s: %w", g.path, c.name, err)
 	} else if g.err == nil {
