@@ -12,8 +12,8 @@ const (
 	maxWaiting = 1 << 18
 	// sweepBits sets how often, in bases, mates whose partners never came are let go.
 	sweepBits = 14
-	// batchWords is the size at which a batch is sent on, though its input has more.
-	batchWords = 1 << 15
+	// batchWords is the size at which a batch is sent on: smaller ones cost more to hand over than to resolve.
+	batchWords = 28 << 10
 )
 
 // A joiner puts mates side by side. What it lets go unjoined depends on positions
@@ -83,7 +83,7 @@ func (j *joiner) add(words []uint32) error {
 			}
 		}
 	}
-	return j.flush()
+	return nil
 }
 
 func (j *joiner) pass(n note) { j.out.words = append(j.out.words, n...) }

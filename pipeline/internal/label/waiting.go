@@ -35,10 +35,13 @@ type slot struct {
 // A startCount counts the notes that start in one stretch.
 type startCount struct{ stretch, notes int }
 
-func (w *waitingRoom) at(place uint32) note {
+// from is the words of a page from a place on.
+func (w *waitingRoom) from(place uint32) []uint32 {
 	place--
-	return firstNote(w.pages[place>>pageBits][place&(1<<pageBits-1):])
+	return w.pages[place>>pageBits][place&(1<<pageBits-1):]
 }
+
+func (w *waitingRoom) at(place uint32) note { return firstNote(w.from(place)) }
 
 // add copies n in. Notes must come in order of start.
 func (w *waitingRoom) add(n note) {
@@ -58,7 +61,7 @@ func (w *waitingRoom) store(n note) (place uint32) {
 	if size := n.blocks(); size < len(w.free) && len(w.free[size]) > 0 {
 		last := len(w.free[size]) - 1
 		place, w.free[size] = w.free[size][last], w.free[size][:last]
-		copy(w.at(place), n)
+		copy(w.from(place), n)
 		return place
 	}
 	if w.used > 0 && w.used+len(n) > 1<<pageBits {
@@ -97,12 +100,15 @@ func (w *waitingRoom) resize(slots int) {
 // warm brings into the cache what some notes are about to need. These loads do not
 // depend on one another, so the processor overlaps their misses.
 func (w *waitingRoom) warm(words []uint32) {
-	const fitsCache = 256 // notes
+	const fitsCache, lineWords = 256, 16 // notes; words in a line of the cache
 	if w.live < fitsCache {
 		return
 	}
 	var sum uint32
 	mask := uint32(len(w.index) - 1)
+	for i := 0; i < len(words); i += lineWords { // stepping from note to note would miss one at a time
+		sum += words[i]
+	}
 	for n := range eachNote(words) {
 		sum += w.index[n[atKey]&mask].place
 	}
@@ -115,8 +121,8 @@ func (w *waitingRoom) warm(words []uint32) {
 			s = w.index[(n[atKey]+1)&mask]
 		}
 		if s.place != 0 {
-			page, at := w.pages[(s.place-1)>>pageBits], (s.place-1)&(1<<pageBits-1)
-			sum += page[at] + page[at+noteHead+1]
+			mate := w.from(s.place)
+			sum += mate[0] + mate[noteHead+1]
 		}
 	}
 	w.warmth = sum
