@@ -77,3 +77,27 @@ func TestKeepAndAppendRangeCopyWholeReads(t *testing.T) {
 		t.Error("reads changed on the way")
 	}
 }
+
+func TestFoldTakesListsOfAnyLengths(t *testing.T) {
+	const n = 1 << 16
+	var long, short Reads
+	for i := range n {
+		long.Add(&Draft{Blocks: []Block{{Span: Span{Start: n - 1 - i, End: n}}}, Weight: 1})
+	}
+	short.Append(long.At(0))
+	for _, copies := range []int{3, n} { // the second is too many to number apart
+		lists := []*Reads{{}, &long}
+		for range copies {
+			lists = append(lists, &short)
+		}
+		var got Reads
+		if got.Fold(lists...); got.Len() != n || got.At(n-1).Weight() != Weight(1+copies) {
+			t.Fatalf("%d copies of one read: folded into %d reads, the last weighing %d", copies, got.Len(), got.At(got.Len()-1).Weight())
+		}
+		for i := range n {
+			if start := got.At(i).Span().Start; start != i {
+				t.Fatalf("%d copies of one read: read %d starts at %d", copies, i, start)
+			}
+		}
+	}
+}
