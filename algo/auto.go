@@ -12,7 +12,7 @@ import (
 // AutoOptions tune the default method.
 type AutoOptions struct {
 	// MinConfidence is the lowest confidence reported: the dial between sensitivity and precision.
-	// Below 0, as by default, it is 0.4, or 0.15 for short reads without end labels.
+	// Below 0, as by default, it is 0.4, or 0.15 for short reads without labels at both ends.
 	MinConfidence float64
 	// Model is a refitted confidence model, as bench/cmd/fit writes it; nil for the built-in one.
 	Model []byte

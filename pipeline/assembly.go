@@ -22,6 +22,7 @@ type Assembly struct {
 	spool  *spool.Spool[[]model.Transcript]
 
 	contigs []string
+	lengths map[string]int // of the contigs, where the inputs give them
 	sources func() []string
 	library func() model.Library
 
@@ -41,8 +42,9 @@ func OpenAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (*As
 		return nil, err
 	}
 	if a.decoder, err = OpenInputs(ctx, inputs, a.opt.Decode); err == nil {
+		a.lengths = map[string]int{}
 		for _, contig := range a.decoder.Contigs() {
-			a.contigs = append(a.contigs, contig.Name)
+			a.contigs, a.lengths[contig.Name] = append(a.contigs, contig.Name), contig.Length
 		}
 		a.sources = a.decoder.Sources
 		err = a.checkNames()
@@ -146,6 +148,9 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 		}
 		out.tally.copies = in.Copies
 		out.loci, err = eachLocus(ctx, out.loci, in.Loci, func(l *model.Locus) algo.Chunked {
+			if l.ContigLength = a.lengths[l.Contig]; l.ContigLength == 0 && l.Sequence != nil {
+				l.ContigLength = a.opt.Chunk.Genome.Len(l.Contig)
+			}
 			for _, i := range index.Overlapping(nil, l.Contig, l.Span) {
 				l.Guides = append(l.Guides, a.guides[i])
 			}

@@ -2,8 +2,9 @@ package model
 
 // A Locus is a run of reads with no gap between them, ready to be assembled alone.
 type Locus struct {
-	Contig string
-	Span   Span // covers every read
+	Contig       string
+	ContigLength int  // 0 if unknown
+	Span         Span // covers every read
 	// Reads are distinct and sorted by start, with ties in an order that depends on the reads alone.
 	Reads Reads
 	// Sequence gives the contig's bases. It is nil without a genome.

@@ -13,7 +13,7 @@ import (
 func init() {
 	methodFlags[algo.Auto] = func(fs *pflag.FlagSet, opt *algo.Options) {
 		fs.Func("min-confidence", "report models from this `CONFIDENCE`, 0 to 1: raise it for precision, lower it for sensitivity "+
-			"(default 0.4, or 0.15 for short reads without end labels)", func(s string) error {
+			"(default 0.4, or 0.15 for short reads without labels at both ends)", func(s string) error {
 			c, err := strconv.ParseFloat(s, 64)
 			if err != nil || !(c >= 0 && c <= 1) {
 				return errors.New("give a number from 0 to 1")

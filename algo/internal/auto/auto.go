@@ -60,11 +60,12 @@ func between(a, b int) model.Span { return model.Span{Start: min(a, b), End: max
 // A context is what the problems of one locus share.
 type context struct {
 	*Method
-	contig   string
-	sequence model.Sequence
-	guides   []model.Transcript
-	log      *method.Log
-	spanned  track.Track // the weight of the junctions that pass over each base
+	contig       string
+	contigLength int
+	sequence     model.Sequence
+	guides       []model.Transcript
+	log          *method.Log
+	spanned      track.Track // the weight of the junctions that pass over each base
 }
 
 // A problem is a set of reads connected by overlap or splicing.

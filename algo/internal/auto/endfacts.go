@@ -79,10 +79,21 @@ func (f *endFacts) features(v *vector) {
 	v.count("dangling", f.dangling)
 }
 
-// plain reports an end that needs no model, however odd its exon: many molecules stop there, and little goes on.
+// plainOdds is the least log-odds of an end that needs no model.
+const plainOdds = 1
+
+// plain reports such an end, however odd its exon: many molecules stop there and little goes on,
+// or it lies at a valley between one gene's last exon and another's first.
 func (f *endFacts) plain() bool {
 	const many, little = 10, 0.2
-	return f.molecules >= many && f.labels > f.masked && f.outside < little*f.inside && (f.sites[1].weight == 0 || f.room[1] > clusterRadius || f.sites[1].closes != f.side)
+	atSite := f.sites[1].weight > 0 && f.sites[1].closes == f.side && f.room[1] <= clusterRadius // where aligners clip reads
+	return f.betweenGenes() || f.molecules >= many && f.labels > f.masked && f.outside < little*f.inside && !atSite
+}
+
+// betweenGenes reports a valley in what would otherwise be a well-spliced inner exon.
+func (f *endFacts) betweenGenes() bool {
+	in, out := f.sites[0], f.sites[1]
+	return f.valley && min(in.weight, out.weight) > f.inside/2 && in.closes != f.side && out.closes == f.side
 }
 
 // scoreTermini gives each candidate on one side of a strand its chance. They are in order.
@@ -112,8 +123,8 @@ func (p *problem) scoreTermini(found, opposite []terminus, view *strandView, end
 		if t.logOdds, t.exonOdds = out[0], out[1]; t.guided {
 			t.logOdds, t.exonOdds = max(t.logOdds+guideOdds, 0), max(t.exonOdds+guideOdds, 0)
 		}
-		if facts.plain() {
-			t.logOdds, t.exonOdds = max(t.logOdds, 0), max(t.exonOdds, 0)
+		if t.divides = facts.betweenGenes(); facts.plain() {
+			t.logOdds, t.exonOdds = max(t.logOdds, plainOdds), max(t.exonOdds, plainOdds)
 		}
 		t.needed = t.needed || t.edge && facts.sites[0].weight > 0 && facts.sites[0].closes != t.side
 		t.chance = network.Probability(t.logOdds)
@@ -161,10 +172,12 @@ func (p *problem) describeEnd(f *endFacts, found []terminus, i int, view *strand
 	f.peak = max(f.peak, f.farDepth[0])
 	f.host = p.spanned.At(pos - int(d))
 	if f.edge {
+		empty := 0
 		for run, depth := range view.depth.Runs(between(pos, pos+d.outward()*(p.MaxGap+clusterRadius))) {
-			if depth == 0 {
-				f.hole = max(f.hole, float64(run.Len()))
+			if empty += run.Len(); depth > valleyFloor*f.inside {
+				empty = 0
 			}
+			f.hole = max(f.hole, float64(empty))
 		}
 	}
 	within := between(pos+d.outward()*clusterRadius, pos-d.outward()*min(int(f.room[0]), mateGap))

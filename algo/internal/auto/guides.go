@@ -42,7 +42,7 @@ func (p *problem) traceGuides() (routes []guideRoute) {
 			continue
 		}
 		first, last := p.longestTrace(g)
-		if introns := len(g.Exons) - 1; 2*(last-first) > introns || introns == 0 && 2*view.depth.Sum(g.Exons[0]) > float64(g.Len()) {
+		if introns := len(g.Exons) - 1; 2*(last-first) > introns || introns == 0 && 2*p.covered(g.Exons[0]) > g.Len() {
 			r := guideRoute{guide: g, strand: view.strand, unseen: introns - (last - first)}
 			for k := first; k <= last; k++ {
 				r.frags = p.appendExon(r.frags, g.Exons[k], k > first, k < last)
@@ -53,6 +53,14 @@ func (p *problem) traceGuides() (routes []guideRoute) {
 		}
 	}
 	return routes
+}
+
+// covered is how much of s lies in the problem's islands.
+func (p *problem) covered(s model.Span) (n int) {
+	for _, island := range p.islands {
+		n += island.Overlap(s)
+	}
+	return n
 }
 
 // longestTrace gives the longest range of a guide's exons that junctions and coverage join.
@@ -115,15 +123,17 @@ func (s *search) offerGuides() {
 // applyGuides raises the confidence of candidates with a known chain. One that is all
 // that thin coverage shows of a known transcript is completed, and takes the guide's exons.
 func (p *problem) applyGuides(shown []*candidate) {
-	for _, r := range p.traceGuides() {
+	routes := p.traceGuides()
+	slices.SortStableFunc(routes, func(a, b guideRoute) int { return a.unseen - b.unseen })
+	for _, r := range routes {
 		trace := p.newCandidate(&path{frags: r.frags, strand: r.strand, termini: [2]int32{-1, -1}})
 		for _, c := range shown {
-			if !c.twin(trace) || c.completed || len(c.introns) == 0 && !slices.Equal(c.frags, r.frags) {
+			if !c.twin(trace) || c.completed || c.known || len(c.introns) == 0 && !slices.Equal(c.frags, r.frags) {
 				continue
 			}
-			if r.unseen == 0 && !c.known {
+			if r.unseen == 0 {
 				c.known, c.chainOdds, c.wholeOdds = true, c.chainOdds+guideOdds, c.wholeOdds+guideOdds
-			} else if odds := guideOdds - p.againstCompleting(c, r.guide); !c.known && odds > max(0, c.chainOdds) {
+			} else if odds := guideOdds - p.againstCompleting(c, r.guide); odds > max(0, c.chainOdds) {
 				c.completed, c.chainOdds, c.wholeOdds = true, odds, odds
 				c.exons, c.termini = slices.Clone(r.guide.Exons), [2]int32{-1, -1}
 			}

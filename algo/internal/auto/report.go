@@ -70,10 +70,9 @@ func (p *problem) rate(shown []*candidate) {
 		facts.features(&v)
 		var out [2]float64
 		p.Model.transcripts.Predict(v.values, out[:])
-		if c.chainOdds, c.wholeOdds = out[0], out[1]; p.totals.multimapped > 0 {
-			doubt := p.paralogueDoubt(c)
-			c.chainOdds, c.wholeOdds = c.chainOdds-doubt, c.wholeOdds-doubt
-		}
+		c.chainOdds, c.wholeOdds = out[0], out[1]
+		doubt := p.paralogueDoubt(c) + p.fusionDoubt(c)
+		c.chainOdds, c.wholeOdds = c.chainOdds-doubt, c.wholeOdds-doubt
 		if p.Features {
 			p.writeRow("transcript", c.strand, c.exons, facts.features)
 		}
@@ -185,5 +184,9 @@ func (p *problem) placeEnd(t *path, d side, border int) int {
 		return end.pos
 	}
 	// The outermost of a few scattered reads falls short of the RNA's end by their spacing.
-	return max(0, end.pos+d.outward()*int(min(furthest, p.totals.fragment()/max(t.Level, 1))))
+	guess := max(0, end.pos+d.outward()*int(min(furthest, p.totals.fragment()/max(t.Level, 1))))
+	if p.contigLength > 0 {
+		return min(guess, max(p.contigLength, end.pos))
+	}
+	return guess
 }

@@ -36,7 +36,7 @@ const (
 // Chunk drops the junctions that are plainly noise, and splits the reads into connected sets.
 func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 	splice.Correct(l, m.Library)
-	c := &context{Method: m, contig: l.Contig, sequence: l.Sequence, guides: l.Guides, log: log}
+	c := &context{Method: m, contig: l.Contig, contigLength: l.ContigLength, sequence: l.Sequence, guides: l.Guides, log: log}
 	builder := track.NewBuilder(l.Span)
 	for r := range l.Reads.All() {
 		if !r.Has(model.EndOnly) {

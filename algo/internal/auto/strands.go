@@ -29,9 +29,10 @@ func (t *totals) fragment() float64 {
 
 // A strandView is a problem as a transcript of one strand sees it.
 type strandView struct {
-	strand model.Strand
-	depth  track.Track // of the reads that are not of the other strand
-	sites  []site
+	strand  model.Strand
+	depth   track.Track // of the reads that are not of the other strand
+	sites   []site
+	valleys []model.Span
 }
 
 // A site is a splice site.
@@ -78,7 +79,35 @@ func (p *problem) survey() {
 		}
 	}
 	for i := range p.strands {
-		p.strands[i].sites = p.sitesOn(p.strands[i].strand)
+		view := &p.strands[i]
+		view.sites = p.sitesOn(view.strand)
+		view.findValleys(p.span())
+	}
+}
+
+// valleyFloor is the share of the depth on either side below which coverage has in effect run out.
+const valleyFloor = 0.05
+
+func (v *strandView) findValleys(s model.Span) {
+	const shoulder = 150  // depth recovers within about a fragment
+	var recent [2]float64 // the greatest depth in this block of bases, and in the one before
+	block := 0
+	for run, depth := range v.depth.Runs(s) {
+		if b := run.Start / shoulder; b != block {
+			recent, block = [2]float64{0, recent[0] * float64(max(0, block+2-b))}, b
+		}
+		recent[0] = max(recent[0], depth)
+		if depth == 0 || depth > valleyFloor*max(recent[0], recent[1]) || depth > valleyFloor*v.depth.At(run.End+shoulder) {
+			continue
+		}
+		if site := v.nextSite(run.Start-shoulder, right, true, 0); site.weight > 0 && site.pos <= run.End+shoulder {
+			continue
+		}
+		if n := len(v.valleys); n > 0 && run.Start-v.valleys[n-1].End <= smallHole {
+			v.valleys[n-1].End = run.End
+		} else {
+			v.valleys = append(v.valleys, run)
+		}
 	}
 }
 

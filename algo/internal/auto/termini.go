@@ -35,6 +35,8 @@ type terminus struct {
 	step    float64 // significance of a step in the density of fragment ends
 	edge    bool    // coverage runs out here
 	needed  bool    // a path that comes this way can go no further
+	valley  bool    // coverage all but runs out, and returns
+	divides bool    // and that parts two genes
 	guided  bool
 
 	inside, outside float64 // depth either side
@@ -81,6 +83,7 @@ func (p *problem) Cluster() {
 			found := slices.Clone(peaks[i])
 			found = p.addSteps(found, view, d, ends)
 			found = p.addEdges(found, view, d)
+			found = p.addValleys(found, view, d)
 			found = p.addGuideEnds(found, view, d)
 			slices.SortStableFunc(found, func(a, b terminus) int { return a.pos - b.pos })
 			p.scoreTermini(found, peaks[1-i], view, ends)
@@ -233,6 +236,17 @@ func (p *problem) addEdges(found []terminus, view *strandView, d side) []terminu
 			t.edge = true
 			t.needed = t.needed || i == int(d)*(len(pieces)-1)
 		}
+	}
+	return found
+}
+
+// addValleys adds the sides of each place, far from any splice site, where depth all but runs out and
+// then returns: a stray read across the gap between two genes.
+func (p *problem) addValleys(found []terminus, view *strandView, d side) []terminus {
+	var t *terminus
+	for _, valley := range view.valleys {
+		found, t = merge(found, view, d, (1 - d).of(valley))
+		t.edge, t.valley = true, true
 	}
 	return found
 }
