@@ -45,6 +45,8 @@ library worm worm 103 -fragments 1200000 -molecules 120000 -named -single -read-
 library worm-cell worm 104 -fragments 400000 -noise 0.7 -read-length 75
 library worm-noisy worm 208 -fragments 1500000 -molecules 200000 -named -single -read-length 50 -noise 1.2
 library cell-deep mouse 211 -fragments 2500000 -molecules 250000 -named
+library cell-capped mouse 215 -copies 2 -fragments 300000 -cap-yield 0.9
+library cell-uncapped mouse 216 -copies 2 -fragments 300000 -cap-yield 0.03
 cells=64 library plate mouse 204 -fragments 20000 -named
 cells=110 library plate-large mouse 210 -fragments 20000 -named
 library bulk mouse 105 -copies 3 -protocol bulk -fragments 700000
@@ -58,6 +60,7 @@ library total-thinnest mouse 207 -copies 4 -protocol total -fragments 120000 -re
 library total-deep mouse 213 -protocol total -fragments 2500000 -noise 1.5
 library isoseq mouse 107 -copies 2 -protocol isoseq -fragments 30000
 library isoseq-broken mouse 206 -protocol isoseq -fragments 40000 -noise 3
+library isoseq-capped mouse 214 -protocol isoseq -fragments 15000 -noise 2 -cap-yield 0.95
 library ont mouse 108 -copies 2 -protocol ont -fragments 30000
 library direct-rna mouse 209 -protocol direct-rna -fragments 40000
 
@@ -76,7 +79,7 @@ table() {
 simulated() { for truth in */truth.bed; do table "$(dirname "$truth")"; done; }
 
 # The real sets are tiny, so each counts this many times. Annotated ends are too rough to teach the end network.
-real_weight=16
+real_weight=6
 real() {
 	for set in airway fly masseq ramda sirv-ont; do
 		case " $* " in *" $set "*) continue ;; esac

@@ -27,6 +27,7 @@ type Library struct {
 	Molecules  int     // how many a single cell's protocol captures; Fragments/25
 	Sample     uint64  // the seed of this cell or library; 1
 	Noise      float64 // a multiplier on every artifact rate; 1
+	CapYield   float64 // the share of caps that leave an untemplated G; 0.45
 	ReadLength int     // of a short read; 100
 	Single     bool    // single-end reads
 	Named      bool    // adapters are trimmed and noted in the names, not left as soft clips
@@ -63,7 +64,8 @@ func (w *World) Sequence(to io.Writer, lib Library) error {
 func (w *World) sequence(to io.Writer, lib Library) error {
 	l := &library{
 		World: w, rng: rand.New(rand.NewPCG(w.seed, 1000+lib.Sample)), out: bufio.NewWriterSize(to, 1<<20),
-		noise: cmp.Or(lib.Noise, 1), readLen: cmp.Or(lib.ReadLength, 100), single: lib.Single, trimmed: lib.Named,
+		noise: cmp.Or(lib.Noise, 1), capYield: cmp.Or(lib.CapYield, 0.45),
+		readLen: cmp.Or(lib.ReadLength, 100), single: lib.Single, trimmed: lib.Named,
 		fastq: lib.Format == "fastq", umis: lib.Protocol == "smartseq3", prefix: fmt.Sprintf("%s.%d.%d", lib.Protocol, w.seed, lib.Sample),
 	}
 	switch lib.Protocol {

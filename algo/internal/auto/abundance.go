@@ -36,6 +36,8 @@ func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript
 		}
 		t.Coverage /= float64(t.Len())
 		switch {
+		case t.Count == 0:
+			p.log.DropModels("no reads", 1)
 		case t.Len() < p.MinLength:
 			p.log.DropModels("min-len", 1)
 		case t.Coverage < p.MinCoverage:
@@ -53,7 +55,7 @@ func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript
 
 // describe gives a transcript its strand and the evidence for its ends.
 func (p *problem) describe(t *model.Transcript, c *candidate, kept []*candidate) {
-	if !c.stranded && !c.known {
+	if c.strandless() {
 		t.Strand = model.Unstranded
 	}
 	t.Start, t.End = p.evidence(c, left, kept), p.evidence(c, right, kept)

@@ -108,7 +108,7 @@ func (p *problem) passScore(g *frag, e *edge, d side, strand model.Strand) float
 // stopping is the chance that a transcript that reaches t ends there, when e is the way on (nil if none).
 func (t *terminus) stopping(e *edge) float64 {
 	onward := 0.0
-	if e != nil {
+	if e != nil && !t.divides {
 		if onward = t.outside; e.junction >= 0 {
 			onward = e.weight
 		}

@@ -79,15 +79,14 @@ func (f *endFacts) features(v *vector) {
 	v.count("dangling", f.dangling)
 }
 
-// plainOdds is the least log-odds of an end that needs no model.
-const plainOdds = 1
+// plainOdds is the least log-odds of an end that needs no model, and dividingOdds that of one that parts two genes.
+const plainOdds, dividingOdds = 1, 3
 
-// plain reports such an end, however odd its exon: many molecules stop there and little goes on,
-// or it lies at a valley between one gene's last exon and another's first.
+// plain reports such an end, however odd its exon: many molecules stop there and little goes on.
 func (f *endFacts) plain() bool {
 	const many, little = 10, 0.2
 	atSite := f.sites[1].weight > 0 && f.sites[1].closes == f.side && f.room[1] <= clusterRadius // where aligners clip reads
-	return f.betweenGenes() || f.molecules >= many && f.labels > f.masked && f.outside < little*f.inside && !atSite
+	return f.molecules >= many && f.labels > f.masked && f.outside < little*f.inside && !atSite
 }
 
 // betweenGenes reports a valley in what would otherwise be a well-spliced inner exon.
@@ -123,7 +122,9 @@ func (p *problem) scoreTermini(found, opposite []terminus, view *strandView, end
 		if t.logOdds, t.exonOdds = out[0], out[1]; t.guided {
 			t.logOdds, t.exonOdds = max(t.logOdds+guideOdds, 0), max(t.exonOdds+guideOdds, 0)
 		}
-		if t.divides = facts.betweenGenes(); facts.plain() {
+		if t.divides = t.divides || facts.betweenGenes(); t.divides {
+			t.logOdds, t.exonOdds = max(t.logOdds, dividingOdds), max(t.exonOdds, dividingOdds)
+		} else if facts.plain() {
 			t.logOdds, t.exonOdds = max(t.logOdds, plainOdds), max(t.exonOdds, plainOdds)
 		}
 		t.needed = t.needed || t.edge && facts.sites[0].weight > 0 && facts.sites[0].closes != t.side

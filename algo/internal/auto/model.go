@@ -101,6 +101,7 @@ type libraryFacts struct {
 	starts, tails       bool // the library shows such labels
 	endLibrary          bool
 	fragment, errorRate float64
+	capYield            float64 // the higher it is, the more a start without a cap counts against itself
 }
 
 func (p *problem) libraryFacts() libraryFacts {
@@ -111,7 +112,17 @@ func (p *problem) libraryFacts() libraryFacts {
 		starts:    lib.StartRate > 0 || lib.StartLibrary, tails: lib.EndRate > 0 || lib.EndLibrary,
 		endLibrary: lib.StartLibrary || lib.EndLibrary,
 		fragment:   t.fragment(), errorRate: lib.ErrorRate,
+		capYield: capYield(lib),
 	}
+}
+
+// capYield is the share of start labels with a cap, up to the most that the model was fitted on.
+func capYield(lib *model.Library) float64 {
+	const usual, highest = 0.25, 0.5
+	if lib.StartRate == 0 {
+		return usual
+	}
+	return min(highest, lib.CapRate/lib.StartRate)
 }
 
 func (f *libraryFacts) features(v *vector) {
@@ -120,6 +131,7 @@ func (f *libraryFacts) features(v *vector) {
 	v.add("noisy_long", f.longShare*min(1, f.errorRate/noisy))
 	v.flag("stranded", f.stranded || f.longShare > 0.5)
 	v.flag("has_starts", f.starts)
+	v.add("cap_yield", 4*f.capYield)
 	v.flag("has_tails", f.tails)
 	v.flag("end_library", f.endLibrary)
 	v.count("fragment", min(f.fragment, 300)/50)

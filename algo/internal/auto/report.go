@@ -80,9 +80,13 @@ func (p *problem) rate(shown []*candidate) {
 }
 
 // twin reports whether two candidates differ at most in their ends.
-func (c *candidate) twin(o *candidate) bool {
-	return c.strand == o.strand && slices.Equal(c.introns, o.introns) && (len(c.introns) > 0 || c.exons[0].Overlap(o.exons[0]) > 0)
+func (c *candidate) twin(o *candidate) bool { return c.strand == o.strand && c.sameChain(o) }
+
+func (c *candidate) sameChain(o *candidate) bool {
+	return slices.Equal(c.introns, o.introns) && (len(c.introns) > 0 || c.exons[0].Overlap(o.exons[0]) > 0)
 }
+
+func (c *candidate) strandless() bool { return !c.stranded && !c.known }
 
 // twinOdds discounts a second pair of ends on one chain: most are broken or misprimed copies of the first.
 const twinOdds = 0.5
@@ -100,6 +104,9 @@ next:
 			c.confidence = network.Probability(c.wholeOdds)
 		}
 		for _, o := range kept {
+			if c.strandless() && o.strandless() && c.strand != o.strand && c.sameChain(o) {
+				continue next // it was tried on each strand, and would be reported on neither
+			}
 			if !c.twin(o) {
 				continue
 			}

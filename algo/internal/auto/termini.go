@@ -36,7 +36,7 @@ type terminus struct {
 	edge    bool    // coverage runs out here
 	needed  bool    // a path that comes this way can go no further
 	valley  bool    // coverage all but runs out, and returns
-	divides bool    // and that parts two genes
+	divides bool    // it parts two genes
 	guided  bool
 
 	inside, outside float64 // depth either side
@@ -72,11 +72,14 @@ type stop struct {
 // Cluster finds and scores the candidate ends.
 func (p *problem) Cluster() {
 	p.survey()
+	var all [2][2][]terminus // by side, then strand
+	for i := range p.strands {
+		view := &p.strands[i]
+		all[left][i], all[right][i] = p.peaks(view, left), p.peaks(view, right)
+		view.markAbutting(all[left][i], all[right][i])
+	}
 	for d := left; d <= right; d++ {
-		var peaks [2][]terminus
-		for i := range p.strands {
-			peaks[i] = p.peaks(&p.strands[i], d)
-		}
+		peaks := all[d]
 		for i := range p.strands {
 			view := &p.strands[i]
 			ends := p.fragmentEnds(view.strand, d)
@@ -259,6 +262,11 @@ func (p *problem) addGuideEnds(found []terminus, view *strandView, d side) []ter
 		exon := guide.Exons[int(d)*(len(guide.Exons)-1)]
 		if !agree(guide.Strand, view.strand) || view.depth.Sum(exon) == 0 {
 			continue
+		}
+		introns := len(guide.Exons) - 1
+		joined := introns > 0 && findIntron(p.junctions, guide.Intron(int(d)*(introns-1))) >= 0
+		if !joined && 2*p.covered(exon) <= exon.Len() {
+			continue // or each scrap of the exon would be stretched into the whole
 		}
 		found, t = merge(found, view, d, d.of(exon))
 		if t.guided = true; t.molecules == 0 {

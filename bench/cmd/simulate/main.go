@@ -21,6 +21,7 @@ func main() {
 	flag.IntVar(&lib.Molecules, "molecules", 0, "molecules captured from a single cell (default fragments/25)")
 	flag.Uint64Var(&lib.Sample, "sample", 1, "seed of this cell or library")
 	flag.Float64Var(&lib.Noise, "noise", 1, "multiplier on every artifact rate")
+	flag.Float64Var(&lib.CapYield, "cap-yield", 0.45, "share of caps that leave an untemplated G")
 	flag.IntVar(&lib.ReadLength, "read-length", 100, "short read length")
 	flag.BoolVar(&lib.Single, "single", false, "single-end reads")
 	flag.BoolVar(&lib.Named, "named", false, "trim the adapters and note them in the names, as endflow label does")

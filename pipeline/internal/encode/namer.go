@@ -127,18 +127,24 @@ func (n *Namer) unused(stem string, number *int) string {
 }
 
 // genesOf splits transcripts into the sets that exons on one strand connect, in order of their first members.
+// The labelled end of one spliced transcript may overlap the labelled start of the next without joining it.
 func genesOf(ts []model.Transcript) (genes [][]*model.Transcript) {
 	type exon struct {
 		model.Span
-		strand model.Strand
-		owner  int
+		strand        model.Strand
+		owner         int
+		opens, closes bool // it is the leftmost or the rightmost of several, and has labels at that end
 	}
 	var exons []exon
 	leaders := make([]int, len(ts))
 	for i := range ts {
 		leaders[i] = i
-		for _, e := range ts[i].Exons {
-			exons = append(exons, exon{e, ts[i].Strand, i})
+		last, left, right := len(ts[i].Exons)-1, ts[i].Start, ts[i].End
+		if ts[i].Strand == model.Minus {
+			left, right = right, left
+		}
+		for k, e := range ts[i].Exons {
+			exons = append(exons, exon{e, ts[i].Strand, i, k == 0 && last > 0 && left.Reads > 0, k == last && last > 0 && right.Reads > 0})
 		}
 	}
 	leader := func(i int) int {
@@ -148,16 +154,16 @@ func genesOf(ts []model.Transcript) (genes [][]*model.Transcript) {
 		return i
 	}
 	slices.SortFunc(exons, func(a, b exon) int { return cmp.Or(int(a.strand-b.strand), a.Start-b.Start) })
-	var furthest exon
-	for i, e := range exons {
-		joined := i > 0 && e.strand == furthest.strand && e.Start < furthest.End
-		if joined {
-			a, b := leader(e.owner), leader(furthest.owner)
-			leaders[max(a, b)] = min(a, b)
+	var open []exon
+	for _, e := range exons {
+		open = slices.DeleteFunc(open, func(o exon) bool { return o.strand != e.strand || o.End <= e.Start })
+		for _, o := range open {
+			if neighbours := o.closes && e.opens && o.Start < e.Start && o.End < e.End; !neighbours {
+				a, b := leader(e.owner), leader(o.owner)
+				leaders[max(a, b)] = min(a, b)
+			}
 		}
-		if !joined || e.End > furthest.End {
-			furthest = e
-		}
+		open = append(open, e)
 	}
 	places := make([]int, len(ts))
 	for i := range ts {
