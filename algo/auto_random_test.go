@@ -156,7 +156,7 @@ func (j jumble) assemble() ([]model.Transcript, error) {
 	l.Reads.Fold(&reads)
 	l.Guides = slices.DeleteFunc(slices.Clone(j.guides), func(g model.Transcript) bool { return g.Span().Overlap(l.Span) == 0 })
 	if j.contig != "" {
-		l.Sequence = j.contig
+		l.Sequence, l.ContigLength = j.contig, len(j.contig)
 	}
 	a, err := algo.New(j.options, j.library)
 	if err != nil {
@@ -176,8 +176,12 @@ func (j jumble) fault() (kind, detail string) {
 	if err != nil {
 		return "an error", err.Error()
 	}
+	seen := map[string]bool{}
 	for _, t := range ts {
-		if kind = j.faultIn(&t); kind != "" {
+		if kind = j.faultIn(&t); kind == "" && seen[spell(t)] {
+			kind = "a transcript given twice"
+		}
+		if seen[spell(t)] = true; kind != "" {
 			return kind, fmt.Sprintf("%+v", t)
 		}
 	}
@@ -197,10 +201,14 @@ func (j jumble) faultIn(t *model.Transcript) string {
 	switch {
 	case t.Span().Start < 0 || t.Start.Cluster.Start < 0 || t.End.Cluster.Start < 0:
 		return "a negative coordinate"
+	case j.contig != "" && t.Span().End > len(j.contig):
+		return "an end beyond the contig"
 	case slices.ContainsFunc(numbers, func(x float64) bool { return !(x >= 0) || math.IsInf(x, 0) }):
 		return "a number negative or not finite"
 	case !(t.Confidence > 0 && t.Confidence <= 1):
 		return "confidence out of range"
+	case t.Count == 0:
+		return "a transcript without reads"
 	case t.Len() < j.options.MinLength:
 		return "a transcript under the shortest length"
 	case t.Start.Evidence == "" || t.End.Evidence == "":

@@ -64,7 +64,7 @@ library isoseq-capped mouse 214 -protocol isoseq -fragments 15000 -noise 2 -cap-
 library ont mouse 108 -copies 2 -protocol ont -fragments 30000
 library direct-rna mouse 209 -protocol direct-rna -fragments 40000
 
-# table FOLDER writes a library's feature table under the present model, and prints it with its truth.
+# table FOLDER [PREFIX] writes a library's feature table under the present model, and prints it with its truth.
 table() {
 	local name flags=()
 	name=$(basename "$1")
@@ -73,7 +73,7 @@ table() {
 	done
 	[ ! -f "$1/starts.bam" ] || flags+=(--starts "$1/starts.bam" --ends "$1/ends.bam")
 	./endflow assemble --quiet --confidence-model model.json --features "$name.tsv" "${flags[@]}" "$1"/reads*.bam >/dev/null
-	printf '%s\n' "$name.tsv" "$1"/truth.bed*
+	printf '%s\n%s%s\n' "$name.tsv" "${2:-}" "$1"/truth.bed*
 }
 
 simulated() { for truth in */truth.bed; do table "$(dirname "$truth")"; done; }
@@ -83,7 +83,7 @@ real_weight=6
 real() {
 	for set in airway fly masseq ramda sirv-ont; do
 		case " $* " in *" $set "*) continue ;; esac
-		pair=$(table "$data/real/$set")
+		pair=$(table "$data/real/$set" chains:)
 		for _ in $(seq $real_weight); do echo "$pair"; done
 	done
 }

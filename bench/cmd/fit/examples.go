@@ -17,6 +17,9 @@ import (
 // endTolerance is how near an end must be to count as right, as in the Bookend paper.
 const endTolerance = 100
 
+// unknown is an answer that teaches nothing.
+const unknown = -1
+
 // examples are rows of features with their answers.
 type examples struct {
 	names []string
@@ -27,6 +30,7 @@ type examples struct {
 type truth struct {
 	transcripts []model.Transcript
 	index       *annotation.Index
+	chainsOnly  bool // a public annotation, whose ends are too rough to learn from
 }
 
 func readTruth(path string) (truth, error) {
@@ -36,12 +40,14 @@ func readTruth(path string) (truth, error) {
 	}
 	defer f.Close()
 	transcripts, err := annotation.Read(f, path, annotation.ReaderOptions{})
-	return truth{transcripts, annotation.NewIndex(transcripts)}, err
+	return truth{transcripts: transcripts, index: annotation.NewIndex(transcripts)}, err
 }
 
 // load adds a table's rows of one kind.
 func (e *examples) load(kind, table, truthPath string) error {
+	truthPath, chainsOnly := strings.CutPrefix(truthPath, "chains:")
 	known, err := readTruth(truthPath)
+	known.chainsOnly = chainsOnly
 	if err != nil {
 		return err
 	}
@@ -81,6 +87,9 @@ func (e *examples) add(fields []string, known truth) error {
 		}
 		t.Exons = append(t.Exons, model.Span{Start: start, End: end})
 	}
+	if known.chainsOnly && len(t.Exons) == 1 {
+		return nil
+	}
 	x := make([]float32, len(fields)-fixed)
 	for i, field := range fields[fixed:] {
 		name, value, _ := strings.Cut(field, "=")
@@ -114,13 +123,16 @@ func (k truth) answers(kind string, t *model.Transcript) []float32 {
 				end = 1
 			}
 		}
-		if kind == "transcript" && u.Strand == t.Strand && slices.Equal(introns(t), introns(u)) {
+		if kind == "transcript" && slices.Equal(introns(t), introns(u)) {
 			if starts && ends {
 				chain, whole = 1, 1
 			} else if len(t.Exons) > 1 {
 				chain = 1
 			}
 		}
+	}
+	if k.chainsOnly {
+		whole = unknown
 	}
 	if kind == "transcript" {
 		return []float32{chain, whole}

@@ -5,7 +5,8 @@
 //
 // The transcript features depend on the end network, so fit that first, write the
 // tables again with --confidence-model model.json, and then fit -kind transcript.
-// The network of the other kind in the output file is kept.
+// The network of the other kind in the output file is kept. A truth given as
+// chains:FILE teaches only which intron chains are real.
 package main
 
 import (

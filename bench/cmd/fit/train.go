@@ -123,6 +123,9 @@ func (t training) fitMember(e *examples, rng *rand.Rand) (hidden, output *layer,
 				units[u], deltas[u] = max(0, hidden.at(u, e.x[i])), 0
 			}
 			for o, y := range e.y[i] {
+				if y == unknown {
+					continue
+				}
 				miss := float32(1/(1+math.Exp(-float64(output.at(o, units))))) - y
 				loss -= math.Log(max(1e-9, 1-math.Abs(float64(miss))))
 				output.blame(o, units, miss)
