@@ -49,6 +49,7 @@ type bridge struct {
 type corrector struct {
 	*model.Locus
 	errors    errorModel
+	noisy     bool
 	crossings []crossing // in the order of the reads
 	index     map[model.Span]*site
 	sites     []*site // by start, then end
@@ -65,6 +66,8 @@ const (
 	shortestGap = 20
 	// trustWeight is how many long reads a guide's junction, or a short read's, is worth.
 	trustWeight = 5
+	// noisyRate is the error rate from which aligners often misplace splice sites.
+	noisyRate = 0.02
 )
 
 // Correct moves the junctions of l's long reads to where the evidence puts them. The
@@ -75,7 +78,7 @@ func Correct(l *model.Locus, lib model.Library) {
 	if !lib.Long {
 		return
 	}
-	c := &corrector{Locus: l, errors: newErrorModel(lib.ErrorRate), index: map[model.Span]*site{}}
+	c := &corrector{Locus: l, errors: newErrorModel(lib.ErrorRate), noisy: lib.ErrorRate > noisyRate, index: map[model.Span]*site{}}
 	if c.tally(); len(c.crossings) == 0 {
 		return
 	}

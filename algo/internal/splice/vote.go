@@ -210,7 +210,7 @@ func (c *corrector) tryNeighbours(s *site) {
 	own, gain := worth(s.weight, ballots)
 	if s.trusted {
 		own = s.weight
-	} else if gain < sitePrice+c.motifPrice(s)-c.motifPrice(rivals[0].route[0]) {
+	} else if c.wobbles(s, rivals[0]) || gain < sitePrice+c.motifPrice(s)-c.motifPrice(rivals[0].route[0]) {
 		own = 0
 	}
 	leaves := func(b ballot) bool { return b.best != nil && b.odds*b.best.weight > own }
@@ -238,6 +238,13 @@ func (c *corrector) tryNeighbours(s *site) {
 	if len(s.crossings) == 0 && !s.trusted {
 		s.heir, s.weight = heir, 0
 	}
+}
+
+// wobbles reports a faint site right beside a strong one, where noisy reads and no genome cannot tell them
+// apart. An aligner's slips recur, so at depth they would pass any test of significance.
+func (c *corrector) wobbles(s *site, strongest bridge) bool {
+	const faint = 0.05
+	return c.Sequence == nil && c.noisy && shift(strongest.span(), s.Span) <= motifReach && s.weight < faint*strongest.weight
 }
 
 // mixtureRounds is enough for the share of one component of two to settle.
