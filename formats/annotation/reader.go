@@ -31,11 +31,7 @@ type ReaderOptions struct {
 // Read reads a whole GTF, GFF3 or BED file, told by its content, and gives its transcripts in
 // the order in which they first appear. Each has a gene and an ID of its own. Errors carry name.
 func Read(r io.Reader, name string, opt ReaderOptions) ([]model.Transcript, error) {
-	return ReadLines(text.NewReader(r, name), opt)
-}
-
-// ReadLines is Read for a file that is already open as lines.
-func ReadLines(lines *text.Reader, opt ReaderOptions) ([]model.Transcript, error) {
+	lines := text.NewReader(r, name)
 	p := &parser{lines: lines, opt: opt, words: map[string]string{}, named: map[featureKey]*feature{},
 		roles: map[string]role{}, geneNames: map[string]string{}}
 	var format Format

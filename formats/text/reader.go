@@ -11,9 +11,9 @@ import (
 	"strings"
 )
 
-// MaxLine is the length in bytes of the longest line that a Reader accepts. It is
+// maxLine is the length in bytes of the longest line that a Reader accepts. It is
 // many times the longest sequenced read, and bounds the cost of a file that is not text.
-const MaxLine = 64 << 20
+const maxLine = 64 << 20
 
 // An Error says where in a file something is wrong.
 type Error struct {
@@ -127,9 +127,9 @@ func (r *Reader) scan() ([]byte, error) {
 			return rest, nil
 		case r.err != nil:
 			return nil, r.failure()
-		case len(rest) > MaxLine:
+		case len(rest) > maxLine:
 			return nil, &Error{File: r.name, Line: r.line + 1,
-				Err: fmt.Errorf("longer than the limit of %d MiB: is this the right file?", MaxLine>>20)}
+				Err: fmt.Errorf("longer than the limit of %d MiB: is this the right file?", maxLine>>20)}
 		}
 	}
 }
@@ -156,8 +156,8 @@ func (r *Reader) fill() {
 	}
 	if r.end == len(r.buf) {
 		size := 2 * len(r.buf)
-		if size > MaxLine/16 { // one last step: pages cost nothing until used, while discarded buffers add up
-			size = MaxLine + 1
+		if size > maxLine/16 { // one last step: pages cost nothing until used, while discarded buffers add up
+			size = maxLine + 1
 		}
 		r.buf = append(make([]byte, 0, size), r.buf...)[:size]
 	}

@@ -72,7 +72,7 @@ func TestBadFilesAreNamed(t *testing.T) {
 		{whole + "not a gzip member", "in.txt: cannot read gzip"},
 		{"BZh91AY", "bzcat"},
 		{"BAM\x01\x00\x00", "binary data"},
-		{"a\n" + strings.Repeat("x", MaxLine+1), "in.txt: line 2: longer than"},
+		{"a\n" + strings.Repeat("x", maxLine+1), "in.txt: line 2: longer than"},
 	} {
 		_, err := readAll(strings.NewReader(c.content))
 		if _, ok := errors.AsType[*Error](err); !ok || !strings.Contains(err.Error(), c.want) {
