@@ -1,17 +1,13 @@
 package main
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 )
 
 func TestRealAlignmentsAssembleWithNoFlags(t *testing.T) {
-	if os.Getenv("ENDFLOW_DATA") == "" {
-		t.Skip("ENDFLOW_DATA is not set")
-	}
-	files, _ := filepath.Glob(filepath.Join(os.Getenv("ENDFLOW_DATA"), "real/*/*.bam"))
+	files, _ := filepath.Glob(publicFile(t, "real/*/*.bam"))
 	if len(files) == 0 {
 		t.Fatal("no alignments found")
 	}

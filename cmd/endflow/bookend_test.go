@@ -163,8 +163,8 @@ func TestRealGenesOnOppositeStrands(t *testing.T) {
 }
 
 func TestRealBookendAgreesWithItsNamesake(t *testing.T) {
-	theirs := bookendParse(t, contentOf(t, bookendFile(t, "assembly.gtf")))
-	ours := bookendModels(t, bookendFile(t, "reads.elr"), "--min_intron_len", "50")
+	theirs := bookendParse(t, contentOf(t, publicFile(t, "bookend/assembly.gtf")))
+	ours := bookendModels(t, publicFile(t, "bookend/reads.elr"), "--min_intron_len", "50")
 	// One start has several peaks within 200 bases.
 	if n := bookendMatches(ours, theirs, 200); n != len(theirs) || len(ours) != n || bookendMatches(ours, theirs, 0) < n-1 {
 		t.Errorf("got %+v, want %+v", ours, theirs)

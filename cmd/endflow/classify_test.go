@@ -1,24 +1,13 @@
 package main
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 )
 
-// bookendFile is one of the files that Bookend wrote, among the public data.
-func bookendFile(t *testing.T, name string) string {
-	t.Helper()
-	if os.Getenv("ENDFLOW_DATA") == "" {
-		t.Skip("ENDFLOW_DATA is not set")
-	}
-	return filepath.Join(os.Getenv("ENDFLOW_DATA"), "bookend", name)
-}
-
 func TestRealClassifyEqualsBookend(t *testing.T) {
-	got := succeed(t, "", "classify", "-i", bookendFile(t, "assembly.gtf"), "-r", bookendFile(t, "reference.bed"))
-	if want := contentOf(t, bookendFile(t, "classify.tsv")); got.stdout != want {
+	got := succeed(t, "", "classify", "-i", publicFile(t, "bookend/assembly.gtf"), "-r", publicFile(t, "bookend/reference.bed"))
+	if want := contentOf(t, publicFile(t, "bookend/classify.tsv")); got.stdout != want {
 		t.Errorf("got\n%swant\n%s", got.stdout, want)
 	}
 }

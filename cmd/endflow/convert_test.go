@@ -137,7 +137,7 @@ func TestConvertTakesFilesAsPeopleSaveThem(t *testing.T) {
 
 func TestRealBookendFilesLoad(t *testing.T) {
 	for _, name := range []string{"reads.elr", "condensed.elr"} {
-		path := bookendFile(t, name)
+		path := publicFile(t, "bookend/"+name)
 		want := succeed(t, "", "elr-sort", path).stdout
 		if got := succeed(t, succeed(t, "", "elr-to-bed", path).stdout, "bed-to-elr").stdout; got != want {
 			t.Errorf("%s changes on its way through BED", name)
@@ -146,6 +146,6 @@ func TestRealBookendFilesLoad(t *testing.T) {
 			t.Errorf("%s has %d lines, and sorted %d", name, lines, strings.Count(want, "\n"))
 		}
 	}
-	expect(t, succeeded, "4 records", "", "convert", bookendFile(t, "assembly.bed"), "--format", "gtf")
-	expect(t, succeeded, "4 records", "", "bed-to-elr", bookendFile(t, "assembly.bed"))
+	expect(t, succeeded, "4 records", "", "convert", publicFile(t, "bookend/assembly.bed"), "--format", "gtf")
+	expect(t, succeeded, "4 records", "", "bed-to-elr", publicFile(t, "bookend/assembly.bed"))
 }
