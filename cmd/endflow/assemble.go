@@ -2,9 +2,6 @@ package main
 
 import (
 	"io"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -45,9 +42,6 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 	return func(r *run) (err error) {
 		if opt.Encode.Format, err = pipeline.AssemblyFormat(format, output); err != nil {
 			return usageError{err}
-		}
-		if err := refuseIdleFlags(fs, output, format); err != nil {
-			return err
 		}
 		if features != "" {
 			opt.Encode.Features = io.Discard // until the options are checked
@@ -90,10 +84,7 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 }
 
 // refuseIdleFlags catches what would otherwise be accepted and not honoured.
-func refuseIdleFlags(fs *pflag.FlagSet, output, format string) (err error) {
-	if format == "" && slices.Contains([]string{".bam", ".sam", ".cram"}, strings.ToLower(filepath.Ext(output))) {
-		return usagef("%s is a name for alignments: transcripts go to .gtf, .gff3, .bed or .elr", output)
-	}
+func refuseIdleFlags(fs *pflag.FlagSet) (err error) {
 	fs.Visit(func(f *pflag.Flag) {
 		if f.Name == "ends-antisense" && !fs.Changed("ends") {
 			err = usagef("--ends-antisense needs --ends")
@@ -121,6 +112,9 @@ func declareAssemblyFlags(fs *pflag.FlagSet, opt *pipeline.AssembleOptions) func
 	completeAnnotation := declareAnnotationFlags(fs, &opt.Annotation)
 
 	return func(r *run) (inputs []pipeline.Input, err error) {
+		if err := refuseIdleFlags(fs); err != nil {
+			return nil, err
+		}
 		completeAnnotation(r)
 		opt.Limits, opt.TempDir, opt.Warn = r.limits, r.tmp, r.notify
 		if opt.Method, err = chooseMethod(r); err != nil {

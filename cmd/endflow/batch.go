@@ -23,6 +23,7 @@ func init() {
 			endflow batch -r genes.gtf --cell-tag CB -o plate all.bam`,
 		about:  "A SHEET is CSV or TSV with the columns cell and file. Run again on the same DIR, batch does only what is missing or changed.",
 		common: []string{"output", "genome", "reference", "cell-tag", "cell-gtfs", "keep-going", "threads"},
+		folder: true,
 		setup:  setupBatch,
 	})
 }

@@ -23,6 +23,8 @@ type command struct {
 	aliases map[string][]string
 	// hidden keeps the command to --help-all, for an alias that needs flags of its own.
 	hidden bool
+	// folder says that -o names a folder, which the command makes.
+	folder bool
 	// setup declares the flags, and returns what to do once they are parsed.
 	setup func(fs *pflag.FlagSet) func(r *run) error
 }

@@ -55,6 +55,9 @@ func setupJunctions(fs *pflag.FlagSet) func(*run) error {
 		if err == nil && opt.CanonicalOnly && opt.Genome == "" && summary.Written == 0 && len(summary.Dropped) > 0 {
 			r.notice("no junction is left: unless the inputs come from STAR, --filter needs --genome")
 		}
+		if err == nil && opt.NewOnly && opt.Reference == "" && summary.Written > 0 && summary.Dropped["annotated"] == 0 {
+			r.notice("--new left nothing out, as the inputs mark no junction as annotated: give the known transcripts with -r")
+		}
 		r.summarise(summary, "%v", summary)
 		return err
 	}

@@ -7,6 +7,13 @@ import (
 	"testing"
 )
 
+func TestJunctionsSaysWhenNoneIsKnown(t *testing.T) {
+	expect(t, succeeded, "--new left nothing out", tabbed("c 151 250 1 1 0 2 1 20"), "junctions", "--new")
+	if got := succeed(t, tabbed("c 151 250 1 1 0 2 1 20; c 351 450 1 1 1 2 1 20"), "junctions", "--new"); strings.Contains(got.stderr, "nothing") {
+		t.Error(got.stderr)
+	}
+}
+
 func TestJunctionsFromAlignments(t *testing.T) {
 	sam := tabbed(`@SQ SN:c LN:1000;
 		a 0 c 501 60 9M40N30M50N4M * 0 0 * * jM:B:c,22,0;

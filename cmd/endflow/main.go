@@ -119,6 +119,9 @@ func dispatch(ctx context.Context, args []string, con console) (string, error) {
 	if r.shared.version {
 		return dispatch(ctx, []string{"--version"}, con)
 	}
+	if c.folder {
+		r.folder = fs.Lookup("output").Value.String()
+	}
 	return name, r.perform(ctx, fs, action)
 }
 

@@ -16,6 +16,7 @@ func init() {
 		about: "A TABLE is CELL.sf, CELL/quant.sf or the folder CELL. If CELL.sites.tsv or CELL/sites.tsv\n" +
 			"lies beside each, start and poly(A) sites are gathered too.",
 		common: []string{"reference", "output"},
+		folder: true,
 		setup:  setupMatrix,
 	})
 }

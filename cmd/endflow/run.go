@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -29,6 +31,7 @@ type run struct {
 	outputs   pipeline.Outputs
 
 	shared   sharedFlags
+	folder   string // what -o names, if that is a folder
 	cancel   context.CancelCauseFunc
 	progress progress
 	summary  string
@@ -86,13 +89,19 @@ func (r *run) complete(action func(*run) error) (err error) {
 		}
 	}()
 	var stats io.Writer
-	if r.shared.stats != "" {
+	late := r.statsAwaitFolder()
+	if r.shared.stats != "" && !late {
 		if stats, err = r.create(r.shared.stats); err != nil {
 			return err
 		}
 	}
 	if err := action(r); err != nil {
 		return err
+	}
+	if late {
+		if stats, err = r.create(r.shared.stats); err != nil {
+			return err
+		}
 	}
 	if stats != nil {
 		if r.stats == nil {
@@ -114,6 +123,17 @@ func (r *run) complete(action func(*run) error) (err error) {
 		r.notice("%s", r.summary)
 	}
 	return nil
+}
+
+// statsAwaitFolder says whether --stats lies in the output folder, and the command has yet to make that.
+func (r *run) statsAwaitFolder() bool {
+	if isStdout(r.folder) || isStdout(r.shared.stats) {
+		return false
+	}
+	folder, _ := filepath.Abs(r.folder)
+	stats, _ := filepath.Abs(r.shared.stats)
+	_, err := os.Stat(folder)
+	return errors.Is(err, os.ErrNotExist) && filepath.Dir(stats) == folder
 }
 
 // notice prints a line on stderr. Any goroutine may call it.
@@ -171,7 +191,23 @@ func (r *run) create(path string) (io.Writer, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkExtension(path); err != nil {
+		return nil, err
+	}
 	return vitalWriter{w, r.cancel}, nil
+}
+
+// checkExtension refuses a name that promises a format which no command writes, since the next tool would trust it.
+func checkExtension(path string) error {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".bam", ".sam", ".cram":
+		return usagef("%s is a name for alignments, which endflow does not write: choose another extension", path)
+	case ".bw", ".bigwig", ".bb", ".bigbed":
+		return usagef("%s is a name for a binary track: write text, then run bedGraphToBigWig or bedToBigBed", path)
+	case ".bgz", ".bz2", ".xz", ".zst", ".zip":
+		return usagef("%s is a name for a compression that endflow does not write: use .gz, or pipe stdout to the compressor", path)
+	}
+	return nil
 }
 
 func isStdout(path string) bool { return path == "" || path == "-" }

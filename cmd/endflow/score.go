@@ -2,6 +2,7 @@ package main
 
 import (
 	"io"
+	"regexp"
 
 	"github.com/spf13/pflag"
 
@@ -22,6 +23,8 @@ func init() {
 		setup:  setUpScore,
 	})
 }
+
+var fastaName = regexp.MustCompile(`(?i)\.(fa|fna|fasta)(\.gz)?$`)
 
 func setUpScore(fs *pflag.FlagSet) func(*run) error {
 	opt := pipeline.DefaultScoreOptions()
@@ -52,6 +55,13 @@ func setUpScore(fs *pflag.FlagSet) func(*run) error {
 		if err := opt.Check(); err != nil {
 			return usagef("%v", err)
 		}
+		opt.TrimmedFormat, _ = annotation.FormatOf(*trim)
+		switch {
+		case opt.Genome == "" && opt.TrimmedFormat != "":
+			return usagef("--trim %s needs transcripts on a genome: add --genome or, for a FASTA assembly, end the name in .fa", *trim)
+		case opt.Genome != "" && fastaName.MatchString(*trim):
+			return usagef("--trim %s: transcripts on a genome go to .gtf, .gff3 or .bed, and 'endflow fasta' gives their sequences", *trim)
+		}
 		files := fileSet{run: r}
 		inputs := files.inputs(r.args)
 		opt.LengthsFrom = files.input(*lengths)
@@ -60,7 +70,6 @@ func setUpScore(fs *pflag.FlagSet) func(*run) error {
 		if files.err != nil {
 			return files.err
 		}
-		opt.TrimmedFormat, _ = annotation.FormatOf(*trim)
 		opt.TempDir, opt.Limits, opt.Warn = r.tmp, r.limits, r.notify
 		s, err := pipeline.Score(r.ctx, inputs[0], inputs[1:], out, opt)
 		r.summarise(s, "%d of %d reads or pairs fit the assembly; %d of %d transcripts have a negative impact",

@@ -40,6 +40,12 @@ func scoredSample(t *testing.T) (genome, truth, bam, sam string) {
 	return tempFile(t, "genome.fa", files[0].String()), files[1].String(), tempFile(t, "reads.bam", files[2].String()), files[3].String()
 }
 
+func TestScoreTrimsToTheKindOfItsAssembly(t *testing.T) {
+	dir := t.TempDir()
+	expect(t, misused, "'endflow fasta'", "", "score", "--genome", "genome.fa", "a.gtf", "reads.bam", "--trim", dir+"/trimmed.fa.gz")
+	expect(t, misused, "end the name in .fa", "", "score", "a.fa", "reads.bam", "--trim", dir+"/trimmed.gtf")
+}
+
 func TestScoreOnAGenome(t *testing.T) {
 	genome, truth, bam, sam := scoredSample(t)
 	padding := ""
