@@ -55,7 +55,9 @@ type member struct {
 // Matrix cuts the islands into frags, and folds the reads into classes over them.
 func (p *problem) Matrix() {
 	p.cutFrags()
-	f := folder{problem: p, index: map[uint64]int32{}}
+	guess := min(p.reads.Len(), 4*len(p.frags)) // classes
+	f := folder{problem: p, index: make(map[uint64]int32, guess)}
+	p.classes, p.runs = make([]class, 0, guess), make([]run, 0, 2*guess)
 	for r := range p.reads.All() {
 		if !r.Has(model.EndOnly) {
 			f.fold(r)

@@ -52,6 +52,7 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 		return nil
 	}
 	introns := c.trusted(junction.Tally(&l.Reads), depth)
+	depth.Release()
 	introns, group := c.connect(introns, islands)
 
 	builder = track.NewBuilder(l.Span)

@@ -70,7 +70,7 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 	if len(p.strands) > 1 && !p.Library.Stranded {
 		sites = p.sitesOn(model.Unstranded)
 	}
-	var bins []bin
+	bins := make([]bin, 0, min(p.reads.Len(), 256)+1)
 	scan := func(stretch model.Span) {
 		bins = bins[:0]
 		sum := ends.upTo.At(stretch.Start - 1)

@@ -83,13 +83,14 @@ func (p *problem) Cluster() {
 		for i := range p.strands {
 			view := &p.strands[i]
 			ends := p.fragmentEnds(view.strand, d)
-			found := slices.Clone(peaks[i])
+			found := append(make([]terminus, 0, len(peaks[i])+2*len(p.islands)), peaks[i]...)
 			found = p.addSteps(found, view, d, ends)
 			found = p.addEdges(found, view, d)
 			found = p.addValleys(found, view, d)
 			found = p.addGuideEnds(found, view, d)
 			slices.SortStableFunc(found, func(a, b terminus) int { return a.pos - b.pos })
 			p.scoreTermini(found, peaks[1-i], view, ends)
+			ends.upTo.Release()
 			for _, t := range found {
 				if t.needed || t.chance >= unlikelyEnd {
 					p.termini = append(p.termini, t)

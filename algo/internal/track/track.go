@@ -76,7 +76,10 @@ func (b *Builder) Track() Track {
 	for p := range b.pages {
 		n += bits.OnesCount64(b.pages[p].touched)
 	}
-	t := Track{make([]int32, 0, n), make([]step, 0, n)}
+	t := *released.Get().(*Track)
+	if cap(t.starts) < n || cap(t.starts) > spareRoom+2*n {
+		t = Track{make([]int32, 0, n), make([]step, 0, n)}
+	}
 	var last step
 	at := b.origin
 	for k, slot := range b.index {
@@ -177,6 +180,14 @@ func (t Track) Islands(s model.Span, maxGap int) (islands []model.Span) {
 	}
 	return islands
 }
+
+var released = sync.Pool{New: func() any { return new(Track) }}
+
+// spareRoom is the unused steps, beyond as many again as it needs, that a track may inherit.
+const spareRoom = 1024
+
+// Release lets a later track reuse t's memory. Neither t nor a copy of it may be used again.
+func (t Track) Release() { released.Put(&Track{t.starts[:0], t.steps[:0]}) }
 
 // Size is the bytes that t retains.
 func (t Track) Size() int { return 20 * cap(t.starts) }
