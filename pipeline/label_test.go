@@ -159,6 +159,7 @@ func TestLabelReads(t *testing.T) {
 		want    string // reads, parted by |
 		dropped string
 	}{
+		{"a named label with no bases", plain, "r_TAG=S20\t0\tc\t1001\t60\t50M\t*\t0\t0\t*\t*\n", "+ 1000-1050 S", ""},
 		{"M", plain, single(0, 1000, "20M2D8M1I20M"), ". 1000-1050", ""},
 		{"= and X", plain, single(0, 1000, "10=1X9=2D8=1I20="), ". 1000-1050", ""},
 		{"long deletion", plain, single(0, 1000, "20M15D20M"), ". 1000-1020..1035-1055", ""},

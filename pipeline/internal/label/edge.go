@@ -111,6 +111,8 @@ func (o *Observer) edgeAt(r *bam.Record, s side, offset, size int, long bool) ed
 		clip, inside = inside, clip
 	}
 	switch {
+	case o.length == 0 && o.trimmed && !o.hard[s]:
+		return 0 // no bases to doubt the label in the name by
 	case o.hard[s] || o.length == 0:
 		return longClip << clipShift
 	case clip == 0 && o.mayStart && inside > 0 && outward(r, s, offset, -1) == 'C':
