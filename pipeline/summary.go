@@ -134,10 +134,17 @@ func itemise[N int | int64 | float64](counts map[string]N) string {
 	return fmt.Sprintf("; %.0f dropped (%s)", float64(total), strings.Join(parts, ", "))
 }
 
+func numberOf(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}
+
 // String sums up in a few lines.
 func (s *Summary) String() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%d transcripts in %d genes\n", s.Transcripts, s.Genes)
+	fmt.Fprintf(&b, "%s in %s\n", numberOf(s.Transcripts, "transcript"), numberOf(s.Genes, "gene"))
 	fmt.Fprintf(&b, "  records  %d%s\n", s.Records, itemise(s.DroppedRecords))
 	if l := s.Labels; l.Starts+l.Ends+l.StartsMasked+l.EndsMasked > 0 {
 		fmt.Fprintf(&b, "  labels   %d starts (%d capped) and %d ends; %d and %d more masked\n", l.Starts, l.Caps, l.Ends, l.StartsMasked, l.EndsMasked)
