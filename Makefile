@@ -60,7 +60,7 @@ bench-docs: build $(READS)
 # Records the profile that later builds are optimised for.
 pgo: build $(READS)
 	for run in $$(seq $(COUNT)); do \
-		ENDFLOW_PROFILE=bin/pgo-$$run bin/endflow assemble --quiet "$(READS)" --genome "$(GENOME)" -o bin/pgo.gtf; \
+		GODEBUG=asyncpreemptoff=1 ENDFLOW_PROFILE=bin/pgo-$$run bin/endflow assemble --quiet "$(READS)" --genome "$(GENOME)" -o bin/pgo.gtf; \
 	done
 	$(GO) tool pprof -proto -output cmd/endflow/default.pgo bin/pgo-*.cpu
 	rm bin/pgo*

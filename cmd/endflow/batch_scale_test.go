@@ -6,27 +6,22 @@ import (
 	"fmt"
 	"io"
 	"os/exec"
-	"runtime"
+	"slices"
+	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/biogo/hts/bam"
 	"github.com/biogo/hts/sam"
 )
 
-// runConfined runs a batch with a hard limit of 64 open files, and gives its peak memory in MiB.
-func runConfined(t *testing.T, line string) int64 {
+// runConfined runs a batch with a hard limit of 64 open files, by way of the given wrapper if any.
+func runConfined(t *testing.T, line string, wrapper ...string) {
 	t.Helper()
-	cmd := exec.Command("sh", "-c", `ulimit -n 64 && exec "$0" batch `+line, program(t))
-	if output, err := cmd.CombinedOutput(); err != nil {
+	args := slices.Concat([]string{"-c", `ulimit -n 64 && exec "$@" batch ` + line, "sh"}, wrapper, []string{program(t)})
+	if output, err := exec.Command("sh", args...).CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
-	peak := int64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) >> 10 //nolint:unconvert // it has 32 bits on some systems
-	if runtime.GOOS == "darwin" {
-		peak >>= 10
-	}
-	return peak
 }
 
 func bamOf(t *testing.T, text string) string {
@@ -83,6 +78,10 @@ func TestBatchOfThousandsOfContigs(t *testing.T) {
 }
 
 func TestBatchOfManyBarcodesIsSparse(t *testing.T) {
+	// A direct child's peak starts from that of the test itself, so the child is measured by another program.
+	if exec.Command("time", "-f", "%M", "true").Run() != nil {
+		t.Skip("GNU time is not installed")
+	}
 	t.Chdir(t.TempDir())
 	const cells, geneCount = 50000, 5000 // as a dense matrix, 2 GB
 	var reads, genes strings.Builder
@@ -94,7 +93,12 @@ func TestBatchOfManyBarcodesIsSparse(t *testing.T) {
 		}
 	}
 	writeFiles(t, map[string]string{"all.sam": reads.String(), "genes.bed": genes.String()})
-	peak := runConfined(t, "-p 2 -r genes.bed --cell-tag CB -o out all.sam")
+	runConfined(t, "-p 2 -r genes.bed --cell-tag CB -o out all.sam", "time", "-f", "%M", "-o", "peak")
+	peak, err := strconv.Atoi(strings.TrimSpace(contentOf(t, "peak")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	peak >>= 10
 	t.Logf("peak %d MiB", peak)
 	if m := matrixOf(t, "out/genes"); len(m.cells) != cells || len(m.values) != 2*cells || peak > 1000 { // room for the race detector
 		t.Errorf("%d cells with %d entries in %d MiB", len(m.cells), len(m.values), peak)
