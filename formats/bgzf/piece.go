@@ -33,18 +33,26 @@ func (p *Piece) AppendTo(dst []byte) ([]byte, error) {
 	defer inflaters.Put(f)
 	dst = append(slices.Grow(dst, p.size), p.plain...)
 	for at := 0; at < len(p.blocks); {
-		header, size := blockSizes(p.blocks[at:])
-		block := p.blocks[at : at+size]
-		trailer := block[size-trailerBytes:]
-		data, err := f.Decode(block[header:size-trailerBytes], int(le.Uint32(trailer[4:])))
-		if err == nil && crc32.ChecksumIEEE(data) != le.Uint32(trailer) {
-			err = errors.New("wrong checksum")
+		var ends [inflate.Lanes]int
+		lanes := 0
+		for next := at; lanes < len(ends) && next < len(p.blocks); lanes++ {
+			header, size := blockSizes(p.blocks[next:])
+			block := p.blocks[next : next+size]
+			f.Load(lanes, block[header:size-trailerBytes], int(le.Uint32(block[size-4:])))
+			next += size
+			ends[lanes] = next
 		}
-		if err != nil {
-			return dst, damaged(p.offset+int64(at), err)
+		f.Run()
+		for lane, end := range ends[:lanes] {
+			data, err := f.Result(lane)
+			if err == nil && crc32.ChecksumIEEE(data) != le.Uint32(p.blocks[end-trailerBytes:]) {
+				err = errors.New("wrong checksum")
+			}
+			if err != nil {
+				return dst, damaged(p.offset+int64(at), err)
+			}
+			dst, at = append(dst, data...), end
 		}
-		dst = append(dst, data...)
-		at += size
 	}
 	return dst, nil
 }

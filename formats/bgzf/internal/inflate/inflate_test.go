@@ -2,9 +2,13 @@ package inflate
 
 import (
 	"bytes"
+	"cmp"
 	"compress/flate"
 	"io"
 	"math/rand/v2"
+	"os"
+	"slices"
+	"strconv"
 	"testing"
 )
 
@@ -36,18 +40,40 @@ func deflate(data []byte, level int) []byte {
 	return out.Bytes()
 }
 
-// agree checks that d and the standard library accept the same data and give the same bytes.
+// other keeps a second lane busy for longer than most streams, so that the kernel decodes all of them.
+var otherData = sample(rand.New(rand.NewPCG(3, 3)), MaxBytes)
+var other = deflate(otherData, flate.HuffmanOnly)
+
+// agree checks that d and the standard library accept the same data and give the same bytes,
+// for a stream alone and in each lane beside others.
 func agree(t *testing.T, d *Decoder, src []byte) {
 	t.Helper()
 	want, err := io.ReadAll(io.LimitReader(flate.NewReader(bytes.NewReader(src)), MaxBytes+1))
 	valid := err == nil && len(want) <= MaxBytes && len(src) <= MaxBytes
-	got, err := d.Decode(src, len(want))
-	if valid != (err == nil) || valid && !bytes.Equal(got, want) {
-		t.Fatalf("%d bytes that give %d: valid is %v, but got %d bytes and error %v", len(src), len(want), valid, len(got), err)
+	check := func(lane, size int) {
+		t.Helper()
+		got, err := d.Result(lane)
+		if (valid && size == len(want)) != (err == nil) || err == nil && !bytes.Equal(got, want) {
+			t.Fatalf("%d bytes that give %d, taken for %d in lane %d: valid is %v, but got %d bytes and error %v",
+				len(src), len(want), size, lane, valid, len(got), err)
+		}
 	}
-	for _, size := range []int{len(want) - 1, len(want) + 1} {
-		if _, err := d.Decode(src, size); valid && err == nil {
-			t.Fatalf("%d bytes were taken for %d", len(want), size)
+	d.Load(0, src, len(want))
+	d.Run()
+	check(0, len(want))
+	for lane := range Lanes {
+		next, last, wrongSize := (lane+1)%Lanes, (lane+2)%Lanes, len(want)+[]int{-1, 1, 0}[lane]
+		d.Load(lane, src, len(want))
+		d.Load(next, other, len(otherData))
+		if d.Load(last, src, wrongSize); !valid {
+			wrongSize = -1
+			d.Load(last, nil, 0)
+		}
+		d.Run()
+		check(lane, len(want))
+		check(last, wrongSize)
+		if got, err := d.Result(next); err != nil || !bytes.Equal(got, otherData) {
+			t.Fatalf("lane %d spoilt its neighbour: %v", lane, err)
 		}
 	}
 }
@@ -74,4 +100,32 @@ func FuzzDecode(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, src []byte) { agree(t, d, src) })
+}
+
+// BenchmarkLanes inflates the first blocks of a BAM file ($READS, or the demo's), one at a time and side by side.
+func BenchmarkLanes(b *testing.B) {
+	file, err := os.ReadFile(cmp.Or(os.Getenv("READS"), "../../../../testdata/demo/cell.bam"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	var blocks [][]byte
+	total := 0
+	for len(file) > 0 && len(blocks) < 300 {
+		size := int(le.Uint16(file[16:])) + 1
+		blocks, file, total = append(blocks, file[18:size]), file[size:], total+int(le.Uint32(file[size-4:]))
+	}
+	for lanes := 1; lanes <= Lanes; lanes++ {
+		b.Run(strconv.Itoa(lanes), func(b *testing.B) {
+			d := new(Decoder)
+			b.SetBytes(int64(total))
+			for b.Loop() {
+				for group := range slices.Chunk(blocks, lanes) {
+					for lane, block := range group {
+						d.Load(lane, block[:len(block)-8], int(le.Uint32(block[len(block)-4:])))
+					}
+					d.Run()
+				}
+			}
+		})
+	}
 }

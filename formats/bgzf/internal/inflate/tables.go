@@ -2,27 +2,45 @@ package inflate
 
 import "math/bits"
 
-// An entry says what the next bits of input mean:
+// An entry says what the next bits of input mean. From its lowest byte up, in the table of lengths:
 //
-//	bits  0-5   how many to take, extra bits included; for a link, how many index its table
-//	bits  8-13  the length of the code alone
-//	bits 16-31  a literal, the base of a length or distance, or where a link's table is
+//	a literal         isLiteral + bits, the byte, 0,    0
+//	a short length    0,                0,        bits, the length; the bits include its extra ones
+//	any other length  0,                base - 3, bits, isRare + extra bits
+//	a link            0,                two for where its table is, isRare + isLink + that table's bits
+//
+// and in the table of distances:
+//
+//	a distance        bits,                              extra bits,  two for the base
+//	a link            isDistanceLink + its table's bits, where it is, 0, 0
+//
+// So the kernel can take an entry for a literal and then for a short length: as what it is not, it does nothing.
 type entry uint32
 
 const (
-	isLink    entry = 1 << 6  // to a second table, for a long code
-	isEnd     entry = 1 << 7  // of the block
-	isRare    entry = 1 << 15 // a link, the end, or a code that must not occur
-	isLiteral entry = 1 << 14
+	isLiteral entry = 1 << 6
+	isRare    entry = 1 << 31
+	isLink    entry = 1 << 30 // to a second table, for a long code
+	isEnd     entry = 1 << 29 // of the block
+	isInvalid entry = 1 << 28
+
+	isDistanceLink entry = 1 << 7
+
+	// shortMatch is the longest match that the kernel copies without a loop.
+	shortMatch = 64
 )
 
-// value adds a length's or distance's extra bits to its base.
-func (e entry) value(bits uint64) int {
-	return int(e>>16) + int(bits&(1<<(e&63)-1)>>(e>>8&63))
-}
+// field is the n bits that follow the first skip.
+func field(bits uint64, skip, n entry) int { return int(bits >> (skip & 63) & (1<<(n&15) - 1)) }
 
-// follow gives the index that a link leads to.
-func (e entry) follow(bits uint64) uint { return uint(e>>16) + uint(bits&(1<<(e&63)-1)) }
+// An alphabet says how to make one of the tables.
+type alphabet struct {
+	tableBits int
+	meanings  []entry // of the symbols, lacking only their codes' lengths
+	lowBytes  int     // the symbols before this have that length in their lowest byte
+	invalid   entry
+	link      func(at, bits int) entry
+}
 
 const (
 	maxCodeBits = 15
@@ -39,28 +57,37 @@ const (
 	endSymbol                            = 256
 )
 
-// What each symbol means, as an entry that lacks only its code's length.
-var lengthSymbols, distanceSymbols, headerSymbols = symbols()
+var lengthAlphabet, distanceAlphabet, headerAlphabet = alphabets()
 
-func symbols() (lengths [maxLengthSymbols]entry, distances [maxDistanceSymbols]entry, header [len(headerOrder)]entry) {
+func alphabets() (lengths, distances, header alphabet) {
+	lengths = alphabet{tableBits: lengthBits, lowBytes: endSymbol, invalid: isRare | isInvalid}
+	lengths.link = func(at, bits int) entry { return isRare | isLink | entry(bits<<24|at<<8) }
 	for s := range entry(endSymbol) {
-		lengths[s] = isLiteral | s<<16
+		lengths.meanings = append(lengths.meanings, isLiteral|s<<8)
 	}
-	lengths[endSymbol] = isRare | isEnd
+	lengths.meanings = append(lengths.meanings, isRare|isEnd)
 	for s, base := 0, 3; s < 28; s++ {
 		extra := max(0, s/4-1)
-		lengths[endSymbol+1+s] = entry(base<<16 | extra)
+		if extra == 0 {
+			lengths.meanings = append(lengths.meanings, entry(base<<24))
+		} else {
+			lengths.meanings = append(lengths.meanings, isRare|entry(extra<<24|(base-3)<<8))
+		}
 		base += 1 << extra
 	}
-	lengths[285], lengths[286], lengths[287] = 258<<16, isRare, isRare
+	lengths.meanings = append(lengths.meanings, isRare|(258-3)<<8, lengths.invalid, lengths.invalid)
+
+	distances = alphabet{tableBits: distanceBits, lowBytes: maxDistanceSymbols, meanings: make([]entry, maxDistanceSymbols)}
+	distances.link = func(at, bits int) entry { return isDistanceLink | entry((at-1<<distanceBits)<<8|bits) }
 	for s, base := 0, 1; s < 30; s++ {
 		extra := max(0, s/2-1)
-		distances[s] = entry(base<<16 | extra)
+		distances.meanings[s] = entry(base<<16 | extra<<8)
 		base += 1 << extra
 	}
-	distances[30], distances[31] = isRare, isRare
-	for s := range header {
-		header[s] = entry(s << 16)
+
+	header = alphabet{tableBits: headerBits, lowBytes: len(headerOrder), invalid: isRare}
+	for s := range headerOrder {
+		header.meanings = append(header.meanings, entry(s<<16))
 	}
 	return lengths, distances, header
 }
@@ -79,7 +106,7 @@ var fixedLengths = func() (lengths [maxLengthSymbols + maxDistanceSymbols]uint8)
 var headerOrder = [...]uint8{16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15}
 
 // readCodes reads the codes of a dynamic block.
-func (d *Decoder) readCodes() bool {
+func (d *lane) readCodes() bool {
 	split := 257 + d.take(5)
 	total := split + 1 + d.take(5)
 	var header [len(headerOrder)]uint8
@@ -87,48 +114,68 @@ func (d *Decoder) readCodes() bool {
 		header[s] = uint8(d.take(3))
 	}
 	var table [1 << headerBits]entry
-	if split > maxLengthSymbols-2 || total-split > maxDistanceSymbols-2 || !build(table[:], headerBits, header[:], headerSymbols[:]) {
+	var ends codeEnds
+	if split > maxLengthSymbols-2 || total-split > maxDistanceSymbols-2 || !headerAlphabet.build(table[:], header[:], &ends) {
 		return false
 	}
-	var lengths [maxLengthSymbols + maxDistanceSymbols]uint8
-	for n := 0; n < total; {
-		d.bits, d.held, d.read = d.refill(d.bits, d.held, d.read)
-		e := table[d.bits%(1<<headerBits)]
-		d.bits, d.held = d.bits>>(e&63), d.held-uint32(e)
-		switch s := uint8(e >> 16); {
+	var lengths [maxLengthSymbols + maxDistanceSymbols + 8]uint8 // padded for whole words
+	input, held, read, n := d.bits, d.held, d.read, 0
+	for n < total {
+		input, held, read = d.refill(input, held, read)
+		e := table[input%(1<<headerBits)]
+		input, held = input>>(e&63), held-uint32(e)
+		s := e >> 16
+		switch {
+		case s < 16:
+			lengths[n] = uint8(s)
+			n++
 		case e&isRare != 0 || s == 16 && n == 0:
 			return false
-		case s < 16:
-			lengths[n] = s
-			n++
-		case s == 16:
-			for range 3 + d.take(2) {
-				lengths[n] = lengths[n-1]
-				if n++; n > total {
-					return false
-				}
-			}
+		case s == 16: // the last length again
+			times := 3 + int(input&3)
+			le.PutUint64(lengths[n:], uint64(lengths[n-1])*0x010101010101&(1<<(8*times)-1))
+			input, held, n = input>>2, held-2, n+times
 		case s == 17:
-			n += 3 + d.take(3)
+			input, held, n = input>>3, held-3, n+3+int(input&7)
 		default:
-			n += 11 + d.take(7)
-		}
-		if n > total {
-			return false
+			input, held, n = input>>7, held-7, n+11+int(input&127)
 		}
 	}
-	return d.setCodes(lengths[:total], split)
+	d.bits, d.held, d.read = input, held, read
+	return n == total && d.setCodes(lengths[:total], split)
 }
 
 // setCodes takes the code lengths of both alphabets, of which the distances' begin at split.
-func (d *Decoder) setCodes(lengths []uint8, split int) bool {
-	return build(d.lengths[:], lengthBits, lengths[:split], lengthSymbols[:]) &&
-		build(d.distances[:], distanceBits, lengths[split:], distanceSymbols[:])
+func (d *lane) setCodes(lengths []uint8, split int) bool {
+	var ends codeEnds
+	if !distanceAlphabet.build(d.distances[:], lengths[split:], &ends) || !lengthAlphabet.build(d.lengths[:], lengths[:split], &ends) {
+		return false
+	}
+	// Where the extra bits of a length are within the index too, each of their values gets its own entry.
+	for s := split - 1; s > endSymbol; s-- {
+		n, e := int(lengths[s]&maxCodeBits), lengthAlphabet.meanings[s]
+		ends[n] -= 1 << (16 - n)
+		extra, base := int(e>>24&15), int(e>>8&255)+3
+		if n == 0 || e&isRare == 0 || extra == 0 || n+extra > lengthBits {
+			continue
+		}
+		code, stride := int(bits.Reverse16(ends[n])), 1<<((n+extra)&15)
+		for value := range min(1<<extra, shortMatch+1-base) {
+			e := entry((base+value)<<24 | (n+extra)<<16)
+			for i := code | value<<n; i <= lengthMask; i += stride {
+				d.lengths[i&lengthMask] = e
+			}
+		}
+	}
+	return true
 }
+
+// codeEnds holds, for each length up to a table's bits, the code after the last one, in the highest bits.
+type codeEnds [maxCodeBits + 1]uint16
 
 // build fills table for the canonical code with the given lengths, or reports that there is none.
 // As in zlib, a code may leave patterns unused only if it is empty or a single bit.
-func build(table []entry, tableBits int, lengths []uint8, meanings []entry) bool {
+func (a *alphabet) build(table []entry, lengths []uint8, ends *codeEnds) bool {
 	var count, next [maxCodeBits + 2]int
 	for _, n := range lengths {
 		count[n&maxCodeBits]++
@@ -144,22 +191,29 @@ func build(table []entry, tableBits int, lengths []uint8, meanings []entry) bool
 	}
 	var sorted [maxLengthSymbols]entry
 	next[0] = coded
-	for s, n := range lengths {
-		sorted[next[n&maxCodeBits]] = meanings[s]
-		next[n&maxCodeBits]++
+	place := func(lengths []uint8, meanings []entry, unit entry) {
+		for s, e := range meanings[:len(lengths)] {
+			n := lengths[s] & maxCodeBits
+			sorted[next[n]] = e + unit*entry(n)
+			next[n]++
+		}
 	}
+	low := min(len(lengths), a.lowBytes)
+	place(lengths[:low], a.meanings, 1)
+	place(lengths[low:], a.meanings[low:], 1<<16)
 
 	// Input is read lowest bit first, so codes are reversed, and the table for codes
 	// one bit longer starts as two copies of the last.
-	rest, code := sorted[:coded], uint16(0)
-	table[0] = isRare
+	rest, code, tableBits := sorted[:coded], uint16(0), a.tableBits
+	table[0] = a.invalid
 	for n := 1; n <= tableBits; n++ {
 		copy(table[1<<(n-1):], table[:1<<(n-1)])
+		step := uint16(1) << (16 - n)
 		for _, e := range rest[:count[n]] {
-			table[bits.Reverse16(code)] = e + entry(n<<8|n)
-			code += 1 << (16 - n)
+			table[bits.Reverse16(code)] = e
+			code += step
 		}
-		rest = rest[count[n]:]
+		rest, ends[n] = rest[count[n]:], code
 	}
 
 	free, second, secondBits := 1<<tableBits, 0, 0
@@ -172,10 +226,10 @@ func build(table []entry, tableBits int, lengths []uint8, meanings []entry) bool
 					secondBits++
 				}
 				second, free = free, free+1<<secondBits
-				table[reversed] = isRare | isLink | entry(second<<16|secondBits)
+				table[reversed] = a.link(second, secondBits)
 			}
 			for i := reversed >> tableBits; i < 1<<secondBits; i += 1 << own {
-				table[second+i] = rest[0] + entry(own<<8|own)
+				table[second+i] = rest[0]
 			}
 			rest, code = rest[1:], code+1<<(16-n)
 		}
