@@ -66,16 +66,21 @@ func Parse(b []byte, contigs int) (Record, error) {
 		return r.refuse("names a contig that the header does not list")
 	}
 	for at := tagsAt; at < len(b); {
-		n := fixedTagSize(b[at:])
-		if n == 0 {
-			if n = longTagSize(b[at:]); n == 0 {
-				return r.refuse("has a malformed tag %q", b[at:min(at+2, len(b))])
+		end := 0
+		if at+3 < len(b) {
+			if b[at+2] == 'C' {
+				at += byteTagSize
+				continue
 			}
-			if string(b[at:at+3]) == "CGB" && b[at+3]|0x20 == 'i' && r.hasStandIn() {
-				r.cigarAt, r.cigarEnd = uint32(at+8), uint32(at+n)
-			}
+			end = tagEnd(b, at)
 		}
-		at += n
+		if end == 0 {
+			return r.refuse("has a malformed tag %q", b[at:min(at+2, len(b))])
+		}
+		if b[at+2] == 'B' && string(b[at:at+2]) == "CG" && b[at+3]|0x20 == 'i' && r.hasStandIn() {
+			r.cigarAt, r.cigarEnd = uint32(at+8), uint32(end)
+		}
+		at = end
 	}
 	onRead, onContig, ok := r.Cigar().lengths()
 	switch {

@@ -3,6 +3,7 @@ package bam
 import (
 	"bytes"
 	"iter"
+	"math/bits"
 )
 
 // A Tag is a view of one optional field.
@@ -11,15 +12,15 @@ type Tag struct{ b []byte }
 // Tags yields the record's optional fields in one pass.
 func (r Record) Tags() iter.Seq[Tag] {
 	return func(yield func(Tag) bool) {
-		for b := r.b[r.tagsAt():]; len(b) > 0; {
-			n := fixedTagSize(b)
-			if n == 0 {
-				n = longTagSize(b)
+		for b, at := r.b, r.tagsAt(); at+3 < len(b); {
+			end := at + byteTagSize
+			if b[at+2] != 'C' {
+				end = tagEnd(b, at)
 			}
-			if !yield(Tag{b[:n]}) {
+			if !yield(Tag{b[at:end]}) {
 				return
 			}
-			b = b[n:]
+			at = end
 		}
 	}
 }
@@ -86,31 +87,32 @@ func integer(kind byte, b []byte) (int, bool) {
 // valueBytes is the size of each type of fixed width.
 var valueBytes = [256]uint8{'A': 1, 'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I': 4, 'f': 4, 'd': 8}
 
-// fixedTagSize is the size of the tag that opens b if it holds one number or character, and otherwise 0.
-func fixedTagSize(b []byte) int {
-	if len(b) > 3 {
-		if b[2] == 'C' { // as most are; a branch lets the processor run on to the next tag
-			return 4
-		}
-		if n := 3 + int(valueBytes[b[2]]); n > 3 && n <= len(b) {
-			return n
-		}
-	}
-	return 0
-}
+// byteTagSize is the size of a tag of type C. Most are, and testing for it lets the processor run on to the next.
+const byteTagSize = 4
 
-// longTagSize is the size of the string or array tag that opens b, or 0 if it is malformed.
-func longTagSize(b []byte) int {
+// tagEnd is where the tag at an offset of a record ends, or 0 if it is malformed. At least four bytes must be left.
+func tagEnd(b []byte, at int) int {
+	kind, value := b[at+2], at+3
 	switch {
-	case len(b) < 4:
-	case b[2] == 'Z' || b[2] == 'H':
-		if n := bytes.IndexByte(b[3:], 0); n >= 0 {
-			return n + 4
+	case kind == 'Z' || kind == 'H':
+		// Most strings end within a word. The record is longer than one, so the word can be moved back to fit.
+		const ones = 0x0101010101010101
+		from := min(value, len(b)-8)
+		word := ^(^le.Uint64(b[from:from+8]) >> (8 * (value - from) & 63))
+		if zeros := (word - ones) &^ word & (0x80 * ones); zeros != 0 {
+			return value + bits.TrailingZeros64(zeros)/8 + 1
 		}
-	case b[2] == 'B' && len(b) >= 8 && valueBytes[b[3]] != 0:
-		if n := 8 + int(valueBytes[b[3]])*int(le.Uint32(b[4:])); n <= len(b) {
-			return n
+		if n := bytes.IndexByte(b[value:], 0); n >= 0 {
+			return value + n + 1
 		}
+	case kind == 'B':
+		if value+5 <= len(b) && valueBytes[b[value]] != 0 {
+			if end := value + 5 + int(valueBytes[b[value]])*int(le.Uint32(b[value+1:])); end <= len(b) {
+				return end
+			}
+		}
+	case valueBytes[kind] != 0 && value+int(valueBytes[kind]) <= len(b):
+		return value + int(valueBytes[kind])
 	}
 	return 0
 }

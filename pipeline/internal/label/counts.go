@@ -43,6 +43,10 @@ type Labels struct {
 }
 
 func (l *Labels) count(m model.Marks) {
+	if m&(model.StartLabel|model.CapLabel|model.EndLabel|model.StartMasked|model.EndMasked) == 0 {
+		l.Reads++
+		return
+	}
 	bit := func(mark model.Marks) int64 { return int64(m & mark / mark) }
 	l.add(Labels{1, bit(model.StartLabel), bit(model.CapLabel), bit(model.EndLabel), bit(model.StartMasked), bit(model.EndMasked)})
 }

@@ -3,42 +3,43 @@ package label
 import (
 	"fmt"
 	"iter"
-	"maps"
 	"math"
 )
 
 const (
 	// maxWaiting caps the mates that wait for their partners, at about 20 MB.
 	maxWaiting = 1 << 18
-	// sweepBits sets how often, in bases, mates whose partners never came are let go.
-	sweepBits = 14
 	// batchWords is the size at which a batch is sent on: smaller ones cost more to hand over than to resolve.
 	batchWords = 28 << 10
+	// mostWords is the size at which a batch is cut even among reads that start together, as an amplicon's do.
+	mostWords = 512 << 10
 )
 
-// A joiner puts mates side by side. What it lets go unjoined depends on positions
-// alone, never on where batches end or on the order of ties.
+// A joiner holds each read back until its mate's place is reached, so that both leave in one batch
+// and can be matched in parallel. What it lets go unjoined depends on positions alone, never on where
+// batches end or on the order of ties.
 type joiner struct {
 	run  *Run
 	out  *Notes
 	emit func() error
 
 	contig, pos int
-	limit       int
-	waiting     waitingRoom
-	lastWait    int          // the start of the newest note in waiting
-	crowd       int          // waiting before pos, and come to wait at pos
-	refused     map[int]bool // positions whose mates found the window full
+	limit, most int // maxWaiting and mostWords
+	shelves     shelves
+	near        int          // notes that wait in out, since their mates start in the same drawer
+	carried     int          // words of out that the last cut left there
+	lastWait    int          // the start of the newest note to wait
+	refused     map[int]bool // positions whose mates found no room
 }
 
 // Join looks ahead to detect the library, then passes the notes on with mates
-// side by side, one contig to a batch.
+// in the same batch, one contig to a batch.
 func Join(run *Run, in iter.Seq[*Notes], out *Notes, emit func() error) error {
 	if err := run.Check(); err != nil {
 		return err
 	}
 	run.Protocol, _ = ParseProtocol(string(run.Protocol))
-	j := &joiner{run: run, out: out, emit: emit, contig: -1, limit: maxWaiting}
+	j := &joiner{run: run, out: out, emit: emit, contig: -1, limit: maxWaiting, most: mostWords}
 	return j.join(in)
 }
 
@@ -55,63 +56,53 @@ func (j *joiner) join(in iter.Seq[*Notes]) error {
 }
 
 func (j *joiner) add(words []uint32) error {
-	j.waiting.warm(words)
 	for len(words) > 0 {
 		n := firstNote(words)
 		words = words[len(n):]
-		if n.contig() != j.contig {
+		h := n.head()
+		if int(h[atContig]) != j.contig {
 			if err := j.closeContig(); err != nil {
 				return err
 			}
-			j.contig, j.pos = n.contig(), -1
+			j.contig, j.pos, j.lastWait = n.contig(), -1, -1
+			clear(j.refused)
 		}
-		if start := n.start(); start != j.pos {
-			crossed := start>>sweepBits != j.pos>>sweepBits
-			if j.pos = start; crossed {
-				j.sweep()
+		start, mateStart, was := int(h[atStart]), int(h[atMateStart]), j.pos
+		j.pos = start
+		if start>>drawerBits != was>>drawerBits {
+			if j.near, j.carried = 0, 0; len(j.out.words) >= batchWords {
+				if err := j.flush(start); err != nil {
+					return err
+				}
 			}
-			j.crowd = j.waiting.live
-		}
-		if n.has(awaits) {
-			j.pair(n)
-		} else {
-			j.pass(n)
-		}
-		if len(j.out.words) >= batchWords {
-			if err := j.flush(); err != nil {
+			j.out.words = j.shelves.release(j.out.words, start)
+		} else if len(j.out.words) >= j.most+2*j.carried {
+			if err := j.cut(); err != nil {
 				return err
 			}
 		}
+		switch {
+		case !n.has(awaits):
+		case mateStart <= start:
+			if len(j.refused) > 0 && mateStart < start && j.refused[mateStart] {
+				n.halve()
+			}
+		case j.shelves.live+j.near >= j.limit || len(j.refused) > 0 && j.refused[start]:
+			j.refuse()
+			n.halve()
+		case mateStart>>drawerBits == start>>drawerBits:
+			j.near, j.lastWait = j.near+1, start
+		default:
+			j.shelves.file(n)
+			j.lastWait = start
+			continue
+		}
+		j.out.words = append(j.out.words, n...)
 	}
 	return nil
 }
 
-func (j *joiner) pass(n note) { j.out.words = append(j.out.words, n...) }
-
-func (j *joiner) pair(n note) {
-	if n.mateStart() > j.pos {
-		if j.crowd++; j.crowd > j.limit {
-			j.refuse()
-			n.set(halved)
-			j.pass(n)
-			return
-		}
-	} else if mate := j.waiting.takeMate(n); mate != nil {
-		mate.set(joined)
-		j.pass(mate)
-		j.pass(n)
-		return
-	}
-	if n.mateStart() >= j.pos {
-		j.waiting.add(n)
-		j.lastWait = j.pos
-		return
-	}
-	if j.refused[n.mateStart()] {
-		n.set(halved)
-	}
-	j.pass(n)
-}
+func (n note) halve() { n[atFlags] = uint32(noteFlags(n[atFlags])&^awaits | halved) }
 
 // refuse lets go all the mates at this position, so that it does not matter which came first.
 func (j *joiner) refuse() {
@@ -126,38 +117,43 @@ func (j *joiner) refuse() {
 	if j.refused[j.pos] = true; j.lastWait != j.pos {
 		return
 	}
-	j.waiting.dismiss(func(n note) bool {
-		here := n.start() == j.pos && n.mateStart() > j.pos
-		if here {
-			n.set(halved)
-			j.pass(n)
+	j.out.words = j.shelves.recall(j.out.words, j.pos)
+	for n := range eachNote(j.out.words) {
+		if n.has(awaits) && n.start() == j.pos && n.mateStart() > j.pos {
+			if n.halve(); n.mateStart()>>drawerBits == j.pos>>drawerBits {
+				j.near--
+			}
 		}
-		return here
-	})
+	}
 }
 
-// sweep lets go the mates whose partners should have come by now.
-func (j *joiner) sweep() {
-	j.waiting.dismiss(func(n note) bool {
-		overdue := n.mateStart() < j.pos
-		if overdue {
-			j.pass(n)
+// cut sends on all of out but the notes whose mates may still come.
+func (j *joiner) cut() error {
+	var sent, kept []uint32
+	frontier := j.pos
+	new(matcher).match(j.out.words, func(a, b note) {
+		if b == nil && a.has(awaits) && a.mateStart() >= j.pos {
+			kept, frontier = append(kept, a...), min(frontier, a.start())
+		} else {
+			sent = append(append(sent, a...), b...)
 		}
-		return overdue
 	})
-	maps.DeleteFunc(j.refused, func(pos int, _ bool) bool { return pos+j.run.maxIntron() < j.pos })
+	j.out.words = sent
+	err := j.flush(frontier)
+	j.out.words, j.carried = append(j.out.words, kept...), len(kept)
+	return err
 }
 
-func (j *joiner) flush() error {
+// flush sends out on. Apart from those on the shelves, no later note starts before frontier.
+func (j *joiner) flush(frontier int) error {
 	if len(j.out.words) == 0 {
 		return nil
 	}
-	j.out.contig, j.out.frontier = j.contig, j.waiting.firstStart(j.pos)
+	j.out.contig, j.out.frontier = j.contig, j.shelves.firstStart(frontier)
 	return j.emit()
 }
 
 func (j *joiner) closeContig() error {
-	j.pos = math.MaxInt
-	j.sweep()
-	return j.flush()
+	j.out.words = j.shelves.release(j.out.words, math.MaxInt)
+	return j.flush(math.MaxInt)
 }

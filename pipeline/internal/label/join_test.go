@@ -45,25 +45,24 @@ func pairs(n, length int, seed uint64) (notes []note) {
 func joinAll(t *testing.T, run *Run, notes []note, batch, limit int) (fates []string, most int) {
 	t.Helper()
 	fates = make([]string, len(notes))
-	j := &joiner{run: run, out: new(Notes), contig: -1, limit: limit}
+	j := &joiner{run: run, out: new(Notes), contig: -1, limit: limit, most: 40 * batch}
 	frontier := 0
 	j.emit = func() error {
-		var first note
-		for n := range eachNote(j.out.words) {
-			switch id := n[atErrors]; {
-			case n.start() < frontier:
-				t.Fatalf("a note at %d is behind the frontier at %d", n.start(), frontier)
-			case n.has(joined):
-				first = n
-			case first != nil && first[atErrors] == id:
-				fates[id], first = fates[id]+"j", nil
-			case n.has(halved):
+		new(matcher).match(j.out.words, func(a, b note) {
+			switch id := a[atErrors]; {
+			case a.start() < frontier:
+				t.Fatalf("a note at %d is behind the frontier at %d", a.start(), frontier)
+			case b != nil && b[atErrors] == id && b.start() >= a.start():
+				fates[id] += "j"
+			case b != nil:
+				t.Fatalf("pair %d was joined wrongly", id)
+			case a.has(halved):
 				fates[id] += "h"
 			default:
 				fates[id] += "w"
 			}
-		}
-		frontier, most = j.out.frontier, max(most, j.waiting.live)
+		})
+		frontier, most = j.out.frontier, max(most, j.shelves.live)
 		j.out.Reset()
 		return nil
 	}
@@ -87,9 +86,9 @@ func joinAll(t *testing.T, run *Run, notes []note, batch, limit int) (fates []st
 	return fates, most
 }
 
-// The deeper case also outgrows what the look-ahead holds in memory.
+// The deeper cases also outgrow what the look-ahead holds in memory, and what one batch does.
 func TestEveryMateFindsItsPartner(t *testing.T) {
-	for _, size := range [][2]int{{40_000, 1000}, {5000, 5_000_000}} {
+	for _, size := range [][2]int{{40_000, 1000}, {20_000, 3}, {5000, 5_000_000}} {
 		fates, _ := joinAll(t, testRun(t), pairs(size[0], size[1], 1), 300, maxWaiting)
 		for id, fate := range fates[:size[0]] {
 			if want := map[bool]string{true: "w", false: "j"}[id%10 == 0]; fate != want {

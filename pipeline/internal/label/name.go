@@ -13,18 +13,44 @@ func mix(h, x uint64) uint64 {
 
 // hash is the same in every run, unlike the standard library's fast ones: samples are drawn by it.
 func hash(b []byte) uint64 {
-	h := uint64(len(b))
+	h, _ := hashName(b)
+	return h
+}
+
+// hashName gives the hash of a name, and whether it may have a field with a value: an = before its last byte.
+func hashName(b []byte) (h uint64, fields bool) {
+	h = uint64(len(b))
 	if len(b) < 8 {
 		for _, c := range b {
 			h = h<<8 | uint64(c)
 		}
-		return mix(h, 0)
+		return mix(h, 0), true
 	}
+	const ones = 0x0101010101010101
+	equals := func(word uint64) uint64 { word ^= '=' * ones; return (word - ones) &^ word }
 	last := binary.LittleEndian.Uint64(b[len(b)-8:])
-	for h = mix(h, 0); len(b) > 8; b = b[8:] {
-		h = mix(h, binary.LittleEndian.Uint64(b))
+	seen := equals(last << 8)
+	h = mix(h, 0)
+	for i := 0; i < len(b)-8; i += 8 {
+		word := binary.LittleEndian.Uint64(b[i : i+8])
+		h, seen = mix(h, word), seen|equals(word)
 	}
-	return mix(h, last)
+	return mix(h, last), seen&(0x80*ones) != 0
+}
+
+// A field's name is read as a word, in lower case.
+const (
+	lowerCase = 0x20202000
+	tagField  = '_' | 't'<<8 | 'a'<<16 | 'g'<<24
+	umiField  = '_' | 'u'<<8 | 'm'<<16 | 'i'<<24
+)
+
+// bareTag is parseName for a name with no values, as most have.
+func bareTag(name []byte) noteFlags {
+	if n := len(name); n >= 5 && name[n-1] == '=' && binary.LittleEndian.Uint32(name[n-5:])|lowerCase == tagField {
+		return tagged
+	}
+	return 0
 }
 
 // fragmentName is a read's name without the /1 or /2 that some tools leave on mates.
@@ -53,9 +79,8 @@ func parseName(name []byte) (flags noteFlags, umi []byte) {
 		if len(key) < 4 {
 			continue
 		}
-		const lowerCase = 0x20202000
 		switch binary.LittleEndian.Uint32(key) | lowerCase {
-		case '_' | 't'<<8 | 'a'<<16 | 'g'<<24:
+		case tagField:
 			flags = tagged
 			for _, c := range value {
 				switch c {
@@ -65,7 +90,7 @@ func parseName(name []byte) (flags noteFlags, umi []byte) {
 					flags |= namedEnd
 				}
 			}
-		case '_' | 'u'<<8 | 'm'<<16 | 'i'<<24:
+		case umiField:
 			umi = value
 		}
 	}

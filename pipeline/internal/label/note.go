@@ -49,7 +49,6 @@ const (
 	lengthy                          // searched for noisy adapters
 	flanked                          // has the bases around its gaps
 	ready                            // came with its labels
-	joined                           // the next note is its mate
 )
 
 const splicedBit = 1 << 31
@@ -65,32 +64,28 @@ func (n note) blocks() int          { return int(n[atBlocks]) }
 func (n note) wide(at int) uint64   { return uint64(n[at]) | uint64(n[at+1])<<32 }
 func (n note) edges() [2]edge       { return [2]edge{edge(n[atLeft]), edge(n[atRight])} }
 
+// head spares the checks of bounds where many of its words are used.
+func (n note) head() *[noteHead]uint32 { return (*[noteHead]uint32)(n) }
+
 // tail is the words after the blocks.
 func (n note) tail() note { return n[noteHead+2*n.blocks():] }
 
 // strand is that of read 1, or of a single read.
 func (n note) strand() model.Strand {
-	if n.has(reversed) {
-		return model.Minus
-	}
-	return model.Plus
+	return model.Plus - 2*model.Strand(noteFlags(n[atFlags])/reversed&1)
 }
 
-func (n note) told() model.Strand {
-	switch {
-	case n.has(toldPlus):
-		return model.Plus
-	case n.has(toldMinus):
-		return model.Minus
-	}
-	return model.Unstranded
+func (n note) told() model.Strand { return noteFlags(n[atFlags]).told() }
+
+func (f noteFlags) told() model.Strand {
+	return model.Strand(f/toldPlus&1) - model.Strand(f/toldMinus&1)
 }
 
 func toldFlag(s model.Strand) noteFlags { return [3]noteFlags{toldMinus, 0, toldPlus}[s+1] }
 
 func (n note) appendBlocks(dst []model.Block) []model.Block {
-	for w := n[noteHead : noteHead+2*n.blocks()]; len(w) >= 2; w = w[2:] {
-		dst = append(dst, model.Block{Span: model.Span{Start: int(w[0] &^ splicedBit), End: int(w[1])}, Spliced: w[0]&splicedBit != 0})
+	for i := noteHead + 1; i < noteHead+2*n.blocks(); i += 2 {
+		dst = append(dst, model.Block{Span: model.Span{Start: int(n[i-1] &^ splicedBit), End: int(n[i])}, Spliced: n[i-1]&splicedBit != 0})
 	}
 	return dst
 }
@@ -129,14 +124,23 @@ func eachNote(words []uint32) iter.Seq[note] {
 	}
 }
 
+// grow adds a note with room for its blocks, and a head that is blank but for the sizes.
+func (ns *Notes) grow(blocks int) note {
+	at, size := len(ns.words), noteHead+2*blocks
+	if at+size > cap(ns.words) {
+		ns.words = slices.Grow(ns.words, size)
+	}
+	ns.words = ns.words[:at+size]
+	n := note(ns.words[at:])
+	h := n.head()
+	*h = [noteHead]uint32{}
+	h[atSize], h[atBlocks] = uint32(size), uint32(blocks)
+	return n
+}
+
 // begin starts a note with its blocks, and returns it for its head to be filled.
 func (ns *Notes) begin(blocks []model.Block) note {
-	at := len(ns.words)
-	size := noteHead + 2*len(blocks)
-	ns.words = slices.Grow(ns.words, size)[:at+size]
-	n := note(ns.words[at:])
-	*(*[noteHead]uint32)(n) = [noteHead]uint32{}
-	n[atSize], n[atBlocks] = uint32(len(n)), uint32(len(blocks))
+	n := ns.grow(len(blocks))
 	for i, b := range blocks {
 		start := uint32(b.Start)
 		if b.Spliced && i > 0 {

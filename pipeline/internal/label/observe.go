@@ -24,8 +24,10 @@ const (
 
 // An Observer notes what records show. Each worker has its own; the zero value is ready.
 type Observer struct {
-	run   *Run
-	tally tally
+	run       *Run
+	tally     tally
+	maxIntron int
+	picky     bool // some option may refuse a record with a plain alignment
 
 	// Of the record in hand:
 	blocks   []model.Block
@@ -40,7 +42,7 @@ type Observer struct {
 
 // Observe notes every record of in that is worth keeping.
 func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
-	o.run = run
+	o.run, o.maxIntron, o.picky = run, run.maxIntron(), run.MinLength > 0 || run.MinLooseLen > 0 || run.MaxErrorRate > 0
 	const typicalNote = noteHead + 3
 	out.words = slices.Grow(out.words, typicalNote*len(in.Alignments))
 	reads := in.Reads
@@ -96,48 +98,53 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 		return secondary // without NH, the primary record has taken all the weight
 	}
 	long := !flags.Has(bam.Paired) && (r.Len() >= lengthyBases || r.Len() == 0 && r.Cigar().Len() > 0 && alignedBases(r) >= lengthyBases)
-	if why := o.walk(r, long, &t); why != kept {
-		return why
-	}
 	name := fragmentName(r.Name())
-	noted, umi := parseName(name)
-	if t.umi != nil {
-		umi = t.umi
+	key, fields := hashName(name)
+	noted, umi := bareTag(name), t.umi
+	if fields {
+		var named []byte
+		if noted, named = parseName(name); umi == nil {
+			umi = named
+		}
 	}
-	o.length, o.trimmed = r.Len(), noted&tagged != 0
+	o.trimmed = noted&tagged != 0
 	o.mayStart = noted&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
-	var left, right edge
-	if whole := len(o.blocks) == 1 && o.offsets[0] == 0 && o.offsets[1] == o.length && o.hard == [2]bool{}; !whole || o.mayStart {
-		left, right = o.edge(r, leftSide, long), o.edge(r, rightSide, long)
-	}
-	if umi == nil && (left | right).has(umiOligo) {
-		umi = o.window.umi[:]
+	at := len(out.words)
+	n := o.notePlain(r, out)
+	if n == nil {
+		if why := o.walk(r, long, &t); why != kept {
+			return why
+		}
+		o.length = r.Len()
+		left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
+		if umi == nil && (left | right).has(umiOligo) {
+			umi = o.window.umi[:]
+		}
+		n = out.begin(o.blocks)
+		n[atLeft], n[atRight] = uint32(left), uint32(right)
 	}
 
-	at := len(out.words)
-	n := out.begin(o.blocks)
-	n[atWeight] = uint32(model.One)
+	h := n.head()
+	h[atWeight] = uint32(model.One)
 	if t.placements > 1 {
-		n[atWeight], noted = uint32(divided(model.One, t.placements)), noted|multiple
+		h[atWeight], noted = uint32(divided(model.One, t.placements)), noted|multiple
 	}
 	contig, start, mateStart := r.Contig(), r.Start(), r.MateStart()
-	key := mix(hash(name), uint64(t.placement))
+	key = mix(key, uint64(t.placement))
 	if flags.Has(bam.Paired) {
-		noted |= o.pairing(flags, r.MateContig() == contig, start, mateStart)
+		noted |= pairing(flags, r.MateContig() == contig && max(mateStart-start, start-mateStart) <= o.maxIntron, mateStart)
 		key = mix(key, uint64(min(start, mateStart))<<32|uint64(uint32(max(start, mateStart))))
-		if flags.Has(bam.ProperPair) && flags.Has(bam.Secondary) {
+		if flags.Has(bam.Secondary) && flags.Has(bam.ProperPair) {
 			key++
 		}
 	}
-	if flags.Has(bam.Reverse) != (noted&second != 0) {
-		noted |= reversed
-	}
-	n.set(noted | toldFlag(t.strand))
-	n[atContig], n[atStart], n[atMateStart] = uint32(contig), uint32(start), uint32(mateStart)
-	n[atKey], n[atKey+1], n[atInput], n[atSource] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source)
-	n[atLeft], n[atRight], n[atErrors] = uint32(left), uint32(right), uint32(max(0, t.edits))
+	noted |= reversed * (noteFlags(flags/bam.Reverse&1) ^ noted/second&1)
+	h[atFlags] = uint32(noted | toldFlag(t.strand))
+	h[atContig], h[atStart], h[atMateStart] = uint32(contig), uint32(start), uint32(mateStart)
+	h[atKey], h[atKey+1], h[atInput], h[atSource] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source)
+	h[atErrors] = uint32(max(0, t.edits))
 	if umi != nil && !run.Verbatim {
-		n[atUMI] = moleculeID(umi, t.cell)
+		h[atUMI] = moleculeID(umi, t.cell)
 	}
 	if long {
 		n.set(lengthy)
@@ -156,16 +163,13 @@ func alignedBases(r *bam.Record) (sum int) {
 	return sum
 }
 
-func (o *Observer) pairing(flags bam.Flags, sameContig bool, start, mateStart int) noteFlags {
-	noted := paired
-	if flags.Has(bam.Read2) && !flags.Has(bam.Read1) {
-		noted |= second
-	}
-	apart := mateStart - start
+// pairing describes a paired record. Which mate it is and on which strand cannot be predicted, so neither is branched on.
+func pairing(flags bam.Flags, near bool, mateStart int) noteFlags {
+	noted := paired | second*noteFlags(flags/bam.Read2&^(flags/bam.Read1)&1)
 	switch {
 	case flags.Has(bam.MateUnmapped) || mateStart < 0:
 		return noted
-	case !sameContig || max(apart, -apart) > o.run.maxIntron() || flags.Has(bam.Reverse) == flags.Has(bam.MateReverse):
+	case !near || (flags/bam.Reverse^flags/bam.MateReverse)&1 == 0:
 		return noted | halved
 	}
 	return noted | awaits
@@ -175,13 +179,6 @@ func (o *Observer) pairing(flags bam.Flags, sameContig bool, start, mateStart in
 func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 	start, cigar := r.Start(), r.Cigar()
 	o.hard = [2]bool{}
-	if cigar.Len() == 1 { // as most are
-		if op, n := cigar.At(0); op == bam.Match && n > 0 {
-			o.blocks = append(o.blocks[:0], model.Block{Span: model.Span{Start: start, End: start + n}})
-			o.offsets, o.indels = append(o.offsets[:0], 0, n), append(o.indels[:0], 0)
-			return o.judge(start, n, n, n, long, t)
-		}
-	}
 	maxIndel := shortIndel
 	if long {
 		maxIndel = longIndel
@@ -202,7 +199,7 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 			pos, offset, aligned = pos+n, offset+n, aligned+n
 			blocks[len(blocks)-1].End, end = pos, offset
 		case op == bam.Skip || op == bam.Deletion && n > maxIndel:
-			if n > o.run.maxIntron() {
+			if n > o.maxIntron {
 				return tooFar
 			}
 			if open && op == bam.Skip {
@@ -239,7 +236,7 @@ func (o *Observer) judge(start, span, aligned, bases int, long bool, t *tags) re
 		return noAlignedBases
 	case aligned < o.run.MinLength, aligned < o.run.MinLooseLen && (aligned < bases || t.edits > 0 || t.placements > 1):
 		return tooShort
-	case !long && span > o.run.maxIntron()+aligned:
+	case !long && span > o.maxIntron+aligned:
 		return tooFar
 	case !long && o.run.MaxErrorRate > 0 && float64(t.edits) > o.run.MaxErrorRate*float64(aligned):
 		return errorRich

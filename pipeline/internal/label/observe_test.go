@@ -69,7 +69,7 @@ func TestNoAllocationPerRead(t *testing.T) {
 	var o Observer
 	var r Resolver
 	var notes Notes
-	j := &joiner{run: run, out: new(Notes), contig: -1, limit: maxWaiting}
+	j := &joiner{run: run, out: new(Notes), contig: -1, limit: maxWaiting, most: mostWords}
 	j.emit = func() error { j.out.Reset(); return nil }
 	allocations := testing.AllocsPerRun(3, func() {
 		notes.Reset()

@@ -2,8 +2,8 @@
 //
 // It works in three steps. An Observer notes what each record shows, without
 // knowing the library. A Joiner looks ahead to find out what the library is,
-// and puts mates side by side. A Resolver then reads the notes in the light of
-// the library. Only the Joiner is serial, and it merely copies.
+// and brings mates into one batch. A Resolver then matches them, and reads the notes in the
+// light of the library. Only the Joiner is serial, and it merely copies.
 package label
 
 import (

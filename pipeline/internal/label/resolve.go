@@ -14,14 +14,15 @@ const startClip, namedEndClip, wholeEndClip = maxCapBases, 2, 5
 
 // A Resolver turns notes into reads. Each worker has its own; the zero value is ready.
 type Resolver struct {
-	run    *Run
-	tally  tally
-	contig int
-	name   string
-	genome genome
-	known  []Junction
-	mates  [2]mate
-	draft  model.Draft
+	run     *Run
+	tally   tally
+	contig  int
+	name    string
+	genome  genome
+	known   []Junction
+	mates   [2]mate
+	matcher matcher
+	draft   model.Draft
 }
 
 // A mate is one record's part of a read.
@@ -38,19 +39,16 @@ func (r *Resolver) Resolve(run *Run, in *Notes, out *model.Reads) (contig string
 	if contig, err = r.visit(run, in.contig); err != nil {
 		return "", 0, err
 	}
-	for words := in.words; len(words) > 0; {
-		a, b := firstNote(words), note(nil)
-		if words = words[len(a):]; a.has(joined) {
-			b = firstNote(words)
-			words = words[len(b):]
-		}
-		if why := r.resolve(a, b); why != kept {
-			r.tally.dropped[why]++
-			continue
+	r.matcher.match(in.words, func(a, b note) {
+		if !r.resolvePlain(a, b) {
+			if why := r.resolve(a, b); why != kept {
+				r.tally.dropped[why]++
+				return
+			}
 		}
 		r.tally.count(&r.draft)
 		out.Add(&r.draft)
-	}
+	})
 	run.book(&r.tally)
 	return contig, in.frontier, nil
 }

@@ -1,0 +1,65 @@
+package label
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// A matcher finds the mates within a batch. Its zero value is ready.
+type matcher struct {
+	chains  []uint32 // by key: a place in waiting, or 0
+	waiting []waiter
+}
+
+type waiter struct {
+	key  uint32
+	at   uint32 // in the batch's words
+	next uint32
+	gone bool
+}
+
+// match gives fn every note once: with its later mate, or with nil. A note must come after any mate that starts before it.
+func (m *matcher) match(words []uint32, fn func(a, b note)) {
+	size := 1 << bits.Len(uint(len(words)/noteHead))
+	m.chains, m.waiting = slices.Grow(m.chains[:0], size)[:size], append(m.waiting[:0], waiter{gone: true})
+	clear(m.chains)
+	for at := 0; at < len(words); {
+		n := firstNote(words[at:])
+		h := n.head()
+		here := at
+		if at += len(n); !n.has(awaits) {
+			fn(n, nil)
+			continue
+		}
+		chain := &m.chains[int(h[atKey])&(size-1)]
+		if h[atMateStart] <= h[atStart] {
+			if mate := m.take(words, chain, h); mate != nil {
+				fn(mate, n)
+				continue
+			}
+		}
+		m.waiting = append(m.waiting, waiter{key: h[atKey], at: uint32(here), next: *chain})
+		*chain = uint32(len(m.waiting) - 1)
+	}
+	for _, w := range m.waiting {
+		if !w.gone {
+			fn(firstNote(words[w.at:]), nil)
+		}
+	}
+}
+
+// take removes h's mate from a chain. It is nil if there is none.
+func (m *matcher) take(words []uint32, link *uint32, h *[noteHead]uint32) note {
+	for *link != 0 {
+		w := &m.waiting[*link]
+		if w.key == h[atKey] {
+			mate := firstNote(words[w.at:])
+			if g := mate.head(); g[atKey+1] == h[atKey+1] && noteFlags(g[atFlags]^h[atFlags])&second != 0 && g[atInput] == h[atInput] && g[atSource] == h[atSource] {
+				*link, w.gone = w.next, true
+				return mate
+			}
+		}
+		link = &w.next
+	}
+	return nil
+}

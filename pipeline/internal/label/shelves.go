@@ -1,0 +1,149 @@
+package label
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+const (
+	// drawerBits sets a drawer at 8 bases, so that even the deepest gene has few enough mates in one for a batch.
+	drawerBits = 3
+	shelfBits  = 6 // drawers on a shelf: as many as one word can flag
+	pageWords  = 128
+	sparePages = 2048 // kept for reuse, 1 MB
+)
+
+// shelves file notes under the place where their mates will start. Nothing is searched
+// for: when that place is reached, its whole drawer is emptied.
+type shelves struct {
+	live   int      // notes
+	open   []*shelf // in order
+	recent [64]*shelf
+
+	spareShelves []*shelf
+	spare        *page
+	spares       int
+}
+
+type shelf struct {
+	index      int
+	firstStart int // of any note that it has held
+	lastStart  int
+	filled     uint64
+	drawers    [1 << shelfBits]*page // the newest page of each
+}
+
+type page struct {
+	words []uint32
+	notes int
+	older *page
+}
+
+// file copies n in. Notes must come in order of start.
+func (s *shelves) file(n note) {
+	drawer := n.mateStart() >> drawerBits
+	index := drawer >> shelfBits
+	sh := s.recent[uint(index)%uint(len(s.recent))]
+	if sh == nil || sh.index != index {
+		sh = s.shelf(index, n.start())
+	}
+	drawer &= 1<<shelfBits - 1
+	p := sh.drawers[drawer]
+	if p == nil || len(p.words)+len(n) > cap(p.words) {
+		p = s.newPage(p)
+		sh.drawers[drawer], sh.filled = p, sh.filled|1<<drawer
+	}
+	p.words = append(p.words, n...)
+	p.notes++
+	s.live++
+	sh.lastStart = n.start()
+}
+
+func (s *shelves) shelf(index, start int) *shelf {
+	at, found := slices.BinarySearchFunc(s.open, index, func(sh *shelf, index int) int { return sh.index - index })
+	if !found {
+		var sh *shelf
+		if last := len(s.spareShelves) - 1; last >= 0 {
+			sh, s.spareShelves = s.spareShelves[last], s.spareShelves[:last]
+		} else {
+			sh = new(shelf)
+		}
+		sh.index, sh.firstStart = index, start
+		s.open = slices.Insert(s.open, at, sh)
+	}
+	s.recent[uint(index)%uint(len(s.recent))] = s.open[at]
+	return s.open[at]
+}
+
+func (s *shelves) newPage(older *page) *page {
+	p := s.spare
+	if p == nil {
+		return &page{words: make([]uint32, 0, pageWords), older: older}
+	}
+	s.spare, s.spares = p.older, s.spares-1
+	p.words, p.notes, p.older = p.words[:0], 0, older
+	return p
+}
+
+// empty appends the notes of a shelf's chosen drawers to dst.
+func (s *shelves) empty(dst []uint32, sh *shelf, chosen uint64) []uint32 {
+	for due := sh.filled & chosen; due != 0; due &= due - 1 {
+		drawer := &sh.drawers[bits.TrailingZeros64(due)%len(sh.drawers)]
+		for p := *drawer; p != nil; {
+			older := p.older
+			dst, s.live = append(dst, p.words...), s.live-p.notes
+			if s.spares < sparePages {
+				p.older, s.spare, s.spares = s.spare, p, s.spares+1
+			}
+			p = older
+		}
+		*drawer = nil
+	}
+	sh.filled &^= chosen
+	return dst
+}
+
+// release appends to dst the notes whose mates start in pos's drawer or an earlier one.
+func (s *shelves) release(dst []uint32, pos int) []uint32 {
+	drawer := pos >> drawerBits
+	for len(s.open) > 0 && s.open[0].index <= drawer>>shelfBits {
+		sh, chosen := s.open[0], uint64(math.MaxUint64)
+		if sh.index == drawer>>shelfBits {
+			chosen = 2<<(drawer&(1<<shelfBits-1)) - 1
+		}
+		if dst = s.empty(dst, sh, chosen); sh.filled != 0 {
+			break
+		}
+		sh.index = -1
+		s.open, s.spareShelves = slices.Delete(s.open, 0, 1), append(s.spareShelves, sh)
+	}
+	return dst
+}
+
+// recall appends to dst the notes that start at pos, which must be the latest to have been filed.
+func (s *shelves) recall(dst []uint32, pos int) []uint32 {
+	var words []uint32
+	for _, sh := range s.open {
+		if sh.lastStart != pos {
+			continue
+		}
+		words = s.empty(words[:0], sh, math.MaxUint64)
+		for n := range eachNote(words) {
+			if n.start() == pos {
+				dst = append(dst, n...)
+			} else {
+				s.file(n)
+			}
+		}
+	}
+	return dst
+}
+
+// firstStart is no later than the start of any note on the shelves, nor than pos.
+func (s *shelves) firstStart(pos int) int {
+	for _, sh := range s.open {
+		pos = min(pos, sh.firstStart)
+	}
+	return pos
+}
