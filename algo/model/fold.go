@@ -70,8 +70,7 @@ func (n *numbering) at(key uint64) Read {
 func (rs *Reads) Fold(lists ...*Reads) {
 	numbered := number(lists)
 	src := &numbered
-	rs.records = slices.Grow(rs.records, src.reads)
-	rs.words = slices.Grow(rs.words, src.words)
+	rs.grow(src.reads, src.words)
 	scratch := keyPool.Get().(*sortKeys)
 	defer keyPool.Put(scratch)
 	for keys := scratch.byStart(src); len(keys) > 0; {

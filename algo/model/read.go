@@ -125,16 +125,16 @@ func (r Read) Flank(i int) (Flank, bool) {
 
 // CopyTo overwrites d with r, reusing d's slices.
 func (r Read) CopyTo(d *Draft) {
-	*d = Draft{
-		Blocks: d.Blocks[:0], Flanks: d.Flanks[:0], Strand: r.Strand(), Marks: r.Marks(), Source: r.Source(),
-		UMI: r.UMI(), Weight: r.Weight(), StartWeight: r.StartWeight(), EndWeight: r.EndWeight(),
-	}
+	rec, blocks := r.rec, d.Blocks[:0]
+	d.Strand, d.Marks, d.Source, d.UMI = rec.strand, rec.marks, int(rec.source), rec.umi
+	d.Weight, d.StartWeight, d.EndWeight = rec.weight, r.StartWeight(), r.EndWeight()
 	for i := range r.Len() {
-		d.Blocks = append(d.Blocks, r.Block(i))
-		if i > 0 && r.rec.flanked {
-			f, _ := r.Flank(i)
-			d.Flanks = append(d.Flanks, f)
-		}
+		blocks = append(blocks, r.Block(i))
+	}
+	d.Blocks, d.Flanks = blocks, d.Flanks[:0]
+	for i := 1; rec.flanked && i < r.Len(); i++ {
+		f, _ := r.Flank(i)
+		d.Flanks = append(d.Flanks, f)
 	}
 }
 

@@ -103,6 +103,7 @@ func (rs *Reads) AppendRange(src *Reads, i, j int) {
 	last := &src.records[j-1]
 	from, to := src.records[i].at, int(last.at)+last.size()
 	shift, n := uint32(len(rs.words))-from, len(rs.records)
+	rs.grow(j-i, to-int(from))
 	rs.records = append(rs.records, src.records[i:j]...)
 	rs.words = append(rs.words, src.words[from:to]...)
 	for k := n; k < len(rs.records); k++ {

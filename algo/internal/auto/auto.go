@@ -16,6 +16,7 @@ import (
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
 )
@@ -76,10 +77,11 @@ type problem struct {
 	junctions []intron
 
 	// From Cluster.
-	depth   track.Track
-	strands []strandView
-	totals  totals
-	termini []terminus
+	stoppers []int32 // the reads with a label or long, while they are needed
+	depth    track.Track
+	strands  []strandView
+	totals   totals
+	termini  []terminus
 
 	// From Matrix.
 	frags   []frag
@@ -110,6 +112,23 @@ func (p *problem) Size() int {
 	return 512 + p.reads.Size() + (1+len(p.strands))*p.depth.Size() + 150*(len(p.termini)+len(p.frags)+len(p.junctions)) +
 		(120+4*len(p.paths))*len(p.classes) + 8*(len(p.words)+len(p.members)) + 12*len(p.runs)
 }
+
+// release lets later problems reuse p's larger buffers.
+func (p *problem) release() {
+	if p.depth.Release(); len(p.strands) == 2 {
+		p.strands[0].depth.Release()
+		p.strands[1].depth.Release()
+	}
+	spareTermini.Put(p.termini)
+	spareClasses.Put(p.classes)
+}
+
+var (
+	spareTermini spare.Pool[terminus]
+	spareStops   spare.Pool[stop]
+	spareBins    spare.Pool[bin]
+	spareClasses spare.Pool[class]
+)
 
 func (p *problem) span() model.Span {
 	return model.Span{Start: p.islands[0].Start, End: p.islands[len(p.islands)-1].End}

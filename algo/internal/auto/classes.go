@@ -1,7 +1,7 @@
 package auto
 
 import (
-	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -25,16 +25,20 @@ type run struct {
 type class struct {
 	first, last int32 // frags
 	runs, nRuns int32
-	masks       int32    // in words: for each word from first/64 on, the frags in the reads, then those they skip
-	termini     [2]int32 // where long reads stop, or -1
-	strand      model.Strand
-	kind        classKind
-	spliced     bool
-	gapped      bool    // some frags between first and last are unknown
-	weight      float64 // reads
-	bases       float64
-	known       float64 // summed over pairs: the fragment's length, less the unknown frags
-	next        int32   // in the hash chain
+	masks       int32 // in words: for each word from first/64 on, the frags in the reads, then those they skip
+	classKey
+	spliced bool
+	gapped  bool    // some frags between first and last are unknown
+	weight  float64 // reads
+	bases   float64
+	known   float64 // summed over pairs: the fragment's length, less the unknown frags
+}
+
+// A classKey is what tells classes apart, besides their runs.
+type classKey struct {
+	termini [2]int32 // where long reads stop, or -1
+	strand  model.Strand
+	kind    classKind
 }
 
 type classKind int8
@@ -55,22 +59,23 @@ type member struct {
 // Matrix cuts the islands into frags, and folds the reads into classes over them.
 func (p *problem) Matrix() {
 	p.cutFrags()
-	guess := min(p.reads.Len(), 4*len(p.frags)) // classes
-	f := folder{problem: p, index: make(map[uint64]int32, guess)}
-	p.classes, p.runs = make([]class, 0, guess), make([]run, 0, 2*guess)
-	for r := range p.reads.All() {
-		if !r.Has(model.EndOnly) {
+	f := folder{problem: p}
+	guess := min(p.reads.Len(), 8*len(p.frags)) // classes
+	p.classes, p.runs = spareClasses.Get(guess), make([]run, 0, 2*guess)
+	f.rehash(guess)
+	for i := range p.reads.Len() {
+		if r := p.reads.At(i); !r.Has(model.EndOnly) {
 			f.fold(r)
 		}
 	}
-	p.reads = model.Reads{}
+	p.reads.Release()
 	for i := range p.termini {
 		p.termini[i].class = -1
 		if t := &p.termini[i]; t.labels > t.stops || t.guided {
-			c := class{first: int32(t.frag), last: int32(t.frag), kind: endLabels, strand: t.strand, termini: [2]int32{-1, -1}}
-			c.termini[t.side] = int32(i)
-			f.runs = append(f.runs[:0], run{first: c.first, last: c.last})
-			f.add(c)
+			key := classKey{kind: endLabels, strand: t.strand, termini: [2]int32{-1, -1}}
+			key.termini[t.side] = int32(i)
+			f.runs = append(f.runs[:0], run{first: int32(t.frag), last: int32(t.frag)})
+			f.find(&key)
 		}
 	}
 	p.sortClasses()
@@ -79,13 +84,18 @@ func (p *problem) Matrix() {
 // A folder sorts reads into classes.
 type folder struct {
 	*problem
-	index map[uint64]int32
-	hints [4]int // the frags where the last read's blocks began, as the next one's mostly do
+	slots []classSlot // an open hash table
+	hints [4]int      // the frags where the last read's blocks began, as the next one's mostly do
 	runs  []run
 }
 
+type classSlot struct {
+	hash  uint32
+	class int32 // from 1
+}
+
 func (f *folder) fold(r model.Read) {
-	c := class{strand: r.Strand(), termini: [2]int32{-1, -1}, weight: r.Weight().Float()}
+	c, weight, bases, gapped := classKey{strand: r.Strand(), termini: [2]int32{-1, -1}}, r.Weight().Float(), 0.0, false
 	overhang := shortOverhang
 	if r.Has(model.Long | model.Assembled) {
 		c.kind, overhang = longRead, longOverhang
@@ -103,14 +113,13 @@ func (f *folder) fold(r model.Read) {
 		for f.frags[last].End < b.End {
 			last++
 		}
-		if !b.Spliced {
+		if first != last && !b.Spliced && f.frags[first].End-b.Start <= endOverhang {
 			first = f.trim(first, last, b.Start, left, overhang, i == 0, c.strand)
 		}
-		if i+1 == n || !r.Block(i+1).Spliced {
+		if first != last && b.End-f.frags[last].Start <= endOverhang && (i+1 == n || !r.Block(i+1).Spliced) {
 			last = f.trim(last, first, b.End, right, overhang, i+1 == n, c.strand)
 		}
-		c.bases += c.weight * float64(b.Len())
-		c.spliced = c.spliced || b.Spliced
+		bases += weight * float64(b.Len())
 		known += b.Len()
 		if k := len(f.runs) - 1; k >= 0 && !b.Spliced {
 			gap := model.Span{Start: r.Block(i - 1).End, End: b.Start}
@@ -119,22 +128,24 @@ func (f *folder) fold(r model.Read) {
 				continue
 			}
 			known += f.frags[f.runs[k].last].End - gap.Start + gap.End - f.frags[first].Start
-			c.gapped = true
+			gapped = true
 		}
 		f.runs = append(f.runs, run{int32(first), int32(last), b.Spliced})
 	}
-	c.first, c.last, c.known = f.runs[0].first, f.runs[len(f.runs)-1].last, c.weight*float64(known)
 	if c.kind == longRead {
 		for d := left; d <= right; d++ {
 			if !r.Has(goesOn(d)) {
-				c.termini[d] = f.terminusOf(r, d, int([2]int32{c.first, c.last}[d]))
+				c.termini[d] = f.terminusOf(r, d, int([2]int32{f.runs[0].first, f.runs[len(f.runs)-1].last}[d]))
 			}
 		}
-	} else if c.gapped && r.Has(model.Paired) {
+	} else if gapped && r.Has(model.Paired) {
 		c.kind = shortPair
 	}
-	if at := f.add(c); f.Library.Sources > 1 {
-		f.members = append(f.members, member{at, int32(r.Source()), float32(c.bases)})
+	at := f.find(&c)
+	k := &f.classes[at]
+	k.weight, k.bases, k.known = k.weight+weight, k.bases+bases, k.known+weight*float64(known)
+	if f.Library.Sources > 1 {
+		f.members = append(f.members, member{at, int32(r.Source()), float32(bases)})
 	}
 }
 
@@ -179,45 +190,71 @@ func (f *folder) terminusOf(r model.Read, d side, i int) int32 {
 	return -1
 }
 
-// add merges c, whose runs are f.runs, into its class.
-func (f *folder) add(c class) int32 {
+// find gives the class with this key and f.runs, making it if it is new.
+func (f *folder) find(key *classKey) int32 {
 	const mix = 0x9E3779B97F4A7C15
-	key := (uint64(c.strand+1) | uint64(c.kind)<<2 | uint64(c.termini[0]+1)<<8 | uint64(c.termini[1]+1)<<36) * mix
-	for _, r := range f.runs {
-		key = (key>>29 ^ key ^ uint64(r.first) ^ uint64(r.last)<<24) * mix
+	wide := (uint64(key.strand+1) | uint64(key.kind)<<2 | uint64(key.termini[0]+1)<<8 | uint64(key.termini[1]+1)<<36) * mix
+	for i := range f.runs {
+		wide = (wide>>29 ^ wide ^ uint64(f.runs[i].first) ^ uint64(f.runs[i].last)<<24) * mix
 	}
-	head, seen := f.index[key]
-	if !seen {
-		head = -1
-	}
-	for at := head; at >= 0; at = f.classes[at].next {
-		if k := &f.classes[at]; k.strand == c.strand && k.kind == c.kind && k.termini == c.termini && slices.Equal(f.runsOf(k), f.runs) {
-			k.weight, k.bases, k.known = k.weight+c.weight, k.bases+c.bases, k.known+c.known
+	hash, mask := uint32(wide>>32), uint32(len(f.slots)-1)
+	i := hash & mask
+	for ; f.slots[i].class != 0; i = (i + 1) & mask {
+		if at := f.slots[i].class - 1; f.slots[i].hash == hash && f.classes[at].classKey == *key && slices.Equal(f.runsOf(&f.classes[at]), f.runs) {
 			return at
 		}
 	}
-	c.next, c.runs, c.nRuns = head, int32(len(f.problem.runs)), int32(len(f.runs))
-	f.problem.runs = append(f.problem.runs, f.runs...)
-	f.index[key], f.classes = int32(len(f.classes)), append(f.classes, c)
-	return f.index[key]
+	c := class{classKey: *key, first: f.runs[0].first, last: f.runs[len(f.runs)-1].last, runs: int32(len(f.problem.runs)), nRuns: int32(len(f.runs))}
+	for _, r := range f.runs[1:] {
+		c.spliced, c.gapped = c.spliced || r.spliced, c.gapped || !r.spliced
+	}
+	f.problem.runs, f.classes = append(f.problem.runs, f.runs...), append(spareClasses.Grow(f.classes, 1), c)
+	if f.slots[i] = (classSlot{hash, int32(len(f.classes))}); 2*len(f.classes) > len(f.slots) {
+		f.rehash(len(f.classes))
+	}
+	return int32(len(f.classes) - 1)
+}
+
+// rehash makes room for more than this many classes.
+func (f *folder) rehash(classes int) {
+	old := f.slots
+	f.slots = make([]classSlot, 2<<bits.Len(uint(classes)))
+	for _, s := range old {
+		i := int(s.hash) & (len(f.slots) - 1)
+		for s.class != 0 && f.slots[i].class != 0 {
+			i = (i + 1) & (len(f.slots) - 1)
+		}
+		if s.class != 0 {
+			f.slots[i] = s
+		}
+	}
 }
 
 func (p *problem) runsOf(c *class) []run { return p.runs[c.runs : c.runs+c.nRuns] }
 
 // sortClasses orders the classes by first frag, so that a path's are a range, and gives each its masks.
 func (p *problem) sortClasses() {
-	order := make([]int32, len(p.classes))
-	for i := range order {
-		order[i] = int32(i)
+	words := 0
+	for i := range p.classes {
+		c := &p.classes[i]
+		p.frags[c.first].classes.End++
+		words += 2 * int(c.last/64-c.first/64+1)
 	}
-	slices.SortFunc(order, func(a, b int32) int { return int(cmp.Or(p.classes[a].first-p.classes[b].first, a-b)) })
-	sorted, place := make([]class, len(order)), make([]int32, len(order))
-	for i, from := range order {
+	for g, at := 0, 0; g < len(p.frags); g++ {
+		s := &p.frags[g].classes
+		*s, at = model.Span{Start: at, End: at}, at+s.End
+	}
+	sorted, place := spareClasses.Get(len(p.classes))[:len(p.classes)], make([]int32, len(p.classes))
+	p.words = make([]uint64, 0, words)
+	for from := range p.classes {
+		filled := &p.frags[p.classes[from].first].classes
+		i := filled.End
+		filled.End++
 		c := &sorted[i]
 		*c, place[from] = p.classes[from], int32(i)
 		c.masks = int32(len(p.words))
 		base := c.first / 64
-		p.words = append(p.words, make([]uint64, 2*(c.last/64-base+1))...)
+		p.words = p.words[:c.masks+2*(c.last/64-base+1)]
 		mark := func(first, last, skipped int32) {
 			for g := first; g <= last; g++ {
 				p.words[c.masks+2*(g/64-base)+skipped] |= 1 << (g % 64)
@@ -233,15 +270,8 @@ func (p *problem) sortClasses() {
 			p.termini[max(c.termini[left], c.termini[right])].class = i
 		}
 	}
+	spareClasses.Put(p.classes)
 	p.classes = sorted
-	at := 0
-	for g := range p.frags {
-		from := at
-		for at < len(sorted) && int(sorted[at].first) == g {
-			at++
-		}
-		p.frags[g].classes = model.Span{Start: from, End: at}
-	}
 	for i := range p.members {
 		p.members[i].class = place[p.members[i].class]
 	}

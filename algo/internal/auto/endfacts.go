@@ -105,7 +105,8 @@ func (p *problem) scoreTermini(found, opposite []terminus, view *strandView, end
 	for i := range found {
 		shared.peakMolecules = max(shared.peakMolecules, found[i].molecules)
 	}
-	var v vector
+	v := vectors.Get().(*vector)
+	defer vectors.Put(v)
 	for i := range found {
 		t, facts := &found[i], shared
 		p.describeEnd(&facts, found, i, view, ends)
@@ -116,7 +117,7 @@ func (p *problem) scoreTermini(found, opposite []terminus, view *strandView, end
 		}
 		t.inside, t.outside = facts.inside, facts.outside
 		v.values = v.values[:0]
-		facts.features(&v)
+		facts.features(v)
 		var out [2]float64
 		p.Model.ends.Predict(v.values, out[:])
 		if t.logOdds, t.exonOdds = out[0], out[1]; t.guided {

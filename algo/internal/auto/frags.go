@@ -20,7 +20,7 @@ type frag struct {
 
 // cutFrags cuts at every splice site and candidate end.
 func (p *problem) cutFrags() {
-	var borders []int
+	borders := make([]int, 0, 2*len(p.junctions)+len(p.termini))
 	for _, j := range p.junctions {
 		borders = append(borders, j.Start, j.End)
 	}
@@ -52,10 +52,15 @@ func (p *problem) cutFrags() {
 		p.frags[p.fragAt(j.Start-1)].spliced[right] = true
 		p.frags[p.fragAt(j.End)].spliced[left] = true
 	}
+	ids := make([]int32, len(p.termini)) // most sides have one, or none
 	for i := range p.termini {
 		t := &p.termini[i]
 		t.frag = p.fragAt(p.border(t) - int(t.side))
-		p.frags[t.frag].termini[t.side] = append(p.frags[t.frag].termini[t.side], int32(i))
+		closing := &p.frags[t.frag].termini[t.side]
+		if *closing == nil {
+			*closing = ids[i : i : i+1]
+		}
+		*closing = append(*closing, int32(i))
 	}
 }
 

@@ -90,9 +90,18 @@ func (p *problem) intronDepth() float64 {
 // link makes the edges, and lists the classes that cross each.
 func (p *problem) link() {
 	p.edges = make([]edge, 0, len(p.frags)+len(p.junctions))
+	const usualEdges, usualClasses = 2, 8 // on one side of a frag; across one edge
+	ids := make([]int32, 2*usualEdges*len(p.frags)+usualClasses*cap(p.edges))
+	room := func(n int) (list []int32) {
+		list, ids = ids[:0:n], ids[n:]
+		return list
+	}
+	for i := range p.frags {
+		p.frags[i].edges = [2][]int32{room(usualEdges), room(usualEdges)}
+	}
 	add := func(from, to int, junction int32) {
 		id := int32(len(p.edges))
-		p.edges = append(p.edges, edge{frags: [2]int32{int32(from), int32(to)}, junction: junction})
+		p.edges = append(p.edges, edge{frags: [2]int32{int32(from), int32(to)}, junction: junction, classes: room(usualClasses)})
 		p.frags[from].edges[right] = append(p.frags[from].edges[right], id)
 		p.frags[to].edges[left] = append(p.frags[to].edges[left], id)
 	}

@@ -51,6 +51,8 @@ type vector struct {
 	named  bool
 }
 
+var vectors = sync.Pool{New: func() any { return new(vector) }}
+
 func (v *vector) add(name string, x float64) {
 	v.values = append(v.values, float32(x))
 	if v.named {

@@ -32,27 +32,26 @@ type path struct {
 	outside bool // not in the fit: its level is a guess, and its impact what it would add
 }
 
-func (t *path) has(frag int32) bool { return t.mask[frag/64]>>(frag%64)&1 != 0 }
+func (t *path) has(frag int32) bool { return t.mask[frag>>6]>>(frag&63)&1 != 0 }
 
 func (t *path) outer(d side) int32 { return t.frags[int(d)*(len(t.frags)-1)] }
 
 // fits reports whether the reads of a class could lie on a path with these frags.
 func (p *problem) fits(c *class, mask []uint64) bool {
-	words := p.words[c.masks:]
-	for i, w := range mask[c.first/64 : c.last/64+1] {
-		if words[2*i]&^w|words[2*i+1]&w != 0 {
-			return false
-		}
+	var clash uint64
+	for i, at := c.first>>6, c.masks; i <= c.last>>6; i, at = i+1, at+2 {
+		clash |= p.words[at]&^mask[i] | p.words[at+1]&mask[i]
 	}
-	return true
+	return clash == 0
 }
 
 // newPath prices a route and works out which classes it can make.
 func (s *search) newPath(frags []int32, strand model.Strand) *path {
 	t := s.spare
 	if s.spare = nil; t == nil {
-		t = &path{mask: make([]uint64, len(s.frags)/64+1)}
+		t = new(path)
 	}
+	t.mask = slices.Grow(t.mask[:0], len(s.mask))[:len(s.mask)]
 	*t = path{Column: em.Column{P: t.P}, frags: append(t.frags[:0], frags...), strand: strand, mask: t.mask, price: pathPrice}
 	clear(t.mask)
 	for d := left; d <= right; d++ {
@@ -65,7 +64,7 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 	first, last := frags[0], frags[len(frags)-1]
 	tempered, next := 0.0, first
 	for _, g := range frags {
-		t.mask[g/64] |= 1 << (g % 64)
+		t.mask[g>>6] |= 1 << (g & 63)
 		for ; next <= g; next++ {
 			s.before[next] = t.length
 		}
@@ -81,7 +80,7 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 	clear(t.P)
 	for _, g := range frags {
 		for i := s.frags[g].classes.Start; i < s.frags[g].classes.End; i++ {
-			if c := &s.classes[i]; c.last <= last && agree(c.strand, strand) && s.fits(c, t.mask) {
+			if c := &s.classes[i]; s.fits(c, t.mask) && agree(c.strand, strand) {
 				if t.P[i-t.First] = 1; c.kind != shortRead {
 					t.P[i-t.First] = float32(s.likelihood(c, t))
 				}

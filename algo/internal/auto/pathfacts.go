@@ -129,8 +129,8 @@ var endNames = func() (names [2][]string) {
 	return names
 }()
 
-func (p *problem) describePath(c *candidate, all []*candidate) *pathFacts {
-	f := &pathFacts{
+func (p *problem) describePath(f *pathFacts, c *candidate, all []*candidate) {
+	*f = pathFacts{
 		libraryFacts: p.libraryFacts(), exons: float64(len(c.exons)), length: float64(c.length),
 		level: c.Level, chain: c.chain, reads: c.reads, whole: c.whole, impact: c.impact, outside: c.outside, fitted: c.fitted, locus: c.chain,
 	}
@@ -169,7 +169,6 @@ func (p *problem) describePath(c *candidate, all []*candidate) *pathFacts {
 	if parent != nil {
 		p.compareChains(f, c, parent)
 	}
-	return f
 }
 
 // common counts the junctions in both of two ordered lists.

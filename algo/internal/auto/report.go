@@ -27,8 +27,10 @@ type candidate struct {
 
 // Filter prunes the paths, and reports those that the model has confidence in.
 func (p *problem) Filter() []model.Transcript {
+	defer p.release()
 	before := len(p.paths)
 	s := p.newSearch()
+	defer s.done()
 	s.prune()
 	p.log.DropModels("likelihood", before-len(p.paths))
 	shown := p.candidates(s.alternatives())
@@ -63,11 +65,13 @@ func (p *problem) candidates(others []*path) (shown []*candidate) {
 
 // rate gives each candidate its odds.
 func (p *problem) rate(shown []*candidate) {
-	var v vector
+	v := vectors.Get().(*vector)
+	defer vectors.Put(v)
+	facts := new(pathFacts)
 	for _, c := range shown {
-		facts := p.describePath(c, shown[:len(p.paths)])
+		p.describePath(facts, c, shown[:len(p.paths)])
 		v.values = v.values[:0]
-		facts.features(&v)
+		facts.features(v)
 		var out [2]float64
 		p.Model.transcripts.Predict(v.values, out[:])
 		c.chainOdds, c.wholeOdds = out[0], out[1]
@@ -147,7 +151,13 @@ func (c *candidate) span() model.Span {
 }
 
 func (p *problem) newCandidate(t *path) *candidate {
-	c := &candidate{path: t}
+	exons := 1
+	for i, g := range t.frags[1:] {
+		if p.frags[t.frags[i]].End != p.frags[g].Start {
+			exons++
+		}
+	}
+	c := &candidate{path: t, exons: make([]model.Span, 0, exons), introns: make([]int32, 0, exons-1)}
 	for i, g := range t.frags {
 		if i > 0 {
 			e := p.edgeBetween(t.frags[i-1], g)

@@ -3,7 +3,9 @@ package auto
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/model"
@@ -31,8 +33,10 @@ type search struct {
 	frag    []int32
 	arms    [2][]int32
 	near    []*path
-	varying bool  // candidates only take reads from a neighbour
-	spare   *path // a rejected candidate, whose buffers the next one takes
+	mask    []uint64 // see similar
+	onto    []*path  // a copy of near that outlasts the next call of similar
+	varying bool     // candidates only take reads from a neighbour
+	spare   *path    // a rejected candidate, whose buffers the next one takes
 	scores  []float64
 	others  []*path // see alternatives
 
@@ -44,6 +48,7 @@ type search struct {
 // Greedy grows paths from the heaviest reads that none explains, then tries other ends and pairings for them.
 func (p *problem) Greedy() {
 	s := p.newSearch()
+	defer s.done()
 	s.offerGuides()
 	s.growFromSeeds()
 	s.varying = true
@@ -55,11 +60,29 @@ func (p *problem) Greedy() {
 	}
 }
 
+var searches = sync.Pool{New: func() any { return &search{tried: map[uint64]bool{}} }}
+
+// newSearch gives a search with the buffers of an earlier one. Call done afterwards.
 func (p *problem) newSearch() *search {
-	words := len(p.frags)/64 + 1
-	s := &search{problem: p, before: make([]int, len(p.frags)), tried: map[uint64]bool{}}
-	s.walker = walker{problem: p, in: make([]uint64, words), out: make([]uint64, words)}
+	s, words := searches.Get().(*search), len(p.frags)/64+1
+	s.problem, s.walker.problem, s.varying = p, p, false
+	s.before = slices.Grow(s.before[:0], len(p.frags))[:len(p.frags)]
+	for _, mask := range []*[]uint64{&s.mask, &s.walker.in, &s.walker.out} {
+		*mask = slices.Grow((*mask)[:0], words)[:words]
+	}
 	return s
+}
+
+func (s *search) done() {
+	const fewRoutes = 256 // a larger map would be slow to clear for every small gene
+	if len(s.tried) > fewRoutes {
+		s.tried = map[uint64]bool{}
+	}
+	clear(s.tried)
+	clear(s.near[:cap(s.near)])
+	clear(s.onto[:cap(s.onto)])
+	s.problem, s.walker.problem, s.others, s.best, s.bestMove = nil, nil, nil, nil, em.Move{}
+	searches.Put(s)
 }
 
 func (s *search) growFromSeeds() {
@@ -108,7 +131,8 @@ func (s *search) grow(seed *class, strand model.Strand) {
 	}
 	s.frag = join(s.frag, own[left], r.core, own[right])
 	s.offer(s.frag, strand)
-	for _, onto := range slices.Clone(s.similar(s.frag, strand)) {
+	s.onto = append(s.onto[:0], s.similar(s.frag, strand)...)
+	for _, onto := range s.onto {
 		var grafted [2][]int32
 		var met [2]bool
 		for d := left; d <= right; d++ {
@@ -140,7 +164,8 @@ func (s *search) vary(t *path, d side) {
 				}
 			}
 		}
-		for _, u := range slices.Clone(s.similar(t.frags, t.strand)) {
+		s.onto = append(s.onto[:0], s.similar(t.frags, t.strand)...)
+		for _, u := range s.onto {
 			if u != t {
 				s.cross(t, u, d)
 			}
@@ -173,15 +198,17 @@ func (s *search) cross(t, u *path, d side) {
 func (s *search) similar(frags []int32, strand model.Strand) []*path {
 	s.near = s.near[:0]
 	scores := s.scores[:0]
+	clear(s.mask)
+	for _, g := range frags {
+		s.mask[g>>6] |= 1 << (g & 63)
+	}
 	for _, t := range s.paths {
 		if t.strand != strand || t.outer(left) > frags[len(frags)-1] || t.outer(right) < frags[0] {
 			continue
 		}
 		shared := 0
-		for _, g := range frags {
-			if t.has(g) {
-				shared++
-			}
+		for i, word := range s.mask {
+			shared += bits.OnesCount64(word & t.mask[i])
 		}
 		if shared == 0 {
 			continue
@@ -189,10 +216,10 @@ func (s *search) similar(frags []int32, strand model.Strand) []*path {
 		alike := float64(shared) / float64(len(frags)+len(t.frags)-shared)
 		score := alike * alike * alike * alike * math.Sqrt(t.Level)
 		at := len(scores)
-		for at > 0 && scores[at-1] < score {
-			at--
+		scores, s.near = append(scores, score), append(s.near, t)
+		for ; at > 0 && scores[at-1] < score; at-- {
+			scores[at], scores[at-1], s.near[at], s.near[at-1] = scores[at-1], score, s.near[at-1], t
 		}
-		scores, s.near = slices.Insert(scores, at, score), slices.Insert(s.near, at, t)
 	}
 	s.scores = scores
 	return s.near[:min(len(s.near), neighbours+s.wider())]

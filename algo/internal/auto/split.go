@@ -36,6 +36,7 @@ const (
 // Chunk drops the junctions that are plainly noise, and splits the reads into connected sets.
 func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 	splice.Correct(l, m.Library)
+	defer l.Reads.Release()
 	c := &context{Method: m, contig: l.Contig, contigLength: l.ContigLength, sequence: l.Sequence, guides: l.Guides, log: log}
 	builder := track.NewBuilder(l.Span)
 	for r := range l.Reads.All() {
@@ -190,5 +191,6 @@ func (p *problem) tooThin() bool {
 		}
 	}
 	p.log.DropReads("isolated", weight)
+	p.reads.Release()
 	return true
 }

@@ -70,7 +70,8 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 	if len(p.strands) > 1 && !p.Library.Stranded {
 		sites = p.sitesOn(model.Unstranded)
 	}
-	bins := make([]bin, 0, min(p.reads.Len(), 256)+1)
+	bins := spareBins.Get(1024)
+	defer func() { spareBins.Put(bins) }()
 	scan := func(stretch model.Span) {
 		bins = bins[:0]
 		sum := ends.upTo.At(stretch.Start - 1)

@@ -45,7 +45,11 @@ type site struct {
 // survey sums the reads, and finds the strands that have something to assemble.
 func (p *problem) survey() {
 	t, builder := &p.totals, track.NewBuilder(p.span())
-	for r := range p.reads.All() {
+	for i := range p.reads.Len() {
+		r := p.reads.At(i)
+		if r.Has(model.StartLabel | model.EndLabel | model.StartMasked | model.EndMasked | model.Long) {
+			p.stoppers = append(p.stoppers, int32(i))
+		}
 		if r.Has(model.EndOnly) {
 			continue
 		}

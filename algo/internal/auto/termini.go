@@ -20,6 +20,9 @@ const (
 // unlikelyEnd is the chance below which a candidate end is not worth a border.
 const unlikelyEnd = 0.04
 
+// mostTermini is room for the candidates of all but the deepest genes.
+const mostTermini = 64
+
 // leastChance caps the price of an end, since the model has not seen every kind.
 const leastChance = unlikelyEnd / 10
 
@@ -78,26 +81,45 @@ func (p *problem) Cluster() {
 		all[left][i], all[right][i] = p.peaks(view, left), p.peaks(view, right)
 		view.markAbutting(all[left][i], all[right][i])
 	}
+	kept := spareTermini.Get(mostTermini)
 	for d := left; d <= right; d++ {
 		peaks := all[d]
 		for i := range p.strands {
 			view := &p.strands[i]
 			ends := p.fragmentEnds(view.strand, d)
-			found := append(make([]terminus, 0, len(peaks[i])+2*len(p.islands)), peaks[i]...)
+			found := append(spareTermini.Get(max(mostTermini, len(peaks[i])+4*len(p.islands))), peaks[i]...)
 			found = p.addSteps(found, view, d, ends)
 			found = p.addEdges(found, view, d)
 			found = p.addValleys(found, view, d)
 			found = p.addGuideEnds(found, view, d)
-			slices.SortStableFunc(found, func(a, b terminus) int { return a.pos - b.pos })
+			found = sortTermini(found)
 			p.scoreTermini(found, peaks[1-i], view, ends)
 			ends.upTo.Release()
-			for _, t := range found {
-				if t.needed || t.chance >= unlikelyEnd {
-					p.termini = append(p.termini, t)
+			for k := range found {
+				if t := &found[k]; t.needed || t.chance >= unlikelyEnd {
+					kept = append(spareTermini.Grow(kept, 1), *t)
 				}
 			}
+			spareTermini.Put(found)
 		}
 	}
+	p.termini, p.stoppers = append(spareTermini.Get(len(kept)), kept...), nil
+	spareTermini.Put(kept)
+}
+
+// sortTermini puts candidates in order of position. It takes found over, and moves each only once, as they are large.
+func sortTermini(found []terminus) []terminus {
+	keys := make([]int64, 0, mostTermini)
+	for i := range found {
+		keys = append(keys, int64(found[i].pos)<<31|int64(i))
+	}
+	slices.Sort(keys)
+	sorted := spareTermini.Get(max(mostTermini, len(found)))
+	for _, key := range keys {
+		sorted = append(sorted, found[key&math.MaxInt32])
+	}
+	spareTermini.Put(found)
+	return sorted
 }
 
 // stops lists where molecules of a strand are seen to end on one side.
@@ -106,10 +128,19 @@ func (p *problem) stops(strand model.Strand, d side) (stops []stop) {
 	if d.fivePrime(strand) {
 		label, masked = model.StartLabel, model.StartMasked
 	}
-	for r := range p.reads.All() {
-		if !r.Has(label|masked|model.Long) || !agree(r.Strand(), strand) || r.Has(goesOn(d)) {
-			continue
+	keys := make([]uint64, 0, len(p.stoppers))
+	for _, i := range p.stoppers {
+		if r := p.reads.At(int(i)); r.Has(label|masked|model.Long) && agree(r.Strand(), strand) && !r.Has(goesOn(d)) {
+			keys = append(keys, uint64(d.of(r.Span()))<<32|uint64(i))
 		}
+	}
+	if slices.Sort(keys); p.Library.Sources > 1 {
+		source := func(key uint64) int { return p.reads.At(int(uint32(key))).Source() }
+		slices.SortStableFunc(keys, func(a, b uint64) int { return cmp.Or(cmp.Compare(a>>32, b>>32), source(a)-source(b)) })
+	}
+	stops = spareStops.Get(max(mostTermini, len(keys)))
+	for _, key := range keys {
+		r := p.reads.At(int(uint32(key)))
 		w := r.Weight().Float()
 		s := stop{pos: d.of(r.Span()), source: r.Source(), copies: !r.Has(model.Long|model.EndOnly) && r.UMI() == 0}
 		switch {
@@ -126,25 +157,20 @@ func (p *problem) stops(strand model.Strand, d side) (stops []stop) {
 		if r.Has(model.Long) {
 			s.stops = w
 		}
-		stops = append(stops, s)
-	}
-	slices.SortStableFunc(stops, func(a, b stop) int { return cmp.Or(a.pos-b.pos, a.source-b.source) })
-	n := 0
-	for _, s := range stops {
-		if n > 0 && stops[n-1].pos == s.pos && stops[n-1].source == s.source {
+		if n := len(stops); n > 0 && stops[n-1].pos == s.pos && stops[n-1].source == s.source {
 			stops[n-1].add(s.tally)
 		} else {
-			stops[n], n = s, n+1
+			stops = append(stops, s)
 		}
 	}
-	for i := range stops[:n] {
+	for i := range stops {
 		s := &stops[i]
 		s.molecules, s.capMolecule = max(s.labels+s.masked, s.stops), s.capped
 		if s.copies {
 			s.molecules, s.capMolecule = damp(s.molecules), damp(s.capMolecule)
 		}
 	}
-	return stops[:n]
+	return stops
 }
 
 // damp guesses the molecules behind reads that all end on one base.
@@ -153,6 +179,7 @@ func damp(reads float64) float64 { return min(reads, 1+math.Log(max(reads, 1))/2
 // peaks gathers stops into clusters, the densest first. No cluster crosses a splice site.
 func (p *problem) peaks(view *strandView, d side) (found []terminus) {
 	stops := p.stops(view.strand, d)
+	defer spareStops.Put(stops)
 	height, order := make([]float64, len(stops)), make([]int, len(stops))
 	sums := make([]float64, len(stops)+1)
 	for i := range stops {

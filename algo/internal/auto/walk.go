@@ -131,13 +131,11 @@ func (w *walker) votes(e *edge, d side) float64 {
 const intronSay = 0.5
 
 func (w *walker) conflicts(c *class) bool {
-	words := w.words[c.masks:]
-	for i := range c.last/64 - c.first/64 + 1 {
-		if words[2*i]&w.out[c.first/64+i]|words[2*i+1]&w.in[c.first/64+i] != 0 {
-			return true
-		}
+	var clash uint64
+	for i, at := c.first>>6, c.masks; i <= c.last>>6; i, at = i+1, at+2 {
+		clash |= w.words[at]&w.out[i] | w.words[at+1]&w.in[i]
 	}
-	return false
+	return clash != 0
 }
 
 // stopIn chooses how many frags of an arm to keep: up to the end that is likeliest

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -48,8 +49,14 @@ func (b *Builder) AddRead(r model.Read) {
 	w := r.Weight()
 	for i := range r.Len() {
 		block := r.Block(i)
-		b.Raise(block.Start, w)
-		b.Raise(block.End, -w)
+		start, end := block.Start-b.origin, block.End-b.origin
+		first, last := b.index[start>>pageBits], b.index[end>>pageBits]
+		if first == 0 || last == 0 {
+			b.Add(block.Span, w)
+			continue
+		}
+		b.pages[first-1].raise(start, w)
+		b.pages[last-1].raise(end, -w)
 	}
 }
 
@@ -65,7 +72,10 @@ func (b *Builder) Raise(pos int, w model.Weight) {
 		}
 		*slot = int32(len(b.pages))
 	}
-	p := &b.pages[*slot-1]
+	b.pages[*slot-1].raise(pos, w)
+}
+
+func (p *page) raise(pos int, w model.Weight) {
 	p.touched |= 1 << (pos & (pageSize - 1))
 	p.steps[pos&(pageSize-1)] += w
 }
@@ -76,28 +86,26 @@ func (b *Builder) Track() Track {
 	for p := range b.pages {
 		n += bits.OnesCount64(b.pages[p].touched)
 	}
-	t := *released.Get().(*Track)
-	if cap(t.starts) < n || cap(t.starts) > spareRoom+2*n {
-		t = Track{make([]int32, 0, n), make([]step, 0, n)}
-	}
-	var last step
-	at := b.origin
+	starts, steps := spareStarts.Get(n)[:n], spareSteps.Get(n)[:n]
+	var depth, before model.Weight
+	at, n := b.origin, 0
 	for k, slot := range b.index {
 		if slot == 0 {
 			continue
 		}
-		for p := &b.pages[slot-1]; p.touched != 0; p.touched &= p.touched - 1 {
-			i := bits.TrailingZeros64(p.touched) & (pageSize - 1)
-			if w := p.steps[i]; w != 0 {
-				pos := b.origin + k<<pageBits + i
-				last = step{last.depth + w, last.before + last.depth*model.Weight(pos-at)}
-				at, p.steps[i] = pos, 0
-				t.starts, t.steps = append(t.starts, int32(pos)), append(t.steps, last)
-			}
+		p, base := &b.pages[slot-1], b.origin+k<<pageBits
+		for touched := p.touched; touched != 0; touched &= touched - 1 {
+			i := bits.TrailingZeros64(touched) & (pageSize - 1)
+			w := p.steps[i]
+			depth, before = depth+w, before+depth*model.Weight(base+i-at)
+			at, p.steps[i] = base+i, 0
+			starts[n], steps[n] = int32(at), step{depth, before}
+			n += int(uint64(w|-w) >> 63) // steps that cancel out are common, and cannot be predicted
 		}
+		p.touched = 0
 	}
 	builders.Put(b)
-	return t
+	return Track{starts[:n], steps[:n]}
 }
 
 type step struct{ depth, before model.Weight } // before sums the depth of all earlier bases
@@ -110,15 +118,13 @@ type Track struct {
 
 // find gives the step that holds pos, or -1 before the first.
 func (t Track) find(pos int) int {
-	lo, hi := 0, len(t.starts)
-	for lo < hi {
-		if mid := (lo + hi) / 2; int(t.starts[mid]) <= pos {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
+	last := -1
+	for n := len(t.starts) + 1; n > 1; { // with no branch to mispredict
+		half := n >> 1
+		last += half &^ ((pos - int(t.starts[last+half])) >> 63)
+		n -= half
 	}
-	return lo - 1
+	return last
 }
 
 // At is the depth at pos, in reads.
@@ -169,25 +175,43 @@ func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] {
 
 // Islands gives the covered stretches of s, joined across gaps of up to maxGap bases.
 func (t Track) Islands(s model.Span, maxGap int) (islands []model.Span) {
-	for run, depth := range t.Runs(s) {
-		switch n := len(islands); {
-		case depth <= 0:
-		case n > 0 && run.Start-islands[n-1].End <= maxGap:
-			islands[n-1].End = run.End
-		default:
-			islands = append(islands, run)
+	open := model.Span{Start: s.Start, End: s.Start - maxGap - 1}
+	for i := max(0, t.find(s.Start)); i < len(t.starts) && int(t.starts[i]) < s.End; {
+		if t.steps[i].depth <= 0 {
+			i++
+			continue
 		}
+		start, end := max(s.Start, int(t.starts[i])), s.End
+		for i++; i < len(t.starts) && int(t.starts[i]) < s.End; i++ {
+			if t.steps[i].depth <= 0 {
+				end = int(t.starts[i])
+				break
+			}
+		}
+		if start-open.End > maxGap {
+			if open.Len() > 0 {
+				islands = append(islands, open)
+			}
+			open.Start = start
+		}
+		open.End = end
+	}
+	if open.Len() > 0 {
+		islands = append(islands, open)
 	}
 	return islands
 }
 
-var released = sync.Pool{New: func() any { return new(Track) }}
-
-// spareRoom is the unused steps, beyond as many again as it needs, that a track may inherit.
-const spareRoom = 1024
+var (
+	spareStarts spare.Pool[int32]
+	spareSteps  spare.Pool[step]
+)
 
 // Release lets a later track reuse t's memory. Neither t nor a copy of it may be used again.
-func (t Track) Release() { released.Put(&Track{t.starts[:0], t.steps[:0]}) }
+func (t Track) Release() {
+	spareStarts.Put(t.starts)
+	spareSteps.Put(t.steps)
+}
 
 // Size is the bytes that t retains.
 func (t Track) Size() int { return 20 * cap(t.starts) }

@@ -58,7 +58,10 @@ func run(t *testing.T, lim Limits, drafts []model.Draft, batch int, seed uint64)
 		if err := g.Add("c", &rs, part[len(part)-1].at-disorder); err != nil {
 			t.Fatal(err)
 		}
-		held := c.buffer.Len()
+		held := 0
+		if c.open != nil {
+			held = c.open.Reads.Len()
+		}
 		for _, tile := range g.open {
 			held += tile.Reads.Len()
 		}

@@ -21,9 +21,8 @@ type Cutter struct {
 	Done   func(*model.Locus) // takes each locus over
 	Warn   func(string)
 
-	open   *model.Locus // its reads are in buffer, which is reused so that it seldom grows
-	buffer model.Reads
-	cost   int
+	open *model.Locus
+	cost int
 }
 
 // Add takes the next tile.
@@ -36,14 +35,12 @@ func (c *Cutter) Add(t *Tile) {
 	}
 	from := 0 // the first read not yet copied
 	flush := func(to int) {
-		c.buffer.AppendRange(&t.Reads, from, to)
+		if from < to {
+			c.open.Reads.AppendRange(&t.Reads, from, to)
+		}
 		from = to
 	}
 	closeAt := func(to int) {
-		if c.buffer.Len() == 0 {
-			c.open.Reads.AppendRange(&t.Reads, from, to)
-			from = to
-		}
 		flush(to)
 		c.Close()
 	}
@@ -74,12 +71,6 @@ func (c *Cutter) Close() {
 	if c.open == nil {
 		return
 	}
-	const mostKept = 2 << 20 // bytes; a larger buffer goes with its locus
-	if c.buffer.Len() > 0 && c.buffer.Size() > mostKept {
-		c.open.Reads, c.buffer = c.buffer, model.Reads{}
-	}
-	c.open.Reads.AppendRange(&c.buffer, 0, c.buffer.Len())
-	c.buffer.Reset()
 	c.Done(c.open)
 	c.open, c.cost = nil, 0
 }
@@ -87,13 +78,13 @@ func (c *Cutter) Close() {
 // relieve splits or thins the open locus, which has reached a cap. The next read starts at next.
 func (c *Cutter) relieve(next int) {
 	l := c.open
-	at, across := weakestPoint(&c.buffer, next)
+	at, across := weakestPoint(&l.Reads, next)
 	if !c.Limits.Lossless && across > weakLink && next-l.Span.Start <= c.Limits.MaxSpan && c.thin() {
 		return
 	}
-	var right model.Reads
-	l.Reads.AppendRange(&c.buffer, 0, at)
-	right.AppendRange(&c.buffer, at, c.buffer.Len())
+	var left, right model.Reads
+	left.AppendRange(&l.Reads, 0, at)
+	right.AppendRange(&l.Reads, at, l.Reads.Len())
 	if right.Len() > 0 {
 		next = right.At(0).Span().Start
 	}
@@ -101,24 +92,25 @@ func (c *Cutter) relieve(next int) {
 		c.Warn(fmt.Sprintf("%s is too large for one locus: split at %d, where %.0f reads cross (raise --max-shapes or --max-span to keep it whole)",
 			place(l.Contig, l.Span), next+1, across.Float()))
 	}
-	l.Span, c.buffer = spanOf(&l.Reads), model.Reads{}
+	l.Span, l.Reads = spanOf(&left), left
 	contig := l.Contig
 	c.Close()
 	if right.Len() > 0 {
-		c.open, c.buffer, c.cost = &model.Locus{Contig: contig, Span: spanOf(&right)}, right, totalCost(&right)
+		c.open, c.cost = &model.Locus{Contig: contig, Span: spanOf(&right), Reads: right}, totalCost(&right)
 	}
 }
 
 // thin halves the open locus, unless too little of each kind of read would be left.
 func (c *Cutter) thin() bool {
-	s := sketchOf(&c.buffer, c.Limits.MaxShapes/2)
+	reads := &c.open.Reads
+	s := sketchOf(reads, c.Limits.MaxShapes/2)
 	if s.perKind < fewestPerKind {
 		return false
 	}
-	c.buffer.Keep(s.admit)
-	s.reweigh(&c.buffer)
-	c.cost = totalCost(&c.buffer)
-	c.Warn(thinned(c.open.Contig, &c.buffer))
+	reads.Keep(s.admit)
+	s.reweigh(reads)
+	c.cost = totalCost(reads)
+	c.Warn(thinned(c.open.Contig, reads))
 	return true
 }
 

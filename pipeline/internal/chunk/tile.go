@@ -44,11 +44,11 @@ type Tile struct {
 // Size is the bytes retained.
 func (t *Tile) Size() int { return t.Reads.Size() + t.filed.size() + t.sketch.size() }
 
-// Reset empties the tile and keeps its buffers.
+// Reset empties the tile. Its buffers go to whatever list of reads next needs their size.
 func (t *Tile) Reset() {
-	t.Reads.Reset()
+	t.Reads.Release()
 	t.filed.empty()
-	*t = Tile{Reads: t.Reads}
+	*t = Tile{}
 }
 
 // cost is a read's share of the cap on shapes. A long read counts for more,
@@ -198,6 +198,7 @@ func (g *Gatherer) compact(t *Tile) {
 	t.filed.add(&folded, 0, folded.Len())
 	t.cost = totalCost(&folded)
 	t.due = max(t.due, t.cost*3/2)
+	folded.Release()
 }
 
 func (g *Gatherer) advance(frontier int) error {

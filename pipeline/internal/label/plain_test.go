@@ -11,7 +11,7 @@ import (
 )
 
 func TestShortCutNotesAsTheFullWalkDoes(t *testing.T) {
-	for _, lib := range []simulate.Library{{Fragments: 4000}, {Fragments: 4000, : true}} {
+	for _, lib := range []simulate.Library{{Fragments: 4000}, {Fragments: 4000, Named: true}} {
 		batch, picky := simulated(t, lib), testRun(t)
 		picky.MinLength = 1 // refuses nothing, but closes the short cut
 		var got, want Notes

@@ -1,0 +1,33 @@
+package spare
+
+import (
+	"math/rand/v2"
+	"testing"
+)
+
+func TestSlicesHaveRoomAndAreNotShared(t *testing.T) {
+	var pool Pool[int]
+	rng, held := rand.New(rand.NewPCG(1, 1)), make([][]int, 8)
+	for round := range 3000 {
+		i, n := rng.IntN(len(held)), rng.IntN(2<<rng.IntN(18))
+		if rng.IntN(2) == 0 {
+			pool.Put(held[i])
+			if held[i] = pool.Get(n); len(held[i]) != 0 || cap(held[i]) > 2*n {
+				t.Fatalf("asked for %d, got length %d and capacity %d", n, len(held[i]), cap(held[i]))
+			}
+		} else {
+			held[i] = pool.Grow(held[i], n)
+		}
+		if cap(held[i])-len(held[i]) < n {
+			t.Fatalf("no room for %d", n)
+		}
+		if n > 0 {
+			held[i] = append(held[i], i)
+		}
+		for owner, s := range held {
+			if len(s) > 0 && (s[0] != owner || s[len(s)-1] != owner) {
+				t.Fatalf("round %d: slice %d was overwritten", round, owner)
+			}
+		}
+	}
+}
