@@ -10,12 +10,13 @@ var (
 // Grow makes room for this many more reads, with this many blocks among them.
 func (rs *Reads) Grow(reads, blocks int) { rs.grow(reads, 2*blocks) }
 
+// grow leaves an outgrown buffer to the garbage collector, since a copy of the list may still point into it.
 func (rs *Reads) grow(reads, words int) {
-	if len(rs.records)+reads > cap(rs.records) {
-		rs.records = spareRecords.Grow(rs.records, reads)
+	if n := len(rs.records); n+reads > cap(rs.records) {
+		rs.records = append(spareRecords.Get(max(n+reads, n+n/2)), rs.records...)
 	}
-	if len(rs.words)+words > cap(rs.words) {
-		rs.words = spareWords.Grow(rs.words, words)
+	if n := len(rs.words); n+words > cap(rs.words) {
+		rs.words = append(spareWords.Get(max(n+words, n+n/2)), rs.words...)
 	}
 }
 

@@ -63,17 +63,23 @@ func (rs *Reads) All() iter.Seq[Read] {
 
 // Add appends a copy of d.
 func (rs *Reads) Add(d *Draft) {
-	// Set in place: a copy by way of the stack stalls the processor.
-	rs.records = append(rs.records, record{})
-	rec := &rs.records[len(rs.records)-1]
-	rec.weight, rec.at, rec.blocks, rec.source = d.Weight, uint32(len(rs.words)), uint32(len(d.Blocks)), int32(d.Source)
+	n, at := len(rs.records), len(rs.words)
+	end := at + 2*len(d.Blocks)
+	if n == cap(rs.records) || end > cap(rs.words) {
+		rs.grow(1, end-at)
+	}
+	rs.records, rs.words = rs.records[:n+1], rs.words[:end]
+	rec := &rs.records[n] // set in place: a copy by way of the stack stalls the processor
+	rec.weight, rec.at, rec.blocks, rec.source = d.Weight, uint32(at), uint32(len(d.Blocks)), int32(d.Source)
 	rec.umi, rec.marks, rec.strand, rec.flanked = d.UMI, d.Marks, d.Strand, len(d.Flanks) > 0
-	for i, b := range d.Blocks {
+	words := rs.words
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
 		start := uint32(b.Start)
 		if b.Spliced && i > 0 {
 			start |= splicedBit
 		}
-		rs.words = append(rs.words, start, uint32(b.End))
+		words[at+2*i+1], words[at+2*i] = uint32(b.End), start
 	}
 	if d.Marks&Assembled != 0 {
 		rs.addWide(uint64(d.StartWeight), uint64(d.EndWeight))

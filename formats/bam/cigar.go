@@ -28,11 +28,11 @@ const (
 type Cigar struct{ b []byte }
 
 // Len is the number of operations.
-func (c Cigar) Len() int { return len(c.b) / 4 }
+func (c Cigar) Len() int { return len(c.b) >> 2 }
 
 // At is the i'th operation and its length.
 func (c Cigar) At(i int) (Op, int) {
-	v := le.Uint32(c.b[4*i:])
+	v := le.Uint32(c.b[4*i : 4*i+4])
 	return Op(v & 15), int(v >> 4)
 }
 

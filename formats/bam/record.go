@@ -51,36 +51,37 @@ func Parse(b []byte, contigs int) (Record, error) {
 	if len(b) < fixedBytes || len(b) > MaxRecordBytes {
 		return Record{}, sizeError(len(b))
 	}
-	cigarAt := fixedBytes + int(b[8])
-	basesAt := cigarAt + 4*int(le.Uint16(b[12:]))
-	length := int(le.Uint32(b[16:]))
-	tagsAt := basesAt + (length+1)/2 + length
+	head := (*[fixedBytes]byte)(b)
+	cigarAt := fixedBytes + int(head[8])
+	basesAt := cigarAt + 4*int(le.Uint16(head[12:]))
+	length := int(le.Uint32(head[16:]))
+	tagsAt := basesAt + (3*length+1)>>1
 	if tagsAt > len(b) {
 		return Record{}, errors.New("name, CIGAR and bases overrun the record")
 	}
-	if b[8] == 0 || b[cigarAt-1] != 0 {
+	if head[8] == 0 || b[cigarAt-1] != 0 {
 		return Record{}, errors.New("the read name is not terminated")
 	}
 	r := Record{b, uint32(cigarAt), uint32(basesAt)}
-	if uint(r.Contig()+1) > uint(contigs) || uint(r.MateContig()+1) > uint(contigs) {
+	if uint(le.Uint32(head[:])+1) > uint(contigs) || uint(le.Uint32(head[20:])+1) > uint(contigs) {
 		return r.refuse("names a contig that the header does not list")
 	}
-	for at := tagsAt; at < len(b); {
+	for at := skipSimpleTags(b, tagsAt); at < len(b); {
 		end := 0
 		if at+3 < len(b) {
-			if b[at+2] == 'C' {
-				at += byteTagSize
-				continue
-			}
 			end = tagEnd(b, at)
 		}
 		if end == 0 {
 			return r.refuse("has a malformed tag %q", b[at:min(at+2, len(b))])
 		}
-		if b[at+2] == 'B' && string(b[at:at+2]) == "CG" && b[at+3]|0x20 == 'i' && r.hasStandIn() {
+		if string(b[at:at+3]) == "CGB" && b[at+3]|0x20 == 'i' && r.hasStandIn() {
 			r.cigarAt, r.cigarEnd = uint32(at+8), uint32(end)
 		}
-		at = end
+		at = skipSimpleTags(b, end)
+	}
+	start := int(int32(le.Uint32(head[4:])))
+	if r.cigarEnd-r.cigarAt == 4 && uint(start) < uint(MaxContigLength-length) && int(le.Uint32(b[r.cigarAt:r.cigarEnd])) == length<<4|int(Match) {
+		return r, nil // as most are
 	}
 	onRead, onContig, ok := r.Cigar().lengths()
 	switch {
@@ -89,7 +90,7 @@ func Parse(b []byte, contigs int) (Record, error) {
 		return r.refuse("has an unknown CIGAR operation")
 	case onRead != length && length != 0 && r.cigarEnd > r.cigarAt:
 		return r.refuse("has %d bases but a CIGAR for %d", length, onRead)
-	case r.Start() < -1 || r.Start()+onContig > MaxContigLength:
+	case start < -1 || start+onContig > MaxContigLength:
 		return r.refuse("lies outside positions 1 to %d", MaxContigLength)
 	}
 	return r, nil

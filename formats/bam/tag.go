@@ -13,10 +13,7 @@ type Tag struct{ b []byte }
 func (r Record) Tags() iter.Seq[Tag] {
 	return func(yield func(Tag) bool) {
 		for b, at := r.b, r.tagsAt(); at+3 < len(b); {
-			end := at + byteTagSize
-			if b[at+2] != 'C' {
-				end = tagEnd(b, at)
-			}
+			end := tagEnd(b, at)
 			if !yield(Tag{b[at:end]}) {
 				return
 			}
@@ -24,6 +21,9 @@ func (r Record) Tags() iter.Seq[Tag] {
 		}
 	}
 }
+
+// TagBytes is the optional fields as BAM stores them.
+func (r Record) TagBytes() []byte { return r.b[r.tagsAt():] }
 
 // Tag finds the optional field with the given two-letter name.
 func (r Record) Tag(name string) (Tag, bool) {
@@ -87,21 +87,34 @@ func integer(kind byte, b []byte) (int, bool) {
 // valueBytes is the size of each type of fixed width.
 var valueBytes = [256]uint8{'A': 1, 'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I': 4, 'f': 4, 'd': 8}
 
-// byteTagSize is the size of a tag of type C. Most are, and testing for it lets the processor run on to the next.
-const byteTagSize = 4
+// skipSimpleTags gives the offset of the first tag, from at on, that is not one byte or a short string.
+// It calls nothing, which makes it several times as fast as tagEnd.
+func skipSimpleTags(b []byte, at int) int {
+	for at >= 0 && at < len(b)-3 {
+		if kind := b[at+2]; kind == 'C' || kind == 'A' || kind == 'c' {
+			at += 4
+			continue
+		} else if kind != 'Z' {
+			break
+		}
+		// A record is longer than a word, so the word can be moved back to fit.
+		const ones = 0x0101010101010101
+		from := min(at+3, len(b)-8)
+		word := ^(^le.Uint64(b[from:from+8]) >> (8 * (at + 3 - from) & 63))
+		zeros := (word - ones) &^ word & (0x80 * ones)
+		if zeros == 0 {
+			break
+		}
+		at += 4 + bits.TrailingZeros64(zeros)>>3
+	}
+	return at
+}
 
 // tagEnd is where the tag at an offset of a record ends, or 0 if it is malformed. At least four bytes must be left.
 func tagEnd(b []byte, at int) int {
 	kind, value := b[at+2], at+3
 	switch {
 	case kind == 'Z' || kind == 'H':
-		// Most strings end within a word. The record is longer than one, so the word can be moved back to fit.
-		const ones = 0x0101010101010101
-		from := min(value, len(b)-8)
-		word := ^(^le.Uint64(b[from:from+8]) >> (8 * (value - from) & 63))
-		if zeros := (word - ones) &^ word & (0x80 * ones); zeros != 0 {
-			return value + bits.TrailingZeros64(zeros)/8 + 1
-		}
 		if n := bytes.IndexByte(b[value:], 0); n >= 0 {
 			return value + n + 1
 		}

@@ -4,6 +4,7 @@ package fasta
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -130,10 +131,16 @@ var upper = func() (t [256]byte) {
 
 // countBases is the length of the run of bases that opens b.
 func countBases(b []byte) int {
-	for i, c := range b {
-		if upper[c] == 0 {
-			return i
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	i := 0
+	for ; i < len(b)-7; i += 8 { // while all eight are letters
+		word := binary.LittleEndian.Uint64(b[i:i+8]) | 0x20*ones
+		if ((word+(0x80-'a')*ones)&^(word+(0x7f-'z')*ones)&^word)&tops != tops {
+			break
 		}
 	}
-	return len(b)
+	for i < len(b) && upper[b[i]] != 0 {
+		i++
+	}
+	return i
 }

@@ -1,8 +1,8 @@
 package auto
 
 import (
-	"iter"
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -15,10 +15,13 @@ type dealer struct {
 	introns []intron
 	sites   []int
 	draft   model.Draft
+	blocks  []model.Block
+
+	intron, site int // the last ones found, as the next read mostly wants the same
 }
 
 func newDealer(c *context, islands []model.Span, owner []*problem, introns []intron) *dealer {
-	d := &dealer{context: c, islands: islands, owner: owner, introns: introns}
+	d := &dealer{context: c, islands: islands, owner: owner, introns: introns, intron: -1, sites: make([]int, 0, 2*len(introns))}
 	for _, j := range introns {
 		d.sites = append(d.sites, j.Start, j.End)
 	}
@@ -27,47 +30,35 @@ func newDealer(c *context, islands []model.Span, owner []*problem, introns []int
 }
 
 func (d *dealer) deal(reads *model.Reads) {
-	d.reserve(reads)
-	for i, r := range d.placed(reads) {
-		if p := d.owner[i]; r.Has(model.EndOnly) {
-			d.dealEnd(r)
-		} else if r.Len() == 1 {
-			p.reads.Append(r)
-		} else {
-			d.dealGapped(r, i)
+	firsts := d.reserve(reads)
+	for island, p := range d.owner {
+		for i := firsts[island]; i < firsts[island+1]; i++ {
+			if r := reads.At(i); r.Has(model.EndOnly) {
+				d.dealEnd(r)
+			} else if r.Len() == 1 {
+				p.reads.Append(r)
+			} else {
+				d.dealGapped(r, island)
+			}
 		}
 	}
 }
 
-// reserve makes room in each problem for the reads that start in it.
-func (d *dealer) reserve(reads *model.Reads) {
-	counts := make([][2]int, len(d.islands))
-	for i, r := range d.placed(reads) {
-		counts[i][0], counts[i][1] = counts[i][0]+1, counts[i][1]+r.Len()
-	}
-	totals := map[*problem][2]int{}
-	for i, p := range d.owner {
-		totals[p] = [2]int{totals[p][0] + counts[i][0], totals[p][1] + counts[i][1]}
+// reserve makes room in each problem for the reads that start in it. It gives each island's first read, and then their number.
+func (d *dealer) reserve(reads *model.Reads) (firsts []int) {
+	const blocksPerRead = 2
+	firsts = make([]int, len(d.islands)+1)
+	totals := map[*problem]int{}
+	for i, island := range d.islands {
+		if firsts[i+1] = reads.Len(); i+1 < len(d.islands) {
+			firsts[i+1] = sort.Search(reads.Len(), func(k int) bool { return reads.At(k).Span().Start >= island.End })
+		}
+		totals[d.owner[i]] += firsts[i+1] - firsts[i]
 	}
 	for p, n := range totals {
-		p.reads.Grow(n[0]+n[0]/16, n[1]) // with a margin for mates from other problems
+		p.reads.Grow(n+n/16, blocksPerRead*n) // with a margin for mates from other problems
 	}
-}
-
-// placed yields each read with the island that it starts in.
-func (d *dealer) placed(reads *model.Reads) iter.Seq2[int, model.Read] {
-	return func(yield func(int, model.Read) bool) {
-		at := 0
-		for i := range reads.Len() {
-			r := reads.At(i)
-			for at+1 < len(d.islands) && d.islands[at].End <= r.Span().Start {
-				at++
-			}
-			if !yield(at, r) {
-				return
-			}
-		}
-	}
+	return firsts
 }
 
 // dealEnd gives a read from a library of ends to the problem whose reads lie just inside its label.
@@ -91,14 +82,23 @@ func (d *dealer) dealEnd(r model.Read) {
 // dealGapped fills the gaps that can only be exon, and parts mates that lie in different problems.
 func (d *dealer) dealGapped(r model.Read, island int) {
 	p := d.owner[island]
-	r.CopyTo(&d.draft)
-	d.draft.Flanks = nil
-	blocks, n := d.draft.Blocks, 1
-	for _, b := range blocks[1:] {
+	d.draft.Strand, d.draft.Marks, d.draft.Source, d.draft.UMI, d.draft.Weight = r.Strand(), r.Marks(), r.Source(), r.UMI(), r.Weight()
+	if r.Has(model.Assembled) {
+		d.draft.StartWeight, d.draft.EndWeight = r.StartWeight(), r.EndWeight()
+	}
+	if r.Len() > len(d.blocks) {
+		d.blocks = make([]model.Block, 2*r.Len())
+	}
+	blocks, n := d.blocks[:r.Len()], 1
+	blocks[0] = r.Block(0)
+	for i := 1; i < len(blocks); i++ {
+		b := r.Block(i)
 		gap := model.Span{Start: blocks[n-1].End, End: b.Start}
 		if b.Spliced {
-			j := findIntron(d.introns, gap)
-			if j >= 0 && agree(d.introns[j].strand, d.draft.Strand) {
+			if d.intron < 0 || d.introns[d.intron].Span != gap {
+				d.intron = findIntron(d.introns, gap)
+			}
+			if j := d.intron; j >= 0 && agree(d.introns[j].strand, d.draft.Strand) {
 				if d.draft.Strand == model.Unstranded {
 					d.draft.Strand = d.introns[j].strand
 				}
@@ -115,7 +115,7 @@ func (d *dealer) dealGapped(r model.Read, island int) {
 	from, marks := 0, d.draft.Marks
 	for i := 1; i <= n; i++ {
 		next := p
-		if i < n && !blocks[i].Spliced {
+		if i < n && !blocks[i].Spliced && blocks[i].Start >= d.islands[island].End {
 			next = d.owner[islandAt(d.islands, blocks[i].Start)]
 		}
 		if i < n && next == p {
@@ -131,7 +131,6 @@ func (d *dealer) dealGapped(r model.Read, island int) {
 		p.reads.Add(&d.draft)
 		from, p = i, next
 	}
-	d.draft.Blocks = blocks
 }
 
 // These marks are private to this package: the molecule goes on beyond that side of the read.
@@ -154,8 +153,11 @@ func cutOff(marks model.Marks, d side, strand model.Strand) model.Marks {
 
 // siteIn reports whether a splice site lies in a gap, or so near it that a read may have run past it.
 func (d *dealer) siteIn(gap model.Span) bool {
-	i, _ := slices.BinarySearch(d.sites, gap.Start-shortOverhang)
-	return i < len(d.sites) && d.sites[i] <= gap.End+shortOverhang
+	from := gap.Start - shortOverhang
+	if i := d.site; i > 0 && d.sites[i-1] >= from || i < len(d.sites) && d.sites[i] < from {
+		d.site, _ = slices.BinarySearch(d.sites, from)
+	}
+	return d.site < len(d.sites) && d.sites[d.site] <= gap.End+shortOverhang
 }
 
 func findIntron(introns []intron, s model.Span) int {

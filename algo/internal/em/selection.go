@@ -3,6 +3,8 @@ package em
 import (
 	"math"
 	"slices"
+
+	"github.com/endflow/endflow/algo/internal/simd"
 )
 
 // A Column is one candidate component: the classes that it can make, and what it costs in reads.
@@ -130,13 +132,21 @@ func (s *Selection) note(c *Column, first, end int, sign float32) {
 // leftover keeps rounding from taking a class's rate to 0 or below.
 const leftover = 1e-9
 
+// factor is what moving x does to the class's rate. The built-in max is slow, for the sake of NaN.
+func (c change) factor(x float64) float64 {
+	if f := 1 + x*c.slope; f > leftover {
+		return f
+	}
+	return leftover
+}
+
 func (s *Selection) gain(x, cost float64) float64 {
 	if x == 0 {
 		return 0
 	}
 	sum := -x * cost
 	for _, c := range s.changes {
-		sum += c.weight * Log(max(leftover, 1+x*c.slope))
+		sum += c.weight * Log(c.factor(x))
 	}
 	return sum
 }
@@ -144,7 +154,7 @@ func (s *Selection) gain(x, cost float64) float64 {
 // slopes gives the first two derivatives of gain.
 func (s *Selection) slopes(x, cost float64) (first, second float64) {
 	for _, c := range s.changes {
-		d := c.slope / max(leftover, 1+x*c.slope)
+		d := c.slope / c.factor(x)
 		first += c.weight * d
 		second -= c.weight * d * d
 	}
@@ -213,14 +223,7 @@ func (s *Selection) Remove(c *Column) {
 func (s *Selection) set(c *Column, level float64) {
 	step := level - c.Level
 	c.Level = level
-	rate, noise := s.rate[c.First:c.end()], s.noise[c.First:c.end()]
-	for i, p := range c.P {
-		if r := rate[i] + step*float64(p); r > noise[i] {
-			rate[i] = r
-		} else {
-			rate[i] = noise[i]
-		}
-	}
+	simd.AddAbove(s.rate[c.First:], s.noise[c.First:], c.P, step)
 }
 
 // around collects the columns that overlap c, and gives the classes that they span.
@@ -238,15 +241,9 @@ func (s *Selection) around(c *Column) (first, end int) {
 func (s *Selection) Refit(c *Column, rounds int) {
 	first, end := s.around(c)
 	for range rounds {
-		for class := first; class < end; class++ {
-			s.ratio[class] = s.weight[class] / s.rate[class]
-		}
+		simd.Divide(s.ratio[first:end], s.weight[first:], s.rate[first:])
 		for _, d := range s.nearby {
-			pull, ratio := 0.0, s.ratio[d.First:d.end()]
-			for i, p := range d.P {
-				pull += ratio[i] * float64(p)
-			}
-			if level := d.Level * pull / d.Exposure; level > vanishing {
+			if level := d.Level * simd.Dot(d.P, s.ratio[d.First:]) / d.Exposure; level > vanishing {
 				s.set(d, level)
 			} else {
 				s.set(d, 0)

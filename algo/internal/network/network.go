@@ -7,6 +7,9 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
+
+	"github.com/endflow/endflow/algo/internal/simd"
 )
 
 // A Network is stored as JSON. Each row holds a weight per input, then a bias.
@@ -14,10 +17,10 @@ type Network struct {
 	Inputs []string    `json:"inputs"`
 	Hidden [][]float32 `json:"hidden"`
 	Output [][]float32 `json:"output"`
-}
 
-// maxHidden lets Predict work on the stack.
-const maxHidden = 128
+	turn   sync.Once
+	groups [][][simd.Width]float32 // Hidden by input, for as many units at a time as simd.Mix takes
+}
 
 // Parse reads named networks.
 func Parse(text []byte) (map[string]*Network, error) {
@@ -37,7 +40,7 @@ func (n *Network) Check(inputs []string, outputs int) error {
 	case n == nil:
 	case !slices.Equal(n.Inputs, inputs):
 		return errors.New("it was fitted on other features")
-	case len(n.Hidden) > maxHidden, len(n.Output) != outputs, ragged(n.Hidden, len(inputs)), ragged(n.Output, len(n.Hidden)):
+	case len(n.Output) != outputs, ragged(n.Hidden, len(inputs)), ragged(n.Output, len(n.Hidden)):
 		return errors.New("its layers have the wrong sizes")
 	}
 	return nil
@@ -49,25 +52,37 @@ func (n *Network) Predict(x []float32, out []float64) {
 		clear(out)
 		return
 	}
-	var units [maxHidden]float32
-	for i, row := range n.Hidden {
-		units[i] = max(0, affine(row, x))
-	}
+	n.turn.Do(n.group)
 	for i, row := range n.Output {
-		out[i] = float64(affine(row, units[:len(n.Hidden)]))
+		out[i] = float64(row[len(n.Hidden)])
+	}
+	for g, rows := range n.groups {
+		units := rows[len(x)]
+		simd.Mix(&units, rows, x)
+		for j := range units {
+			bits := math.Float32bits(units[j])
+			units[j] = math.Float32frombits(bits &^ uint32(int32(bits)>>31)) // 0 if negative
+		}
+		for i, row := range n.Output {
+			var sum float32
+			for j, weight := range row[g*simd.Width : min(len(n.Hidden), (g+1)*simd.Width)] {
+				sum += weight * units[j%simd.Width]
+			}
+			out[i] += float64(sum)
+		}
 	}
 }
 
-func affine(row, x []float32) float32 {
-	even, odd := row[len(x)], float32(0)
-	row = row[:len(x)]
-	for i := 1; i < len(x); i += 2 {
-		even, odd = even+row[i-1]*x[i-1], odd+row[i]*x[i]
+func (n *Network) group() {
+	for units := range slices.Chunk(n.Hidden, simd.Width) {
+		rows := make([][simd.Width]float32, len(units[0]))
+		for j, weights := range units {
+			for i, weight := range weights {
+				rows[i][j] = weight
+			}
+		}
+		n.groups = append(n.groups, rows)
 	}
-	if len(x)%2 == 1 {
-		even += row[len(x)-1] * x[len(x)-1]
-	}
-	return even + odd
 }
 
 // Probability turns log-odds into a probability.

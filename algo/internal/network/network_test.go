@@ -53,15 +53,13 @@ func TestPredictMatchesPlainSums(t *testing.T) {
 }
 
 func TestCheckRefusesWhatPredictCannotUse(t *testing.T) {
-	const huge = 5000
 	for text, want := range map[string]string{
 		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": [[1, 0]]}}`: "",
 		`{"n": null}`: "",
-		`{"n": {"inputs": ["b"], "hidden": [[1, 0]], "output": [[1, 0]]}}`:                                                                            "other features",
-		`{"n": {"inputs": ["a"], "hidden": [[1]], "output": [[1, 0]]}}`:                                                                               "sizes",
-		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": [[1, 0, 0]]}}`:                                                                         "sizes",
-		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": []}}`:                                                                                  "sizes",
-		`{"n": {"inputs": ["a"], "hidden": [` + strings.Repeat("[1, 0], ", huge) + `[1, 0]], "output": [[` + strings.Repeat("1, ", huge) + `1, 0]]}}`: "sizes",
+		`{"n": {"inputs": ["b"], "hidden": [[1, 0]], "output": [[1, 0]]}}`:    "other features",
+		`{"n": {"inputs": ["a"], "hidden": [[1]], "output": [[1, 0]]}}`:       "sizes",
+		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": [[1, 0, 0]]}}`: "sizes",
+		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": []}}`:          "sizes",
 	} {
 		networks, err := network.Parse([]byte(text))
 		if err != nil {

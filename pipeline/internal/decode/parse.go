@@ -51,17 +51,50 @@ func (f *file) parse(_ context.Context, in *stretch, out *Batch) (err error) {
 
 // parseRecords gives back what follows the last whole record.
 func (p *parser) parseRecords(data []byte) (rest []byte, err error) {
-	for ; len(data) >= 4; p.record++ {
-		end := 4 + int(le.Uint32(data))
+	at := 0
+	for at < len(data)-3 {
+		if p.out.edges.any && p.numbers == nil && p.d.opt.Region == "" && p.d.opt.CellTag == "" {
+			if at = p.addOrdinary(data, at); at >= len(data)-3 {
+				break
+			}
+		}
+		end := at + 4 + int(le.Uint32(data[at:]))
 		if end > len(data) {
 			break
 		}
-		if err := p.addAlignment(data[4:end]); err != nil {
+		if err := p.addAlignment(data[at+4 : end]); err != nil {
 			return nil, err
 		}
-		data = data[end:]
+		at, p.record = end, p.record+1
 	}
-	return data, nil
+	return data[at:], nil
+}
+
+// addOrdinary is addAlignment for a run of records that are whole, sound, mapped and in order. It gives where the run ends.
+func (p *parser) addOrdinary(data []byte, at int) int {
+	list, last, contigs := p.out.Alignments, p.out.edges.last.key, len(p.header.Contigs)
+	for len(list) < cap(list) && at < len(data)-3 {
+		end := at + 4 + int(le.Uint32(data[at:at+4]))
+		if end > len(data) {
+			break
+		}
+		r, err := bam.Parse(data[at+4:end], contigs)
+		if err != nil || unplaced(r) || keyOf(r.Contig(), r.Start()) < last {
+			break
+		}
+		list, last, at = list[:len(list)+1], keyOf(r.Contig(), r.Start()), end
+		a := &list[len(list)-1]
+		a.Record, a.Source, a.Input = r, p.source, p.input
+	}
+	if added := len(list) - len(p.out.Alignments); added > 0 {
+		p.record, p.out.counts.Records = p.record+added, p.out.counts.Records+int64(added)
+		p.out.Alignments, p.out.edges.last = list, place{last, p.record - 1}
+	}
+	return at
+}
+
+func unplaced(r bam.Record) bool {
+	return r.Flags().Has(bam.Unmapped) || r.Contig()|r.Start() < 0 || r.Cigar().Len() == 0
 }
 
 func (p *parser) parseLines(data []byte) error {
@@ -90,7 +123,7 @@ func (p *parser) addAlignment(b []byte) error {
 		return err
 	}
 	p.out.counts.Records++
-	if r.Flags().Has(bam.Unmapped) || r.Contig() < 0 || r.Start() < 0 || r.Cigar().Len() == 0 {
+	if unplaced(r) {
 		p.out.counts.Unmapped++
 		return nil
 	}

@@ -93,7 +93,9 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 		return lowMapQ
 	}
 	var t tags
-	t.read(r)
+	if !t.readSimple(r.TagBytes()) {
+		t.read(r)
+	}
 	if flags.Has(bam.Secondary) && (t.placements < 2 || run.NoSecondary) {
 		return secondary // without NH, the primary record has taken all the weight
 	}

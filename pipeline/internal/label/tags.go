@@ -2,6 +2,7 @@ package label
 
 import (
 	"cmp"
+	"encoding/binary"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
@@ -38,7 +39,42 @@ type tags struct {
 	umi, cell                    []byte
 }
 
+// readSimple is read for the tags of most short reads: single bytes, and strings that do not matter here.
+// It reports false if there is any other.
+func (t *tags) readSimple(b []byte) bool {
+	for at := 0; at < len(b)-3; at += 4 {
+		tag := binary.LittleEndian.Uint32(b[at : at+4])
+		switch value := int(tag >> 24); tag & 0xffffff {
+		case 'N' | 'H'<<8 | 'C'<<16:
+			t.placements = value
+		case 'H' | 'I'<<8 | 'C'<<16:
+			t.placement = value
+		case 'N' | 'M'<<8 | 'C'<<16:
+			t.edits = value
+		case 'X' | 'S'<<8 | 'A'<<16:
+			t.strand = strandSigns[uint8(value)]
+		case 'M' | 'D'<<8 | 'Z'<<16, 'Y' | 'T'<<8 | 'Z'<<16, 'R' | 'G'<<8 | 'Z'<<16, 'M' | 'C'<<8 | 'Z'<<16:
+			for b[at+3] != 0 {
+				at++
+			}
+		default:
+			if kind := uint8(tag >> 16); kind|0x20 != 'c' || matters(uint16(tag)) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// matters reports the tags that read would take even from a number of another type.
+func matters(name uint16) bool {
+	return name == 'N'|'H'<<8 || name == 'H'|'I'<<8 || name == 'N'|'M'<<8 || name == 'X'|'S'<<8
+}
+
+var strandSigns = [256]model.Strand{'+': model.Plus, '-': model.Minus}
+
 func (t *tags) read(r *bam.Record) {
+	*t = tags{}
 	var byXS, byTS, byMotif model.Strand
 	for tag := range r.Tags() {
 		switch string(tag.Name()) {
@@ -79,13 +115,10 @@ func Placement(r *bam.Record) (model.Strand, int) {
 }
 
 func strandOf(text []byte) model.Strand {
-	switch string(text) {
-	case "+":
-		return model.Plus
-	case "-":
-		return model.Minus
+	if len(text) != 1 {
+		return model.Unstranded
 	}
-	return model.Unstranded
+	return strandSigns[text[0]]
 }
 
 // motifStrand is the strand of most of the motifs in STAR's jM.

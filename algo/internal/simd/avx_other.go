@@ -1,0 +1,10 @@
+//go:build !amd64 || purego
+
+package simd
+
+var hasAVX = false
+
+func dotAVX([]float32, []float64) float64                  { panic("no AVX") }
+func addAboveAVX([]float64, []float64, []float32, float64) { panic("no AVX") }
+func divideAVX([]float64, []float64, []float64)            { panic("no AVX") }
+func mixAVX(*[Width]float32, [][Width]float32, []float32)  { panic("no AVX") }
