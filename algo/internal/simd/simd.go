@@ -1,5 +1,6 @@
 // Package simd holds the few loops over whole vectors that fitting and scoring spend their
 // time in. On amd64 they use AVX, and round exactly as the plain versions here do.
+// The conversions around products keep the compiler from fusing them with the sums.
 package simd
 
 // Dot is the sum of p[i] × x[i].
@@ -13,7 +14,7 @@ func Dot(p []float32, x []float64) float64 {
 		sum = dot(p[:whole], x)
 	}
 	for i := whole; i < len(p); i++ {
-		sum += float64(p[i]) * x[i]
+		sum += float64(float64(p[i]) * x[i])
 	}
 	return sum
 }
@@ -21,7 +22,7 @@ func Dot(p []float32, x []float64) float64 {
 func dot(p []float32, x []float64) float64 {
 	var sums [4]float64
 	for i := range p {
-		sums[i%4] += float64(p[i]) * x[i]
+		sums[i%4] += float64(float64(p[i]) * x[i])
 	}
 	return (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
@@ -35,7 +36,7 @@ func AddAbove(x, floor []float64, p []float32, scale float64) {
 		addAboveAVX(x, floor, p[:done], scale)
 	}
 	for i := done; i < len(p); i++ {
-		if x[i] += scale * float64(p[i]); !(x[i] > floor[i]) {
+		if x[i] += float64(scale * float64(p[i])); !(x[i] > floor[i]) {
 			x[i] = floor[i]
 		}
 	}
@@ -65,7 +66,7 @@ func Mix(sums *[Width]float32, rows [][Width]float32, x []float32) {
 	}
 	for i, scale := range x {
 		for j := range sums {
-			sums[j] += scale * rows[i][j]
+			sums[j] += float32(scale * rows[i][j])
 		}
 	}
 }

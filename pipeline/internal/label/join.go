@@ -30,6 +30,7 @@ type joiner struct {
 	carried     int          // words of out that the last cut left there
 	lastWait    int          // the start of the newest note to wait
 	refused     map[int]bool // positions whose mates found no room
+	lastRefused int
 }
 
 // Join looks ahead to detect the library, then passes the notes on with mates
@@ -76,6 +77,9 @@ func (j *joiner) add(words []uint32) error {
 				}
 			}
 			j.out.words = j.shelves.release(j.out.words, start)
+			if len(j.refused) > 0 && start-j.lastRefused > j.run.maxIntron() {
+				clear(j.refused)
+			}
 		} else if len(j.out.words) >= j.most+2*j.carried {
 			if err := j.cut(); err != nil {
 				return err
@@ -114,7 +118,7 @@ func (j *joiner) refuse() {
 		j.run.Warn(fmt.Sprintf("%s:%d has over %d reads waiting for their mates: further pairs there count as two half reads", name, j.pos+1, j.limit))
 		j.refused = map[int]bool{}
 	}
-	if j.refused[j.pos] = true; j.lastWait != j.pos {
+	if j.refused[j.pos], j.lastRefused = true, j.pos; j.lastWait != j.pos {
 		return
 	}
 	j.out.words = j.shelves.recall(j.out.words, j.pos)

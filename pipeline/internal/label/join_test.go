@@ -127,3 +127,36 @@ func TestLookAheadIgnoresBatchesAndTies(t *testing.T) {
 		t.Errorf("found %q", found)
 	}
 }
+
+// mateNote is read 1 or 2 of a pair.
+func mateNote(pair, read, start, mateStart int) note {
+	n := new(Notes).begin([]model.Block{{Span: model.Span{Start: start, End: start + 20}}})
+	key := mix(uint64(pair), 0)
+	n.set(paired | awaits | second*noteFlags(read-1))
+	n[atStart], n[atMateStart], n[atKey], n[atKey+1] = uint32(start), uint32(mateStart), uint32(key), uint32(key>>32)
+	n[atWeight], n[atErrors] = uint32(model.One), uint32(pair)
+	return n
+}
+
+func TestReadsThatLostTheirLeftMatesAreNotJoined(t *testing.T) {
+	fates, _ := joinAll(t, testRun(t), []note{mateNote(0, 1, 500, 100), mateNote(0, 2, 500, 100)}, 100, maxWaiting)
+	if fates[0] != "ww" {
+		t.Errorf("fates %q, want two single reads", fates[0])
+	}
+}
+
+func TestEachPileUpIsWarnedOf(t *testing.T) {
+	var notes []note
+	for pile, at := range []int{100, 50_000_000} {
+		for i := range 20 {
+			notes = append(notes, mateNote(pile*20+i, 1, at, at+200), mateNote(pile*20+i, 2, at+200, at))
+		}
+	}
+	slices.SortStableFunc(notes, func(a, b note) int { return a.start() - b.start() })
+	run := testRun(t)
+	var warnings []string
+	run.Warn = func(w string) { warnings = append(warnings, w) }
+	if joinAll(t, run, notes, 100, 10); len(warnings) != 2 {
+		t.Errorf("warnings %q, want one for each pile", warnings)
+	}
+}

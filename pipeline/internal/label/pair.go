@@ -36,6 +36,9 @@ func (m *matcher) match(words []uint32, fn func(a, b note)) {
 			if mate := m.take(words, chain, h); mate != nil {
 				fn(mate, n)
 				continue
+			} else if h[atMateStart] < h[atStart] {
+				fn(n, nil)
+				continue
 			}
 		}
 		m.waiting = append(m.waiting, waiter{key: h[atKey], at: uint32(here), next: *chain})

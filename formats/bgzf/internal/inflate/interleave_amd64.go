@@ -8,7 +8,7 @@ import "golang.org/x/sys/cpu"
 // it is a literal or a match cannot be predicted. So the kernel takes up to two literals
 // and a match without a branch, and the lanes in turn to fill the waits. BenchmarkLanes shows the gain.
 
-var hasKernel = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
+var hasKernel = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
 
 // A cursor is a lane's place in its input, in bits, and in its output.
 type cursor struct{ bit, written int }
