@@ -2,10 +2,10 @@ package bgzf
 
 import (
 	"errors"
-	"hash/crc32"
 	"slices"
 	"sync"
 
+	"github.com/endflow/endflow/formats/bgzf/internal/crc"
 	"github.com/endflow/endflow/formats/bgzf/internal/inflate"
 )
 
@@ -45,13 +45,13 @@ func (p *Piece) AppendTo(dst []byte) ([]byte, error) {
 		f.Run()
 		for lane, end := range ends[:lanes] {
 			data, err := f.Result(lane)
-			if err == nil && crc32.ChecksumIEEE(data) != le.Uint32(p.blocks[end-trailerBytes:]) {
+			if err == nil && crc.Copy(dst[len(dst):cap(dst)], data) != le.Uint32(p.blocks[end-trailerBytes:]) {
 				err = errors.New("wrong checksum")
 			}
 			if err != nil {
 				return dst, damaged(p.offset+int64(at), err)
 			}
-			dst, at = append(dst, data...), end
+			dst, at = dst[:len(dst)+len(data)], end
 		}
 	}
 	return dst, nil

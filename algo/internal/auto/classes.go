@@ -31,7 +31,7 @@ type class struct {
 	gapped  bool    // some frags between first and last are unknown
 	weight  float64 // reads
 	bases   float64
-	known   float64 // summed over pairs: the fragment's length, less the unknown frags
+	known   float64 // the fragment's length, less the unknown frags: the sum over pairs, and once sorted their mean
 }
 
 // A classKey is what tells classes apart, besides their runs.
@@ -253,6 +253,9 @@ func (p *problem) sortClasses() {
 		c := &sorted[i]
 		*c, place[from] = p.classes[from], int32(i)
 		c.masks = int32(len(p.words))
+		if c.kind == shortPair {
+			c.known /= c.weight
+		}
 		base := c.first / 64
 		p.words = p.words[:c.masks+2*(c.last/64-base+1)]
 		mark := func(first, last, skipped int32) {

@@ -105,7 +105,7 @@ func (p *problem) exposure(length, temper float64) (reads float64) {
 func (s *search) likelihood(c *class, t *path) float64 {
 	switch c.kind {
 	case shortPair:
-		length, runs := c.known/c.weight, s.runsOf(c)
+		length, runs := c.known, s.runsOf(c)
 		for k := 1; k < len(runs); k++ {
 			if before := runs[k-1].last; !runs[k].spliced {
 				length += float64(s.before[runs[k].first] - s.before[before] - s.frags[before].Len())
@@ -134,7 +134,13 @@ func (p *problem) fragmentOdds(length float64) float64 {
 	if mean == 0 {
 		return 1
 	}
-	z := (length - mean) / max(sd, mean/5)
-	spread := 1 + z*z/6
-	return max(oddFragment, 1/(spread*spread*spread))
+	const narrowest = 0.2 // of the mean
+	if sd < narrowest*mean {
+		sd = narrowest * mean
+	}
+	near := 6 * sd * sd / (6*sd*sd + (length-mean)*(length-mean))
+	if odds := near * near * near; odds > oddFragment {
+		return odds
+	}
+	return oddFragment
 }

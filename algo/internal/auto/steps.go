@@ -117,14 +117,14 @@ func findSteps(bins []bin, stretch model.Span, report func(pos int, fallsTo side
 	if total < leastStep || stretch.Len() < 4*stepBin {
 		return
 	}
-	best, bestBin, bestPos := 0.0, 0, 0
+	best, bestBin, bestPos, density := 0.0, 0, 0, total/length
 	try := func(i, pos int, fallsTo side) {
 		if pos-stretch.Start < stepBin || stretch.End-pos < stepBin {
 			return
 		}
-		share := float64(pos-stretch.Start) / length
-		n, expected := bins[i].before-bins[0].before, total*share
-		if (n > expected) != (fallsTo == right) {
+		n, expected := bins[i].before-bins[0].before, density*float64(pos-stretch.Start)
+		// The fit is at most total × excess² / (expected × (total - expected)), and few places come near the best.
+		if excess := n - expected; total*excess*excess <= best*expected*(total-expected) || (excess > 0) != (fallsTo == right) {
 			return
 		}
 		// Square roots steady the Poisson variance, and come close to the likelihood ratio at no cost in logarithms.

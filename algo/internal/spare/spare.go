@@ -13,7 +13,9 @@ const (
 	stepBits = 2
 	// Smaller slices than least are cheap to make; larger ones than most are too rare to wait for.
 	least, most = 64, 1 << 17
-	classes     = (17 + 1) << stepBits
+	// Slices from this size are so few that one several times too big is better than a new one.
+	large   = 1 << 10
+	classes = (17 + 1) << stepBits
 )
 
 // A Pool holds slices by capacity. The zero value is ready, and safe for concurrent use.
@@ -34,7 +36,11 @@ func (p *Pool[T]) Get(n int) []T {
 		return make([]T, 0, n)
 	}
 	number, capacity := class(n - 1)
-	for _, larger := range [...]int{number + 1, min(number+2, classes-1)} {
+	last := number + 2
+	if n >= large {
+		last = number + 2<<stepBits
+	}
+	for larger := number + 1; larger <= min(last, classes-1); larger++ {
 		if box, ok := p.classes[larger].Get().(*[]T); ok {
 			s := *box
 			*box = nil

@@ -101,9 +101,17 @@ func (j *joiner) add(words []uint32) error {
 			j.lastWait = start
 			continue
 		}
-		j.out.words = append(j.out.words, n...)
+		j.out.words = append(roomFor(j.out.words, len(n)), n...)
 	}
 	return nil
+}
+
+// roomFor grows a batch in a few large steps, where append would take dozens.
+func roomFor(words []uint32, n int) []uint32 {
+	if len(words)+n <= cap(words) {
+		return words
+	}
+	return append(make([]uint32, 0, max(batchWords*5/4, 2*len(words)+n)), words...)
 }
 
 func (n note) halve() { n[atFlags] = uint32(noteFlags(n[atFlags])&^awaits | halved) }

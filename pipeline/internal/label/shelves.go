@@ -92,7 +92,7 @@ func (s *shelves) empty(dst []uint32, sh *shelf, chosen uint64) []uint32 {
 		drawer := &sh.drawers[bits.TrailingZeros64(due)%len(sh.drawers)]
 		for p := *drawer; p != nil; {
 			older := p.older
-			dst, s.live = append(dst, p.words...), s.live-p.notes
+			dst, s.live = append(roomFor(dst, len(p.words)), p.words...), s.live-p.notes
 			if s.spares < sparePages {
 				p.older, s.spare, s.spares = s.spare, p, s.spares+1
 			}

@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package crc
+
+const hasFold = false
+
+func foldCopy(_, _ []byte) {}
