@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"math"
 	"math/bits"
 	"slices"
 	"sync"
@@ -73,68 +74,7 @@ func (rs *Reads) Fold(lists ...*Reads) {
 	rs.grow(src.reads, src.words)
 	scratch := keyPool.Get().(*sortKeys)
 	defer keyPool.Put(scratch)
-	for keys := scratch.byStart(src); len(keys) > 0; {
-		n := leadingTies(keys)
-		if n == 1 {
-			rs.Append(src.at(keys[0]))
-		} else {
-			rs.foldByEnd(src, keys[:n])
-		}
-		keys = keys[n:]
-	}
-}
-
-func leadingTies(keys []uint64) int {
-	n := 1
-	for n < len(keys) && keys[n]>>32 == keys[0]>>32 {
-		n++
-	}
-	return n
-}
-
-// byStart is a radix sort: few bytes differ among the starts of one locus.
-func (s *sortKeys) byStart(src *numbering) []uint64 {
-	keys, spare := slices.Grow(s.keys[:0], src.reads), slices.Grow(s.spare[:0], src.reads)[:src.reads]
-	s.keys, s.spare = keys, spare
-	var differ uint64
-	for list, rs := range src.lists {
-		first := uint64(list) << src.indexBits
-		for i := range rs.records {
-			key := uint64(rs.words[rs.records[i].at])<<32 | first | uint64(i)
-			keys = append(keys, key)
-			differ |= key ^ keys[0]
-		}
-	}
-	const fewKeys = 64 // not worth clearing the counters for
-	if len(keys) < fewKeys {
-		slices.Sort(keys)
-		return keys
-	}
-	for shift := 32; shift < bits.Len64(differ); shift += 8 {
-		var next [256]uint32
-		for _, k := range keys {
-			next[byte(k>>shift)]++
-		}
-		var sum uint32
-		for i, n := range next {
-			next[i], sum = sum, sum+n
-		}
-		for _, k := range keys {
-			spare[next[byte(k>>shift)]] = k
-			next[byte(k>>shift)]++
-		}
-		keys, spare = spare, keys
-	}
-	return keys
-}
-
-// foldByEnd appends reads that share a start.
-func (rs *Reads) foldByEnd(src *numbering, keys []uint64) {
-	for i, k := range keys {
-		keys[i] = uint64(src.at(k).Span().End)<<32 | uint64(uint32(k))
-	}
-	slices.Sort(keys)
-	for len(keys) > 0 {
+	for keys := scratch.bySpan(src); len(keys) > 0; {
 		n := leadingTies(keys)
 		if n > 1 {
 			slices.SortFunc(keys[:n], func(a, b uint64) int { return src.at(a).Compare(src.at(b)) })
@@ -149,6 +89,64 @@ func (rs *Reads) foldByEnd(src *numbering, keys []uint64) {
 		}
 		keys = keys[n:]
 	}
+}
+
+func leadingTies(keys []uint64) int {
+	n := 1
+	for n < len(keys) && keys[n]>>32 == keys[0]>>32 {
+		n++
+	}
+	return n
+}
+
+// bySpan sorts by start, and then by length as far as the bits left over in a key can tell.
+func (s *sortKeys) bySpan(src *numbering) []uint64 {
+	keys, spare := slices.Grow(s.keys[:0], src.reads)[:src.reads], slices.Grow(s.spare[:0], src.reads)[:src.reads]
+	s.keys, s.spare = keys, spare
+	first, last, longest, n := math.MaxInt, 0, 0, 0
+	for list, rs := range src.lists {
+		for i := range rs.records {
+			span := rs.At(i).Span()
+			first, last, longest = min(first, span.Start), max(last, span.Start), max(longest, span.Len())
+			keys[n], spare[n] = uint64(span.Start)<<32|uint64(list)<<src.indexBits|uint64(i), uint64(span.Len())
+			n++
+		}
+	}
+	startBits := bits.Len(uint(max(0, last-first)))
+	lengthBits := min(32-startBits, bits.Len(uint(longest)))
+	for i, k := range keys {
+		keys[i] = ((k>>32-uint64(first))<<lengthBits|min(spare[i], 1<<lengthBits-1))<<32 | uint64(uint32(k))
+	}
+	return radixSort(keys, spare, startBits+lengthBits)
+}
+
+// radixSort orders keys by so many bits above the lowest 32. It gives whichever of its two buffers ends up holding them.
+func radixSort(keys, spare []uint64, width int) []uint64 {
+	const fewKeys = 64 // not worth clearing the counters for
+	if len(keys) < fewKeys {
+		slices.Sort(keys)
+		return keys
+	}
+	var next [4][256]uint32
+	for _, k := range keys {
+		next[0][byte(k>>32)]++
+		next[1][byte(k>>40)]++
+		next[2][byte(k>>48)]++
+		next[3][byte(k>>56)]++
+	}
+	for digit := range (width + 7) / 8 {
+		next, shift := &next[digit], (32+8*digit)&63
+		var sum uint32
+		for i, n := range next {
+			next[i], sum = sum, sum+n
+		}
+		for _, k := range keys {
+			spare[next[byte(k>>shift)]] = k
+			next[byte(k>>shift)]++
+		}
+		keys, spare = spare, keys
+	}
+	return keys
 }
 
 func (r Read) absorb(s Read) {

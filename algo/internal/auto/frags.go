@@ -39,13 +39,7 @@ func (p *problem) cutFrags() {
 			if len(borders) > 0 {
 				s.End = min(s.End, borders[0])
 			}
-			g := frag{Span: s}
-			for run, depth := range p.depth.Runs(s) {
-				if g.depth += depth * float64(run.Len()) / float64(s.Len()); depth == 0 {
-					g.hole = max(g.hole, run.Len())
-				}
-			}
-			p.frags, at = append(p.frags, g), s.End
+			p.frags, at = append(p.frags, frag{Span: s, depth: p.depth.Mean(s), hole: p.depth.LongestHole(s)}), s.End
 		}
 	}
 	for _, j := range p.junctions {

@@ -117,14 +117,20 @@ func findSteps(bins []bin, stretch model.Span, report func(pos int, fallsTo side
 	if total < leastStep || stretch.Len() < 4*stepBin {
 		return
 	}
-	best, bestBin, bestPos, density := 0.0, 0, 0, total/length
+	density := total / length
+	scale := 8 / (1 + biasLength*density/4) // from a fit to its significance
+	best, bestBin, bestPos := leastStep/scale, -1, 0
 	try := func(i, pos int, fallsTo side) {
 		if pos-stretch.Start < stepBin || stretch.End-pos < stepBin {
 			return
 		}
 		n, expected := bins[i].before-bins[0].before, density*float64(pos-stretch.Start)
-		// The fit is at most total × excess² / (expected × (total - expected)), and few places come near the best.
-		if excess := n - expected; total*excess*excess <= best*expected*(total-expected) || (excess > 0) != (fallsTo == right) {
+		excess, over, under := n-expected, expected, total-expected
+		if fallsTo == left {
+			excess, over, under = -excess, under, over
+		}
+		// Few places come near the best, and this upper bound on the fit shows it without roots.
+		if a, b := 4*over+excess, 4*under-3*excess; excess*math.Abs(excess)*(a+b) <= 2*best*math.Abs(a*b) {
 			return
 		}
 		// Square roots steady the Poisson variance, and come close to the likelihood ratio at no cost in logarithms.
@@ -136,11 +142,10 @@ func findSteps(bins []bin, stretch model.Span, report func(pos int, fallsTo side
 		try(i, bins[i].Start, left)
 		try(i+1, bins[i].End, right)
 	}
-	significance := 8 * best / (1 + biasLength*total/length/4)
-	if significance < leastStep {
+	if bestBin < 0 {
 		return
 	}
-	before := bins[bestBin].before - bins[0].before
+	significance, before := scale*best, bins[bestBin].before-bins[0].before
 	onLeft, onRight := before/float64(bestPos-stretch.Start), (total-before)/float64(stretch.End-bestPos)
 	if onLeft > leastDrop*onRight {
 		report(bestPos, right, significance)

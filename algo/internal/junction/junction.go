@@ -35,6 +35,7 @@ type Table []Junction
 func Tally(reads *model.Reads) Table {
 	var table Table
 	index := map[uint64]int32{}
+	var recent [16]int32 // reads come in order, so most cross a junction that was just seen
 	for i := range reads.Len() {
 		r := reads.At(i)
 		for b := 1; b < r.Len(); b++ {
@@ -43,13 +44,15 @@ func Tally(reads *model.Reads) Table {
 				continue
 			}
 			intron := model.Span{Start: r.Block(b - 1).End, End: right.Start}
-			key := uint64(intron.Start)<<32 | uint64(intron.End)
-			at, seen := index[key]
-			if !seen {
-				at = int32(len(table))
-				index[key], table = at, append(table, Junction{Span: intron})
+			at := &recent[uint(intron.Start+intron.End)%uint(len(recent))]
+			if len(table) == 0 || table[*at].Span != intron {
+				key, seen := uint64(intron.Start)<<32|uint64(intron.End), false
+				if *at, seen = index[key]; !seen {
+					*at = int32(len(table))
+					index[key], table = *at, append(table, Junction{Span: intron})
+				}
 			}
-			table[at].add(r, b)
+			table[*at].add(r, b)
 		}
 	}
 	slices.SortFunc(table, func(a, b Junction) int { return a.Compare(b.Span) })

@@ -5,126 +5,38 @@ package track
 import (
 	"iter"
 	"math/bits"
-	"slices"
-	"sync"
 
 	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A Builder makes room for a page of bases at a time: as many as one word can flag.
-const pageBits, pageSize = 6, 64
-
-type page struct {
-	touched uint64
-	steps   [pageSize]model.Weight
-}
-
-// A Builder sums weighted spans.
-type Builder struct {
-	origin int
-	index  []int32 // 1 + the place in pages, or 0 where no span begins or ends
-	pages  []page
-}
-
-var builders = sync.Pool{New: func() any { return new(Builder) }}
-
-// NewBuilder makes a Builder for spans that lie within s.
-func NewBuilder(s model.Span) *Builder {
-	b := builders.Get().(*Builder)
-	n := s.Len()>>pageBits + 1
-	b.origin, b.index, b.pages = s.Start, slices.Grow(b.index[:0], n)[:n], b.pages[:0]
-	clear(b.index)
-	return b
-}
-
-// Add raises the depth over s by w.
-func (b *Builder) Add(s model.Span, w model.Weight) {
-	b.Raise(s.Start, w)
-	b.Raise(s.End, -w)
-}
-
-// AddRead raises the depth under r's blocks by its weight.
-func (b *Builder) AddRead(r model.Read) {
-	w := r.Weight()
-	for i := range r.Len() {
-		block := r.Block(i)
-		start, end := block.Start-b.origin, block.End-b.origin
-		first, last := b.index[start>>pageBits], b.index[end>>pageBits]
-		if first == 0 || last == 0 {
-			b.Add(block.Span, w)
-			continue
-		}
-		b.pages[first-1].raise(start, w)
-		b.pages[last-1].raise(end, -w)
-	}
-}
-
-// Raise raises the depth from pos on by w, so that the track counts the events up to each place.
-func (b *Builder) Raise(pos int, w model.Weight) {
-	pos -= b.origin
-	slot := &b.index[pos>>pageBits]
-	if *slot == 0 {
-		if len(b.pages) < cap(b.pages) {
-			b.pages = b.pages[:len(b.pages)+1] // Track left it blank
-		} else {
-			b.pages = append(b.pages, page{})
-		}
-		*slot = int32(len(b.pages))
-	}
-	b.pages[*slot-1].raise(pos, w)
-}
-
-func (p *page) raise(pos int, w model.Weight) {
-	p.touched |= 1 << (pos & (pageSize - 1))
-	p.steps[pos&(pageSize-1)] += w
-}
-
-// Track gives the sum. The Builder must not be used again.
-func (b *Builder) Track() Track {
-	n := 0
-	for p := range b.pages {
-		n += bits.OnesCount64(b.pages[p].touched)
-	}
-	starts, steps := spareStarts.Get(n)[:n], spareSteps.Get(n)[:n]
-	var depth, before model.Weight
-	at, n := b.origin, 0
-	for k, slot := range b.index {
-		if slot == 0 {
-			continue
-		}
-		p, base := &b.pages[slot-1], b.origin+k<<pageBits
-		for touched := p.touched; touched != 0; touched &= touched - 1 {
-			i := bits.TrailingZeros64(touched) & (pageSize - 1)
-			w := p.steps[i]
-			depth, before = depth+w, before+depth*model.Weight(base+i-at)
-			at, p.steps[i] = base+i, 0
-			starts[n], steps[n] = int32(at), step{depth, before}
-			n += int(uint64(w|-w) >> 63) // steps that cancel out are common, and cannot be predicted
-		}
-		p.touched = 0
-	}
-	builders.Put(b)
-	return Track{starts[:n], steps[:n]}
-}
-
 type step struct{ depth, before model.Weight } // before sums the depth of all earlier bases
 
-// A Track is a depth for every position: 0 outside what was added.
-type Track struct {
+// A Track is a depth for every position: 0 outside what was added. The zero value is empty.
+type Track struct{ *stairs }
+
+type stairs struct {
 	starts []int32
 	steps  []step
+
+	origin int
+	index  []int32 // for each page of bases, the rank of the last one up to it that has steps
+	ranks  []rank  // the first stands for none
+}
+
+// A rank lets the steps up to any base of a page be counted at once.
+type rank struct {
+	starts        uint64
+	base, earlier int32
 }
 
 // find gives the step that holds pos, or -1 before the first.
 func (t Track) find(pos int) int {
-	last := -1
-	for n := len(t.starts) + 1; n > 1; { // with no branch to mispredict
-		half := n >> 1
-		last += half &^ ((pos - int(t.starts[last+half])) >> 63)
-		n -= half
+	if t.stairs == nil || pos < t.origin {
+		return -1
 	}
-	return last
+	r := &t.ranks[t.index[min((pos-t.origin)>>pageBits, len(t.index)-1)]]
+	return int(r.earlier) + bits.OnesCount64(r.starts<<(max(0, pageSize-1-pos+int(r.base))&(pageSize-1))) - 1
 }
 
 // At is the depth at pos, in reads.
@@ -162,7 +74,7 @@ func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] {
 			if i >= 0 {
 				depth = t.steps[i].depth.Float()
 			}
-			if i+1 < len(t.starts) {
+			if t.stairs != nil && i+1 < len(t.starts) {
 				run.End = min(s.End, int(t.starts[i+1]))
 			}
 			if !yield(run, depth) {
@@ -173,8 +85,29 @@ func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] {
 	}
 }
 
+// LongestHole is the length of the longest stretch of s with no depth.
+func (t Track) LongestHole(s model.Span) (longest int) {
+	for i, last := t.find(s.Start), t.find(s.End-1); i <= last; i++ {
+		if i >= 0 && t.steps[i].depth != 0 {
+			continue
+		}
+		hole := s
+		if i >= 0 {
+			hole.Start = max(s.Start, int(t.starts[i]))
+		}
+		if i < last {
+			hole.End = int(t.starts[i+1])
+		}
+		longest = max(longest, hole.Len())
+	}
+	return longest
+}
+
 // Islands gives the covered stretches of s, joined across gaps of up to maxGap bases.
 func (t Track) Islands(s model.Span, maxGap int) (islands []model.Span) {
+	if t.stairs == nil {
+		return nil
+	}
 	open := model.Span{Start: s.Start, End: s.Start - maxGap - 1}
 	for i := max(0, t.find(s.Start)); i < len(t.starts) && int(t.starts[i]) < s.End; {
 		if t.steps[i].depth <= 0 {
@@ -205,13 +138,24 @@ func (t Track) Islands(s model.Span, maxGap int) (islands []model.Span) {
 var (
 	spareStarts spare.Pool[int32]
 	spareSteps  spare.Pool[step]
+	spareRanks  spare.Pool[rank]
 )
 
 // Release lets a later track reuse t's memory. Neither t nor a copy of it may be used again.
 func (t Track) Release() {
+	if t.stairs == nil {
+		return
+	}
 	spareStarts.Put(t.starts)
 	spareSteps.Put(t.steps)
+	spareStarts.Put(t.index)
+	spareRanks.Put(t.ranks)
 }
 
 // Size is the bytes that t retains.
-func (t Track) Size() int { return 20 * cap(t.starts) }
+func (t Track) Size() int {
+	if t.stairs == nil {
+		return 0
+	}
+	return 20*cap(t.starts) + 4*cap(t.index) + 16*cap(t.ranks)
+}

@@ -31,6 +31,16 @@ func TestTrackMatchesAnArrayOfDepths(t *testing.T) {
 		if !slices.Equal(tiled, depth[s.Start:s.End]) || sum != track.Sum(s) {
 			t.Fatalf("over %v: runs %v, sums %v and %v", s, tiled, sum, track.Sum(s))
 		}
+		longest, hole := 0, 0
+		for _, d := range tiled {
+			if hole++; d != 0 {
+				hole = 0
+			}
+			longest = max(longest, hole)
+		}
+		if got := track.LongestHole(s); got != longest {
+			t.Fatalf("over %v: longest hole %d, want %d", s, got, longest)
+		}
 	}
 }
 

@@ -106,14 +106,6 @@ func (j *joiner) add(words []uint32) error {
 	return nil
 }
 
-// roomFor grows a batch in a few large steps, where append would take dozens.
-func roomFor(words []uint32, n int) []uint32 {
-	if len(words)+n <= cap(words) {
-		return words
-	}
-	return append(make([]uint32, 0, max(batchWords*5/4, 2*len(words)+n)), words...)
-}
-
 func (n note) halve() { n[atFlags] = uint32(noteFlags(n[atFlags])&^awaits | halved) }
 
 // refuse lets go all the mates at this position, so that it does not matter which came first.

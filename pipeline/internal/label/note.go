@@ -108,8 +108,14 @@ type Notes struct {
 // Size is the bytes retained.
 func (ns *Notes) Size() int { return 4 * cap(ns.words) }
 
-// Reset empties the batch and keeps its buffer.
-func (ns *Notes) Reset() { *ns = Notes{words: ns.words[:0]} }
+// Reset empties the batch, and keeps its buffer unless that is a large one.
+func (ns *Notes) Reset() {
+	if cap(ns.words) > usualWords {
+		recycle(ns.words)
+		ns.words = nil
+	}
+	*ns = Notes{words: ns.words[:0]}
+}
 
 func firstNote(words []uint32) note { return words[:words[atSize]] }
 
