@@ -174,7 +174,10 @@ func (p *problem) describePath(f *pathFacts, c *candidate, all []*candidate) {
 // common counts the junctions in both of two ordered lists.
 func common(a, b []int32) (n int) {
 	for _, j := range a {
-		if _, found := slices.BinarySearch(b, j); found {
+		for len(b) > 0 && b[0] < j {
+			b = b[1:]
+		}
+		if len(b) > 0 && b[0] == j {
 			n++
 		}
 	}

@@ -38,20 +38,28 @@ func (e fragmentEnds) density(s model.Span) float64 {
 	return (e.upTo.At(s.End-1) - e.upTo.At(s.Start-1)) / float64(s.Len())
 }
 
-func (p *problem) fragmentEnds(strand model.Strand, d side) (ends fragmentEnds) {
-	builder := track.NewBuilder(p.span())
-	for r := range p.reads.All() {
+func (p *problem) fragmentEnds(strand model.Strand) (ends [2]fragmentEnds) {
+	lefts, rights := track.NewBuilder(p.span()), track.NewBuilder(p.span())
+	for i := range p.reads.Len() {
+		r := p.reads.At(i)
 		if !agree(r.Strand(), strand) || r.Has(model.EndOnly) {
 			continue
 		}
-		if pos := d.of(r.Span()); r.Has(goesOn(d)) {
-			ends.dangling = append(ends.dangling, pos)
+		span := r.Span()
+		if r.Has(goesOnLeft) {
+			ends[left].dangling = append(ends[left].dangling, span.Start)
 		} else {
-			builder.Raise(pos-int(d), r.Weight())
+			lefts.Raise(span.Start, r.Weight())
+		}
+		if r.Has(goesOnRight) {
+			ends[right].dangling = append(ends[right].dangling, span.End)
+		} else {
+			rights.Raise(span.End-1, r.Weight())
 		}
 	}
-	slices.Sort(ends.dangling)
-	ends.upTo = builder.Track()
+	slices.Sort(ends[left].dangling)
+	slices.Sort(ends[right].dangling)
+	ends[left].upTo, ends[right].upTo = lefts.Track(), rights.Track()
 	return ends
 }
 
@@ -120,27 +128,25 @@ func findSteps(bins []bin, stretch model.Span, report func(pos int, fallsTo side
 	density := total / length
 	scale := 8 / (1 + biasLength*density/4) // from a fit to its significance
 	best, bestBin, bestPos := leastStep/scale, -1, 0
-	try := func(i, pos int, fallsTo side) {
-		if pos-stretch.Start < stepBin || stretch.End-pos < stepBin {
-			return
+	// Density falls to the left of a bin's start, or to the right of its end.
+	for i := 1; i < len(bins); i++ {
+		b, next := &bins[i-1], &bins[i]
+		if at := b.Start - stretch.Start; at >= stepBin && stretch.End-b.Start >= stepBin {
+			expected := density * float64(at)
+			if excess := expected - (b.before - bins[0].before); mayBeat(best, total-expected, expected, excess) {
+				if fit := stepFit(total-expected, expected, excess); fit > best {
+					best, bestBin, bestPos = fit, i-1, b.Start
+				}
+			}
 		}
-		n, expected := bins[i].before-bins[0].before, density*float64(pos-stretch.Start)
-		excess, over, under := n-expected, expected, total-expected
-		if fallsTo == left {
-			excess, over, under = -excess, under, over
+		if at := b.End - stretch.Start; at >= stepBin && stretch.End-b.End >= stepBin {
+			expected := density * float64(at)
+			if excess := next.before - bins[0].before - expected; mayBeat(best, expected, total-expected, excess) {
+				if fit := stepFit(expected, total-expected, excess); fit > best {
+					best, bestBin, bestPos = fit, i, b.End
+				}
+			}
 		}
-		// Few places come near the best, and this upper bound on the fit shows it without roots.
-		if a, b := 4*over+excess, 4*under-3*excess; excess*math.Abs(excess)*(a+b) <= 2*best*math.Abs(a*b) {
-			return
-		}
-		// Square roots steady the Poisson variance, and come close to the likelihood ratio at no cost in logarithms.
-		if fit := total - math.Sqrt(n*expected) - math.Sqrt((total-n)*(total-expected)); fit > best {
-			best, bestBin, bestPos = fit, i, pos
-		}
-	}
-	for i := range bins[:len(bins)-1] {
-		try(i, bins[i].Start, left)
-		try(i+1, bins[i].End, right)
 	}
 	if bestBin < 0 {
 		return
@@ -154,4 +160,16 @@ func findSteps(bins []bin, stretch model.Span, report func(pos int, fallsTo side
 	}
 	findSteps(bins[:bestBin+1], model.Span{Start: stretch.Start, End: bestPos}, report)
 	findSteps(bins[bestBin:], model.Span{Start: bestPos, End: stretch.End}, report)
+}
+
+// stepFit is the gain of a step that moves excess from the count expected on its low side to that on its high side.
+// Square roots steady the Poisson variance, and come close to the likelihood ratio at no cost in logarithms.
+func stepFit(high, low, excess float64) float64 {
+	return high + low - math.Sqrt((high+excess)*high) - math.Sqrt(math.Abs(low-excess)*low)
+}
+
+// mayBeat bounds stepFit without roots, since few places come near the best.
+func mayBeat(best, high, low, excess float64) bool {
+	a, b := 4*high+excess, 4*low-3*excess
+	return excess > 0 && excess*excess*(a+b) > 2*best*a*b
 }

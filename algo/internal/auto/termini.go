@@ -75,18 +75,19 @@ type stop struct {
 // Cluster finds and scores the candidate ends.
 func (p *problem) Cluster() {
 	p.survey()
-	var all [2][2][]terminus // by side, then strand
+	var all [2][2][]terminus     // by side, then strand
+	var outer [2][2]fragmentEnds // by strand, then side
 	for i := range p.strands {
 		view := &p.strands[i]
 		all[left][i], all[right][i] = p.peaks(view, left), p.peaks(view, right)
 		view.markAbutting(all[left][i], all[right][i])
+		outer[i] = p.fragmentEnds(view.strand)
 	}
 	kept := spareTermini.Get(mostTermini)
 	for d := left; d <= right; d++ {
 		peaks := all[d]
 		for i := range p.strands {
-			view := &p.strands[i]
-			ends := p.fragmentEnds(view.strand, d)
+			view, ends := &p.strands[i], outer[i][d]
 			found := append(spareTermini.Get(max(mostTermini, len(peaks[i])+4*len(p.islands))), peaks[i]...)
 			found = p.addSteps(found, view, d, ends)
 			found = p.addEdges(found, view, d)

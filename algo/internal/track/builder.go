@@ -82,29 +82,43 @@ func (b *Builder) Track() Track {
 	for p := range b.pages {
 		n += bits.OnesCount64(b.pages[p].touched)
 	}
-	starts, steps := spareStarts.Get(n)[:n], spareSteps.Get(n)[:n]
+	t := &stairs{origin: b.origin, starts: spareStarts.Get(n), steps: spareSteps.Get(n)}
 	index, ranks := spareStarts.Get(len(b.index))[:len(b.index)], append(spareRanks.Get(len(b.pages)+1), rank{})
-	var depth, before model.Weight
-	at, n := b.origin, 0
 	for k, slot := range b.index {
-		if slot == 0 {
-			index[k] = int32(len(ranks) - 1)
-			continue
+		if slot != 0 {
+			base, earlier := b.origin+k<<pageBits, len(t.starts)
+			ranks = append(ranks, rank{t.climb(&b.pages[slot-1], base), int32(base), int32(earlier)})
 		}
-		p, base := &b.pages[slot-1], b.origin+k<<pageBits
-		r := rank{base: int32(base), earlier: int32(n)}
-		for touched := p.touched; touched != 0; touched &= touched - 1 {
-			i := bits.TrailingZeros64(touched) & (pageSize - 1)
-			w := p.steps[i]
-			depth, before = depth+w, before+depth*model.Weight(base+i-at)
-			at, p.steps[i] = base+i, 0
-			starts[n], steps[n] = int32(at), step{depth, before}
-			kept := uint64(w|-w) >> 63 // steps that cancel out are common, and cannot be predicted
-			n, r.starts = n+int(kept), r.starts|kept<<i
-		}
-		p.touched, index[k], ranks = 0, int32(len(ranks)), append(ranks, r)
+		index[k] = int32(len(ranks) - 1)
 	}
-	t := Track{&stairs{starts[:n], steps[:n], b.origin, index, ranks}}
+	t.index, t.ranks = index, ranks
 	builders.Put(b)
-	return t
+	return Track{t}
+}
+
+// climb appends the steps of the page at base, for which there must be room, and leaves it blank. It flags their places.
+func (t *stairs) climb(p *page, base int) (places uint64) {
+	for touched := p.touched; touched != 0; touched &= touched - 1 {
+		w := p.steps[bits.TrailingZeros64(touched)%pageSize]
+		places |= touched & -touched & uint64((w|-w)>>63) // steps that cancel out are common, and cannot be predicted
+	}
+	n := len(t.starts)
+	var depth, sum model.Weight // sum is what the last step would have before it if it reached back to base
+	if n > 0 {
+		depth = t.steps[n-1].depth
+		sum = t.steps[n-1].before + depth*model.Weight(base-int(t.starts[n-1]))
+	}
+	end := n + bits.OnesCount64(places)
+	t.starts, t.steps = t.starts[:end], t.steps[:end]
+	starts := t.starts[n:]
+	steps, left := t.steps[n:][:len(starts)], places
+	for k := range starts {
+		i := bits.TrailingZeros64(left) % pageSize
+		w := p.steps[i]
+		depth, sum = depth+w, sum-w*model.Weight(i)
+		starts[k], steps[k] = int32(base+i), step{depth, sum + depth*model.Weight(i)}
+		p.steps[i], left = 0, left&(left-1)
+	}
+	p.touched = 0
+	return places
 }

@@ -1,8 +1,10 @@
 package label
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
+	"math/bits"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
@@ -54,9 +56,7 @@ func (t *tags) readSimple(b []byte) bool {
 		case 'X' | 'S'<<8 | 'A'<<16:
 			t.strand = strandSigns[uint8(value)]
 		case 'M' | 'D'<<8 | 'Z'<<16, 'Y' | 'T'<<8 | 'Z'<<16, 'R' | 'G'<<8 | 'Z'<<16, 'M' | 'C'<<8 | 'Z'<<16:
-			for b[at+3] != 0 {
-				at++
-			}
+			at += textLength(b, at+3)
 		default:
 			if kind := uint8(tag >> 16); kind|0x20 != 'c' || matters(uint16(tag)) {
 				return false
@@ -64,6 +64,18 @@ func (t *tags) readSimple(b []byte) bool {
 		}
 	}
 	return true
+}
+
+// textLength is the length of the string at an offset of some tags, which were checked to end it.
+func textLength(b []byte, at int) int {
+	const ones = 0x0101010101010101
+	if from := min(at, len(b)-8); from >= 0 {
+		word := binary.LittleEndian.Uint64(b[from:from+8]) >> (8 * (at - from) & 63)
+		if zeros := (word - ones) &^ word & (0x80 * ones); zeros != 0 {
+			return bits.TrailingZeros64(zeros) >> 3
+		}
+	}
+	return bytes.IndexByte(b[at:], 0)
 }
 
 // matters reports the tags that read would take even from a number of another type.
