@@ -25,7 +25,8 @@ type run struct {
 type class struct {
 	first, last int32 // frags
 	runs, nRuns int32
-	masks       int32 // in words: for each word from first/64 on, the frags in the reads, then those they skip
+	masks       int32    // in words: for each word from first/64 on, the frags in the reads, then those they skip
+	gap         [2]int32 // of a pair with just one unknown gap: the first frag in it and the first after it; otherwise 0
 	classKey
 	spliced bool
 	gapped  bool    // some frags between first and last are unknown
@@ -205,7 +206,12 @@ func (f *folder) find(key *classKey) int32 {
 		}
 	}
 	c := class{classKey: *key, first: f.runs[0].first, last: f.runs[len(f.runs)-1].last, runs: int32(len(f.problem.runs)), nRuns: int32(len(f.runs))}
-	for _, r := range f.runs[1:] {
+	for k, r := range f.runs[1:] {
+		if !r.spliced {
+			if c.gap = [2]int32{f.runs[k].last + 1, r.first}; c.gapped {
+				c.gap = [2]int32{}
+			}
+		}
 		c.spliced, c.gapped = c.spliced || r.spliced, c.gapped || !r.spliced
 	}
 	f.problem.runs, f.classes = append(f.problem.runs, f.runs...), append(spareClasses.Grow(f.classes, 1), c)

@@ -106,11 +106,16 @@ func (d *dealer) dealGapped(r model.Read, island int) {
 				d.log.DropReads("rare junction", r.Weight())
 				return
 			}
-		} else if gap.Len() <= mateGap && !d.siteIn(gap) && (gap.Len() <= d.MaxGap || gap.End < d.islands[islandAt(d.islands, gap.Start-1)].End) {
+		} else if gap.Len() <= mateGap && !d.siteIn(gap) && (gap.Len() <= d.MaxGap || d.inOneIsland(gap, island)) {
 			blocks[n-1].End = b.End
 			continue
 		}
 		blocks[n], n = b, n+1
+	}
+	if blocks[n-1].Start < d.islands[island].End {
+		d.draft.Blocks = blocks[:n]
+		p.reads.Add(&d.draft)
+		return
 	}
 	from, marks := 0, d.draft.Marks
 	for i := 1; i <= n; i++ {
@@ -131,6 +136,14 @@ func (d *dealer) dealGapped(r model.Read, island int) {
 		p.reads.Add(&d.draft)
 		from, p = i, next
 	}
+}
+
+// inOneIsland reports whether a gap of a read lies inside an island. The read starts in the one given.
+func (d *dealer) inOneIsland(gap model.Span, island int) bool {
+	if d.islands[island].End < gap.Start {
+		island = islandAt(d.islands, gap.Start-1)
+	}
+	return gap.End < d.islands[island].End
 }
 
 // These marks are private to this package: the molecule goes on beyond that side of the read.

@@ -78,12 +78,15 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 	n := s.frags[last].classes.End - t.First
 	t.P = slices.Grow(t.P[:0], n)[:n]
 	clear(t.P)
+	odds := s.fragmentOdds()
 	for _, g := range frags {
 		for i := s.frags[g].classes.Start; i < s.frags[g].classes.End; i++ {
-			if c := &s.classes[i]; s.fits(c, t.mask) && agree(c.strand, strand) {
-				if t.P[i-t.First] = 1; c.kind != shortRead {
-					t.P[i-t.First] = float32(s.likelihood(c, t))
-				}
+			switch c := &s.classes[i]; {
+			case !s.fits(c, t.mask) || !agree(c.strand, strand):
+			case c.kind == shortPair && c.gap[left] > 0: // as most are
+				t.P[i-t.First] = float32(odds.of(c.known + float64(s.before[c.gap[right]]-s.before[c.gap[left]])))
+			default:
+				t.P[i-t.First] = float32(s.likelihood(c, t))
 			}
 		}
 	}
@@ -111,7 +114,7 @@ func (s *search) likelihood(c *class, t *path) float64 {
 				length += float64(s.before[runs[k].first] - s.before[before] - s.frags[before].Len())
 			}
 		}
-		return s.fragmentOdds(length)
+		return s.fragmentOdds().of(length)
 	case longRead:
 		odds := 1.0
 		for d, at := range c.termini {
@@ -128,19 +131,19 @@ func (s *search) likelihood(c *class, t *path) float64 {
 	return 1
 }
 
-// fragmentOdds is how usual a fragment's length is: 1 at the mean, with tails heavier than normal ones.
-func (p *problem) fragmentOdds(length float64) float64 {
-	mean, sd := p.Library.FragmentMean, p.Library.FragmentSD
+// fragmentOdds say how usual a fragment's length is: 1 at the mean, with tails heavier than normal ones.
+type fragmentOdds struct{ mean, steepness float64 }
+
+func (p *problem) fragmentOdds() fragmentOdds {
+	mean := p.Library.FragmentMean
 	if mean == 0 {
-		return 1
+		return fragmentOdds{}
 	}
-	const narrowest = 0.2 // of the mean
-	if sd < narrowest*mean {
-		sd = narrowest * mean
-	}
-	near := 6 * sd * sd / (6*sd*sd + (length-mean)*(length-mean))
-	if odds := near * near * near; odds > oddFragment {
-		return odds
-	}
-	return oddFragment
+	sd := max(p.Library.FragmentSD, mean/5)
+	return fragmentOdds{mean, 1 / (6 * sd * sd)}
+}
+
+func (f fragmentOdds) of(length float64) float64 {
+	spread := 1 + f.steepness*(length-f.mean)*(length-f.mean)
+	return max(oddFragment, 1/(spread*spread*spread))
 }

@@ -242,23 +242,33 @@ func (s *search) offer(frags []int32, strand model.Strand) {
 		return
 	}
 	s.tried[key] = true
+	similar := s.similar(frags, strand)
+	if among(similar, frags) {
+		return
+	}
 	t, beaten := s.newPath(frags, strand), s.best
-	if s.try(t); s.best != t {
+	if s.tryBeside(t, similar); s.best != t {
 		s.spare = t
 	} else if beaten != nil {
 		s.spare = beaten
 	}
 }
 
+func among(paths []*path, frags []int32) bool {
+	return slices.ContainsFunc(paths, func(u *path) bool { return slices.Equal(u.frags, frags) })
+}
+
 func (s *search) try(t *path) {
+	if similar := s.similar(t.frags, t.strand); !among(similar, t.frags) {
+		s.tryBeside(t, similar)
+	}
+}
+
+func (s *search) tryBeside(t *path, similar []*path) {
 	consider := func(m em.Move, price float64) {
 		if m.Gain-price > s.profit {
 			s.best, s.bestMove, s.profit = t, m, m.Gain-price
 		}
-	}
-	similar := s.similar(t.frags, t.strand)
-	if slices.ContainsFunc(similar, func(u *path) bool { return slices.Equal(u.frags, t.frags) }) {
-		return
 	}
 	if !s.varying {
 		consider(s.fit.Best(&t.Column, nil), t.price)
