@@ -22,9 +22,6 @@ func (r Record) Tags() iter.Seq[Tag] {
 	}
 }
 
-// TagBytes is the optional fields as BAM stores them.
-func (r Record) TagBytes() []byte { return r.b[r.tagsAt():] }
-
 // Tag finds the optional field with the given two-letter name.
 func (r Record) Tag(name string) (Tag, bool) {
 	for t := range r.Tags() {

@@ -27,7 +27,6 @@ type Observer struct {
 	run       *Run
 	tally     tally
 	maxIntron int
-	picky     bool // some option may refuse a record with a plain alignment
 
 	// Of the record in hand:
 	blocks   []model.Block
@@ -42,17 +41,19 @@ type Observer struct {
 
 // Observe notes every record of in that is worth keeping.
 func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
-	o.run, o.maxIntron, o.picky = run, run.maxIntron(), run.MinLength > 0 || run.MinLooseLen > 0 || run.MaxErrorRate > 0
+	o.run, o.maxIntron = run, run.maxIntron()
 	const typicalNote = noteHead + 3
 	out.words = slices.Grow(out.words, typicalNote*len(in.Alignments))
-	reads := in.Reads
+	reads, plain := in.Reads, run.allowsPlain()
 	for i := range in.Alignments {
 		a := &in.Alignments[i]
 		for len(reads) > 0 && cmp.Or(reads[0].Contig-a.Contig(), reads[0].Blocks[0].Start-a.Start()) < 0 {
 			noteReady(&reads[0], out)
 			reads = reads[1:]
 		}
-		o.tally.dropped[o.observe(a, out)]++
+		if !plain || !o.observePlain(a, out) {
+			o.tally.dropped[o.observe(a, out)]++
+		}
 	}
 	for i := range reads {
 		noteReady(&reads[i], out)
@@ -93,9 +94,7 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 		return lowMapQ
 	}
 	var t tags
-	if !t.readSimple(r.TagBytes()) {
-		t.read(r)
-	}
+	t.read(r)
 	if flags.Has(bam.Secondary) && (t.placements < 2 || run.NoSecondary) {
 		return secondary // without NH, the primary record has taken all the weight
 	}
@@ -111,23 +110,19 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 	}
 	o.trimmed = noted&tagged != 0
 	o.mayStart = noted&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
-	at := len(out.words)
-	n := o.notePlain(r, out)
-	if n == nil {
-		if why := o.walk(r, long, &t); why != kept {
-			return why
-		}
-		o.length = r.Len()
-		left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
-		if umi == nil && (left | right).has(umiOligo) {
-			umi = o.window.umi[:]
-		}
-		n = out.begin(o.blocks)
-		n[atLeft], n[atRight] = uint32(left), uint32(right)
+	if why := o.walk(r, long, &t); why != kept {
+		return why
+	}
+	o.length = r.Len()
+	left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
+	if umi == nil && (left | right).has(umiOligo) {
+		umi = o.window.umi[:]
 	}
 
+	at := len(out.words)
+	n := out.begin(o.blocks)
 	h := n.head()
-	h[atWeight] = uint32(model.One)
+	h[atLeft], h[atRight], h[atWeight] = uint32(left), uint32(right), uint32(model.One)
 	if t.placements > 1 {
 		h[atWeight], noted = uint32(divided(model.One, t.placements)), noted|multiple
 	}
@@ -140,8 +135,7 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 			key++
 		}
 	}
-	noted |= reversed * (noteFlags(flags/bam.Reverse&1) ^ noted/second&1)
-	h[atFlags] = uint32(noted | toldFlag(t.strand))
+	h[atFlags] = uint32(noted | readOneReversed(flags, noted) | toldFlag(t.strand))
 	h[atContig], h[atStart], h[atMateStart] = uint32(contig), uint32(start), uint32(mateStart)
 	h[atKey], h[atKey+1], h[atInput], h[atSource] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source)
 	h[atErrors] = uint32(max(0, t.edits))
@@ -175,6 +169,11 @@ func pairing(flags bam.Flags, near bool, mateStart int) noteFlags {
 		return noted | halved
 	}
 	return noted | awaits
+}
+
+// readOneReversed gives the flag reversed, if it is due.
+func readOneReversed(flags bam.Flags, noted noteFlags) noteFlags {
+	return reversed * (noteFlags(flags/bam.Reverse&1) ^ noted/second&1)
 }
 
 // walk turns the CIGAR into blocks.

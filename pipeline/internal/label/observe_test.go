@@ -2,6 +2,7 @@ package label
 
 import (
 	"bytes"
+	"io"
 	"iter"
 	"math/rand/v2"
 	"slices"
@@ -20,7 +21,11 @@ func simulated(t testing.TB, lib simulate.Library) *decode.Batch {
 	if err := simulate.NewWorld(simulate.RandomGenes(20, 1), 1, 1).Sequence(&file, lib); err != nil {
 		t.Fatal(err)
 	}
-	r, err := bam.NewReader(&file)
+	return firstContig(t, &file)
+}
+
+func firstContig(t testing.TB, file io.Reader) *decode.Batch {
+	r, err := bam.NewReader(file)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,21 +4,51 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/bench/simulate"
+	"github.com/endflow/endflow/pipeline/internal/decode"
 )
 
+// oddRecords mixes the names, flags, CIGARs and tags that lie on either side of the short cut.
+func oddRecords(t *testing.T) *decode.Batch {
+	rng := rand.New(rand.NewPCG(2, 2))
+	pick := func(choices string) string {
+		words := strings.Fields(choices)
+		return words[rng.IntN(len(words))]
+	}
+	sam := []string{"@SQ\tSN:a\tLN:9000000", "@SQ\tSN:b\tLN:9000000"}
+	for range 20_000 {
+		fields := []string{
+			pick("r a-long-name a-long-name/1 a-long-name_TAG= a-long-name_TAG=S6 a-long-name_UMI=ACGT"),
+			pick("0 16 99 147 83 163 73 65 355 611 2147"), "a", "5000", pick("0 60"),
+			pick("40M 40M 2M100N38M 5M100N35M 35M100N5M 20M100N20M 20M0N20M 20M2D20M 15M90N10M80N15M 15M300000N10M300000N15M 4S36M 40="),
+			pick("= = b *"), pick("0 4000 5000 5100 800000"), "0", pick("* " + strings.Repeat("ACGT", 10)), "*",
+		}
+		for range rng.IntN(5) {
+			fields = append(fields, pick("NH:i:1 NH:i:3 NH:i:300 HI:i:2 NM:i:1 NM:i:-1 XS:A:+ XS:A:- XS:i:7 AS:i:-5 ts:A:- TS:A:+ tp:A:P "+
+				"MD:Z:40 MD:Z:10A10C5 MD:Z:1A1C1G1T MD:Z:1A1C1G1T1A1C1G1T2 RG:Z: UB:Z:ACGT UB:A:A jM:B:c,2"))
+		}
+		sam = append(sam, strings.Join(fields, "\t"))
+	}
+	return firstContig(t, strings.NewReader(strings.Join(sam, "\n")+"\n"))
+}
+
 func TestShortCutNotesAsTheFullWalkDoes(t *testing.T) {
-	for _, lib := range []simulate.Library{{Fragments: 4000}, {Fragments: 4000, Named: true}} {
-		batch, picky := simulated(t, lib), testRun(t)
+	for name, batch := range map[string]*decode.Batch{
+		"clipped": simulated(t, simulate.Library{Fragments: 4000}),
+		"named":   simulated(t, simulate.Library{Fragments: 4000, Named: true}),
+		"odd":     oddRecords(t),
+	} {
+		picky := testRun(t)
 		picky.MinLength = 1 // refuses nothing, but closes the short cut
 		var got, want Notes
 		new(Observer).Observe(testRun(t), batch, &got)
 		new(Observer).Observe(picky, batch, &want)
 		if len(want.words) == 0 || !slices.Equal(got.words, want.words) {
-			t.Errorf("%+v: the notes differ", lib)
+			t.Errorf("%s: the notes differ", name)
 		}
 	}
 }

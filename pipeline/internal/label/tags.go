@@ -1,10 +1,7 @@
 package label
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/binary"
-	"math/bits"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
@@ -39,48 +36,6 @@ type tags struct {
 	placements, placement, edits int
 	strand                       model.Strand
 	umi, cell                    []byte
-}
-
-// readSimple is read for the tags of most short reads: single bytes, and strings that do not matter here.
-// It reports false if there is any other.
-func (t *tags) readSimple(b []byte) bool {
-	for at := 0; at < len(b)-3; at += 4 {
-		tag := binary.LittleEndian.Uint32(b[at : at+4])
-		switch value := int(tag >> 24); tag & 0xffffff {
-		case 'N' | 'H'<<8 | 'C'<<16:
-			t.placements = value
-		case 'H' | 'I'<<8 | 'C'<<16:
-			t.placement = value
-		case 'N' | 'M'<<8 | 'C'<<16:
-			t.edits = value
-		case 'X' | 'S'<<8 | 'A'<<16:
-			t.strand = strandSigns[uint8(value)]
-		case 'M' | 'D'<<8 | 'Z'<<16, 'Y' | 'T'<<8 | 'Z'<<16, 'R' | 'G'<<8 | 'Z'<<16, 'M' | 'C'<<8 | 'Z'<<16:
-			at += textLength(b, at+3)
-		default:
-			if kind := uint8(tag >> 16); kind|0x20 != 'c' || matters(uint16(tag)) {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// textLength is the length of the string at an offset of some tags, which were checked to end it.
-func textLength(b []byte, at int) int {
-	const ones = 0x0101010101010101
-	if from := min(at, len(b)-8); from >= 0 {
-		word := binary.LittleEndian.Uint64(b[from:from+8]) >> (8 * (at - from) & 63)
-		if zeros := (word - ones) &^ word & (0x80 * ones); zeros != 0 {
-			return bits.TrailingZeros64(zeros) >> 3
-		}
-	}
-	return bytes.IndexByte(b[at:], 0)
-}
-
-// matters reports the tags that read would take even from a number of another type.
-func matters(name uint16) bool {
-	return name == 'N'|'H'<<8 || name == 'H'|'I'<<8 || name == 'N'|'M'<<8 || name == 'X'|'S'<<8
 }
 
 var strandSigns = [256]model.Strand{'+': model.Plus, '-': model.Minus}

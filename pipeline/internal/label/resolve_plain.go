@@ -4,47 +4,12 @@ import (
 	"cmp"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/pipeline/internal/decode"
 )
 
-// Nine short reads in ten have no clip, indel or label. These two short cuts give
-// them what walk, edge and resolve would, for a third of the work.
-
-// notePlain begins the note of a record that is all exons and introns, with nothing at its edges. It is nil for any other.
-func (o *Observer) notePlain(r *bam.Record, out *Notes) note {
-	cigar, pos := r.Cigar(), r.Start()
-	ops := cigar.Len()
-	if o.mayStart || o.picky || ops%2 == 0 || pos < 0 || r.Len() == 0 {
-		return nil
-	}
-	op, size := cigar.At(0)
-	shortest := minAnchor // of the outer blocks
-	if !o.trimmed {
-		shortest = shortFalseExon + 1
-	}
-	if op != bam.Match || size < shortest {
-		return nil
-	}
-	at := len(out.words)
-	n := out.grow(ops/2 + 1)
-	n[noteHead], n[noteHead+1] = uint32(pos), uint32(pos+size)
-	for i, skipped := 1, 0; i < ops; i += 2 {
-		pos += size
-		gap, intron := cigar.At(i)
-		op, size = cigar.At(i + 1)
-		pos, skipped = pos+intron, skipped+intron
-		if gap != bam.Skip || op != bam.Match || intron == 0 || size == 0 || skipped > o.maxIntron || i+2 == ops && size < shortest {
-			out.words = out.words[:at]
-			return nil
-		}
-		n[noteHead+i+1], n[noteHead+i+2] = uint32(pos)|splicedBit, uint32(pos+size)
-	}
-	return n
-}
-
 // resolvePlain makes the draft of a short read without labels, or of a pair whose mates
-// cannot conflict. It reports false, and counts nothing, for any other.
+// cannot conflict. It reports false, and counts nothing, for any other. It is a short cut
+// to what resolve would give, as observePlain is for observe.
 func (r *Resolver) resolvePlain(a, b note) bool {
 	first, last := a.head(), a.head()
 	if b != nil {

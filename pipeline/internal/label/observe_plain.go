@@ -1,0 +1,130 @@
+package label
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/pipeline/internal/decode"
+)
+
+// Nine short reads in ten have no clip, indel, label or unusual tag. The short cut here notes them
+// as observe would, for half the work, by reading BAM's fields straight from their bytes.
+
+var le = binary.LittleEndian
+
+// Where BAM keeps the fields of a record.
+const (
+	contigByte, startByte, nameSizeByte, mapQByte, opsByte = 0, 4, 8, 9, 12
+	flagsByte, lengthByte, mateContigByte, mateStartByte   = 14, 16, 20, 24
+	nameByte                                               = 32
+)
+
+// allowsPlain reports whether the options leave every plain record as it is.
+func (r *Run) allowsPlain() bool {
+	return r.MinLength == 0 && r.MinLooseLen == 0 && r.MaxErrorRate == 0 && r.All == 0 && !slices.Contains(r.Roles, decode.Starts)
+}
+
+// observePlain notes a primary record that is all exons and introns. It reports false, and adds nothing, for any other.
+func (o *Observer) observePlain(a *decode.Alignment, out *Notes) bool {
+	b := a.Bytes()
+	fixed := (*[nameByte]byte)(b)
+	flags, ops, length := bam.Flags(le.Uint16(fixed[flagsByte:])), int(le.Uint16(fixed[opsByte:])), int(le.Uint32(fixed[lengthByte:]))
+	at, size := len(out.words), noteHead+1+ops
+	if flags.Has(bam.QCFail|bam.Supplementary|bam.Secondary) || int(fixed[mapQByte]) < o.run.MinMapQ ||
+		ops%2 == 0 || length == 0 || length >= lengthyBases || at+size > cap(out.words) {
+		return false
+	}
+	cigarAt := nameByte + int(fixed[nameSizeByte])
+	name := fragmentName(b[nameByte : cigarAt-1])
+	key, fields := hashName(name)
+	t, simple := readSimple(b, cigarAt+4*ops+(3*length+1)>>1)
+	if fields || !simple {
+		return false
+	}
+	noted, shortest := bareTag(name), uint32(minAnchor) // of the outer blocks
+	if noted == 0 {
+		shortest = shortFalseExon + 1
+	}
+	n, start := out.words[at:at+size], le.Uint32(fixed[startByte:])
+	if first := le.Uint32(b[cigarAt : cigarAt+4]); first&15 != uint32(bam.Match) || first>>4 < shortest {
+		return false
+	} else if n[noteHead+1], n[noteHead] = start+first>>4, start; ops > 1 && !o.splicePlain(n[noteHead+1:], a.Cigar(), int(shortest)) {
+		return false
+	}
+
+	h, mateStart := note(n).head(), le.Uint32(fixed[mateStartByte:])
+	*h = [noteHead]uint32{}
+	if h[atWeight] = uint32(model.One); t.placements > 1 {
+		h[atWeight], noted = uint32(divided(model.One, int(t.placements))), noted|multiple
+	}
+	h[atSize], h[atBlocks], h[atContig], h[atStart], h[atMateStart] = uint32(size), uint32(ops/2+1), le.Uint32(fixed[contigByte:]), start, mateStart
+	key = mix(key, uint64(t.placement))
+	if flags.Has(bam.Paired) {
+		from, to := min(int(start), int(int32(mateStart))), max(int(start), int(int32(mateStart)))
+		noted |= pairing(flags, le.Uint32(fixed[mateContigByte:]) == h[atContig] && to-from <= o.maxIntron, from)
+		key = mix(key, uint64(from)<<32|uint64(uint32(to)))
+	}
+	h[atFlags] = uint32(noted | readOneReversed(flags, noted) | toldFlag(strandSigns[t.strand]))
+	h[atKey], h[atKey+1], h[atInput], h[atSource], h[atErrors] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source), uint32(t.edits)
+	out.words = out.words[:at+size]
+	return true
+}
+
+// splicePlain fills in a note's later blocks, after the end of its first, if the CIGAR has only introns between them.
+func (o *Observer) splicePlain(words []uint32, cigar bam.Cigar, shortest int) bool {
+	size, skipped := 0, 0
+	for i := 1; i+1 < len(words); i += 2 {
+		gap, intron := cigar.At(i)
+		op, n := cigar.At(i + 1)
+		if size, skipped = n, skipped+intron; gap != bam.Skip || op != bam.Match || intron == 0 || size == 0 {
+			return false
+		}
+		start := words[i-1] + uint32(intron)
+		words[i], words[i+1] = start|splicedBit, start+uint32(size)
+	}
+	return size >= shortest && skipped <= o.maxIntron
+}
+
+// simpleTags are the values of NH, HI, NM and XS.
+type simpleTags struct{ placements, placement, edits, strand uint8 }
+
+// readSimple reads a record's tags, from an offset on, if they are all single bytes or strings that do not matter here.
+func readSimple(b []byte, at int) (t simpleTags, ok bool) {
+	for ; at >= 0 && at < len(b)-3; at += 4 {
+		switch tag := uint32(b[at]) | uint32(b[at+1])<<8 | uint32(b[at+2])<<16 | uint32(b[at+3])<<24; tag & 0xffffff {
+		case 'N' | 'H'<<8 | 'C'<<16:
+			t.placements = uint8(tag >> 24)
+		case 'H' | 'I'<<8 | 'C'<<16:
+			t.placement = uint8(tag >> 24)
+		case 'N' | 'M'<<8 | 'C'<<16:
+			t.edits = uint8(tag >> 24)
+		case 'X' | 'S'<<8 | 'A'<<16:
+			t.strand = uint8(tag >> 24)
+		case 'M' | 'D'<<8 | 'Z'<<16, 'Y' | 'T'<<8 | 'Z'<<16, 'R' | 'G'<<8 | 'Z'<<16, 'M' | 'C'<<8 | 'Z'<<16:
+			// The string was checked to end. A record is longer than a word, so the word can be moved back to fit.
+			const ones = 0x0101010101010101
+			for zeros := uint64(0); zeros == 0; at += bits.TrailingZeros64(zeros) >> 3 {
+				from := min(at+3, len(b)-8)
+				word := le.Uint64(b[from:from+8]) >> (8 * (at + 3 - from) & 63)
+				zeros = (word - ones) &^ word & (0x80 * ones)
+			}
+		default:
+			if kind := uint8(tag >> 16); kind|0x20 != 'c' && kind != 'A' || matters(uint16(tag)) {
+				return t, false
+			}
+		}
+	}
+	return t, true
+}
+
+// matters reports the tags that tags.read would take even from a single byte of another type.
+func matters(name uint16) bool {
+	switch name {
+	case 'N' | 'H'<<8, 'H' | 'I'<<8, 'N' | 'M'<<8, 'X' | 'S'<<8, 'T' | 'S'<<8, 't' | 's'<<8, 'U' | 'B'<<8:
+		return true
+	}
+	return false
+}
