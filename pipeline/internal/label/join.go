@@ -26,6 +26,7 @@ type joiner struct {
 	contig, pos int
 	limit, most int // maxWaiting and mostWords
 	shelves     shelves
+	matcher     matcher      // for cut
 	near        int          // notes that wait in out, since their mates start in the same drawer
 	carried     int          // words of out that the last cut left there
 	lastWait    int          // the start of the newest note to wait
@@ -133,18 +134,20 @@ func (j *joiner) refuse() {
 
 // cut sends on all of out but the notes whose mates may still come.
 func (j *joiner) cut() error {
-	var sent, kept []uint32
-	frontier := j.pos
-	new(matcher).match(j.out.words, func(a, b note) {
+	all, frontier := j.out.words, j.pos
+	sent, kept := roomFor(nil, len(all)), roomFor(nil, j.carried)
+	j.matcher.match(all, func(a, b note) {
 		if b == nil && a.has(awaits) && a.mateStart() >= j.pos {
-			kept, frontier = append(kept, a...), min(frontier, a.start())
+			kept, frontier = append(roomFor(kept, len(a)), a...), min(frontier, a.start())
 		} else {
 			sent = append(append(sent, a...), b...)
 		}
 	})
 	j.out.words = sent
 	err := j.flush(frontier)
-	j.out.words, j.carried = append(j.out.words, kept...), len(kept)
+	recycle(j.out.words)
+	j.out.words, j.carried = append(all[:0], kept...), len(kept)
+	recycle(kept)
 	return err
 }
 

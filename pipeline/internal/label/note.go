@@ -53,6 +53,9 @@ const (
 
 const splicedBit = 1 << 31
 
+// typicalNote is the words of a short read's note, on average.
+const typicalNote = noteHead + 3
+
 func (n note) has(f noteFlags) bool { return noteFlags(n[atFlags])&f != 0 }
 func (n note) set(f noteFlags)      { n[atFlags] |= uint32(f) }
 func (n note) contig() int          { return int(n[atContig]) }

@@ -42,7 +42,6 @@ type Observer struct {
 // Observe notes every record of in that is worth keeping.
 func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
 	o.run, o.maxIntron = run, run.maxIntron()
-	const typicalNote = noteHead + 3
 	out.words = slices.Grow(out.words, typicalNote*len(in.Alignments))
 	reads, plain := in.Reads, run.allowsPlain()
 	for i := range in.Alignments {

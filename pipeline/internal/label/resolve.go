@@ -39,6 +39,7 @@ func (r *Resolver) Resolve(run *Run, in *Notes, out *model.Reads) (contig string
 	if contig, err = r.visit(run, in.contig); err != nil {
 		return "", 0, err
 	}
+	out.Grow(len(in.words)/(2*typicalNote), len(in.words)/typicalNote)
 	r.matcher.match(in.words, func(a, b note) {
 		if !r.resolvePlain(a, b) {
 			if why := r.resolve(a, b); why != kept {

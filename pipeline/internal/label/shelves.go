@@ -123,21 +123,35 @@ func (s *shelves) release(dst []uint32, pos int) []uint32 {
 
 // recall appends to dst the notes that start at pos, which must be the latest to have been filed.
 func (s *shelves) recall(dst []uint32, pos int) []uint32 {
-	var words []uint32
 	for _, sh := range s.open {
-		if sh.lastStart != pos {
-			continue
-		}
-		words = s.empty(words[:0], sh, math.MaxUint64)
-		for n := range eachNote(words) {
-			if n.start() == pos {
-				dst = append(dst, n...)
-			} else {
-				s.file(n)
+		for due := sh.filled; due != 0 && sh.lastStart == pos; due &= due - 1 {
+			i := bits.TrailingZeros64(due)
+			for p := sh.drawers[i]; p != nil; p = p.older {
+				latest, notes := p.cutFrom(pos)
+				if dst, s.live = append(roomFor(dst, len(latest)), latest...), s.live-notes; p.notes > 0 {
+					break
+				}
+				sh.drawers[i] = p.older
+			}
+			if sh.drawers[i] == nil {
+				sh.filled &^= 1 << i
 			}
 		}
 	}
 	return dst
+}
+
+// cutFrom removes the notes that start at pos or later, and gives them and their number.
+func (p *page) cutFrom(pos int) (words []uint32, notes int) {
+	at, earlier := 0, 0
+	for n := range eachNote(p.words) {
+		if n.start() < pos {
+			at, earlier = at+len(n), earlier+1
+		}
+	}
+	words, notes = p.words[at:], p.notes-earlier
+	p.words, p.notes = p.words[:at], earlier
+	return words, notes
 }
 
 // firstStart is no later than the start of any note on the shelves, nor than pos.
