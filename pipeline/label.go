@@ -60,8 +60,12 @@ type ReadBatch struct {
 // Size is the bytes that the batch retains.
 func (b *ReadBatch) Size() int { return b.Reads.Size() }
 
-// Reset empties the batch and keeps its buffers.
+// Reset empties the batch and keeps its buffers, if they are of the usual size.
 func (b *ReadBatch) Reset() {
+	const usualBytes = 256 << 10 // a link would throw a larger batch away
+	if b.Size() > usualBytes {
+		b.Reads.Release()
+	}
 	b.Reads.Reset()
 	b.Contig, b.Frontier = "", 0
 }
