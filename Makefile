@@ -26,6 +26,7 @@ demo: build
 
 test:
 	$(TEST) $(RACE) -tags slow -skip '^TestReal' ./... | $(BRIEFLY)
+	$(TEST) -tags purego ./formats/bgzf/... ./algo/internal/simd | $(BRIEFLY)
 
 test-real:
 	@test -d "$(DATA)" || { echo "usage: make test-real DATA=FOLDER (docs/development.md says what it holds)"; exit 2; }
@@ -57,13 +58,14 @@ bench: build $(READS)
 bench-docs: build $(READS)
 	@$(COMPARE) -docs docs "$(READS)"
 
-# Records the profile that later builds are optimised for.
-pgo: build $(READS)
+# Records the profile that later builds are optimised for. A profile names its binary, so that is built outside the checkout.
+pgo: $(READS)
+	scratch=$$(mktemp -d); trap 'rm -r "$$scratch"' EXIT; \
+	$(BUILD) -pgo off -o "$$scratch/endflow" ./cmd/endflow; \
 	for run in $$(seq $(COUNT)); do \
-		GODEBUG=asyncpreemptoff=1 ENDFLOW_PROFILE=bin/pgo-$$run bin/endflow assemble --quiet "$(READS)" --genome "$(GENOME)" -o bin/pgo.gtf; \
-	done
-	$(GO) tool pprof -proto -output cmd/endflow/default.pgo bin/pgo-*.cpu
-	rm bin/pgo*
+		GODEBUG=asyncpreemptoff=1 ENDFLOW_PROFILE=$$scratch/$$run "$$scratch/endflow" assemble --quiet "$(READS)" --genome "$(GENOME)" -o "$$scratch/out.gtf"; \
+	done; \
+	$(GO) tool pprof -proto -output cmd/endflow/default.pgo "$$scratch"/*.cpu
 
 # $(call share,DIR) writes the manual page and the shell completions under DIR.
 define share

@@ -62,7 +62,7 @@ func (o AutoOptions) model() (*auto.Model, error) {
 	}
 	m, err := auto.ParseModel(o.Model)
 	if err != nil {
-		return nil, fmt.Errorf("the file given as the confidence model cannot be used (%w): fit it again with this version", err)
+		return nil, fmt.Errorf("the confidence model cannot be used (%w): fit it again with this version", err)
 	}
 	return m, nil
 }

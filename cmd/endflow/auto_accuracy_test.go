@@ -271,7 +271,7 @@ func TestBadConfidenceModelGetsOneLine(t *testing.T) {
 		output := filepath.Join(t.TempDir(), "out.gtf")
 		got := endflow(t, "", "assemble", demoReads, "--confidence-model", path, "-o", output)
 		message := strings.TrimSuffix(got.stderr, "Run 'endflow assemble --help' for usage.\n")
-		if _, err := os.Stat(output); err == nil || got.code == succeeded || strings.Count(message, "\n") != 1 || !strings.Contains(message, "model") {
+		if _, err := os.Stat(output); err == nil || got.code == succeeded || strings.Count(message, "\n") != 1 || !strings.Contains(message, path) {
 			t.Errorf("%s: exit %d, %s", name, got.code, got.stderr)
 		}
 	}

@@ -22,8 +22,12 @@ func init() {
 			return nil
 		})
 		fs.Func("confidence-model", "use the model in this `FILE`, refitted from --features tables", func(path string) (err error) {
-			opt.Auto.Model, err = os.ReadFile(path)
-			return err
+			if opt.Auto.Model, err = os.ReadFile(path); err != nil {
+				return err
+			}
+			alone := algo.DefaultOptions(algo.Auto) // checked here, so that a fault names the file
+			alone.Auto.Model = opt.Auto.Model
+			return alone.Check()
 		})
 	}
 }
