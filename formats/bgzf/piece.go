@@ -29,9 +29,11 @@ var inflaters = sync.Pool{New: func() any { return new(inflate.Decoder) }}
 // AppendTo inflates the piece, checks it and appends it to dst.
 // Different pieces may be inflated at the same time.
 func (p *Piece) AppendTo(dst []byte) ([]byte, error) {
+	if dst = append(slices.Grow(dst, p.size), p.plain...); len(p.blocks) == 0 {
+		return dst, nil
+	}
 	f := inflaters.Get().(*inflate.Decoder)
 	defer inflaters.Put(f)
-	dst = append(slices.Grow(dst, p.size), p.plain...)
 	for at := 0; at < len(p.blocks); {
 		var ends [inflate.Lanes]int
 		lanes := 0

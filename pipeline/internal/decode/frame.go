@@ -3,7 +3,6 @@ package decode
 import (
 	"bytes"
 	"fmt"
-	"slices"
 
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/bgzf"
@@ -51,8 +50,8 @@ func (fr *framer) frame(s *stretch) error {
 		s.start -= carried
 		copy(s.buf[s.start:], fr.carry)
 	} else {
-		if room := bam.MaxRecordBytes + 4*batchBytes; carried > room/16 { // growing by steps would take several times as much
-			fr.carry = slices.Grow(fr.carry, max(0, room-carried))
+		if room := bam.MaxRecordBytes + 4*batchBytes; carried > room/16 && cap(fr.carry) < room {
+			fr.carry = append(make([]byte, 0, room), fr.carry...) // growing by steps would take several times as much
 		}
 		s.buf, fr.carry, s.start = append(fr.carry, s.buf[s.start:]...), s.buf, 0
 	}
