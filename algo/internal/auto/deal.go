@@ -112,11 +112,6 @@ func (d *dealer) dealGapped(r model.Read, island int) {
 		}
 		blocks[n], n = b, n+1
 	}
-	if blocks[n-1].Start < d.islands[island].End {
-		d.draft.Blocks = blocks[:n]
-		p.reads.Add(&d.draft)
-		return
-	}
 	from, marks := 0, d.draft.Marks
 	for i := 1; i <= n; i++ {
 		next := p

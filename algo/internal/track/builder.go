@@ -45,14 +45,8 @@ func (b *Builder) AddRead(r model.Read) {
 	w := r.Weight()
 	for i := range r.Len() {
 		block := r.Block(i)
-		start, end := block.Start-b.origin, block.End-b.origin
-		first, last := b.index[start>>pageBits], b.index[end>>pageBits]
-		if first == 0 || last == 0 {
-			b.Add(block.Span, w)
-			continue
-		}
-		b.pages[first-1].raise(start, w)
-		b.pages[last-1].raise(end, -w)
+		b.Raise(block.Start, w)
+		b.Raise(block.End, -w)
 	}
 }
 
@@ -68,10 +62,7 @@ func (b *Builder) Raise(pos int, w model.Weight) {
 		}
 		*slot = int32(len(b.pages))
 	}
-	b.pages[*slot-1].raise(pos, w)
-}
-
-func (p *page) raise(pos int, w model.Weight) {
+	p := &b.pages[*slot-1]
 	p.touched |= 1 << (pos & (pageSize - 1))
 	p.steps[pos&(pageSize-1)] += w
 }

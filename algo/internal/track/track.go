@@ -87,18 +87,10 @@ func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] {
 
 // LongestHole is the length of the longest stretch of s with no depth.
 func (t Track) LongestHole(s model.Span) (longest int) {
-	for i, last := t.find(s.Start), t.find(s.End-1); i <= last; i++ {
-		if i >= 0 && t.steps[i].depth != 0 {
-			continue
+	for run, depth := range t.Runs(s) {
+		if depth == 0 {
+			longest = max(longest, run.Len())
 		}
-		hole := s
-		if i >= 0 {
-			hole.Start = max(s.Start, int(t.starts[i]))
-		}
-		if i < last {
-			hole.End = int(t.starts[i+1])
-		}
-		longest = max(longest, hole.Len())
 	}
 	return longest
 }

@@ -25,12 +25,8 @@ func pairs(n, length int, seed uint64) (notes []note) {
 		starts := [2]int{rng.IntN(length)}
 		starts[1] = starts[0] + rng.IntN(400)
 		for m, start := range starts {
-			blocks := []model.Block{{Span: model.Span{Start: start, End: start + 20}}, {Span: model.Span{Start: start + 30, End: start + 50}}}
-			k := new(Notes).begin(blocks[:1+rng.IntN(2)])
-			key := mix(uint64(id), 0)
-			k.set(paired | awaits | second*noteFlags(m))
-			k[atStart], k[atMateStart], k[atKey], k[atKey+1] = uint32(start), uint32(starts[1-m]), uint32(key), uint32(key>>32)
-			k[atWeight], k[atErrors] = uint32(model.One), uint32(id)
+			later := []model.Block{{Span: model.Span{Start: start + 30, End: start + 50}}}
+			k := mateNote(id, m+1, start, starts[1-m], later[:rng.IntN(2)]...)
 			if id%10 != 0 || m == id/10%2 {
 				notes = append(notes, k)
 			}
@@ -129,8 +125,8 @@ func TestLookAheadIgnoresBatchesAndTies(t *testing.T) {
 }
 
 // mateNote is read 1 or 2 of a pair.
-func mateNote(pair, read, start, mateStart int) note {
-	n := new(Notes).begin([]model.Block{{Span: model.Span{Start: start, End: start + 20}}})
+func mateNote(pair, read, start, mateStart int, later ...model.Block) note {
+	n := new(Notes).begin(append([]model.Block{{Span: model.Span{Start: start, End: start + 20}}}, later...))
 	key := mix(uint64(pair), 0)
 	n.set(paired | awaits | second*noteFlags(read-1))
 	n[atStart], n[atMateStart], n[atKey], n[atKey+1] = uint32(start), uint32(mateStart), uint32(key), uint32(key>>32)

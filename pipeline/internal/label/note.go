@@ -133,23 +133,12 @@ func eachNote(words []uint32) iter.Seq[note] {
 	}
 }
 
-// grow adds a note with room for its blocks, and a head that is blank but for the sizes.
-func (ns *Notes) grow(blocks int) note {
-	at, size := len(ns.words), noteHead+2*blocks
-	if at+size > cap(ns.words) {
-		ns.words = slices.Grow(ns.words, size)
-	}
-	ns.words = ns.words[:at+size]
-	n := note(ns.words[at:])
-	h := n.head()
-	*h = [noteHead]uint32{}
-	h[atSize], h[atBlocks] = uint32(size), uint32(blocks)
-	return n
-}
-
 // begin starts a note with its blocks, and returns it for its head to be filled.
 func (ns *Notes) begin(blocks []model.Block) note {
-	n := ns.grow(len(blocks))
+	at, size := len(ns.words), noteHead+2*len(blocks)
+	ns.words = slices.Grow(ns.words, size)[:at+size]
+	n := note(ns.words[at:])
+	*n.head() = [noteHead]uint32{atSize: uint32(size), atBlocks: uint32(len(blocks))}
 	for i, b := range blocks {
 		start := uint32(b.Start)
 		if b.Spliced && i > 0 {

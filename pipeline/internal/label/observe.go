@@ -98,21 +98,16 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 		return secondary // without NH, the primary record has taken all the weight
 	}
 	long := !flags.Has(bam.Paired) && (r.Len() >= lengthyBases || r.Len() == 0 && r.Cigar().Len() > 0 && alignedBases(r) >= lengthyBases)
-	name := fragmentName(r.Name())
-	key, fields := hashName(name)
-	noted, umi := bareTag(name), t.umi
-	if fields {
-		var named []byte
-		if noted, named = parseName(name); umi == nil {
-			umi = named
-		}
-	}
-	o.trimmed = noted&tagged != 0
-	o.mayStart = noted&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
 	if why := o.walk(r, long, &t); why != kept {
 		return why
 	}
-	o.length = r.Len()
+	name := fragmentName(r.Name())
+	noted, umi := parseName(name)
+	if t.umi != nil {
+		umi = t.umi
+	}
+	o.length, o.trimmed = r.Len(), noted&tagged != 0
+	o.mayStart = noted&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
 	left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
 	if umi == nil && (left | right).has(umiOligo) {
 		umi = o.window.umi[:]
@@ -126,7 +121,7 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 		h[atWeight], noted = uint32(divided(model.One, t.placements)), noted|multiple
 	}
 	contig, start, mateStart := r.Contig(), r.Start(), r.MateStart()
-	key = mix(key, uint64(t.placement))
+	key := mix(hash(name), uint64(t.placement))
 	if flags.Has(bam.Paired) {
 		noted |= pairing(flags, r.MateContig() == contig && max(mateStart-start, start-mateStart) <= o.maxIntron, mateStart)
 		key = mix(key, uint64(min(start, mateStart))<<32|uint64(uint32(max(start, mateStart))))

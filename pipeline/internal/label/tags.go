@@ -41,7 +41,6 @@ type tags struct {
 var strandSigns = [256]model.Strand{'+': model.Plus, '-': model.Minus}
 
 func (t *tags) read(r *bam.Record) {
-	*t = tags{}
 	var byXS, byTS, byMotif model.Strand
 	for tag := range r.Tags() {
 		switch string(tag.Name()) {
