@@ -54,7 +54,8 @@ func textName(in Input) string {
 type textInput struct {
 	ctx  context.Context
 	r    io.Reader
-	file *os.File // if it was opened here
+	file *os.File    // if it was opened here
+	keep func() bool // stops ctx's end from closing file
 }
 
 func openText(ctx context.Context, in Input) (*textInput, error) {
@@ -68,7 +69,7 @@ func openText(ctx context.Context, in Input) (*textInput, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", in.Path, cmp.Or(errors.Unwrap(err), err))
 	}
-	return &textInput{ctx, f, f}, nil
+	return &textInput{ctx, f, f, context.AfterFunc(ctx, func() { f.Close() })}, nil // which wakes a Read stalled on a pipe
 }
 
 func (t *textInput) Read(p []byte) (int, error) {
@@ -80,6 +81,7 @@ func (t *textInput) Read(p []byte) (int, error) {
 
 func (t *textInput) Close() {
 	if t.file != nil {
+		t.keep()
 		t.file.Close()
 	}
 }

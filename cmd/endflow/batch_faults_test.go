@@ -50,3 +50,19 @@ func TestFoldersSurviveFaults(t *testing.T) {
 	runBatch(t, "-o whole cells")
 	wantSameFolders(t, "out", "whole")
 }
+
+func TestMatrixStoppedByASignalLeavesNothing(t *testing.T) {
+	t.Chdir(filepath.Dir(tempFile(t, "truth.bed", contentOf(t, demoTruth))))
+	must(t, syscall.Mkfifo("A1.sf", 0o666))
+	p := newProcess(t, "", strings.Fields("matrix -r truth.bed -o matrices A1.sf")...)
+	p.Dir = "."
+	must(t, p.Start())
+	table, err := os.OpenFile("A1.sf", os.O_WRONLY, 0) // returns once the matrices are begun, and the table is wanted
+	must(t, err)
+	defer table.Close()
+	must(t, p.Process.Signal(syscall.SIGTERM))
+	p.ends(t, signalled+int(syscall.SIGTERM), "stopped by a signal")
+	if left := folderContent(t, "matrices"); len(left) > 0 {
+		t.Errorf("a signal left %v", left)
+	}
+}
