@@ -3,6 +3,7 @@ package stage
 import (
 	"context"
 	"errors"
+	"runtime"
 	"sync"
 	"time"
 )
@@ -105,9 +106,18 @@ func (l *link[T]) blank() *T {
 	return p.item
 }
 
-// put waits for room, then queues the item for its place in the order.
+// put sends the item on. If no core is free, the consumer gets this one, whose cache still holds the item.
 func (l *link[T]) put(place uint64, item *T) error {
-	p := parcel[T]{item: item, place: place, size: l.size(item)}
+	err := l.queue(parcel[T]{item: item, place: place, size: l.size(item)})
+	if len(l.flow.slots) >= cap(l.flow.slots)-1 {
+		runtime.Gosched()
+	}
+	return err
+}
+
+// queue waits for room, then keeps p for its place in the order.
+func (l *link[T]) queue(p parcel[T]) error {
+	place := p.place
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for {

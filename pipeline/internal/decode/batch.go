@@ -3,6 +3,7 @@ package decode
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
@@ -32,9 +33,19 @@ type Batch struct {
 
 	data   []byte        // what Alignments point into
 	blocks []model.Block // what Reads point into
+	lent   *buffers      // set if data and Alignments are to go back to spareBuffers
 	edges  edges
 	counts Counts // of the records that it was made from
 }
+
+// buffers are what a stretch of BAM is inflated and parsed into.
+type buffers struct {
+	data       []byte
+	alignments []Alignment
+}
+
+// spareBuffers gives each core back what it used last, and so still has in its cache. A link's free list would not.
+var spareBuffers = sync.Pool{New: func() any { return new(buffers) }}
 
 // Bytes taken by one element of each list.
 const alignmentBytes, readBytes, blockBytes = 48, 112, 24
@@ -44,8 +55,13 @@ func (b *Batch) Size() int {
 	return cap(b.data) + alignmentBytes*cap(b.Alignments) + readBytes*cap(b.Reads) + blockBytes*cap(b.blocks)
 }
 
-// Reset empties the batch and keeps its buffers.
+// Reset empties the batch. Its buffers are kept, for it or for another.
 func (b *Batch) Reset() {
+	if b.lent != nil {
+		*b.lent = buffers{b.data[:0], b.Alignments[:0]}
+		spareBuffers.Put(b.lent)
+		b.data, b.Alignments = nil, nil
+	}
 	*b = Batch{Alignments: b.Alignments[:0], Reads: b.Reads[:0], data: b.data[:0], blocks: b.blocks[:0]}
 }
 

@@ -18,6 +18,7 @@ type stretch struct {
 	start int // of the data in buf
 	first int // records before it in the file
 	count int // records in it
+	lent  *buffers
 
 	// Most writers of BAM start each block with a record. So a stretch is parsed on that guess
 	// while it is still in the cache, and framing only has to confirm that nothing was carried over.
@@ -30,6 +31,12 @@ func (s *stretch) Size() int { return cap(s.buf) + s.batch.Size() }
 func (s *stretch) Reset() {
 	s.batch.Reset()
 	*s = stretch{buf: s.buf[:0], batch: s.batch}
+}
+
+// borrow gives an empty stretch spare buffers, which parse hands on to a Batch.
+func (s *stretch) borrow() {
+	s.lent = spareBuffers.Get().(*buffers)
+	s.buf, s.batch.Alignments = s.lent.data, s.lent.alignments
 }
 
 // A framer moves the edges of one file's stretches to the edges of its records.

@@ -31,16 +31,16 @@ func (f *file) guess(in *stretch) {
 // parse checks every record of in, and keeps in out those that are wanted.
 func (f *file) parse(_ context.Context, in *stretch, out *Batch) (err error) {
 	p := parser{file: f, out: out}
-	switch {
-	case f.text:
+	if f.text {
 		err = p.parseLines(in.buf[in.start:])
-	case in.guessed:
+	} else {
+		if !in.guessed {
+			in.batch.Reset()
+			p.out = &in.batch
+			_, err = p.parseRecords(in.buf[in.start:])
+		}
 		*out, in.batch = in.batch, *out
-		out.data, in.buf = in.buf, in.batch.data
-		in.batch.data = nil
-	default:
-		_, err = p.parseRecords(in.buf[in.start:])
-		out.data, in.buf = in.buf, out.data
+		out.data, out.lent, in.buf, in.batch.data = in.buf, in.lent, in.batch.data, nil
 	}
 	if err != nil {
 		return f.failAt(in.first+p.record, err)

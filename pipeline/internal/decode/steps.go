@@ -34,7 +34,12 @@ func (f *file) parsed(flow *stage.Flow) stage.Stream[Batch] {
 	pieces := stage.Source(flow, stageName, func(ctx context.Context, out *bgzf.Piece) error {
 		return f.split(ctx, out, batchBytes)
 	})
-	inflated := stage.Map(pieces, stageName, f.inflate)
+	inflated := stage.Map(pieces, stageName, func(ctx context.Context, in *bgzf.Piece, out *stretch) error {
+		if !f.text {
+			out.borrow()
+		}
+		return f.inflate(ctx, in, out)
+	})
 	framed := stage.Fold(inflated, stageName, f.frameAll)
 	return stage.Map(framed, stageName, f.parse)
 }
