@@ -19,8 +19,8 @@ type page struct {
 // A Builder sums weighted spans.
 type Builder struct {
 	origin int
-	index  []int32 // 1 + the place in pages, or 0 where no span begins or ends
-	pages  []page
+	index  []int32 // the place in pages, or 0 where no span begins or ends
+	pages  []page  // the first stands for none
 }
 
 var builders = sync.Pool{New: func() any { return new(Builder) }}
@@ -28,8 +28,9 @@ var builders = sync.Pool{New: func() any { return new(Builder) }}
 // NewBuilder makes a Builder for spans that lie within s.
 func NewBuilder(s model.Span) *Builder {
 	b := builders.Get().(*Builder)
-	n := s.Len()>>pageBits + 1
-	b.origin, b.index, b.pages = s.Start, slices.Grow(b.index[:0], n)[:n], b.pages[:0]
+	b.origin = s.Start &^ (pageSize - 1)
+	n := (s.End-b.origin)>>pageBits + 1
+	b.index, b.pages = slices.Grow(b.index[:0], n)[:n], append(b.pages[:0], page{})
 	clear(b.index)
 	return b
 }
@@ -52,17 +53,11 @@ func (b *Builder) AddRead(r model.Read) {
 
 // Raise raises the depth from pos on by w, so that the track counts the events up to each place.
 func (b *Builder) Raise(pos int, w model.Weight) {
-	pos -= b.origin
-	slot := &b.index[pos>>pageBits]
+	slot := &b.index[(pos-b.origin)>>pageBits]
 	if *slot == 0 {
-		if len(b.pages) < cap(b.pages) {
-			b.pages = b.pages[:len(b.pages)+1] // Track left it blank
-		} else {
-			b.pages = append(b.pages, page{})
-		}
-		*slot = int32(len(b.pages))
+		*slot, b.pages = int32(len(b.pages)), append(b.pages, page{})
 	}
-	p := &b.pages[*slot-1]
+	p := &b.pages[*slot]
 	p.touched |= 1 << (pos & (pageSize - 1))
 	p.steps[pos&(pageSize-1)] += w
 }
@@ -74,11 +69,11 @@ func (b *Builder) Track() Track {
 		n += bits.OnesCount64(b.pages[p].touched)
 	}
 	t := &stairs{origin: b.origin, starts: spareStarts.Get(n), steps: spareSteps.Get(n)}
-	index, ranks := spareStarts.Get(len(b.index))[:len(b.index)], append(spareRanks.Get(len(b.pages)+1), rank{})
+	index, ranks := spareStarts.Get(len(b.index))[:len(b.index)], append(spareRanks.Get(len(b.pages)), rank{})
 	for k, slot := range b.index {
 		if slot != 0 {
 			base, earlier := b.origin+k<<pageBits, len(t.starts)
-			ranks = append(ranks, rank{t.climb(&b.pages[slot-1], base), int32(base), int32(earlier)})
+			ranks = append(ranks, rank{t.climb(&b.pages[slot], base), int32(base), int32(earlier)})
 		}
 		index[k] = int32(len(ranks) - 1)
 	}
@@ -87,29 +82,24 @@ func (b *Builder) Track() Track {
 	return Track{t}
 }
 
-// climb appends the steps of the page at base, for which there must be room, and leaves it blank. It flags their places.
+// climb appends the steps of the page at base, for which there must be room. It flags their places.
 func (t *stairs) climb(p *page, base int) (places uint64) {
-	for touched := p.touched; touched != 0; touched &= touched - 1 {
-		w := p.steps[bits.TrailingZeros64(touched)%pageSize]
-		places |= touched & -touched & uint64((w|-w)>>63) // steps that cancel out are common, and cannot be predicted
-	}
 	n := len(t.starts)
 	var depth, sum model.Weight // sum is what the last step would have before it if it reached back to base
 	if n > 0 {
 		depth = t.steps[n-1].depth
 		sum = t.steps[n-1].before + depth*model.Weight(base-int(t.starts[n-1]))
 	}
-	end := n + bits.OnesCount64(places)
-	t.starts, t.steps = t.starts[:end], t.steps[:end]
-	starts := t.starts[n:]
-	steps, left := t.steps[n:][:len(starts)], places
-	for k := range starts {
-		i := bits.TrailingZeros64(left) % pageSize
+	starts := t.starts[:min(cap(t.starts), cap(t.steps))]
+	steps := t.steps[:len(starts)]
+	for left := p.touched; left != 0; left &= left - 1 {
+		i := bits.TrailingZeros64(left) & (pageSize - 1)
 		w := p.steps[i]
 		depth, sum = depth+w, sum-w*model.Weight(i)
-		starts[k], steps[k] = int32(base+i), step{depth, sum + depth*model.Weight(i)}
-		p.steps[i], left = 0, left&(left-1)
+		starts[n], steps[n] = int32(base+i), step{depth, sum + depth*model.Weight(i)}
+		moves := uint64(w|-w) >> 63 // steps that cancel out are common, and cannot be predicted
+		places, n = places|left&-left&-moves, n+int(moves)
 	}
-	p.touched = 0
+	t.starts, t.steps = starts[:n], steps[:n]
 	return places
 }
