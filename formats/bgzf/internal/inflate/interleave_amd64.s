@@ -42,22 +42,23 @@
 	SHRXQ   SI, AX, AX                           \
 	MOVBLZX AX, CX                               \
 	MOVL    (L+lane_distances)(BX)(CX*4), DX     \
+	ADDQ    BIT, SI                              \
 	TESTB   DI, DI                               \
 	JS      rare                                 \
 	CMOVLEQ R15, DX                              \
-	BEXTRL  DX, AX, AX                           \
-	MOVBLZX DH, CX                               \
-	ADDL    CX, SI                               \
 	MOVBLZX DX, CX                               \
-	ADDL    CX, SI                               \
-	SHRL    $16, DX                              \
-	ADDL    DX, AX                               \ // the distance; 0 for a link or a fault
+	ADDQ    CX, SI                               \
+	BZHIL   DX, AX, AX                           \
+	SARL    $8, DX                               \
+	SHRXL   DX, AX, AX                           \
+	SARL    $8, DX                               \
+	ADDL    DX, AX                               \ // the distance; huge for a link, and 0 for a fault
 	CMPL    DI, AX                               \
 	JA      rare                                 \
 	MOVQ    OUT, CX                              \
 	SUBQ    AX, CX                               \
 	JB      rare                                 \
-	ADDQ    SI, BIT                              \
+	MOVQ    SI, BIT                              \
 	VMOVDQU (L+lane_out)(BX)(CX*1), Y0           \
 	VMOVDQU (L+lane_out+32)(BX)(CX*1), Y1        \
 	VMOVDQU Y0, (L+lane_out)(BX)(OUT*1)          \
@@ -178,24 +179,21 @@ distance:
 	MOVL    DX, length-8(SP)
 	MOVBLZX AX, CX
 	MOVL    lane_distances(BX)(CX*4), DX
-	TESTL   $const_isDistanceLink, DX
-	JZ      found
-	MOVL    DX, CX
-	ANDL    $15, CX
-	SHLL    $8, CX
-	ORL     $const_distanceBits, CX
-	BEXTRL  CX, AX, CX
-	SHRL    $8, DX
+	TESTL   DX, DX
+	JNS     found
+	RORXL   $const_distanceBits, AX, CX
+	BZHIL   DX, CX, CX
+	MOVBLZX DH, DX
 	ADDL    DX, CX
 	MOVL    (lane_distances+(4<<const_distanceBits))(BX)(CX*4), DX
 
 found:
-	BEXTRL  DX, AX, AX
-	MOVBLZX DH, CX
-	ADDQ    CX, SI
 	MOVBLZX DX, CX
 	ADDQ    CX, SI
-	SHRL    $16, DX
+	BZHIL   DX, AX, AX
+	SHRL    $8, DX
+	SHRXL   DX, AX, AX
+	SHRL    $8, DX
 	JZ      done
 	ADDL    DX, AX // the distance
 	CMPQ    AX, DI

@@ -150,16 +150,13 @@ func (d *lane) decodeSymbols() bool {
 		}
 		bits, held = bits>>(n&63), held-uint32(n)
 
-		if e = d.distances[bits&distanceMask]; e>>16 == 0 {
-			if e&isDistanceLink == 0 {
-				return false
-			}
-			if e = d.distances[uint(1<<distanceBits+int(e>>8)+field(bits, distanceBits, e))%distanceTableSize]; e>>16 == 0 {
-				return false
-			}
+		if e = d.distances[bits&distanceMask]; e&isDistanceLink != 0 {
+			e = d.distances[uint(1<<distanceBits+int(uint8(e>>8))+field(bits, distanceBits, e))%distanceTableSize]
 		}
-		distance := int(e>>16) + field(bits, e, e>>8)
-		e += e >> 8
+		if e>>16 == 0 {
+			return false
+		}
+		distance := int(e>>16) + int(bits&(1<<(e&63)-1)>>(e>>8&63))
 		bits, held = bits>>(e&63), held-uint32(e)
 		e = d.lengths[bits&lengthMask] // a match takes at most 48 bits, so enough are left
 

@@ -11,8 +11,8 @@ import "math/bits"
 //
 // and in the table of distances:
 //
-//	a distance        bits,                              extra bits,  two for the base
-//	a link            isDistanceLink + its table's bits, where it is, 0, 0
+//	a distance        bits with the extra ones, bits,        two for the base
+//	a link            its table's bits,         where it is, 0, isDistanceLink
 //
 // So the kernel can take an entry for a literal and then for a short length: as what it is not, it does nothing.
 type entry uint32
@@ -24,7 +24,7 @@ const (
 	isEnd     entry = 1 << 29 // of the block
 	isInvalid entry = 1 << 28
 
-	isDistanceLink entry = 1 << 7
+	isDistanceLink entry = 1 << 31
 
 	// shortMatch is the longest match that the kernel copies without a loop.
 	shortMatch = 64
@@ -37,7 +37,8 @@ func field(bits uint64, skip, n entry) int { return int(bits >> (skip & 63) & (1
 type alphabet struct {
 	tableBits int
 	meanings  []entry // of the symbols, lacking only their codes' lengths
-	lowBytes  int     // the symbols before this have that length in their lowest byte
+	early     int     // the symbols that take that length times unit; the rest have it in their third byte
+	unit      entry
 	invalid   entry
 	link      func(at, bits int) entry
 }
@@ -60,7 +61,7 @@ const (
 var lengthAlphabet, distanceAlphabet, headerAlphabet = alphabets()
 
 func alphabets() (lengths, distances, header alphabet) {
-	lengths = alphabet{tableBits: lengthBits, lowBytes: endSymbol, invalid: isRare | isInvalid}
+	lengths = alphabet{tableBits: lengthBits, early: endSymbol, unit: 1, invalid: isRare | isInvalid}
 	lengths.link = func(at, bits int) entry { return isRare | isLink | entry(bits<<24|at<<8) }
 	for s := range entry(endSymbol) {
 		lengths.meanings = append(lengths.meanings, isLiteral|s<<8)
@@ -77,15 +78,15 @@ func alphabets() (lengths, distances, header alphabet) {
 	}
 	lengths.meanings = append(lengths.meanings, isRare|(258-3)<<8, lengths.invalid, lengths.invalid)
 
-	distances = alphabet{tableBits: distanceBits, lowBytes: maxDistanceSymbols, meanings: make([]entry, maxDistanceSymbols)}
+	distances = alphabet{tableBits: distanceBits, early: maxDistanceSymbols, unit: 1<<8 | 1, meanings: make([]entry, maxDistanceSymbols)}
 	distances.link = func(at, bits int) entry { return isDistanceLink | entry((at-1<<distanceBits)<<8|bits) }
 	for s, base := 0, 1; s < 30; s++ {
 		extra := max(0, s/2-1)
-		distances.meanings[s] = entry(base<<16 | extra<<8)
+		distances.meanings[s] = entry(base<<16 | extra)
 		base += 1 << extra
 	}
 
-	header = alphabet{tableBits: headerBits, lowBytes: len(headerOrder), invalid: isRare}
+	header = alphabet{tableBits: headerBits, early: len(headerOrder), unit: 1, invalid: isRare}
 	for s := range headerOrder {
 		header.meanings = append(header.meanings, entry(s<<16))
 	}
@@ -198,8 +199,8 @@ func (a *alphabet) build(table []entry, lengths []uint8, ends *codeEnds) bool {
 			next[n]++
 		}
 	}
-	low := min(len(lengths), a.lowBytes)
-	place(lengths[:low], a.meanings, 1)
+	low := min(len(lengths), a.early)
+	place(lengths[:low], a.meanings, a.unit)
 	place(lengths[low:], a.meanings[low:], 1<<16)
 
 	// Input is read lowest bit first, so codes are reversed, and the table for codes
