@@ -50,11 +50,42 @@ func (j *joiner) join(in iter.Seq[*Notes]) error {
 		return err
 	}
 	for batch := range in {
-		if err := j.add(batch.words); err != nil {
+		rest, err := j.addUpTo(batch.words, batch.contig, batch.frontier&^(1<<drawerBits-1))
+		if err == nil {
+			err = j.add(rest)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return j.closeContig()
+}
+
+// addUpTo is add for the notes before horizon, the edge of a drawer that the input has reached. A pair that lies
+// wholly before it needs no shelf. It gives the notes that it leaves, which are all if any might have to be refused.
+func (j *joiner) addUpTo(words []uint32, contig, horizon int) (rest []uint32, err error) {
+	if contig != j.contig || horizon <= j.pos || len(j.refused) > 0 || j.shelves.live+j.near+len(words)/noteHead >= j.limit {
+		return words, nil
+	}
+	out := roomFor(j.shelves.release(j.out.words, horizon-1), len(words))
+	from, at := 0, 0
+	for at < len(words) {
+		h := note(words[at:]).head()
+		if int(h[atStart]) >= horizon || int(h[atContig]) != contig {
+			break
+		}
+		end := at + int(h[atSize])
+		if int(h[atMateStart]) >= horizon && noteFlags(h[atFlags])&awaits != 0 {
+			j.shelves.file(words[at:end])
+			out, from = append(out, words[from:at]...), end
+		}
+		at = end
+	}
+	j.out.words, j.pos, j.near, j.carried = append(out, words[from:at]...), horizon-1, 0, 0
+	if len(j.out.words) >= batchWords {
+		err = j.flush(horizon)
+	}
+	return words[at:], err
 }
 
 func (j *joiner) add(words []uint32) error {

@@ -69,7 +69,7 @@ func joinAll(t *testing.T, run *Run, notes []note, batch, limit int) (fates []st
 			clear(in.words)
 			in.Reset()
 			for _, n := range parts[0] {
-				in.words = append(in.words, n...)
+				in.words, in.frontier = append(in.words, n...), n.start()
 			}
 			if parts = parts[1:]; !yield(&in) {
 				return

@@ -104,7 +104,7 @@ func (n note) bases() (sum int) {
 type Notes struct {
 	words []uint32
 
-	// These are set by the Joiner, whose batches lie on one contig.
+	// No note of this contig in a later batch starts before frontier. Once joined, all the notes lie on it.
 	contig, frontier int
 }
 

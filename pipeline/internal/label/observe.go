@@ -57,6 +57,9 @@ func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
 	for i := range reads {
 		noteReady(&reads[i], out)
 	}
+	if n := len(in.Alignments); n > 0 {
+		out.contig, out.frontier = in.Alignments[n-1].Contig(), in.Alignments[n-1].Start()
+	}
 	o.tally.records += int64(len(in.Alignments) + len(in.Reads))
 	run.book(&o.tally)
 }
