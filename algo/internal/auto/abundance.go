@@ -15,7 +15,8 @@ func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript
 	if len(kept) == 0 {
 		return nil
 	}
-	final := p.fit.Emptied()
+	final := p.fit
+	final.Empty()
 	for _, c := range kept {
 		final.Apply(em.Move{To: &c.Column, Level: c.Level})
 	}

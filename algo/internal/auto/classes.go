@@ -27,12 +27,13 @@ type class struct {
 	runs, nRuns int32
 	masks       int32    // in words: for each word from first/64 on, the frags in the reads, then those they skip
 	gap         [2]int32 // of a pair with just one unknown gap: the first frag in it and the first after it; otherwise 0
+	pattern     pattern
 	classKey
 	spliced bool
 	gapped  bool    // some frags between first and last are unknown
 	weight  float64 // reads
 	bases   float64
-	known   float64 // the fragment's length, less the unknown frags: the sum over pairs, and once sorted their mean
+	known   float64 // the fragment's length, less the unknown frags: the sum over pairs, and once sorted their mean, or else the library's
 }
 
 // A classKey is what tells classes apart, besides their runs.
@@ -208,7 +209,7 @@ func (f *folder) find(key *classKey) int32 {
 	c := class{classKey: *key, first: f.runs[0].first, last: f.runs[len(f.runs)-1].last, runs: int32(len(f.problem.runs)), nRuns: int32(len(f.runs))}
 	for k, r := range f.runs[1:] {
 		if !r.spliced {
-			if c.gap = [2]int32{f.runs[k].last + 1, r.first}; c.gapped {
+			if c.gap = [2]int32{f.runs[k].last + 1, r.first}; c.gapped || c.kind != shortPair {
 				c.gap = [2]int32{}
 			}
 		}
@@ -261,6 +262,8 @@ func (p *problem) sortClasses() {
 		c.masks = int32(len(p.words))
 		if c.kind == shortPair {
 			c.known /= c.weight
+		} else {
+			c.known = p.Library.FragmentMean
 		}
 		base := c.first / 64
 		p.words = p.words[:c.masks+2*(c.last/64-base+1)]
@@ -275,6 +278,7 @@ func (p *problem) sortClasses() {
 				mark(runs[k-1].last+1, r.first-1, 1)
 			}
 		}
+		c.pattern = p.patternOf(c)
 		if c.kind == endLabels {
 			p.termini[max(c.termini[left], c.termini[right])].class = i
 		}

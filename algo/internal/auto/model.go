@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/internal/network"
+	"github.com/endflow/endflow/algo/internal/simd"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -61,10 +61,10 @@ func (v *vector) add(name string, x float64) {
 }
 
 // count adds an amount of which each doubling means about as much as the last.
-func (v *vector) count(name string, n float64) { v.add(name, em.Log(1+n)) }
+func (v *vector) count(name string, n float64) { v.add(name, simd.Log(1+n)) }
 
 // ratio adds the log of a over b, steadied by a prior count on each.
-func (v *vector) ratio(name string, a, b, prior float64) { v.add(name, em.Log((a+prior)/(b+prior))) }
+func (v *vector) ratio(name string, a, b, prior float64) { v.add(name, simd.Log((a+prior)/(b+prior))) }
 
 func (v *vector) flag(name string, set bool) {
 	if set {

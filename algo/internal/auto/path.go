@@ -78,19 +78,60 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 	n := s.frags[last].classes.End - t.First
 	t.P = slices.Grow(t.P[:0], n)[:n]
 	clear(t.P)
-	odds := s.fragmentOdds()
 	for _, g := range frags {
-		for i := s.frags[g].classes.Start; i < s.frags[g].classes.End; i++ {
-			switch c := &s.classes[i]; {
-			case !s.fits(c, t.mask) || !agree(c.strand, strand):
-			case c.kind == shortPair && c.gap[left] > 0: // as most are
-				t.P[i-t.First] = float32(odds.of(c.known + float64(s.before[c.gap[right]]-s.before[c.gap[left]])))
-			default:
-				t.P[i-t.First] = float32(s.likelihood(c, t))
-			}
-		}
+		s.rateClasses(t, g)
 	}
 	return t
+}
+
+// A pattern tests in one step whether a class of short reads fits a path. Its bits stand for the frags from the
+// class's first on, and the highest two for the strands. The zero value is for a class that needs the whole test.
+type pattern struct{ known, present uint64 }
+
+const patternFrags = 62
+
+var strandBits = [...]uint64{model.Minus + 1: 1 << patternFrags, model.Plus + 1: 2 << patternFrags}
+
+func (p *problem) patternOf(c *class) (pat pattern) {
+	if c.last-c.first >= patternFrags || c.kind != shortRead && c.gap[left] == 0 {
+		return pat
+	}
+	below := func(g int32) uint64 { return 1<<((g-c.first)&63) - 1 }
+	runs := p.runsOf(c)
+	for k, r := range runs {
+		if pat.present |= below(r.last+1) &^ below(r.first); r.spliced {
+			pat.known |= below(r.first) &^ below(runs[k-1].last+1)
+		}
+	}
+	pat.known |= pat.present | strandBits[1-c.strand]
+	return pat
+}
+
+// rateClasses fills in a path's entries for the classes that start in one of its frags.
+func (s *search) rateClasses(t *path, g int32) {
+	frags := t.mask[g>>6] >> (g & 63)
+	if next := int(g>>6) + 1; next < len(t.mask) {
+		frags |= t.mask[next] << (64 - g&63)
+	}
+	frags = frags&(1<<patternFrags-1) | strandBits[1+t.strand]
+	span, odds, before := s.frags[g].classes, s.odds, s.before
+	classes := s.classes[span.Start:span.End]
+	entries := t.P[span.Start-t.First:][:len(classes)]
+	for i := range classes {
+		c := &classes[i]
+		if c.pattern.known == 0 {
+			if s.fits(c, t.mask) && agree(c.strand, t.strand) {
+				entries[i] = float32(s.likelihood(c, t))
+			}
+			continue
+		}
+		// Whether a class fits cannot be predicted, so its odds are worked out anyway.
+		entry := math.Float32bits(odds.of(c.known + float64(before[c.gap[right]]-before[c.gap[left]])))
+		if frags&c.pattern.known != c.pattern.present {
+			entry = 0
+		}
+		entries[i] = math.Float32frombits(entry)
+	}
 }
 
 // exposure is the tempered number of reads that a transcript of this length makes per unit of depth.
@@ -114,7 +155,7 @@ func (s *search) likelihood(c *class, t *path) float64 {
 				length += float64(s.before[runs[k].first] - s.before[before] - s.frags[before].Len())
 			}
 		}
-		return s.fragmentOdds().of(length)
+		return float64(s.odds.of(length))
 	case longRead:
 		odds := 1.0
 		for d, at := range c.termini {
@@ -143,7 +184,7 @@ func (p *problem) fragmentOdds() fragmentOdds {
 	return fragmentOdds{mean, 1 / (6 * sd * sd)}
 }
 
-func (f fragmentOdds) of(length float64) float64 {
+func (f fragmentOdds) of(length float64) float32 {
 	spread := 1 + f.steepness*(length-f.mean)*(length-f.mean)
-	return max(oddFragment, 1/(spread*spread*spread))
+	return math.Float32frombits(max(math.Float32bits(oddFragment), math.Float32bits(float32(1/(spread*spread*spread)))))
 }

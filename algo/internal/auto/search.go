@@ -28,6 +28,7 @@ type search struct {
 	*problem
 	walker  walker
 	route   route
+	odds    fragmentOdds
 	before  []int // for the path being priced: its length before each frag
 	tried   map[uint64]bool
 	frag    []int32
@@ -38,6 +39,7 @@ type search struct {
 	varying bool     // candidates only take reads from a neighbour
 	spare   *path    // a rejected candidate, whose buffers the next one takes
 	scores  []float64
+	scratch em.Scratch
 	others  []*path // see alternatives
 
 	best     *path // the best candidate of the round
@@ -65,7 +67,8 @@ var searches = sync.Pool{New: func() any { return &search{tried: map[uint64]bool
 // newSearch gives a search with the buffers of an earlier one. Call done afterwards.
 func (p *problem) newSearch() *search {
 	s, words := searches.Get().(*search), len(p.frags)/64+1
-	s.problem, s.walker.problem, s.varying = p, p, false
+	s.problem, s.walker.problem, s.varying, p.fit.Scratch = p, p, false, &s.scratch
+	s.odds = p.fragmentOdds()
 	s.before = slices.Grow(s.before[:0], len(p.frags))[:len(p.frags)]
 	for _, mask := range []*[]uint64{&s.mask, &s.walker.in, &s.walker.out} {
 		*mask = slices.Grow((*mask)[:0], words)[:words]
@@ -79,6 +82,7 @@ func (s *search) done() {
 		s.tried = map[uint64]bool{}
 	}
 	clear(s.tried)
+	s.fit.Scratch = nil
 	clear(s.near[:cap(s.near)])
 	clear(s.onto[:cap(s.onto)])
 	s.problem, s.walker.problem, s.others, s.best, s.bestMove = nil, nil, nil, nil, em.Move{}

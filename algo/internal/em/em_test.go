@@ -72,16 +72,3 @@ func TestMixtureImpact(t *testing.T) {
 		t.Errorf("the impact is %g, not %g, leaving %v", got, want, without)
 	}
 }
-
-func TestLogIsGoodToSevenPlaces(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 1))
-	xs := []float64{1, 2, 0.5, math.Sqrt2, math.Sqrt2 / 2, math.Nextafter(1, 0), math.Nextafter(1, 2), 1e-300, math.MaxFloat64}
-	for range 100_000 {
-		xs = append(xs, math.Exp(30*rng.NormFloat64()), 1+(rng.Float64()-0.5)/1000)
-	}
-	for _, x := range xs {
-		if got, want := em.Log(x), math.Log(x); !near(got, want, 1e-7*min(1, math.Abs(want))) {
-			t.Fatalf("Log(%g) is %g, not %g", x, got, want)
-		}
-	}
-}

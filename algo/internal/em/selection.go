@@ -17,6 +17,8 @@ type Column struct {
 
 func (c *Column) end() int { return c.First + len(c.P) }
 
+func (c *Column) part(first, end int) []float32 { return c.P[first-c.First : end-c.First] }
+
 // Overlaps reports whether the two columns' ranges of classes meet.
 func (c *Column) Overlaps(d *Column) bool { return c.First < d.end() && d.First < c.end() }
 
@@ -34,24 +36,29 @@ func (c *Column) At(class int) float64 {
 type Selection struct {
 	Columns []*Column
 
+	*Scratch
+
 	weight, noise, rate []float64
-	ratio               []float64
-	changes             []change
-	nearby              []*Column
-	levels, rates       []float64
-	firstSlope          float64 // of the last search
 }
 
-// A change is one class's relative gain in rate per unit moved.
-type change struct{ weight, slope float64 }
+// Scratch is the space that a Selection works in. Selections may take turns with one.
+type Scratch struct {
+	changes              changes
+	nearby               []*Column
+	ratio, levels, rates []float64
+	firstSlope           float64 // of the last search
+}
 
-// NewSelection starts with noise alone, which must be above 0 in every class.
+// NewSelection starts with noise alone, which must be above 0 in every class. Set its Scratch before use.
 func NewSelection(weight, noise []float64) *Selection {
-	return &Selection{weight: weight, noise: noise, rate: slices.Clone(noise), ratio: make([]float64, len(noise))}
+	return &Selection{weight: weight, noise: noise, rate: slices.Clone(noise)}
 }
 
-// Emptied is a new Selection with the same classes and no columns.
-func (s *Selection) Emptied() *Selection { return NewSelection(s.weight, s.noise) }
+// Empty removes all the columns.
+func (s *Selection) Empty() {
+	s.Columns = s.Columns[:0]
+	copy(s.rate, s.noise)
+}
 
 // Rate is the fitted rate of a class, noise included.
 func (s *Selection) Rate(class int) float64 { return s.rate[class] }
@@ -100,79 +107,42 @@ func (s *Selection) compare(to, from *Column) (cost float64) {
 	if from == nil {
 		from = &Column{First: to.First}
 	}
-	s.changes = s.changes[:0]
+	c := &s.changes
+	c.begin(len(to.P) + len(from.P))
 	lo := min(max(to.First, from.First), to.end())
 	hi := max(min(to.end(), from.end()), lo)
-	s.note(to, to.First, lo, 1)
-	s.note(to, hi, to.end(), 1)
+	c.note(to.First, to.part(to.First, lo), c.none)
+	c.note(hi, to.part(hi, to.end()), c.none)
 	if lo == hi {
-		s.note(from, from.First, from.end(), -1)
+		c.note(from.First, c.none[:len(from.P)], from.P)
 	} else {
-		s.note(from, from.First, lo, -1)
-		s.note(from, hi, from.end(), -1)
-		gained, lost := to.P[lo-to.First:hi-to.First], from.P[lo-from.First:hi-from.First]
-		for i, p := range gained {
-			if p != lost[i] {
-				s.changes = append(s.changes, change{s.weight[lo+i], float64(p-lost[i]) / s.rate[lo+i]})
-			}
-		}
+		c.note(from.First, c.none[:lo-from.First], from.P)
+		c.note(hi, c.none[:from.end()-hi], from.part(hi, from.end()))
+		c.note(lo, to.part(lo, hi), from.part(lo, hi))
 	}
+	c.finish(s.weight, s.rate)
 	return to.Exposure - from.Exposure
-}
-
-// note lists a range of classes that only c makes.
-func (s *Selection) note(c *Column, first, end int, sign float32) {
-	for i, p := range c.P[first-c.First : end-c.First] {
-		if p != 0 {
-			s.changes = append(s.changes, change{s.weight[first+i], float64(sign*p) / s.rate[first+i]})
-		}
-	}
-}
-
-// leftover keeps rounding from taking a class's rate to 0 or below.
-const leftover = 1e-9
-
-// factor is what moving x does to the class's rate. The built-in max is slow, for the sake of NaN.
-func (c change) factor(x float64) float64 {
-	if f := 1 + x*c.slope; f > leftover {
-		return f
-	}
-	return leftover
 }
 
 func (s *Selection) gain(x, cost float64) float64 {
 	if x == 0 {
 		return 0
 	}
-	sum := -x * cost
-	for _, c := range s.changes {
-		sum += c.weight * Log(c.factor(x))
-	}
-	return sum
+	return simd.Gain(s.changes.weight, s.changes.slope, x) - x*cost
 }
 
 // slopes gives the first two derivatives of gain.
 func (s *Selection) slopes(x, cost float64) (first, second float64) {
-	for _, c := range s.changes {
-		d := c.slope / c.factor(x)
-		first += c.weight * d
-		second -= c.weight * d * d
-	}
-	return first - cost, second
+	first, bend := simd.Slopes(s.changes.weight, s.changes.slope, x)
+	return first - cost, -bend
 }
 
 // search maximises the concave gain over [0, limit]. It uses Newton's method on
 // x times the slope, which is nearly straight even where the gain rises like a logarithm.
 func (s *Selection) search(cost, limit float64) float64 {
 	const steps, precision = 12, 0.05
-	rise, fall, claimed := 0.0, cost, 0.0
-	for _, c := range s.changes {
-		if c.slope > 0 {
-			rise, claimed = rise+c.weight*c.slope, claimed+c.weight
-		} else {
-			fall -= c.weight * c.slope
-		}
-	}
+	rise, fall, claimed := simd.Split(s.changes.weight, s.changes.slope)
+	fall += cost
 	if s.firstSlope = rise - fall; rise <= fall || limit == 0 {
 		return 0
 	}
@@ -240,6 +210,7 @@ func (s *Selection) around(c *Column) (first, end int) {
 // Refit runs rounds of EM on the columns that overlap c.
 func (s *Selection) Refit(c *Column, rounds int) {
 	first, end := s.around(c)
+	s.ratio = slices.Grow(s.ratio[:0], end)[:end]
 	for range rounds {
 		simd.Divide(s.ratio[first:end], s.weight[first:], s.rate[first:])
 		for _, d := range s.nearby {
@@ -270,7 +241,7 @@ func (s *Selection) Impact(c, heir *Column, rounds int, price float64) (loss flo
 		loss += (d.Level - s.levels[i]) * d.Exposure
 	}
 	for i, before := range s.rates {
-		loss += s.weight[first+i] * Log(before/s.rate[first+i])
+		loss += s.weight[first+i] * simd.Log(before/s.rate[first+i])
 	}
 	if loss < price {
 		s.Remove(c)
@@ -281,15 +252,4 @@ func (s *Selection) Impact(c, heir *Column, rounds int, price float64) (loss flo
 		d.Level = s.levels[i]
 	}
 	return loss
-}
-
-// Log is the logarithm of a positive, finite x to about eight digits, at a third of the cost.
-func Log(x float64) float64 {
-	const mantissaBits, rootHalf = 52, 0x3FE6A09E667F3BCD
-	word := math.Float64bits(x)
-	exponent := int64(word-rootHalf) >> mantissaBits
-	m := math.Float64frombits(word - uint64(exponent)<<mantissaBits) // from √½ to √2
-	z := (m - 1) / (m + 1)
-	zz := z * z
-	return float64(exponent)*math.Ln2 + z*(2+zz*(2.0/3+zz*(2.0/5+zz*(2.0/7))))
 }

@@ -1,5 +1,5 @@
 // Package simd holds the few loops over whole vectors that fitting and scoring spend their
-// time in. On amd64 they use AVX, and round exactly as the plain versions here do.
+// time in. On amd64 they use AVX2, and round exactly as the plain versions here do.
 // The conversions around products keep the compiler from fusing them with the sums.
 package simd
 
@@ -20,11 +20,11 @@ func Dot(p []float32, x []float64) float64 {
 }
 
 func dot(p []float32, x []float64) float64 {
-	var sums [4]float64
+	var sums lanes
 	for i := range p {
-		sums[i%4] += float64(float64(p[i]) * x[i])
+		sums[i%Lanes] += float64(float64(p[i]) * x[i])
 	}
-	return (sums[0] + sums[2]) + (sums[1] + sums[3])
+	return sums.sum()
 }
 
 // AddAbove adds scale × p[i] to each x[i], but keeps it from falling below floor[i].
