@@ -95,6 +95,22 @@ func (rs *Reads) addWide(a, b uint64) {
 
 // Append appends a copy of r, which belongs to another list.
 func (rs *Reads) Append(r Read) {
+	const most = 8 // words of nearly any short read; moving more than are needed is faster than asking how many
+	n, at, size := len(rs.records), len(rs.words), r.rec.size()
+	if n == cap(rs.records) || size > most || at+most > cap(rs.words) || len(r.words) < most {
+		rs.appendExactly(r)
+		return
+	}
+	dst, src := (*[most]uint32)(rs.words[at:at+most]), (*[most]uint32)(r.words)
+	*(*[4]uint32)(dst[:4]) = [4]uint32(src[:4])
+	*(*[4]uint32)(dst[4:]) = [4]uint32(src[4:])
+	rs.records, rs.words = rs.records[:n+1], rs.words[:at+size]
+	rs.records[n] = *r.rec
+	rs.records[n].at = uint32(at)
+}
+
+// appendExactly writes nothing beyond the copy, so r may lie there.
+func (rs *Reads) appendExactly(r Read) {
 	words := r.words[:r.rec.size()]
 	rs.records = append(rs.records, *r.rec)
 	rs.records[len(rs.records)-1].at = uint32(len(rs.words))
@@ -133,7 +149,7 @@ func (rs *Reads) Keep(keep func(Read) bool) {
 	kept := Reads{rs.records[:0], rs.words[:0]}
 	for i := range rs.records {
 		if r := rs.At(i); keep(r) {
-			kept.Append(r)
+			kept.appendExactly(r)
 		}
 	}
 	*rs = kept

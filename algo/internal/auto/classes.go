@@ -66,7 +66,10 @@ func (p *problem) Matrix() {
 	p.classes, p.runs = spareClasses.Get(guess), make([]run, 0, 2*guess)
 	f.rehash(guess)
 	for i := range p.reads.Len() {
-		if r := p.reads.At(i); !r.Has(model.EndOnly) {
+		switch r := p.reads.At(i); {
+		case r.Len() == 1 && !r.Has(model.EndOnly|model.Long|model.Assembled):
+			f.foldUnbroken(r)
+		case !r.Has(model.EndOnly):
 			f.fold(r)
 		}
 	}
@@ -86,9 +89,16 @@ func (p *problem) Matrix() {
 // A folder sorts reads into classes.
 type folder struct {
 	*problem
-	slots []classSlot // an open hash table
-	hints [4]int      // the frags where the last read's blocks began, as the next one's mostly do
-	runs  []run
+	slots  []classSlot // an open hash table
+	hints  [4]int      // the frags where the last read's blocks began, as the next one's mostly do
+	runs   []run
+	recent [64]recentClass
+}
+
+// A recentClass is the class of unbroken short reads over some frags, on one strand.
+type recentClass struct {
+	first, last, class int32 // last is from 1
+	strand             model.Strand
 }
 
 type classSlot struct {
@@ -144,10 +154,40 @@ func (f *folder) fold(r model.Read) {
 		c.kind = shortPair
 	}
 	at := f.find(&c)
-	k := &f.classes[at]
-	k.weight, k.bases, k.known = k.weight+weight, k.bases+bases, k.known+weight*float64(known)
-	if f.Library.Sources > 1 {
-		f.members = append(f.members, member{at, int32(r.Source()), float32(bases)})
+	f.classes[at].known += weight * float64(known)
+	f.count(at, r, weight, bases)
+}
+
+// foldUnbroken is a short cut to fold for a short read of one block, as most are.
+func (f *folder) foldUnbroken(r model.Read) {
+	b, strand, first := r.Block(0), r.Strand(), f.hints[0]
+	if g := &f.frags[first]; b.Start < g.Start || b.Start >= g.End {
+		first = f.fragAt(b.Start)
+		f.hints[0] = first
+	}
+	last := first
+	for f.frags[last].End < b.End {
+		last++
+	}
+	if first != last && f.frags[first].End-b.Start <= endOverhang {
+		first = f.trim(first, last, b.Start, left, shortOverhang, true, strand)
+	}
+	if first != last && b.End-f.frags[last].Start <= endOverhang {
+		last = f.trim(last, first, b.End, right, shortOverhang, true, strand)
+	}
+	seen := &f.recent[uint(16*first+4*last+int(strand))%uint(len(f.recent))]
+	if seen.first != int32(first) || seen.last != int32(last+1) || seen.strand != strand {
+		f.runs = append(f.runs[:0], run{first: int32(first), last: int32(last)})
+		*seen = recentClass{int32(first), int32(last + 1), f.find(&classKey{strand: strand, termini: [2]int32{-1, -1}}), strand}
+	}
+	weight := r.Weight().Float()
+	f.count(seen.class, r, weight, weight*float64(b.Len()))
+}
+
+func (f *folder) count(class int32, r model.Read, weight, bases float64) {
+	c := &f.classes[class]
+	if c.weight, c.bases = c.weight+weight, c.bases+bases; f.Library.Sources > 1 {
+		f.members = append(f.members, member{class, int32(r.Source()), float32(bases)})
 	}
 }
 

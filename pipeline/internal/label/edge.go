@@ -115,8 +115,8 @@ func (o *Observer) edgeAt(r *bam.Record, s side, offset, size int, long bool) ed
 		return 0 // no bases to doubt the label in the name by
 	case o.hard[s] || o.length == 0:
 		return longClip << clipShift
-	case clip == 0 && o.mayStart && inside > 0 && outward(r, s, offset, -1) == 'C':
-		return outerG
+	case clip == 0 && o.mayStart && inside > 0:
+		return outermostG(r, s, offset)
 	case clip == 0:
 		return 0
 	}
@@ -137,6 +137,14 @@ func (o *Observer) edgeAt(r *bam.Record, s side, offset, size int, long bool) ed
 		e |= capG
 	}
 	return e
+}
+
+// outermostG is the edge of a read that may be a start, and is aligned to its last base.
+func outermostG(r *bam.Record, s side, offset int) edge {
+	if outward(r, s, offset, -1) == 'C' {
+		return outerG
+	}
+	return 0
 }
 
 // mayHoldLabel spares most clips a closer look. Beside the edge, a cap, a tail and an

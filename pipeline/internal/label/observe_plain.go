@@ -10,7 +10,7 @@ import (
 	"github.com/endflow/endflow/pipeline/internal/decode"
 )
 
-// Nine short reads in ten have no clip, indel, label or unusual tag. The short cut here notes them
+// Nine short reads in ten have no clip, indel, UMI or unusual tag. The short cut here notes them
 // as observe would, for half the work, by reading BAM's fields straight from their bytes.
 
 var le = binary.LittleEndian
@@ -21,6 +21,19 @@ const (
 	flagsByte, lengthByte, mateContigByte, mateStartByte   = 14, 16, 20, 24
 	nameByte                                               = 32
 )
+
+// notedIfNear is what the lower byte of FLAG says of a record whose mate, if any, lies near. toldBySign is what XS says.
+var notedIfNear, toldBySign = func() (byFlags, bySign [256]noteFlags) {
+	for i := range byFlags {
+		flags := bam.Flags(i)
+		if flags.Has(bam.Paired) {
+			byFlags[i] = pairing(flags, true, 0)
+		}
+		byFlags[i] |= readOneReversed(flags, byFlags[i])
+		bySign[i] = toldFlag(strandSigns[i])
+	}
+	return byFlags, bySign
+}()
 
 // allowsPlain reports whether the options leave every plain record as it is.
 func (r *Run) allowsPlain() bool {
@@ -41,11 +54,15 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Notes) bool {
 	name := fragmentName(b[nameByte : cigarAt-1])
 	key, fields := hashName(name)
 	t, simple := readSimple(b, cigarAt+4*ops+(3*length+1)>>1)
-	if fields || !simple {
-		return false
-	}
 	noted, shortest := bareTag(name), uint32(minAnchor) // of the outer blocks
-	if noted == 0 {
+	if fields {
+		var umi []byte
+		noted, umi = parseName(name)
+		simple = simple && umi == nil
+	}
+	if !simple {
+		return false
+	} else if noted == 0 {
 		shortest = shortFalseExon + 1
 	}
 	n, start := out.words[at:at+size], le.Uint32(fixed[startByte:])
@@ -57,17 +74,22 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Notes) bool {
 
 	h, mateStart := note(n).head(), le.Uint32(fixed[mateStartByte:])
 	*h = [noteHead]uint32{}
+	if noted&namedStart != 0 {
+		h[atLeft], h[atRight] = uint32(outermostG(&a.Record, leftSide, 0)), uint32(outermostG(&a.Record, rightSide, length))
+	}
 	if h[atWeight] = uint32(model.One); t.placements > 1 {
 		h[atWeight], noted = uint32(divided(model.One, int(t.placements))), noted|multiple
 	}
 	h[atSize], h[atBlocks], h[atContig], h[atStart], h[atMateStart] = uint32(size), uint32(ops/2+1), le.Uint32(fixed[contigByte:]), start, mateStart
 	key = mix(key, uint64(t.placement))
-	if flags.Has(bam.Paired) {
+	if noted |= notedIfNear[uint8(flags)] | toldBySign[t.strand]; flags.Has(bam.Paired) {
 		from, to := min(int(start), int(int32(mateStart))), max(int(start), int(int32(mateStart)))
-		noted |= pairing(flags, le.Uint32(fixed[mateContigByte:]) == h[atContig] && to-from <= o.maxIntron, from)
+		if le.Uint32(fixed[mateContigByte:]) != h[atContig] || to-from > o.maxIntron || from < 0 {
+			noted = noted&^(awaits|halved) | pairing(flags, false, from)
+		}
 		key = mix(key, uint64(from)<<32|uint64(uint32(to)))
 	}
-	h[atFlags] = uint32(noted | readOneReversed(flags, noted) | toldFlag(strandSigns[t.strand]))
+	h[atFlags] = uint32(noted)
 	h[atKey], h[atKey+1], h[atInput], h[atSource], h[atErrors] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source), uint32(t.edits)
 	out.words = out.words[:at+size]
 	return true
