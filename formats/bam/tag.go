@@ -88,7 +88,7 @@ var valueBytes = [256]uint8{'A': 1, 'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I':
 // It calls nothing, which makes it several times as fast as tagEnd.
 func skipSimpleTags(b []byte, at int) int {
 	for at >= 0 && at < len(b)-3 {
-		if kind := b[at+2]; kind == 'C' || kind == 'A' || kind == 'c' {
+		if kind := b[at+2]; kind|0x20 == 'c' || kind == 'A' {
 			at += 4
 			continue
 		} else if kind != 'Z' {

@@ -53,7 +53,8 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Notes) bool {
 	cigarAt := nameByte + int(fixed[nameSizeByte])
 	name := fragmentName(b[nameByte : cigarAt-1])
 	key, fields := hashName(name)
-	t, simple := readSimple(b, cigarAt+4*ops+(3*length+1)>>1)
+	var t simpleTags
+	simple := t.read(b, cigarAt+4*ops+(3*length+1)>>1)
 	noted, shortest := bareTag(name), uint32(minAnchor) // of the outer blocks
 	if fields {
 		var umi []byte
@@ -77,12 +78,12 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Notes) bool {
 	if noted&namedStart != 0 {
 		h[atLeft], h[atRight] = uint32(outermostG(&a.Record, leftSide, 0)), uint32(outermostG(&a.Record, rightSide, length))
 	}
-	if h[atWeight] = uint32(model.One); t.placements > 1 {
-		h[atWeight], noted = uint32(divided(model.One, int(t.placements))), noted|multiple
+	if h[atWeight] = uint32(model.One); t.value(tagNH) > 1 {
+		h[atWeight], noted = uint32(divided(model.One, int(t.value(tagNH)))), noted|multiple
 	}
 	h[atSize], h[atBlocks], h[atContig], h[atStart], h[atMateStart] = uint32(size), uint32(ops/2+1), le.Uint32(fixed[contigByte:]), start, mateStart
-	key = mix(key, uint64(t.placement))
-	if noted |= notedIfNear[uint8(flags)] | toldBySign[t.strand]; flags.Has(bam.Paired) {
+	key = mix(key, uint64(t.value(tagHI)))
+	if noted |= notedIfNear[uint8(flags)] | toldBySign[t.value(tagXS)]; flags.Has(bam.Paired) {
 		from, to := min(int(start), int(int32(mateStart))), max(int(start), int(int32(mateStart)))
 		if le.Uint32(fixed[mateContigByte:]) != h[atContig] || to-from > o.maxIntron || from < 0 {
 			noted = noted&^(awaits|halved) | pairing(flags, false, from)
@@ -90,7 +91,7 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Notes) bool {
 		key = mix(key, uint64(from)<<32|uint64(uint32(to)))
 	}
 	h[atFlags] = uint32(noted)
-	h[atKey], h[atKey+1], h[atInput], h[atSource], h[atErrors] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source), uint32(t.edits)
+	h[atKey], h[atKey+1], h[atInput], h[atSource], h[atErrors] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source), uint32(t.value(tagNM))
 	out.words = out.words[:at+size]
 	return true
 }
@@ -110,22 +111,41 @@ func (o *Observer) splicePlain(words []uint32, cigar bam.Cigar, shortest int) bo
 	return size >= shortest && skipped <= o.maxIntron
 }
 
-// simpleTags are the values of NH, HI, NM and XS.
-type simpleTags struct{ placements, placement, edits, strand uint8 }
+// simpleTags hold the first four bytes of the last tag of each kind: its name, its type, and a value of one byte.
+type simpleTags [8]uint32
 
-// readSimple reads a record's tags, from an offset on, if they are all single bytes or strings that do not matter here.
-func readSimple(b []byte, at int) (t simpleTags, ok bool) {
-	for ; at >= 0 && at < len(b)-3; at += 4 {
-		switch tag := uint32(b[at]) | uint32(b[at+1])<<8 | uint32(b[at+2])<<16 | uint32(b[at+3])<<24; tag & 0xffffff {
-		case 'N' | 'H'<<8 | 'C'<<16:
-			t.placements = uint8(tag >> 24)
-		case 'H' | 'I'<<8 | 'C'<<16:
-			t.placement = uint8(tag >> 24)
-		case 'N' | 'M'<<8 | 'C'<<16:
-			t.edits = uint8(tag >> 24)
-		case 'X' | 'S'<<8 | 'A'<<16:
-			t.strand = uint8(tag >> 24)
-		case 'M' | 'D'<<8 | 'Z'<<16, 'Y' | 'T'<<8 | 'Z'<<16, 'R' | 'G'<<8 | 'Z'<<16, 'M' | 'C'<<8 | 'Z'<<16:
+const (
+	otherTag = iota
+	tagNH
+	tagHI
+	tagNM
+	tagXS
+	tellingTag // only tags.read knows what to do with it
+)
+
+// tagKinds is indexed by a tag's name. It is filled at the start, since most of it is never touched and so takes no memory.
+var tagKinds [1 << 16]uint8
+
+func init() {
+	for name, kind := range map[string]uint8{
+		"NH": tagNH, "HI": tagHI, "NM": tagNM, "XS": tagXS, "TS": tellingTag, "ts": tellingTag, "jM": tellingTag, "UB": tellingTag,
+	} {
+		tagKinds[le.Uint16([]byte(name))] = kind
+	}
+}
+
+func (t *simpleTags) value(kind int) uint8 { return uint8(t[kind] >> 24) }
+
+// read takes a record's tags from an offset on. It reports whether those that matter here are all single bytes.
+func (t *simpleTags) read(b []byte, at int) bool {
+	const aC, anA = 'C' << 16, 'A' << 16
+	t[tagNH], t[tagHI], t[tagNM], t[tagXS] = aC, aC, aC, anA
+	for b = b[:len(b):len(b)]; at >= 0 && at < len(b)-3; at += 4 {
+		tag := le.Uint32(b[at : at+4])
+		t[tagKinds[uint16(tag)]%8] = tag
+		switch kind := uint8(tag >> 16); {
+		case kind|0x20 == 'c', kind == 'A':
+		case kind == 'Z':
 			// The string was checked to end. A record is longer than a word, so the word can be moved back to fit.
 			const ones = 0x0101010101010101
 			for zeros := uint64(0); zeros == 0; at += bits.TrailingZeros64(zeros) >> 3 {
@@ -133,20 +153,11 @@ func readSimple(b []byte, at int) (t simpleTags, ok bool) {
 				word := le.Uint64(b[from:from+8]) >> (8 * (at + 3 - from) & 63)
 				zeros = (word - ones) &^ word & (0x80 * ones)
 			}
+		case kind|0x20 == 's':
+			at++
 		default:
-			if kind := uint8(tag >> 16); kind|0x20 != 'c' && kind != 'A' || matters(uint16(tag)) {
-				return t, false
-			}
+			return false
 		}
 	}
-	return t, true
-}
-
-// matters reports the tags that tags.read would take even from a single byte of another type.
-func matters(name uint16) bool {
-	switch name {
-	case 'N' | 'H'<<8, 'H' | 'I'<<8, 'N' | 'M'<<8, 'X' | 'S'<<8, 'T' | 'S'<<8, 't' | 's'<<8, 'U' | 'B'<<8:
-		return true
-	}
-	return false
+	return (t[tagNH]^aC|(t[tagHI]^aC)|(t[tagNM]^aC)|(t[tagXS]^anA))&0xff0000|t[tellingTag] == 0
 }
