@@ -44,9 +44,10 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 			builder.AddRead(r)
 		}
 	}
-	depth := builder.Track()
-	islands := depth.Islands(l.Span, m.MaxGap)
+	depth := builder.Glance()
+	islands := depth.Islands(m.MaxGap)
 	if len(islands) == 0 {
+		depth.Release()
 		for r := range l.Reads.All() {
 			log.DropReads(strayEndRead, r.Weight())
 		}
@@ -94,11 +95,12 @@ func islandAt(islands []model.Span, pos int) int {
 }
 
 // trusted keeps the junctions that could belong to a transcript.
-func (c *context) trusted(all junction.Table, depth track.Track) (kept []intron) {
+func (c *context) trusted(all junction.Table, depth track.Glance) (kept []intron) {
 	known := c.guideIntrons()
 	for _, j := range all {
-		in := intron{Junction: j, strand: j.Strand(), flank: max(depth.At(j.Start-1), depth.At(j.End))}
-		if depth.At(j.Start-1) == 0 || depth.At(j.End) == 0 {
+		before, after := depth.At(j.Start-1), depth.At(j.End)
+		in := intron{Junction: j, strand: j.Strand(), flank: max(before, after).Float()}
+		if before == 0 || after == 0 {
 			continue // only a library of ends crosses it
 		}
 		floor := rareJunction

@@ -29,13 +29,13 @@ const (
 
 // fragmentEnds counts, base by base, where the strand's reads end on one side.
 type fragmentEnds struct {
-	upTo     track.Track // how many lie at or before each base
-	dangling []int       // ends of reads whose molecule goes on, to a place that no junction leads to
+	upTo     track.Glance // how many lie at or before each base
+	dangling []int        // ends of reads whose molecule goes on, to a place that no junction leads to
 }
 
 // density is the ends per base in s.
 func (e fragmentEnds) density(s model.Span) float64 {
-	return (e.upTo.At(s.End-1) - e.upTo.At(s.Start-1)) / float64(s.Len())
+	return (e.upTo.At(s.End-1).Float() - e.upTo.At(s.Start-1).Float()) / float64(s.Len())
 }
 
 func (p *problem) fragmentEnds(strand model.Strand) (ends [2]fragmentEnds) {
@@ -59,7 +59,7 @@ func (p *problem) fragmentEnds(strand model.Strand) (ends [2]fragmentEnds) {
 	}
 	slices.Sort(ends[left].dangling)
 	slices.Sort(ends[right].dangling)
-	ends[left].upTo, ends[right].upTo = lefts.Track(), rights.Track()
+	ends[left].upTo, ends[right].upTo = lefts.Glance(), rights.Glance()
 	return ends
 }
 
@@ -83,17 +83,17 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 	scan := func(stretch model.Span) {
 		bins = bins[:0]
 		sum := ends.upTo.At(stretch.Start - 1)
-		for run, n := range ends.upTo.Runs(stretch) {
+		for pos, n := range ends.upTo.Steps(stretch) {
 			if k := len(bins); n == sum {
 				continue
-			} else if k > 0 && run.Start-bins[k-1].Start < stepBin {
-				bins[k-1].End = run.Start + 1
+			} else if k > 0 && pos-bins[k-1].Start < stepBin {
+				bins[k-1].End = pos + 1
 			} else {
-				bins = append(bins, bin{model.Span{Start: run.Start, End: run.Start + 1}, sum})
+				bins = append(bins, bin{model.Span{Start: pos, End: pos + 1}, sum.Float()})
 			}
 			sum = n
 		}
-		bins = append(bins, bin{model.Span{Start: stretch.End, End: stretch.End}, sum})
+		bins = append(bins, bin{model.Span{Start: stretch.End, End: stretch.End}, sum.Float()})
 		findSteps(bins, stretch, func(pos int, fallsTo side, significance float64) {
 			if fallsTo == d {
 				var t *terminus
@@ -171,5 +171,5 @@ func stepFit(high, low, excess float64) float64 {
 // mayBeat bounds stepFit without roots, since few places come near the best.
 func mayBeat(best, high, low, excess float64) bool {
 	a, b := 4*high+excess, 4*low-3*excess
-	return excess > 0 && excess*excess*(a+b) > 2*best*a*b
+	return excess*math.Abs(excess)*(a+b) > 2*best*a*b
 }

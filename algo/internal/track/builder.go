@@ -14,6 +14,10 @@ const pageBits, pageSize = 6, 64
 type page struct {
 	touched uint64
 	steps   [pageSize]model.Weight
+
+	// In a Glance the steps have become depths, and these are set.
+	base   int
+	before model.Weight
 }
 
 // A Builder sums weighted spans.

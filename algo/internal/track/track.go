@@ -87,44 +87,51 @@ func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] {
 
 // LongestHole is the length of the longest stretch of s with no depth.
 func (t Track) LongestHole(s model.Span) (longest int) {
-	for run, depth := range t.Runs(s) {
-		if depth == 0 {
-			longest = max(longest, run.Len())
+	if t.stairs == nil {
+		return max(0, s.Len())
+	}
+	end, first := s.End, t.find(s.Start)
+	for i := t.find(s.End - 1); i > first; i-- {
+		if t.steps[i].depth == 0 {
+			longest = max(longest, end-int(t.starts[i]))
 		}
+		end = int(t.starts[i])
+	}
+	if first < 0 || t.steps[first].depth == 0 {
+		return max(longest, end-s.Start)
 	}
 	return longest
 }
 
 // Islands gives the covered stretches of s, joined across gaps of up to maxGap bases.
 func (t Track) Islands(s model.Span, maxGap int) (islands []model.Span) {
-	if t.stairs == nil {
+	if t.stairs == nil || s.Len() <= 0 {
 		return nil
 	}
-	open := model.Span{Start: s.Start, End: s.Start - maxGap - 1}
-	for i := max(0, t.find(s.Start)); i < len(t.starts) && int(t.starts[i]) < s.End; {
-		if t.steps[i].depth <= 0 {
-			i++
+	starts, steps := t.starts[:t.find(s.End-1)+1], t.steps
+	steps = steps[:len(starts)]
+	for i := max(0, t.find(s.Start)); i < len(starts); i++ {
+		if steps[i].depth <= 0 {
 			continue
 		}
-		start, end := max(s.Start, int(t.starts[i])), s.End
-		for i++; i < len(t.starts) && int(t.starts[i]) < s.End; i++ {
-			if t.steps[i].depth <= 0 {
-				end = int(t.starts[i])
-				break
-			}
+		island := model.Span{Start: max(s.Start, int(starts[i])), End: s.End}
+		for i < len(steps) && steps[i].depth > 0 {
+			i++
 		}
-		if start-open.End > maxGap {
-			if open.Len() > 0 {
-				islands = append(islands, open)
-			}
-			open.Start = start
+		if i < len(starts) {
+			island.End = int(starts[i])
 		}
-		open.End = end
-	}
-	if open.Len() > 0 {
-		islands = append(islands, open)
+		islands = addIsland(islands, island, maxGap)
 	}
 	return islands
+}
+
+func addIsland(islands []model.Span, s model.Span, maxGap int) []model.Span {
+	if n := len(islands); n > 0 && s.Start-islands[n-1].End <= maxGap {
+		islands[n-1].End = s.End
+		return islands
+	}
+	return append(islands, s)
 }
 
 var (
