@@ -7,25 +7,31 @@
 // match is checked against the start of the output. So whatever the data, no access
 // leaves a lane's padded buffers.
 
-// PEEK loads at least 57 bits of input into AX.
-#define PEEK(in, BIT) \
-	RORXQ   $3, BIT, AX \
-	MOVWLZX AX, CX      \
-	SHRQ    $61, AX     \
-	SHRXQ   AX, in, AX
+// noDistance is the entry of a distance that takes no bits, and lies far enough back not to wait for the last stores.
+DATA noDistance<>+0(SB)/4, $(256<<16)
+GLOBL noDistance<>(SB), RODATA|NOPTR, $4
+
+// PEEK loads at least 57 bits of input from the lane at offset L.
+#define PEEK(L, BIT, BITS) \
+	RORXQ   $3, BIT, BITS \
+	MOVWLZX BITS, CX      \
+	SHRQ    $61, BITS     \
+	SHRXQ   BITS, (L+lane_in)(BX)(CX*1), BITS
 
 // STEP takes up to two literals and then a short match, if one comes next, from the lane at offset L.
-// BX is the Decoder, R14 the complement of lengthMask, and R15 the entry of a distance that takes no bits.
-#define STEP(L, BIT, OUT, full, rare)                \
+// BX is the Decoder and AX the complement of lengthMask.
+//
+// BITS is topped up while the distance is looked up, so that neither waits for the other. The bits
+// left over for that look-up may, very seldom, have been too few, which the new ones then show.
+#define STEP(L, BIT, BITS, OUT, full, rare)          \
 	CMPQ    OUT, $const_MaxBytes                 \
 	JA      full                                 \
-	PEEK((L+lane_in)(BX)(CX*1), BIT)             \
-	ANDNL   AX, R14, CX                          \
+	ANDNL   BITS, AX, CX                         \
 	MOVL    (L+lane_lengths)(BX)(CX*4), SI       \
-	SHRXQ   SI, AX, AX                           \
-	ANDNL   AX, R14, CX                          \
+	SHRXQ   SI, BITS, BITS                       \
+	ANDNL   BITS, AX, CX                         \
 	MOVL    (L+lane_lengths)(BX)(CX*4), DI       \
-	SHRXQ   DI, AX, AX                           \
+	SHRXQ   DI, BITS, BITS                       \
 	RORXL   $8, SI, CX                           \
 	MOVB    CX, (L+lane_out)(BX)(OUT*1)          \
 	RORXL   $8, DI, CX                           \
@@ -36,39 +42,43 @@
 	ADDQ    DI, OUT                              \
 	ANDL    $63, SI                              \
 	ADDQ    SI, BIT                              \
-	ANDNL   AX, R14, CX                          \
+	ANDNL   BITS, AX, CX                         \
 	MOVBLZX (L+lane_lengths+2)(BX)(CX*4), SI     \ // the length's bits
 	MOVBLZX (L+lane_lengths+3)(BX)(CX*4), DI     \ // the length; 0 for a third literal
-	SHRXQ   SI, AX, AX                           \
-	MOVBLZX AX, CX                               \
-	MOVL    (L+lane_distances)(BX)(CX*4), DX     \
+	SHRXQ   SI, BITS, DX                         \
+	MOVBLZX DX, DX                               \
 	ADDQ    BIT, SI                              \
+	PEEK(L, SI, BITS)                            \
+	CMPB    DX, BITS                             \
+	JNE     rare                                 \
+	MOVL    (L+lane_distances)(BX)(DX*4), DX     \
 	TESTB   DI, DI                               \
 	JS      rare                                 \
-	CMOVLEQ R15, DX                              \
+	CMOVLEQ noDistance<>(SB), DX                 \
 	MOVBLZX DX, CX                               \
 	ADDQ    CX, SI                               \
-	BZHIL   DX, AX, AX                           \
+	BZHIL   DX, BITS, CX                         \
+	SHRXQ   DX, BITS, BITS                       \
 	SARL    $8, DX                               \
-	SHRXL   DX, AX, AX                           \
+	SHRXL   DX, CX, CX                           \
 	SARL    $8, DX                               \
-	ADDL    DX, AX                               \ // the distance; huge for a link, and 0 for a fault
-	CMPL    DI, AX                               \
+	ADDL    DX, CX                               \ // the distance; huge for a link, and 0 for a fault
+	CMPL    DI, CX                               \
 	JA      rare                                 \
-	MOVQ    OUT, CX                              \
-	SUBQ    AX, CX                               \
+	MOVQ    OUT, DX                              \
+	SUBQ    CX, DX                               \
 	JB      rare                                 \
 	MOVQ    SI, BIT                              \
-	VMOVDQU (L+lane_out)(BX)(CX*1), Y0           \
-	VMOVDQU (L+lane_out+32)(BX)(CX*1), Y1        \
+	VMOVDQU (L+lane_out)(BX)(DX*1), Y0           \
+	VMOVDQU (L+lane_out+32)(BX)(DX*1), Y1        \
 	VMOVDQU Y0, (L+lane_out)(BX)(OUT*1)          \
 	VMOVDQU Y1, (L+lane_out+32)(BX)(OUT*1)       \
 	ADDQ    DI, OUT
 
 // ASIDE holds the ways out of lane N's step.
-#define ASIDE(N, BIT, OUT, full, rare, next) \
+#define ASIDE(N, BIT, BITS, OUT, full, rare, next) \
 full:                                    \
-	MOVL $N, AX                          \
+	MOVL $N, CX                          \
 	CMPQ OUT, $const_idle                \
 	JEQ  next                            \
 	JMP  stop                            \
@@ -78,11 +88,13 @@ rare:                                    \
 	ADDQ $(N*lane__size), BX             \
 	CALL symbol<>(SB)                    \
 	SUBQ $(N*lane__size), BX             \
-	MOVL $N, AX                          \
+	MOVL $N, CX                          \
 	CMPQ DI, OUT                         \
 	JEQ  stop                            \
 	MOVQ SI, BIT                         \
 	MOVQ DI, OUT                         \
+	MOVL $~const_lengthMask, AX          \
+	PEEK(N*lane__size, BIT, BITS)        \
 	JMP  next
 
 // func kernel(d *Decoder, cursors *[Lanes]cursor) int
@@ -95,25 +107,27 @@ TEXT ·kernel(SB), NOSPLIT, $8-24
 	MOVQ 24(AX), R11
 	MOVQ 32(AX), R12
 	MOVQ 40(AX), R13
-	MOVL $~const_lengthMask, R14
-	MOVL $(256<<16), R15 // far enough back not to wait for the last stores
+	MOVL $~const_lengthMask, AX
+	PEEK(0, R8, R14)
+	PEEK(lane__size, R10, R15)
+	PEEK(2*lane__size, R12, BP)
 
 first:
-	STEP(0, R8, R9, full0, rare0)
+	STEP(0, R8, R14, R9, full0, rare0)
 
 second:
-	STEP(lane__size, R10, R11, full1, rare1)
+	STEP(lane__size, R10, R15, R11, full1, rare1)
 
 third:
-	STEP(2*lane__size, R12, R13, full2, rare2)
+	STEP(2*lane__size, R12, BP, R13, full2, rare2)
 	JMP first
 
-	ASIDE(0, R8, R9, full0, rare0, second)
-	ASIDE(1, R10, R11, full1, rare1, third)
-	ASIDE(2, R12, R13, full2, rare2, first)
+	ASIDE(0, R8, R14, R9, full0, rare0, second)
+	ASIDE(1, R10, R15, R11, full1, rare1, third)
+	ASIDE(2, R12, BP, R13, full2, rare2, first)
 
 stop:
-	MOVQ AX, ret+16(FP)
+	MOVQ CX, ret+16(FP)
 	MOVQ cursors+8(FP), AX
 	MOVQ R8, 0(AX)
 	MOVQ R9, 8(AX)
@@ -127,8 +141,9 @@ stop:
 // symbol decodes any one symbol of the lane at BX, from bit SI to output position DI, and
 // moves both on. DI stays where it is at the end of a block or at a fault. AX, CX and DX are lost.
 TEXT symbol<>(SB), NOSPLIT, $8-0
-	PEEK(lane_in(BX)(CX*1), SI)
-	ANDNL AX, R14, CX
+	PEEK(0, SI, AX)
+	MOVL  $const_lengthMask, CX
+	ANDL  AX, CX
 	MOVL  lane_lengths(BX)(CX*4), DX
 	CMPL  DX, $(const_isRare+const_isLink-(1<<32))
 	JB    linked
