@@ -17,7 +17,8 @@ type dealer struct {
 	draft   model.Draft
 	blocks  []model.Block
 
-	intron, site int // the last ones found, as the next read mostly wants the same
+	plain        model.Span // a stretch of the island in hand with no splice site near
+	intron, site int        // the last ones found, as the next read mostly wants the same
 }
 
 func newDealer(c *context, islands []model.Span, owner []*problem, introns []intron) *dealer {
@@ -32,12 +33,13 @@ func newDealer(c *context, islands []model.Span, owner []*problem, introns []int
 func (d *dealer) deal(reads *model.Reads) {
 	firsts := d.reserve(reads)
 	for island, p := range d.owner {
+		d.plain = model.Span{End: -1}
 		for i := firsts[island]; i < firsts[island+1]; i++ {
 			if r := reads.At(i); r.Has(model.EndOnly) {
 				d.dealEnd(r)
 			} else if r.Len() == 1 {
 				p.reads.Append(r)
-			} else {
+			} else if r.Len() > 2 || !d.dealPair(r, p) {
 				d.dealGapped(r, island)
 			}
 		}
@@ -79,11 +81,27 @@ func (d *dealer) dealEnd(r model.Read) {
 	d.owner[i].reads.Append(r)
 }
 
+// dealPair is a short cut to dealGapped for two mates with nothing but exon between them, as most have.
+func (d *dealer) dealPair(r model.Read, p *problem) bool {
+	a, b := r.Block(0), r.Block(1)
+	if b.Spliced || b.Start-a.End > mateGap || a.End < d.plain.Start || b.Start > d.plain.End || r.Has(model.Assembled) {
+		return false
+	}
+	d.begin(r)
+	d.blocks[0] = model.Block{Span: model.Span{Start: a.Start, End: b.End}}
+	d.draft.Blocks = d.blocks[:1]
+	p.reads.Add(&d.draft)
+	return true
+}
+
+func (d *dealer) begin(r model.Read) {
+	d.draft.Strand, d.draft.Marks, d.draft.Source, d.draft.UMI, d.draft.Weight = r.Strand(), r.Marks(), r.Source(), r.UMI(), r.Weight()
+}
+
 // dealGapped fills the gaps that can only be exon, and parts mates that lie in different problems.
 func (d *dealer) dealGapped(r model.Read, island int) {
 	p := d.owner[island]
-	d.draft.Strand, d.draft.Marks, d.draft.Source, d.draft.UMI, d.draft.Weight = r.Strand(), r.Marks(), r.Source(), r.UMI(), r.Weight()
-	if r.Has(model.Assembled) {
+	if d.begin(r); r.Has(model.Assembled) {
 		d.draft.StartWeight, d.draft.EndWeight = r.StartWeight(), r.EndWeight()
 	}
 	if r.Len() > len(d.blocks) {
@@ -107,7 +125,9 @@ func (d *dealer) dealGapped(r model.Read, island int) {
 				return
 			}
 		} else if gap.Len() <= mateGap && !d.siteIn(gap) && (gap.Len() <= d.MaxGap || d.inOneIsland(gap, island)) {
-			blocks[n-1].End = b.End
+			if blocks[n-1].End = b.End; len(blocks) == 2 {
+				d.notePlain(d.islands[island])
+			}
 			continue
 		}
 		blocks[n], n = b, n+1
@@ -130,6 +150,17 @@ func (d *dealer) dealGapped(r model.Read, island int) {
 		}
 		p.reads.Add(&d.draft)
 		from, p = i, next
+	}
+}
+
+// notePlain sets plain around the gap that siteIn has just found clear.
+func (d *dealer) notePlain(island model.Span) {
+	d.plain = model.Span{End: island.End - 1}
+	if d.site > 0 {
+		d.plain.Start = d.sites[d.site-1] + shortOverhang + 1
+	}
+	if d.site < len(d.sites) {
+		d.plain.End = min(d.plain.End, d.sites[d.site]-shortOverhang-1)
 	}
 }
 

@@ -1,7 +1,6 @@
 package auto
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -39,6 +38,7 @@ type search struct {
 	varying bool     // candidates only take reads from a neighbour
 	spare   *path    // a rejected candidate, whose buffers the next one takes
 	scores  []float64
+	seeds   []uint64
 	scratch em.Scratch
 	others  []*path // see alternatives
 
@@ -91,19 +91,21 @@ func (s *search) done() {
 
 func (s *search) growFromSeeds() {
 	const splicedFirst = 4 // a spliced read says far more about structure than an unspliced one
-	var seeds []int32
-	priority := make([]float64, len(s.classes))
+	seeds := s.seeds[:0]   // the heaviest sort first, as positive floats are in the order of their bits
 	for i := range s.classes {
 		if c := &s.classes[i]; c.kind != endLabels {
-			seeds, priority[i] = append(seeds, int32(i)), c.weight
+			priority := c.weight
 			if c.spliced {
-				priority[i] *= splicedFirst * float64(c.nRuns)
+				priority *= splicedFirst * float64(c.nRuns)
 			}
+			seeds = append(seeds, uint64(^math.Float32bits(float32(priority)))<<32|uint64(i))
 		}
 	}
-	slices.SortFunc(seeds, func(a, b int32) int { return cmp.Or(cmp.Compare(priority[b], priority[a]), int(a-b)) })
+	slices.Sort(seeds)
+	s.seeds = seeds
 	spent := make([]bool, len(s.classes))
-	for _, i := range seeds {
+	for _, seed := range seeds {
+		i := uint32(seed)
 		if spent[i] || s.fit.Unexplained(int(i)) < 0.5 {
 			continue
 		}

@@ -59,16 +59,14 @@ func (n *Network) Predict(x []float32, out []float64) {
 	for g, rows := range n.groups {
 		units := rows[len(x)]
 		simd.Mix(&units, rows, x)
-		for j := range units {
-			bits := math.Float32bits(units[j])
-			units[j] = math.Float32frombits(bits &^ uint32(int32(bits)>>31)) // 0 if negative
+		first, end := g*simd.Width, min(len(n.Hidden), (g+1)*simd.Width)
+		var active [simd.Width]float64
+		for j, unit := range units[:end-first] {
+			bits := math.Float32bits(unit)
+			active[j] = float64(math.Float32frombits(bits &^ uint32(int32(bits)>>31))) // 0 if negative
 		}
 		for i, row := range n.Output {
-			var sum float32
-			for j, weight := range row[g*simd.Width : min(len(n.Hidden), (g+1)*simd.Width)] {
-				sum += weight * units[j%simd.Width]
-			}
-			out[i] += float64(sum)
+			out[i] += simd.Dot(row[first:end], active[:])
 		}
 	}
 }

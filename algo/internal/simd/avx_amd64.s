@@ -80,16 +80,22 @@ TEXT ·mixAVX(SB), NOSPLIT, $0-56
 	MOVQ    x_len+40(FP), CX
 	VMOVUPS (DI), Y0
 	VMOVUPS 32(DI), Y1
+	VMOVUPS 64(DI), Y4
+	VMOVUPS 96(DI), Y5
 	XORL    AX, AX
 	JMP     test
 
 loop:
 	VBROADCASTSS (SI)(AX*4), Y2
 	VMULPS       (DX), Y2, Y3
+	VMULPS       64(DX), Y2, Y6
+	VMULPS       96(DX), Y2, Y7
 	VMULPS       32(DX), Y2, Y2
 	VADDPS       Y3, Y0, Y0
 	VADDPS       Y2, Y1, Y1
-	ADDQ         $64, DX
+	VADDPS       Y6, Y4, Y4
+	VADDPS       Y7, Y5, Y5
+	ADDQ         $128, DX
 	INCQ         AX
 
 test:
@@ -97,5 +103,7 @@ test:
 	JB      loop
 	VMOVUPS Y0, (DI)
 	VMOVUPS Y1, 32(DI)
+	VMOVUPS Y4, 64(DI)
+	VMOVUPS Y5, 96(DI)
 	VZEROUPPER
 	RET

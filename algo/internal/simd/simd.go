@@ -56,7 +56,7 @@ func Divide(dst, a, b []float64) {
 }
 
 // Width is the number of sums that Mix works on.
-const Width = 16
+const Width = 32
 
 // Mix adds x[i] × rows[i] to sums, for each i in turn.
 func Mix(sums *[Width]float32, rows [][Width]float32, x []float32) {
