@@ -79,12 +79,12 @@ func (rs *Reads) Fold(lists ...*Reads) {
 		if n > 1 {
 			slices.SortFunc(keys[:n], func(a, b uint64) int { return src.at(a).Compare(src.at(b)) })
 		}
-		rs.Append(src.at(keys[0]))
+		rs.appendApart(src.at(keys[0]))
 		for _, k := range keys[1:n] {
 			if r, last := src.at(k), rs.At(rs.Len()-1); last.Compare(r) == 0 {
 				last.absorb(r)
 			} else {
-				rs.Append(r)
+				rs.appendApart(r)
 			}
 		}
 		keys = keys[n:]

@@ -93,12 +93,12 @@ func (rs *Reads) addWide(a, b uint64) {
 	rs.words = append(rs.words, uint32(a), uint32(a>>32), uint32(b), uint32(b>>32))
 }
 
-// Append appends a copy of r, which belongs to another list.
-func (rs *Reads) Append(r Read) {
+// appendApart is Append for a read that lies in other buffers.
+func (rs *Reads) appendApart(r Read) {
 	const most = 8 // words of nearly any short read; moving more than are needed is faster than asking how many
 	n, at, size := len(rs.records), len(rs.words), r.rec.size()
 	if n == cap(rs.records) || size > most || at+most > cap(rs.words) || len(r.words) < most {
-		rs.appendExactly(r)
+		rs.Append(r)
 		return
 	}
 	dst, src := (*[most]uint32)(rs.words[at:at+most]), (*[most]uint32)(r.words)
@@ -109,8 +109,8 @@ func (rs *Reads) Append(r Read) {
 	rs.records[n].at = uint32(at)
 }
 
-// appendExactly writes nothing beyond the copy, so r may lie there.
-func (rs *Reads) appendExactly(r Read) {
+// Append appends a copy of r. It writes nothing beyond the copy.
+func (rs *Reads) Append(r Read) {
 	words := r.words[:r.rec.size()]
 	rs.records = append(rs.records, *r.rec)
 	rs.records[len(rs.records)-1].at = uint32(len(rs.words))
@@ -149,7 +149,7 @@ func (rs *Reads) Keep(keep func(Read) bool) {
 	kept := Reads{rs.records[:0], rs.words[:0]}
 	for i := range rs.records {
 		if r := rs.At(i); keep(r) {
-			kept.appendExactly(r)
+			kept.Append(r)
 		}
 	}
 	*rs = kept

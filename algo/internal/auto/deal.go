@@ -17,6 +17,11 @@ type dealer struct {
 	draft   model.Draft
 	blocks  []model.Block
 
+	// The problem with most of the reads writes its own over those already dealt. So that it never
+	// overtakes them, what it gets from a read beyond the first part waits in late.
+	heir *problem
+	late model.Reads
+
 	plain        model.Span // a stretch of the island in hand with no splice site near
 	intron, site int        // the last ones found, as the next read mostly wants the same
 }
@@ -30,8 +35,9 @@ func newDealer(c *context, islands []model.Span, owner []*problem, introns []int
 	return d
 }
 
-func (d *dealer) deal(reads *model.Reads) {
-	firsts := d.reserve(reads)
+// deal takes the reads over.
+func (d *dealer) deal(reads model.Reads) {
+	firsts := d.reserve(&reads)
 	for island, p := range d.owner {
 		d.plain = model.Span{End: -1}
 		for i := firsts[island]; i < firsts[island+1]; i++ {
@@ -43,6 +49,11 @@ func (d *dealer) deal(reads *model.Reads) {
 				d.dealGapped(r, island)
 			}
 		}
+	}
+	if d.heir == nil {
+		reads.Release()
+	} else {
+		d.heir.reads.AppendRange(&d.late, 0, d.late.Len())
 	}
 }
 
@@ -58,7 +69,12 @@ func (d *dealer) reserve(reads *model.Reads) (firsts []int) {
 		totals[d.owner[i]] += firsts[i+1] - firsts[i]
 	}
 	for p, n := range totals {
-		p.reads.Grow(n+n/16, blocksPerRead*n) // with a margin for mates from other problems
+		if 2*n > reads.Len() {
+			d.heir, p.reads = p, *reads
+			p.reads.Reset()
+		} else {
+			p.reads.Grow(n+n/16, blocksPerRead*n) // with a margin for mates from other problems
+		}
 	}
 	return firsts
 }
@@ -148,7 +164,11 @@ func (d *dealer) dealGapped(r model.Read, island int) {
 		if i < n {
 			d.draft.Marks = cutOff(d.draft.Marks, right, d.draft.Strand)
 		}
-		p.reads.Add(&d.draft)
+		if from > 0 && p == d.heir {
+			d.late.Add(&d.draft)
+		} else {
+			p.reads.Add(&d.draft)
+		}
 		from, p = i, next
 	}
 }

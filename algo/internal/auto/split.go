@@ -77,7 +77,8 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 		p := owner[islandAt(islands, j.End)]
 		p.junctions = append(p.junctions, j)
 	}
-	newDealer(c, islands, owner, introns).deal(&l.Reads)
+	newDealer(c, islands, owner, introns).deal(l.Reads)
+	l.Reads = model.Reads{}
 	return slices.DeleteFunc(problems, func(p method.Problem) bool { return p.(*problem).tooThin() })
 }
 
