@@ -161,3 +161,6 @@ func (f *Flow) inSlot(s *step, fn func() error) error {
 	defer func() { <-f.slots }()
 	return fn()
 }
+
+// crowded reports whether every worker but the caller is at work.
+func (f *Flow) crowded() bool { return len(f.slots) >= cap(f.slots)-1 }

@@ -106,18 +106,26 @@ func (l *link[T]) blank() *T {
 	return p.item
 }
 
+// mostTurns is how often a producer gives way after an item: more than once, so that a backlog drains.
+const mostTurns = 3
+
 // put sends the item on. If no core is free, the consumer gets this one, whose cache still holds the item.
 func (l *link[T]) put(place uint64, item *T) error {
 	err := l.queue(parcel[T]{item: item, place: place, size: l.size(item)})
-	if len(l.flow.slots) >= cap(l.flow.slots)-1 {
+	for turns := 0; turns < mostTurns && l.flow.crowded() && l.backlog(); turns++ {
 		runtime.Gosched()
 	}
 	return err
 }
 
+func (g *gate) backlog() bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.taken < g.admitted
+}
+
 // queue waits for room, then keeps p for its place in the order.
 func (l *link[T]) queue(p parcel[T]) error {
-	place := p.place
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for {
@@ -132,16 +140,16 @@ func (l *link[T]) queue(p parcel[T]) error {
 			break
 		}
 		// Only an earlier item can hold the overflow place, and nothing keeps that one from leaving.
-		if place == l.admitted && !l.overflowing {
+		if p.place == l.admitted && !l.overflowing {
 			l.overflowing, p.overflow = true, true
 			break
 		}
 		wait(&l.room, &l.stalled)
 	}
-	l.waiting[place] = p
+	l.waiting[p.place] = p
 	l.sent++
 	l.sentBytes += int64(p.size)
-	if place == l.admitted {
+	if p.place == l.admitted {
 		for l.waiting[l.admitted].item != nil {
 			l.admitted++
 			l.ready.Signal()
