@@ -29,25 +29,27 @@ var inflaters = sync.Pool{New: func() any { return new(inflate.Decoder) }}
 // AppendTo inflates the piece, checks it and appends it to dst.
 // Different pieces may be inflated at the same time.
 func (p *Piece) AppendTo(dst []byte) ([]byte, error) {
-	if dst = append(slices.Grow(dst, p.size), p.plain...); len(p.blocks) == 0 {
-		return dst, nil
+	if len(p.blocks) == 0 {
+		return append(dst, p.plain...), nil
 	}
+	last := int(le.Uint32(p.blocks[len(p.blocks)-4:]))
+	dst = append(slices.Grow(dst, p.size-last+inflate.Room), p.plain...)
 	f := inflaters.Get().(*inflate.Decoder)
 	defer inflaters.Put(f)
 	for at := 0; at < len(p.blocks); {
-		var ends [inflate.Lanes]int
+		var ends, sizes [inflate.Lanes]int
 		lanes := 0
-		for next := at; lanes < len(ends) && next < len(p.blocks); lanes++ {
+		for next, filled := at, len(dst); lanes < len(ends) && next < len(p.blocks); lanes++ {
 			header, size := blockSizes(p.blocks[next:])
 			block := p.blocks[next : next+size]
-			f.Load(lanes, block[header:size-trailerBytes], int(le.Uint32(block[size-4:])))
-			next += size
-			ends[lanes] = next
+			ends[lanes], sizes[lanes] = next+size, int(le.Uint32(block[size-4:]))
+			f.Load(lanes, dst[filled:filled+sizes[lanes]], block[header:size-trailerBytes])
+			next, filled = next+size, filled+sizes[lanes]
 		}
 		f.Run()
 		for lane, end := range ends[:lanes] {
-			data, err := f.Result(lane)
-			if err == nil && crc.Copy(dst[len(dst):cap(dst)], data) != le.Uint32(p.blocks[end-trailerBytes:]) {
+			data, err := dst[len(dst):len(dst)+sizes[lane]], f.Result(lane)
+			if err == nil && crc.Sum(data) != le.Uint32(p.blocks[end-trailerBytes:]) {
 				err = errors.New("wrong checksum")
 			}
 			if err != nil {

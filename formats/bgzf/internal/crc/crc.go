@@ -1,24 +1,22 @@
-// Package crc checksums bytes while it copies them, so that the sum is worked out during the waits for memory.
+// Package crc works out CRC-32 on wider registers than the standard library does. BenchmarkSum shows the gain.
 package crc
 
 import "hash/crc32"
 
-// stride is the bytes that foldCopy takes in one step.
-const stride = 128
+// stride is the bytes that a fold takes in one step.
+const stride = 256
 
-// Copy copies src to dst, which must be as long, and gives its IEEE CRC-32.
-func Copy(dst, src []byte) uint32 {
-	dst = dst[:len(src)]
-	whole := len(src) / stride * stride
-	if !hasFold || whole < 2*stride {
-		copy(dst, src)
-		return crc32.ChecksumIEEE(src)
+// Sum gives the IEEE CRC-32 of b. Nothing else may read b meanwhile.
+func Sum(b []byte) uint32 {
+	whole := len(b) / stride * stride
+	if len(folds) == 0 || whole < 2*stride {
+		return crc32.ChecksumIEEE(b)
 	}
-	// The last stride of dst holds the remainder for a moment, since a local array would escape to the heap.
-	foldCopy(dst[:whole], src[:whole])
-	last := whole - stride
-	copy(dst[whole:], src[whole:])
-	sum := crc32.Update(^uint32(0), crc32.IEEETable, dst[last:])
-	copy(dst[last:whole], src[last:])
+	// The last stride holds the remainder for a moment, since a local array would escape to the heap.
+	rest := b[whole-stride:]
+	last := [stride]byte(rest)
+	folds[0](b[:whole])
+	sum := crc32.Update(^uint32(0), crc32.IEEETable, rest)
+	copy(rest, last[:])
 	return sum
 }

@@ -13,30 +13,27 @@ func noise(n int) []byte {
 	return b
 }
 
-func TestCopyAgreesWithTheStandardLibrary(t *testing.T) {
-	data := noise(1 << 17)
-	for n := 0; n <= 1<<16; n += 1 + n/600*97 {
-		src, dst := data[n%61:][:n], make([]byte, n+stride)
-		if got, want := Copy(dst, src), crc32.ChecksumIEEE(src); got != want {
-			t.Fatalf("%d bytes: sum %x, want %x", n, got, want)
-		}
-		if !bytes.Equal(dst[:n], src) || !bytes.Equal(dst[n:], make([]byte, stride)) {
-			t.Fatalf("%d bytes were not copied exactly", n)
+func TestSumAgreesWithTheStandardLibrary(t *testing.T) {
+	all, data, original := folds, noise(1<<17), noise(1<<17)
+	defer func() { folds = all }()
+	for i := range len(all) + 1 {
+		folds = all[i:]
+		for n := 0; n <= 1<<16; n += 1 + n/600*97 {
+			b := data[n%61:][:n]
+			if got, want := Sum(b), crc32.ChecksumIEEE(b); got != want || !bytes.Equal(data, original) {
+				t.Fatalf("fold %d, %d bytes: sum %x, want %x and the bytes as they were", i, n, got, want)
+			}
 		}
 	}
 }
 
-// The destination is larger than the nearest caches, as a reader's buffers are.
-func BenchmarkCopy(b *testing.B) {
-	src, dst := noise(1<<16), make([]byte, 1<<22)
-	for name, sum := range map[string]func(dst, src []byte) uint32{
-		"fused":    Copy,
-		"standard": func(dst, src []byte) uint32 { return crc32.ChecksumIEEE(src[:copy(dst, src)]) },
-	} {
+func BenchmarkSum(b *testing.B) {
+	data := noise(1 << 16)
+	for name, sum := range map[string]func([]byte) uint32{"wide": Sum, "standard": crc32.ChecksumIEEE} {
 		b.Run(name, func(b *testing.B) {
-			b.SetBytes(int64(len(src)))
-			for at := 0; b.Loop(); at = (at + len(src)) % len(dst) {
-				sum(dst[at:], src)
+			b.SetBytes(int64(len(data)))
+			for b.Loop() {
+				sum(data)
 			}
 		})
 	}

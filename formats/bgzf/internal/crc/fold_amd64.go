@@ -4,13 +4,23 @@ package crc
 
 import "golang.org/x/sys/cpu"
 
-var hasFold = cpu.X86.HasAVX2 && hasWideMultiply()
+// folds are those that this processor can run, the fastest first. Each takes whole strides, two or more, and writes
+// in place of the last a stride that leaves the same remainder as all of them do after CRC-32's initial value.
+var folds = func() []func([]byte) {
+	switch {
+	case !cpu.X86.HasAVX2 || !hasWideMultiply():
+		return nil
+	case cpu.X86.HasAVX512:
+		return []func([]byte){foldAVX512, foldAVX2}
+	}
+	return []func([]byte){foldAVX2}
+}()
 
 // hasWideMultiply reports VPCLMULQDQ, which package cpu knows only as a part of AVX-512.
 func hasWideMultiply() bool
 
-// foldCopy copies whole strides, two or more, but writes in place of the last one a
-// stride that leaves the same remainder as all of src does after CRC-32's initial value.
-//
 //go:noescape
-func foldCopy(dst, src []byte)
+func foldAVX2(b []byte)
+
+//go:noescape
+func foldAVX512(b []byte)

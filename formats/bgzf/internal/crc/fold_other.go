@@ -2,6 +2,4 @@
 
 package crc
 
-const hasFold = false
-
-func foldCopy(_, _ []byte) {}
+var folds []func([]byte)

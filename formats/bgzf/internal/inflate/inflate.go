@@ -9,6 +9,9 @@ import "errors"
 // MaxBytes is the most that a stream can hold, and the most that it can give.
 const MaxBytes = 1 << 16
 
+// Room is the capacity that a stream's output needs, whatever its length.
+const Room = MaxBytes + windowBytes
+
 // Lanes is the number of streams that a Decoder takes at once.
 const Lanes = 3
 
@@ -18,8 +21,9 @@ var ErrCorrupt = errors.New("the compressed data are corrupt")
 // A Decoder inflates a few streams side by side. The zero value is ready to use.
 type Decoder struct{ lanes [Lanes]lane }
 
-// Load puts a stream in a lane. It must give exactly size bytes.
-func (d *Decoder) Load(lane int, src []byte, size int) { d.lanes[lane].open(src, size) }
+// Load puts a stream in a lane. It must fill dst exactly. What lies beyond, up to a capacity
+// of Room, is left as it was, so the lanes' outputs may follow each other.
+func (d *Decoder) Load(lane int, dst, src []byte) { d.lanes[lane].open(dst, src) }
 
 // Run decodes what was loaded.
 func (d *Decoder) Run() {
@@ -31,11 +35,11 @@ func (d *Decoder) Run() {
 	}
 }
 
-// Result gives a lane's bytes, which are valid until it is loaded again.
-func (d *Decoder) Result(lane int) ([]byte, error) {
+// Result reports whether a lane's stream was sound, and lets go of its output.
+func (d *Decoder) Result(lane int) error {
 	l := &d.lanes[lane]
-	if l.state != finished {
-		return nil, ErrCorrupt
+	if l.out = nil; l.state != finished {
+		return ErrCorrupt
 	}
-	return l.out[:l.size], nil
+	return nil
 }

@@ -50,29 +50,30 @@ func agree(t *testing.T, d *Decoder, src []byte) {
 	t.Helper()
 	want, err := io.ReadAll(io.LimitReader(flate.NewReader(bytes.NewReader(src)), MaxBytes+1))
 	valid := err == nil && len(want) <= MaxBytes && len(src) <= MaxBytes
-	check := func(lane, size int) {
+	size := len(want)
+	out := make([]byte, Lanes*Room)
+	check := func(lane int, got []byte) {
 		t.Helper()
-		got, err := d.Result(lane)
-		if (valid && size == len(want)) != (err == nil) || err == nil && !bytes.Equal(got, want) {
-			t.Fatalf("%d bytes that give %d, taken for %d in lane %d: valid is %v, but got %d bytes and error %v",
-				len(src), len(want), size, lane, valid, len(got), err)
+		if err := d.Result(lane); (valid && len(got) == size) != (err == nil) || err == nil && !bytes.Equal(got, want) {
+			t.Fatalf("%d bytes that give %d, taken for %d in lane %d: valid is %v, but the error is %v", len(src), size, len(got), lane, valid, err)
 		}
 	}
-	d.Load(0, src, len(want))
+	d.Load(0, out[:size], src)
 	d.Run()
-	check(0, len(want))
+	check(0, out[:size])
 	for lane := range Lanes {
-		next, last, wrongSize := (lane+1)%Lanes, (lane+2)%Lanes, len(want)+[]int{-1, 1, 0}[lane]
-		d.Load(lane, src, len(want))
-		d.Load(next, other, len(otherData))
-		if d.Load(last, src, wrongSize); !valid {
-			wrongSize = -1
-			d.Load(last, nil, 0)
-		}
+		// The outputs touch, as those of a file's blocks do.
+		next, last, wrongSize := (lane+1)%Lanes, (lane+2)%Lanes, max(0, size+[]int{-1, 1, 0}[lane])
+		clear(out)
+		wrong, own, neighbour := out[:wrongSize], out[wrongSize:][:size], out[wrongSize+size:][:len(otherData)]
+		d.Load(lane, own, src)
+		d.Load(next, neighbour, other)
+		d.Load(last, wrong, src)
 		d.Run()
-		check(lane, len(want))
-		check(last, wrongSize)
-		if got, err := d.Result(next); err != nil || !bytes.Equal(got, otherData) {
+		check(lane, own)
+		check(last, wrong)
+		beyond := out[wrongSize+size+len(otherData):]
+		if err := d.Result(next); err != nil || !bytes.Equal(neighbour, otherData) || bytes.Count(beyond, []byte{0}) != len(beyond) {
 			t.Fatalf("lane %d spoilt its neighbour: %v", lane, err)
 		}
 	}
@@ -116,12 +117,12 @@ func BenchmarkLanes(b *testing.B) {
 	}
 	for lanes := 1; lanes <= Lanes; lanes++ {
 		b.Run(strconv.Itoa(lanes), func(b *testing.B) {
-			d := new(Decoder)
+			d, out := new(Decoder), make([]byte, Lanes*Room)
 			b.SetBytes(int64(total))
 			for b.Loop() {
 				for group := range slices.Chunk(blocks, lanes) {
 					for lane, block := range group {
-						d.Load(lane, block[:len(block)-8], int(le.Uint32(block[len(block)-4:])))
+						d.Load(lane, out[lane*Room:][:le.Uint32(block[len(block)-4:])], block[:len(block)-8])
 					}
 					d.Run()
 				}

@@ -16,7 +16,7 @@ type cursor struct{ bit, written int }
 // idle is the output position of a lane that the kernel is to pass over.
 const idle = 1 << 30
 
-// kernel decodes symbols until a lane comes to the end of its block or to a fault. It
+// kernel decodes symbols until a lane comes to the end of its block, within reach of the end of its output, or to a fault. It
 // returns that lane, whose cursor is then just before the symbol. Not all may be idle.
 //
 //go:noescape

@@ -3,9 +3,9 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Input is indexed by 16 bits, output is checked against MaxBytes before each step, and a
-// match is checked against the start of the output. So whatever the data, no access
-// leaves a lane's padded buffers.
+// Input is indexed by 16 bits, output must be more than reach from its end before each step, and
+// a match is checked against the start of the output. So whatever the data, no access leaves a
+// lane's padded input or its own output. OUT is an address, and BIT an offset.
 
 // noDistance is the entry of a distance that takes no bits, and lies far enough back not to wait for the last stores.
 DATA noDistance<>+0(SB)/4, $(256<<16)
@@ -24,8 +24,8 @@ GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 // BITS is topped up while the distance is looked up, so that neither waits for the other. The bits
 // left over for that look-up may, very seldom, have been too few, which the new ones then show.
 #define STEP(L, BIT, BITS, OUT, full, rare)          \
-	CMPQ    OUT, $const_MaxBytes                 \
-	JA      full                                 \
+	CMPQ    OUT, (L+lane_limit)(BX)              \
+	JG      full                                 \
 	ANDNL   BITS, AX, CX                         \
 	MOVL    (L+lane_lengths)(BX)(CX*4), SI       \
 	SHRXQ   SI, BITS, BITS                       \
@@ -33,9 +33,9 @@ GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 	MOVL    (L+lane_lengths)(BX)(CX*4), DI       \
 	SHRXQ   DI, BITS, BITS                       \
 	RORXL   $8, SI, CX                           \
-	MOVB    CX, (L+lane_out)(BX)(OUT*1)          \
+	MOVB    CX, (OUT)                            \
 	RORXL   $8, DI, CX                           \
-	MOVB    CX, (L+lane_out+1)(BX)(OUT*1)        \
+	MOVB    CX, 1(OUT)                           \
 	ADDL    DI, SI                               \ // the literals' bits, under their number
 	MOVBLZX SI, DI                               \
 	SHRL    $6, DI                               \
@@ -67,19 +67,22 @@ GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 	JA      rare                                 \
 	MOVQ    OUT, DX                              \
 	SUBQ    CX, DX                               \
-	JB      rare                                 \
+	CMPQ    DX, (L+lane_out)(BX)                 \
+	JL      rare                                 \
 	MOVQ    SI, BIT                              \
-	VMOVDQU (L+lane_out)(BX)(DX*1), Y0           \
-	VMOVDQU (L+lane_out+32)(BX)(DX*1), Y1        \
-	VMOVDQU Y0, (L+lane_out)(BX)(OUT*1)          \
-	VMOVDQU Y1, (L+lane_out+32)(BX)(OUT*1)       \
+	VMOVDQU (DX), Y0                             \
+	VMOVDQU 32(DX), Y1                           \
+	VMOVDQU Y0, (OUT)                            \
+	VMOVDQU Y1, 32(OUT)                          \
 	ADDQ    DI, OUT
 
 // ASIDE holds the ways out of lane N's step.
 #define ASIDE(N, BIT, BITS, OUT, full, rare, next) \
 full:                                    \
 	MOVL $N, CX                          \
-	CMPQ OUT, $const_idle                \
+	MOVQ OUT, DX                         \
+	SUBQ (N*lane__size+lane_out)(BX), DX \
+	CMPQ DX, $const_idle                 \
 	JEQ  next                            \
 	JMP  stop                            \
 rare:                                    \
@@ -97,20 +100,29 @@ rare:                                    \
 	PEEK(N*lane__size, BIT, BITS)        \
 	JMP  next
 
+// ENTER loads lane N's registers from the cursors at SI, and LEAVE stores them there.
+#define ENTER(N, BIT, BITS, OUT)              \
+	MOVQ (N*cursor__size+cursor_bit)(SI), BIT \
+	PEEK(N*lane__size, BIT, BITS)             \
+	MOVQ (N*lane__size+lane_out)(BX), OUT     \
+	MOVQ (N*lane__size+lane_size)(BX), CX     \
+	LEAQ -const_reach(OUT)(CX*1), CX          \
+	MOVQ CX, (N*lane__size+lane_limit)(BX)    \
+	ADDQ (N*cursor__size+cursor_written)(SI), OUT
+
+#define LEAVE(N, BIT, OUT)                    \
+	MOVQ BIT, (N*cursor__size+cursor_bit)(SI) \
+	SUBQ (N*lane__size+lane_out)(BX), OUT     \
+	MOVQ OUT, (N*cursor__size+cursor_written)(SI)
+
 // func kernel(d *Decoder, cursors *[Lanes]cursor) int
 TEXT ·kernel(SB), NOSPLIT, $8-24
 	MOVQ d+0(FP), BX
-	MOVQ cursors+8(FP), AX
-	MOVQ 0(AX), R8
-	MOVQ 8(AX), R9
-	MOVQ 16(AX), R10
-	MOVQ 24(AX), R11
-	MOVQ 32(AX), R12
-	MOVQ 40(AX), R13
+	MOVQ cursors+8(FP), SI
 	MOVL $~const_lengthMask, AX
-	PEEK(0, R8, R14)
-	PEEK(lane__size, R10, R15)
-	PEEK(2*lane__size, R12, BP)
+	ENTER(0, R8, R14, R9)
+	ENTER(1, R10, R15, R11)
+	ENTER(2, R12, BP, R13)
 
 first:
 	STEP(0, R8, R14, R9, full0, rare0)
@@ -128,17 +140,14 @@ third:
 
 stop:
 	MOVQ CX, ret+16(FP)
-	MOVQ cursors+8(FP), AX
-	MOVQ R8, 0(AX)
-	MOVQ R9, 8(AX)
-	MOVQ R10, 16(AX)
-	MOVQ R11, 24(AX)
-	MOVQ R12, 32(AX)
-	MOVQ R13, 40(AX)
+	MOVQ cursors+8(FP), SI
+	LEAVE(0, R8, R9)
+	LEAVE(1, R10, R11)
+	LEAVE(2, R12, R13)
 	VZEROUPPER
 	RET
 
-// symbol decodes any one symbol of the lane at BX, from bit SI to output position DI, and
+// symbol decodes any one symbol of the lane at BX, from bit SI to output address DI, and
 // moves both on. DI stays where it is at the end of a block or at a fault. AX, CX and DX are lost.
 TEXT symbol<>(SB), NOSPLIT, $8-0
 	PEEK(0, SI, AX)
@@ -160,7 +169,7 @@ linked:
 	TESTL $const_isLiteral, DX
 	JZ    match
 	RORXL $8, DX, CX
-	MOVB  CX, lane_out(BX)(DI*1)
+	MOVB  CX, (DI)
 	INCQ  DI
 	ANDL  $63, DX
 	ADDQ  DX, SI
@@ -211,9 +220,11 @@ found:
 	SHRL    $8, DX
 	JZ      done
 	ADDL    DX, AX // the distance
-	CMPQ    AX, DI
+	MOVQ    DI, CX // where to write
+	MOVQ    DI, DX
+	SUBQ    lane_out(BX), DX
+	CMPQ    AX, DX
 	JA      done
-	LEAQ    lane_out(BX)(DI*1), CX // where to write
 	MOVL    length-8(SP), DX
 	ADDQ    DX, DI
 	ADDQ    CX, DX // where to stop

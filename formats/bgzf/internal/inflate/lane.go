@@ -12,7 +12,8 @@ type lane struct {
 	lengths   [lengthTableSize]entry
 	distances [distanceTableSize]entry
 	in        [MaxBytes + 32]byte
-	out       [MaxBytes + windowBytes]byte
+	out       *[Room]byte
+	limit     uintptr // the kernel's own
 
 	bits    uint64 // the next bits of input, lowest first
 	held    uint32 // its low six bits count those that precede in[read]
@@ -32,21 +33,27 @@ const (
 	corrupt
 )
 
-func (d *lane) open(src []byte, size int) {
-	if len(src) > MaxBytes || size > MaxBytes {
+func (d *lane) open(dst, src []byte) {
+	if len(src) > MaxBytes || len(dst) > MaxBytes {
 		d.state = corrupt
 		return
 	}
-	d.available, d.size, d.written, d.final = copy(d.in[:], src), size, 0, false
+	d.out, d.size, d.written = (*[Room]byte)(dst[:Room]), len(dst), 0
+	d.available, d.final = copy(d.in[:], src), false
 	d.seek(0)
 	d.state = d.nextBlock()
 }
 
+// reach is more than one step can write beyond where it begins: a few literals, the longest match and a whole move.
+const reach = 384
+
 // finishBlock decodes the rest of a block's symbols, and moves on.
 func (d *lane) finishBlock() {
+	beyond := [reach]byte(d.out[d.size:])
 	if d.state = corrupt; d.decodeSymbols() {
 		d.state = d.nextBlock()
 	}
+	copy(d.out[d.size:], beyond[:])
 }
 
 // nextBlock goes on to the next block that has symbols.
@@ -109,20 +116,20 @@ func (d *lane) copyStored() bool {
 // and looks the next entry up as early as it can.
 func (d *lane) decodeSymbols() bool {
 	bits, held, read := d.refill(d.bits, d.held, d.read)
-	at := d.written
+	out, at := d.out, d.written
 	e := d.lengths[bits&lengthMask]
-	for at <= MaxBytes {
+	for at <= d.size {
 		bits, held, read = d.refill(bits, held, read)
 		if e&isLiteral != 0 {
-			d.out[uint16(at)] = byte(e >> 8)
+			out[uint16(at)] = byte(e >> 8)
 			at++
 			bits, held = bits>>(e&63), held-uint32(e)
 			if e = d.lengths[bits&lengthMask]; e&isLiteral != 0 {
-				d.out[uint16(at)] = byte(e >> 8)
+				out[uint16(at)] = byte(e >> 8)
 				at++
 				bits, held = bits>>(e&63), held-uint32(e)
 				if e = d.lengths[bits&lengthMask]; e&isLiteral != 0 {
-					d.out[uint16(at)] = byte(e >> 8)
+					out[uint16(at)] = byte(e >> 8)
 					at++
 					bits, held = bits>>(e&63), held-uint32(e)
 					e = d.lengths[bits&lengthMask]
@@ -133,7 +140,7 @@ func (d *lane) decodeSymbols() bool {
 		}
 		if e&isLink != 0 && e&isRare != 0 {
 			if e = d.lengths[uint(int(uint16(e>>8))+field(bits, lengthBits, e>>24))%lengthTableSize]; e&isLiteral != 0 {
-				d.out[uint16(at)] = byte(e >> 8)
+				out[uint16(at)] = byte(e >> 8)
 				at++
 				bits, held = bits>>(e&63), held-uint32(e)
 				e = d.lengths[bits&lengthMask]
@@ -164,7 +171,7 @@ func (d *lane) decodeSymbols() bool {
 		if from < 0 {
 			return false
 		}
-		dst, src := d.window(at), d.window(from)
+		dst, src := window(out, at), window(out, from)
 		at += length
 		switch {
 		case distance >= 16:
@@ -199,7 +206,9 @@ func (d *lane) decodeSymbols() bool {
 // windowBytes is enough for a move at any offset of nine bits. Matches are at most 258 bytes long.
 const windowBytes = 512 + 32
 
-func (d *lane) window(at int) *[windowBytes]byte { return (*[windowBytes]byte)(d.out[uint16(at):]) }
+func window(out *[Room]byte, at int) *[windowBytes]byte {
+	return (*[windowBytes]byte)(out[uint16(at):])
+}
 
 // move16 copies 16 bytes, reading them all before it writes any.
 func move16(dst, src []byte) { *(*[16]byte)(dst) = *(*[16]byte)(src) }
