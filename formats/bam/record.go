@@ -48,6 +48,13 @@ type Record struct {
 // Parse checks b, one BAM record without its leading size, so that no method of
 // the result can fail. The header lists the given number of contigs.
 func Parse(b []byte, contigs int) (Record, error) {
+	if cigarAt, cigarEnd := checkShort(b, contigs); cigarAt != 0 {
+		return Record{b, cigarAt, cigarEnd}, nil
+	}
+	return parseAny(b, contigs)
+}
+
+func parseAny(b []byte, contigs int) (Record, error) {
 	if len(b) < fixedBytes || len(b) > MaxRecordBytes {
 		return Record{}, sizeError(len(b))
 	}
@@ -66,7 +73,7 @@ func Parse(b []byte, contigs int) (Record, error) {
 	if uint(le.Uint32(head[:])+1) > uint(contigs) || uint(le.Uint32(head[20:])+1) > uint(contigs) {
 		return r.refuse("names a contig that the header does not list")
 	}
-	for at := skipSimpleTags(b, tagsAt); at < len(b); {
+	for at := tagsAt; at < len(b); {
 		end := 0
 		if at+3 < len(b) {
 			end = tagEnd(b, at)
@@ -77,12 +84,9 @@ func Parse(b []byte, contigs int) (Record, error) {
 		if string(b[at:at+3]) == "CGB" && b[at+3]|0x20 == 'i' && r.hasStandIn() {
 			r.cigarAt, r.cigarEnd = uint32(at+8), uint32(end)
 		}
-		at = skipSimpleTags(b, end)
+		at = end
 	}
 	start := int(int32(le.Uint32(head[4:])))
-	if r.cigarEnd-r.cigarAt == 4 && uint(start) < uint(MaxContigLength-length) && int(le.Uint32(b[r.cigarAt:r.cigarEnd])) == length<<4|int(Match) {
-		return r, nil // as most are
-	}
 	onRead, onContig, ok := r.Cigar().lengths()
 	switch {
 	case r.Flags().Has(Unmapped):

@@ -3,7 +3,6 @@ package bam
 import (
 	"bytes"
 	"iter"
-	"math/bits"
 )
 
 // A Tag is a view of one optional field.
@@ -83,29 +82,6 @@ func integer(kind byte, b []byte) (int, bool) {
 
 // valueBytes is the size of each type of fixed width.
 var valueBytes = [256]uint8{'A': 1, 'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I': 4, 'f': 4, 'd': 8}
-
-// skipSimpleTags gives the offset of the first tag, from at on, that is not one byte or a short string.
-// It calls nothing, which makes it several times as fast as tagEnd.
-func skipSimpleTags(b []byte, at int) int {
-	for at >= 0 && at < len(b)-3 {
-		if kind := b[at+2]; kind|0x20 == 'c' || kind == 'A' {
-			at += 4
-			continue
-		} else if kind != 'Z' {
-			break
-		}
-		// A record is longer than a word, so the word can be moved back to fit.
-		const ones = 0x0101010101010101
-		from := min(at+3, len(b)-8)
-		word := ^(^le.Uint64(b[from:from+8]) >> (8 * (at + 3 - from) & 63))
-		zeros := (word - ones) &^ word & (0x80 * ones)
-		if zeros == 0 {
-			break
-		}
-		at += 4 + bits.TrailingZeros64(zeros)>>3
-	}
-	return at
-}
 
 // tagEnd is where the tag at an offset of a record ends, or 0 if it is malformed. At least four bytes must be left.
 func tagEnd(b []byte, at int) int {

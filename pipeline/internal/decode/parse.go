@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
+	"math/bits"
 
 	"github.com/endflow/endflow/formats/bam"
 )
@@ -72,23 +73,25 @@ func (p *parser) parseRecords(data []byte) (rest []byte, err error) {
 
 // addOrdinary is addAlignment for a run of records that are whole, sound, mapped and in order. It gives where the run ends.
 func (p *parser) addOrdinary(data []byte, at int) int {
-	list, last, contigs := p.out.Alignments, p.out.edges.last.key, len(p.header.Contigs)
-	for len(list) < cap(list) && at < len(data)-3 {
-		end := at + 4 + int(le.Uint32(data[at:at+4]))
-		if end > len(data) {
+	const head, negative = 20, 1<<63 | 1<<31 // from the size to FLAG; the signs of contig and start
+	edge, known := &p.out.edges.last, len(p.out.Alignments)
+	room, added := p.out.Alignments[known:cap(p.out.Alignments)], 0
+	for ; added < len(room) && at >= 0 && at <= len(data)-head; added++ {
+		h := (*[head]byte)(data[at:])
+		end, k := at+4+int(le.Uint32(h[:])), key(bits.RotateLeft64(le.Uint64(h[4:]), 32))
+		if end > len(data) || k&negative != 0 || k < edge.key || bam.Flags(le.Uint16(h[18:])).Has(bam.Unmapped) {
 			break
 		}
-		r, err := bam.Parse(data[at+4:end], contigs)
-		if err != nil || unplaced(r) || keyOf(r.Contig(), r.Start()) < last {
+		r, err := bam.Parse(data[at+4:end], len(p.header.Contigs))
+		if err != nil || r.Cigar().Len() == 0 {
 			break
 		}
-		list, last, at = list[:len(list)+1], keyOf(r.Contig(), r.Start()), end
-		a := &list[len(list)-1]
-		a.Record, a.Source, a.Input = r, p.source, p.input
+		a := &room[added]
+		a.Record, a.Source, a.Input, edge.key, at = r, p.source, p.input, k, end
 	}
-	if added := len(list) - len(p.out.Alignments); added > 0 {
+	if added > 0 {
 		p.record, p.out.counts.Records = p.record+added, p.out.counts.Records+int64(added)
-		p.out.Alignments, p.out.edges.last = list, place{last, p.record - 1}
+		p.out.Alignments, edge.record = p.out.Alignments[:known+added], p.record-1
 	}
 	return at
 }

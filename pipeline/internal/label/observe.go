@@ -37,12 +37,13 @@ type Observer struct {
 	trimmed  bool // it was searched for adapters before it was aligned
 	mayStart bool // it may be a start with no oligo to show
 	window   window
+	tags     simpleTags
 }
 
 // Observe notes every record of in that is worth keeping.
 func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
 	o.run, o.maxIntron = run, run.maxIntron()
-	out.words = slices.Grow(out.words, typicalNote*len(in.Alignments))
+	out.words = slices.Grow(out.words, typicalNote*len(in.Alignments)+plainWords)
 	reads, plain := in.Reads, run.allowsPlain()
 	for i := range in.Alignments {
 		a := &in.Alignments[i]

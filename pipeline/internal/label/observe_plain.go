@@ -40,75 +40,86 @@ func (r *Run) allowsPlain() bool {
 	return r.MinLength == 0 && r.MinLooseLen == 0 && r.MaxErrorRate == 0 && r.All == 0 && !slices.Contains(r.Roles, decode.Starts)
 }
 
+// A plain record is read through a view of fixed size from its start, and its note written through another.
+// With masked indexes they need no checks of bounds, which would be a third of the work.
+const viewBytes, plainWords = 1 << 10, 32
+
+type view [viewBytes + 8]byte
+
+func (v *view) word(at uint) uint32 { at %= viewBytes; return le.Uint32(v[at : at+4]) }
+func (v *view) wide(at uint) uint64 { at %= viewBytes; return le.Uint64(v[at : at+8]) }
+
 // observePlain notes a primary record that is all exons and introns. It reports false, and adds nothing, for any other.
 func (o *Observer) observePlain(a *decode.Alignment, out *Notes) bool {
-	b := a.Bytes()
-	fixed := (*[nameByte]byte)(b)
-	flags, ops, length := bam.Flags(le.Uint16(fixed[flagsByte:])), int(le.Uint16(fixed[opsByte:])), int(le.Uint32(fixed[lengthByte:]))
-	at, size := len(out.words), noteHead+1+ops
-	if flags.Has(bam.QCFail|bam.Supplementary|bam.Secondary) || int(fixed[mapQByte]) < o.run.MinMapQ ||
-		ops%2 == 0 || length == 0 || length >= lengthyBases || at+size > cap(out.words) {
+	b, spare := a.Bytes(), out.words[len(out.words):cap(out.words)]
+	if len(b) > viewBytes || cap(b) < len(view{}) || len(spare) < plainWords {
 		return false
 	}
-	cigarAt := nameByte + int(fixed[nameSizeByte])
-	name := fragmentName(b[nameByte : cigarAt-1])
-	key, fields := hashName(name)
-	var t simpleTags
-	simple := t.read(b, cigarAt+4*ops+(3*length+1)>>1)
-	noted, shortest := bareTag(name), uint32(minAnchor) // of the outer blocks
-	if fields {
-		var umi []byte
-		noted, umi = parseName(name)
-		simple = simple && umi == nil
-	}
-	if !simple {
+	v, n := (*view)(b[:len(view{})]), (*[plainWords]uint32)(spare)
+	ops, length := uint(le.Uint16(v[opsByte:])), uint(v.word(lengthByte))
+	if v.flags().Has(bam.QCFail|bam.Supplementary|bam.Secondary) || int(v[mapQByte]) < o.run.MinMapQ ||
+		ops%2 == 0 || ops >= plainWords-noteHead || length-1 >= lengthyBases-1 {
 		return false
-	} else if noted == 0 {
-		shortest = shortFalseExon + 1
 	}
-	n, start := out.words[at:at+size], le.Uint32(fixed[startByte:])
-	if first := le.Uint32(b[cigarAt : cigarAt+4]); first&15 != uint32(bam.Match) || first>>4 < shortest {
-		return false
-	} else if n[noteHead+1], n[noteHead] = start+first>>4, start; ops > 1 && !o.splicePlain(n[noteHead+1:], a.Cigar(), int(shortest)) {
+	cigarAt := nameByte + uint(v[nameSizeByte])
+	first, start := v.word(cigarAt), v.word(startByte)
+	n[atSize], n[atBlocks], n[atContig], n[atStart] = noteHead+1+uint32(ops), uint32(ops/2+1), v.word(contigByte), start
+	n[atInput], n[atSource], n[atUMI], n[atLeft], n[atRight] = uint32(a.Input), uint32(a.Source), 0, 0, 0
+	n[noteHead], n[noteHead+1] = start, start+first>>4
+	outer := first >> 4 // the shorter of the outer blocks
+	if ops > 1 {
+		outer = min(outer, o.splicePlain(n, v, cigarAt, ops))
+	}
+	if first&15 != uint32(bam.Match) || outer < minAnchor || !o.tags.read(v, cigarAt+4*ops+(3*length+1)>>1, uint(len(b))) {
 		return false
 	}
 
-	h, mateStart := note(n).head(), le.Uint32(fixed[mateStartByte:])
-	*h = [noteHead]uint32{}
-	if noted&namedStart != 0 {
-		h[atLeft], h[atRight] = uint32(outermostG(&a.Record, leftSide, 0)), uint32(outermostG(&a.Record, rightSide, length))
+	name := fragmentName(v[nameByte : nameByte+uint(v[nameSizeByte]-1)])
+	noted := bareTag(name)
+	key, fields := hashName(name)
+	if fields {
+		var umi []byte
+		if noted, umi = parseName(fragmentName(a.Name())); umi != nil {
+			return false
+		} else if noted&namedStart != 0 {
+			n[atLeft], n[atRight] = uint32(outermostG(&a.Record, leftSide, 0)), uint32(outermostG(&a.Record, rightSide, a.Len()))
+		}
 	}
-	if h[atWeight] = uint32(model.One); t.value(tagNH) > 1 {
-		h[atWeight], noted = uint32(divided(model.One, int(t.value(tagNH)))), noted|multiple
+	if noted == 0 && outer <= shortFalseExon {
+		return false
 	}
-	h[atSize], h[atBlocks], h[atContig], h[atStart], h[atMateStart] = uint32(size), uint32(ops/2+1), le.Uint32(fixed[contigByte:]), start, mateStart
-	key = mix(key, uint64(t.value(tagHI)))
-	if noted |= notedIfNear[uint8(flags)] | toldBySign[t.value(tagXS)]; flags.Has(bam.Paired) {
-		from, to := min(int(start), int(int32(mateStart))), max(int(start), int(int32(mateStart)))
-		if le.Uint32(fixed[mateContigByte:]) != h[atContig] || to-from > o.maxIntron || from < 0 {
-			noted = noted&^(awaits|halved) | pairing(flags, false, from)
+	if n[atWeight] = uint32(model.One); o.tags.value(tagNH) > 1 {
+		n[atWeight], noted = uint32(divided(model.One, int(o.tags.value(tagNH)))), noted|multiple
+	}
+	key, n[atErrors], n[atMateStart] = mix(key, uint64(o.tags.value(tagHI))), uint32(o.tags.value(tagNM)), v.word(mateStartByte)
+	if noted |= notedIfNear[uint8(v.flags())] | toldBySign[o.tags.value(tagXS)]; noted&paired != 0 {
+		from, to := min(int(n[atStart]), int(int32(n[atMateStart]))), max(int(n[atStart]), int(int32(n[atMateStart])))
+		if v.word(mateContigByte) != n[atContig] || to-from > o.maxIntron || from < 0 {
+			noted = noted&^(awaits|halved) | pairing(v.flags(), false, from)
 		}
 		key = mix(key, uint64(from)<<32|uint64(uint32(to)))
 	}
-	h[atFlags] = uint32(noted)
-	h[atKey], h[atKey+1], h[atInput], h[atSource], h[atErrors] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source), uint32(t.value(tagNM))
-	out.words = out.words[:at+size]
+	n[atFlags], n[atKey], n[atKey+1] = uint32(noted), uint32(key), uint32(key>>32)
+	out.words = out.words[:len(out.words)+int(n[atSize])]
 	return true
 }
 
-// splicePlain fills in a note's later blocks, after the end of its first, if the CIGAR has only introns between them.
-func (o *Observer) splicePlain(words []uint32, cigar bam.Cigar, shortest int) bool {
-	size, skipped := 0, 0
-	for i := 1; i+1 < len(words); i += 2 {
-		gap, intron := cigar.At(i)
-		op, n := cigar.At(i + 1)
-		if size, skipped = n, skipped+intron; gap != bam.Skip || op != bam.Match || intron == 0 || size == 0 {
-			return false
+func (v *view) flags() bam.Flags { return bam.Flags(le.Uint16(v[flagsByte:])) }
+
+// splicePlain fills in a note's later blocks, and gives the size of the last. That is 0 unless only introns lie between them.
+func (o *Observer) splicePlain(n *[plainWords]uint32, v *view, cigarAt, ops uint) (size uint32) {
+	end, skipped := n[noteHead+1], 0
+	for i := uint(1); i < ops; i += 2 {
+		gap, block := v.word(cigarAt+4*i), v.word(cigarAt+4*i+4)
+		size, skipped = block>>4, skipped+int(gap>>4)
+		if gap&15 != uint32(bam.Skip) || block&15 != uint32(bam.Match) || gap>>4 == 0 || size == 0 || skipped > o.maxIntron {
+			return 0
 		}
-		start := words[i-1] + uint32(intron)
-		words[i], words[i+1] = start|splicedBit, start+uint32(size)
+		n[(noteHead+1+i)%plainWords] = end + gap>>4 | splicedBit
+		end += gap>>4 + size
+		n[(noteHead+2+i)%plainWords] = end
 	}
-	return size >= shortest && skipped <= o.maxIntron
+	return size
 }
 
 // simpleTags hold the first four bytes of the last tag of each kind: its name, its type, and a value of one byte.
@@ -136,28 +147,28 @@ func init() {
 
 func (t *simpleTags) value(kind int) uint8 { return uint8(t[kind] >> 24) }
 
-// read takes a record's tags from an offset on. It reports whether those that matter here are all single bytes.
-func (t *simpleTags) read(b []byte, at int) bool {
-	const aC, anA = 'C' << 16, 'A' << 16
-	t[tagNH], t[tagHI], t[tagNM], t[tagXS] = aC, aC, aC, anA
-	for b = b[:len(b):len(b)]; at >= 0 && at < len(b)-3; at += 4 {
-		tag := le.Uint32(b[at : at+4])
-		t[tagKinds[uint16(tag)]%8] = tag
-		switch kind := uint8(tag >> 16); {
-		case kind|0x20 == 'c', kind == 'A':
-		case kind == 'Z':
-			// The string was checked to end. A record is longer than a word, so the word can be moved back to fit.
+// read takes the tags between two offsets. It reports whether those that matter here are all single bytes.
+func (t *simpleTags) read(v *view, at, end uint) bool {
+	const aC, anA, kind, lower = 'C' << 16, 'A' << 16, 0xff << 16, 0x20 << 16
+	t[tagNH], t[tagHI], t[tagNM], t[tagXS], t[tellingTag] = aC, aC, aC, anA, 0
+	for ; at < end; at += 4 {
+		tag := v.word(at)
+		switch t[tagKinds[uint16(tag)]%8] = tag; {
+		case tag&(kind-lower) == aC, tag&kind == anA:
+		case tag&kind == 'Z'<<16:
 			const ones = 0x0101010101010101
-			for zeros := uint64(0); zeros == 0; at += bits.TrailingZeros64(zeros) >> 3 {
-				from := min(at+3, len(b)-8)
-				word := le.Uint64(b[from:from+8]) >> (8 * (at + 3 - from) & 63)
-				zeros = (word - ones) &^ word & (0x80 * ones)
+			for ; ; at += 8 { // the string was checked to end
+				word := v.wide(at + 3)
+				if zeros := (word - ones) &^ word & (0x80 * ones); zeros != 0 {
+					at += uint(bits.TrailingZeros64(zeros)) >> 3
+					break
+				}
 			}
-		case kind|0x20 == 's':
+		case tag&(kind-lower) == 'S'<<16:
 			at++
 		default:
 			return false
 		}
 	}
-	return (t[tagNH]^aC|(t[tagHI]^aC)|(t[tagNM]^aC)|(t[tagXS]^anA))&0xff0000|t[tellingTag] == 0
+	return ((t[tagNH]^aC)|(t[tagHI]^aC)|(t[tagNM]^aC)|(t[tagXS]^anA))&kind|t[tellingTag] == 0
 }

@@ -1,0 +1,59 @@
+package bam
+
+import "math/bits"
+
+// shortBytes holds the record of any short read. A view of that size from the record's start,
+// with its indexes masked, needs no checks of bounds, which would be a third of the work.
+const shortBytes = 1 << 10
+
+type view [shortBytes + 8]byte
+
+func (v *view) word(at uint) uint32 { at %= shortBytes; return le.Uint32(v[at : at+4]) }
+func (v *view) wide(at uint) uint64 { at %= shortBytes; return le.Uint64(v[at : at+8]) }
+
+// checkShort is a short cut to parseAny for a sound short read with tags that are small numbers or strings.
+// It gives the place of the CIGAR, or 0 for any other record. What it sees beyond b never counts.
+func checkShort(b []byte, contigs int) (cigarAt, cigarEnd uint32) {
+	if len(b) > shortBytes || cap(b) < len(view{}) {
+		return 0, 0
+	}
+	v, end := (*view)(b[:len(view{})]), uint(len(b))
+	first := fixedBytes + uint(v[8])
+	last, length := first+4*uint(le.Uint16(v[12:])), uint(v.word(16))
+	at := last + (3*length+1)>>1
+	if at > end || v[8] == 0 || v[first-1] != 0 || uint(v.word(0)+1) > uint(contigs) || uint(v.word(20)+1) > uint(contigs) {
+		return 0, 0
+	}
+	onContig := length
+	if last-first != 4 || uint(v.word(first)) != length<<4|uint(Match) {
+		onRead, spanned, ok := Cigar{v[first:last]}.lengths()
+		if onContig = uint(spanned); !ok || uint(onRead) != length {
+			return 0, 0
+		}
+	}
+	if uint(v.word(4))+onContig > MaxContigLength {
+		return 0, 0
+	}
+	for ; at < end; at += 4 {
+		switch kind := v[(at+2)%shortBytes]; {
+		case kind|0x20 == 'c', kind == 'A':
+		case kind == 'Z':
+			const ones = 0x0101010101010101
+			for ; at < end; at += 8 {
+				word := v.wide(at + 3)
+				if zeros := (word - ones) &^ word & (0x80 * ones); zeros != 0 {
+					at += uint(bits.TrailingZeros64(zeros)) >> 3
+					break
+				}
+			}
+		case kind|0x20 == 's':
+			at++
+		default:
+			return 0, 0
+		}
+	}
+	if at != end {
+		return 0, 0
+	}
+	return uint32(first), uint32(last)
+}
