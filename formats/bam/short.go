@@ -11,6 +11,17 @@ type view [shortBytes + 8]byte
 func (v *view) word(at uint) uint32 { at %= shortBytes; return le.Uint32(v[at : at+4]) }
 func (v *view) wide(at uint) uint64 { at %= shortBytes; return le.Uint64(v[at : at+8]) }
 
+// opEffects hold masks for what an operation's length counts towards. An unknown one makes the read too long.
+var opEffects = func() (ops [16]struct{ onRead, onContig, unknown uint }) {
+	for i := range ops {
+		ops[i].onRead, ops[i].onContig = -(readOps >> i & 1), -(contigOps >> i & 1)
+		if i >= len(opLetters) {
+			ops[i].unknown = shortBytes
+		}
+	}
+	return ops
+}()
+
 // checkShort is a short cut to parseAny for a sound short read with tags that are small numbers or strings.
 // It gives the place of the CIGAR, or 0 for any other record. What it sees beyond b never counts.
 func checkShort(b []byte, contigs int) (cigarAt, cigarEnd uint32) {
@@ -26,8 +37,14 @@ func checkShort(b []byte, contigs int) (cigarAt, cigarEnd uint32) {
 	}
 	onContig := length
 	if last-first != 4 || uint(v.word(first)) != length<<4|uint(Match) {
-		onRead, spanned, ok := Cigar{v[first:last]}.lengths()
-		if onContig = uint(spanned); !ok || uint(onRead) != length {
+		onRead := uint(0)
+		onContig = 0
+		for i := first; i < last; i += 4 {
+			word := v.word(i)
+			op, n := &opEffects[word&15], uint(word>>4)
+			onRead, onContig = onRead+n&op.onRead+op.unknown, onContig+n&op.onContig
+		}
+		if onRead != length {
 			return 0, 0
 		}
 	}

@@ -43,12 +43,14 @@ type Labels struct {
 }
 
 func (l *Labels) count(m model.Marks) {
-	if m&(model.StartLabel|model.CapLabel|model.EndLabel|model.StartMasked|model.EndMasked) == 0 {
-		l.Reads++
-		return
+	if l.Reads++; m&(model.StartLabel|model.CapLabel|model.EndLabel|model.StartMasked|model.EndMasked) != 0 {
+		l.countLabels(m)
 	}
+}
+
+func (l *Labels) countLabels(m model.Marks) {
 	bit := func(mark model.Marks) int64 { return int64(m & mark / mark) }
-	l.add(Labels{1, bit(model.StartLabel), bit(model.CapLabel), bit(model.EndLabel), bit(model.StartMasked), bit(model.EndMasked)})
+	l.add(Labels{0, bit(model.StartLabel), bit(model.CapLabel), bit(model.EndLabel), bit(model.StartMasked), bit(model.EndMasked)})
 }
 
 func (l *Labels) add(m Labels) {

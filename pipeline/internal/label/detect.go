@@ -81,7 +81,9 @@ func (r *Run) chooseProfiles(seen [][2]evidence) {
 			if votes := e[sense] + e[antisense] + e[umiSense] + e[umiAnti]; e[sampled] < fewRecords && votes < fewVotes || votes < fewVotes && e[sided] < fewSided {
 				e = pooled[k]
 			}
-			r.profiles[i][class] = r.profileOf(e, k.role, k.long)
+			p := r.profileOf(e, k.role, k.long)
+			p.plainBlocks = r.plainBlocks(&p)
+			r.profiles[i][class] = p
 		}
 	}
 }

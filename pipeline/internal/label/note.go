@@ -87,8 +87,12 @@ func (f noteFlags) told() model.Strand {
 func toldFlag(s model.Strand) noteFlags { return [3]noteFlags{toldMinus, 0, toldPlus}[s+1] }
 
 func (n note) appendBlocks(dst []model.Block) []model.Block {
-	for i := noteHead + 1; i < noteHead+2*n.blocks(); i += 2 {
-		dst = append(dst, model.Block{Span: model.Span{Start: int(n[i-1] &^ splicedBit), End: int(n[i])}, Spliced: n[i-1]&splicedBit != 0})
+	return appendBlocks(dst, n[noteHead:noteHead+2*n.blocks()])
+}
+
+func appendBlocks(dst []model.Block, words []uint32) []model.Block {
+	for i := 1; i < len(words); i += 2 {
+		dst = append(dst, model.Block{Span: model.Span{Start: int(words[i-1] &^ splicedBit), End: int(words[i])}, Spliced: words[i-1]&splicedBit != 0})
 	}
 	return dst
 }

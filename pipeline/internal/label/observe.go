@@ -27,6 +27,7 @@ type Observer struct {
 	run       *Run
 	tally     tally
 	maxIntron int
+	plain     bool // observePlain may be tried
 
 	// Of the record in hand:
 	blocks   []model.Block
@@ -42,27 +43,32 @@ type Observer struct {
 
 // Observe notes every record of in that is worth keeping.
 func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
-	o.run, o.maxIntron = run, run.maxIntron()
+	o.run, o.maxIntron, o.plain = run, run.maxIntron(), run.allowsPlain()
 	out.words = slices.Grow(out.words, typicalNote*len(in.Alignments)+plainWords)
-	reads, plain := in.Reads, run.allowsPlain()
-	for i := range in.Alignments {
-		a := &in.Alignments[i]
-		for len(reads) > 0 && cmp.Or(reads[0].Contig-a.Contig(), reads[0].Blocks[0].Start-a.Start()) < 0 {
-			noteReady(&reads[0], out)
-			reads = reads[1:]
+	rest := in.Alignments
+	for i := range in.Reads {
+		r, before := &in.Reads[i], 0
+		for before < len(rest) && cmp.Or(r.Contig-rest[before].Contig(), r.Blocks[0].Start-rest[before].Start()) >= 0 {
+			before++
 		}
-		if !plain || !o.observePlain(a, out) {
-			o.tally.dropped[o.observe(a, out)]++
-		}
+		o.observeAll(rest[:before], out)
+		noteReady(r, out)
+		rest = rest[before:]
 	}
-	for i := range reads {
-		noteReady(&reads[i], out)
-	}
+	o.observeAll(rest, out)
 	if n := len(in.Alignments); n > 0 {
 		out.contig, out.frontier = in.Alignments[n-1].Contig(), in.Alignments[n-1].Start()
 	}
 	o.tally.records += int64(len(in.Alignments) + len(in.Reads))
 	run.book(&o.tally)
+}
+
+func (o *Observer) observeAll(alignments []decode.Alignment, out *Notes) {
+	for i := range alignments {
+		if a := &alignments[i]; !o.plain || !o.observePlain(a, out) {
+			o.tally.dropped[o.observe(a, out)]++
+		}
+	}
 }
 
 func noteReady(r *decode.Read, out *Notes) {

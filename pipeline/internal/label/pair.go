@@ -23,6 +23,7 @@ func (m *matcher) match(words []uint32, fn func(a, b note)) {
 	size := 1 << bits.Len(uint(len(words)/noteHead))
 	m.chains, m.waiting = slices.Grow(m.chains[:0], size)[:size], append(m.waiting[:0], waiter{gone: true})
 	clear(m.chains)
+	matched := 1
 	for at := 0; at < len(words); {
 		n := firstNote(words[at:])
 		h := n.head()
@@ -35,6 +36,7 @@ func (m *matcher) match(words []uint32, fn func(a, b note)) {
 		if h[atMateStart] <= h[atStart] {
 			if mate := m.take(words, chain, h); mate != nil {
 				fn(mate, n)
+				matched++
 				continue
 			} else if h[atMateStart] < h[atStart] {
 				fn(n, nil)
@@ -43,6 +45,9 @@ func (m *matcher) match(words []uint32, fn func(a, b note)) {
 		}
 		m.waiting = append(m.waiting, waiter{key: h[atKey], at: uint32(here), next: *chain})
 		*chain = uint32(len(m.waiting) - 1)
+	}
+	if matched == len(m.waiting) {
+		return
 	}
 	for _, w := range m.waiting {
 		if !w.gone {

@@ -20,6 +20,7 @@ type profile struct {
 	ignoreClips          bool
 	shortOligo           bool
 	indelRate            float64
+	plainBlocks          uint32 // see Run.plainBlocks
 }
 
 func (p *profile) allows(label model.Marks) bool { return p.role == decode.Bodies || p.all&label != 0 }
