@@ -67,7 +67,7 @@ func (b *Loci) Reset() {
 func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
 	sorted, lim := sortedTiles(in, opt), opt.limits()
 	loci := stage.Fold(sorted, chunkStage, func(_ context.Context, in iter.Seq[*chunk.Tile], out *Loci, emit func() error) error {
-		const batchBytes = 192 << 10 // with less, the method's stages evict each other from the caches
+		const batchBytes = 512 << 10 // with less, the method's stages evict each other from the caches
 		size := 0
 		c := chunk.Cutter{Limits: lim, Warn: orSilent(opt.Warn), Done: func(l *model.Locus) {
 			out.Loci, size = append(out.Loci, l), size+l.Reads.Size()

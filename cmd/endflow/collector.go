@@ -15,7 +15,7 @@ const (
 	// unmanagedMemory is the program's code and tables, which the collector does not count.
 	unmanagedMemory = 10 << 20
 	// usualHeadroom is the garbage that may gather between collections, however small the heap.
-	usualHeadroom = 12 << 20
+	usualHeadroom = 16 << 20
 	// modestMemory is the total above which the headroom shrinks and free pages are handed back at once.
 	modestMemory = 51 << 20
 	// largeHeadroom is where memory starts to matter more than collections, even of pointers.
