@@ -129,19 +129,20 @@ func findSteps(bins []bin, stretch model.Span, report func(pos int, fallsTo side
 	scale := 8 / (1 + biasLength*density/4) // from a fit to its significance
 	best, bestBin, bestPos := leastStep/scale, -1, 0
 	// Density falls to the left of a bin's start, or to the right of its end.
+	earlier, room := bins[0].before, uint(stretch.Len()-2*stepBin)
 	for i := 1; i < len(bins); i++ {
-		b, next := &bins[i-1], &bins[i]
-		if at := b.Start - stretch.Start; at >= stepBin && stretch.End-b.Start >= stepBin {
+		b := &bins[i-1]
+		if at := b.Start - stretch.Start; uint(at-stepBin) <= room {
 			expected := density * float64(at)
-			if excess := expected - (b.before - bins[0].before); mayBeat(best, total-expected, expected, excess) {
+			if excess := expected - (b.before - earlier); mayBeat(best, total-expected, expected, excess) {
 				if fit := stepFit(total-expected, expected, excess); fit > best {
 					best, bestBin, bestPos = fit, i-1, b.Start
 				}
 			}
 		}
-		if at := b.End - stretch.Start; at >= stepBin && stretch.End-b.End >= stepBin {
+		if at := b.End - stretch.Start; uint(at-stepBin) <= room {
 			expected := density * float64(at)
-			if excess := next.before - bins[0].before - expected; mayBeat(best, expected, total-expected, excess) {
+			if excess := bins[i].before - earlier - expected; mayBeat(best, expected, total-expected, excess) {
 				if fit := stepFit(expected, total-expected, excess); fit > best {
 					best, bestBin, bestPos = fit, i, b.End
 				}
@@ -171,5 +172,5 @@ func stepFit(high, low, excess float64) float64 {
 // mayBeat bounds stepFit without roots, since few places come near the best.
 func mayBeat(best, high, low, excess float64) bool {
 	a, b := 4*high+excess, 4*low-3*excess
-	return excess*math.Abs(excess)*(a+b) > 2*best*a*b
+	return excess*excess*(a+b) > 2*best*a*b && excess > 0
 }

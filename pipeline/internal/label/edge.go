@@ -2,6 +2,7 @@ package label
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/endflow/endflow/formats/bam"
 )
@@ -65,9 +66,14 @@ func outward(r *bam.Record, s side, offset, i int) byte {
 }
 
 func (w *window) load(r *bam.Record, s side, offset, inside, outside int) {
-	w.bases, w.edge = w.buf[:inside+outside], inside
-	for i := range w.bases {
-		w.bases[i] = outward(r, s, offset, i-inside)
+	if w.edge = inside; s == rightSide {
+		w.bases = r.AppendBases(w.buf[:0], offset-inside, offset+outside)
+		return
+	}
+	w.bases = r.AppendBases(w.buf[:0], offset-outside, offset+inside)
+	slices.Reverse(w.bases)
+	for i, b := range w.bases {
+		w.bases[i] = complement[b]
 	}
 }
 

@@ -32,10 +32,9 @@ GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 	ANDNL   BITS, AX, CX                         \
 	MOVL    (L+lane_lengths)(BX)(CX*4), DI       \
 	SHRXQ   DI, BITS, BITS                       \
+	MOVW    DI, (OUT)                            \
 	RORXL   $8, SI, CX                           \
 	MOVB    CX, (OUT)                            \
-	RORXL   $8, DI, CX                           \
-	MOVB    CX, 1(OUT)                           \
 	ADDL    DI, SI                               \ // the literals' bits, under their number
 	MOVBLZX SI, DI                               \
 	SHRL    $6, DI                               \
