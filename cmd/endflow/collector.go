@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync"
 )
 
 // Go lets the heap double between collections, and hands freed memory back slowly. But a
@@ -32,8 +33,9 @@ type heapState struct {
 }
 
 // tuneCollector keeps the process small, and within the allowance if there is one.
-// It gives way to Go's own settings in the environment.
-func tuneCollector(allowance int64) {
+// It calls overdrawn the first time that more is in use. It gives way to Go's own settings in the environment.
+func tuneCollector(allowance int64, overdrawn func()) {
+	overdrawn = sync.OnceFunc(overdrawn)
 	ceiling := debug.SetMemoryLimit(-1)
 	if allowance > 0 && ceiling == math.MaxInt64 {
 		ceiling = max(allowance, leastMemory)/10*9 - unmanagedMemory
@@ -44,7 +46,11 @@ func tuneCollector(allowance int64) {
 			percent, limit := h.pace()
 			debug.SetGCPercent(percent)
 			// A limit below what is live cannot be kept, and would only make the collector spin.
-			debug.SetMemoryLimit(max(min(ceiling, limit), h.live+h.live/16+h.overhead))
+			least := h.live + h.live/16 + h.overhead
+			debug.SetMemoryLimit(max(min(ceiling, limit), least))
+			if allowance > 0 && least+unmanagedMemory > allowance {
+				overdrawn()
+			}
 		})
 	}
 }

@@ -1,6 +1,9 @@
 package main
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestCollectorIsPacedByPointers(t *testing.T) {
 	const mb = 1 << 20
@@ -9,12 +12,24 @@ func TestCollectorIsPacedByPointers(t *testing.T) {
 		return min(h.live+h.live*int64(percent)/100, limit-h.overhead) / mb
 	}
 	for want, h := range map[int64]heapState{
-		22:  {live: 10 * mb, scanned: mb, overhead: 5 * mb},        // small: the usual headroom
+		26:  {live: 10 * mb, scanned: mb, overhead: 5 * mb},        // small: the usual headroom
 		696: {live: 600 * mb, scanned: mb, overhead: 20 * mb},      // reads: little more than is live
 		900: {live: 600 * mb, scanned: 600 * mb, overhead: 9 * mb}, // an annotation: fewer collections
 	} {
 		if got := goal(h); got != want {
 			t.Errorf("%+v is next collected at %d MB, not %d", h, got, want)
+		}
+	}
+}
+
+func TestAnAllowanceThatCannotBeKeptIsToldOnce(t *testing.T) {
+	reads := simulatedCell(t, "sam", 1, 100_000)
+	for allowance, want := range map[string]int{"32M": 1, "4G": 0} {
+		p := newProcess(t, "unset GOGC GOMEMLIMIT", "assemble", "--max-memory", allowance)
+		p.Stdin = strings.NewReader(reads)
+		must(t, p.Start())
+		if p.ends(t, succeeded, ""); strings.Count(p.stderr.String(), "of memory allowed") != want {
+			t.Errorf("%s gave:\n%s", allowance, &p.stderr)
 		}
 	}
 }

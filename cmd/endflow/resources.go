@@ -42,7 +42,9 @@ func (r *run) allot() error {
 		if r.maxMemory == 0 {
 			r.maxMemory = cgroupMemory(os.DirFS("/"))
 		}
-		tuneCollector(r.maxMemory)
+		tuneCollector(r.maxMemory, func() {
+			r.notice("this input needs more than the %d MiB of memory allowed: allow more, or lower -p or --max-shapes", r.maxMemory>>20)
+		})
 	}
 	if threads == 0 {
 		threads = runtime.GOMAXPROCS(0)

@@ -194,12 +194,48 @@ func TestBadLines(t *testing.T) {
 }
 
 // No accessor of a record that Parse accepts may panic.
+// checksAgree compares the short cut with the whole check, whatever follows the record. It reports whether the short cut was taken.
+func checksAgree(t *testing.T, b []byte) (taken bool) {
+	for _, beyond := range []byte{0, 'C', 'Z', 0xff} {
+		roomy := slices.Concat(b, bytes.Repeat([]byte{beyond}, len(view{})))[:len(b)]
+		if cigarAt, cigarEnd := checkShort(roomy, 2); cigarAt != 0 {
+			if r, err := parseAny(b, 2); err != nil || r.cigarAt != cigarAt || r.cigarEnd != cigarEnd {
+				t.Fatalf("%q passed the short cut, but the whole check gives %v", b, err)
+			}
+			taken = true
+		}
+	}
+	return taken
+}
+
+func TestShortCutPassesOnlySoundRecords(t *testing.T) {
+	sam := randomSAM(100)
+	for _, rest := range []string{"4M\t*\t0\t0\tACGT\t*\tNH:i:1\tMD:Z:1A1C1G1T1A\tXS:A:+", "1S1M9N2M\t=\t5\t0\tACGT\t*\tAS:i:300\tRG:Z:", "4M\t*\t0\t0\tACGT\t*"} {
+		sam = append(sam, strings.Repeat("name\t0\tb\t1\t0\t"+rest+"\n", 50)...)
+	}
+	r, _ := NewReader(bytes.NewReader(sam))
+	rng, taken := rand.New(rand.NewPCG(1, 1)), 0
+	for rec, err := r.Read(); err == nil; rec, err = r.Read() {
+		for range 200 {
+			b := slices.Clone(rec.Bytes())
+			b[rng.IntN(len(b))] ^= 1 << rng.IntN(8)
+			if checksAgree(t, b[:len(b)-rng.IntN(2)*rng.IntN(len(b))]) {
+				taken++
+			}
+		}
+	}
+	if taken < 1000 {
+		t.Errorf("the short cut was taken only %d times", taken)
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	r, _ := NewReader(bytes.NewReader(append(randomSAM(3), "x\t0\tb\t1\t0\t2S5N\t*\t0\t0\tAC\tII\tCG:B:I,16,51,16"...)))
 	for rec, err := r.Read(); err == nil; rec, err = r.Read() {
 		f.Add(slices.Clone(rec.Bytes()))
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
+		checksAgree(t, b)
 		if r, err := Parse(slices.Clip(b), 2); err == nil {
 			if clone, _ := r.Clone(nil); show(clone) != show(r) {
 				t.Error("a clone differs")

@@ -75,37 +75,39 @@ type stop struct {
 // Cluster finds and scores the candidate ends.
 func (p *problem) Cluster() {
 	p.survey()
-	var all [2][2][]terminus     // by side, then strand
-	var outer [2][2]fragmentEnds // by strand, then side
+	var peaks [2][2][]terminus // by side, then strand
 	for i := range p.strands {
 		view := &p.strands[i]
-		all[left][i], all[right][i] = p.peaks(view, left), p.peaks(view, right)
-		view.markAbutting(all[left][i], all[right][i])
-		outer[i] = p.fragmentEnds(view.strand)
+		peaks[left][i], peaks[right][i] = p.peaks(view, left), p.peaks(view, right)
+		view.markAbutting(peaks[left][i], peaks[right][i])
 	}
-	kept := spareTermini.Get(mostTermini)
-	for d := left; d <= right; d++ {
-		peaks := all[d]
-		for i := range p.strands {
-			view, ends := &p.strands[i], outer[i][d]
-			found := append(spareTermini.Get(max(mostTermini, len(peaks[i])+4*len(p.islands))), peaks[i]...)
-			found = p.addSteps(found, view, d, ends)
-			found = p.addEdges(found, view, d)
-			found = p.addValleys(found, view, d)
-			found = p.addGuideEnds(found, view, d)
-			found = sortTermini(found)
-			p.scoreTermini(found, peaks[1-i], view, ends)
+	kept := [2][]terminus{spareTermini.Get(mostTermini), spareTermini.Get(mostTermini)}
+	for i := range p.strands {
+		view := &p.strands[i]
+		for d, ends := range p.fragmentEnds(view.strand) {
+			found := p.findTermini(peaks[d][i], view, side(d), ends)
+			p.scoreTermini(found, peaks[d][1-i], view, ends)
 			ends.upTo.Release()
 			for k := range found {
 				if t := &found[k]; t.needed || t.chance >= unlikelyEnd {
-					kept = append(spareTermini.Grow(kept, 1), *t)
+					kept[d] = append(spareTermini.Grow(kept[d], 1), *t)
 				}
 			}
 			spareTermini.Put(found)
 		}
 	}
-	p.termini, p.stoppers = append(spareTermini.Get(len(kept)), kept...), nil
-	spareTermini.Put(kept)
+	p.termini, p.stoppers = append(append(spareTermini.Get(len(kept[left])+len(kept[right])), kept[left]...), kept[right]...), nil
+	spareTermini.Put(kept[left])
+	spareTermini.Put(kept[right])
+}
+
+// findTermini lists the candidates on one side of a strand, in order.
+func (p *problem) findTermini(peaks []terminus, view *strandView, d side, ends fragmentEnds) []terminus {
+	found := append(spareTermini.Get(max(mostTermini, len(peaks)+4*len(p.islands))), peaks...)
+	found = p.addSteps(found, view, d, ends)
+	found = p.addEdges(found, view, d)
+	found = p.addValleys(found, view, d)
+	return sortTermini(p.addGuideEnds(found, view, d))
 }
 
 // sortTermini puts candidates in order of position. It takes found over, and moves each only once, as they are large.

@@ -23,8 +23,9 @@ type page struct {
 // A Builder sums weighted spans.
 type Builder struct {
 	origin int
-	index  []int32 // the place in pages, or 0 where no span begins or ends
-	pages  []page  // the first stands for none
+	index  []*page // nil where no span begins or ends
+	pages  []*page // all that it has ever needed
+	used   int
 }
 
 var builders = sync.Pool{New: func() any { return new(Builder) }}
@@ -34,7 +35,7 @@ func NewBuilder(s model.Span) *Builder {
 	b := builders.Get().(*Builder)
 	b.origin = s.Start &^ (pageSize - 1)
 	n := (s.End-b.origin)>>pageBits + 1
-	b.index, b.pages = slices.Grow(b.index[:0], n)[:n], append(b.pages[:0], page{})
+	b.index, b.used = slices.Grow(b.index[:0], n)[:n], 0
 	clear(b.index)
 	return b
 }
@@ -50,34 +51,55 @@ func (b *Builder) AddRead(r model.Read) {
 	w := r.Weight()
 	for i := range r.Len() {
 		block := r.Block(i)
-		b.Raise(block.Start, w)
-		b.Raise(block.End, -w)
+		first, last := b.index[(block.Start-b.origin)>>pageBits], b.index[(block.End-b.origin)>>pageBits]
+		if first == nil || last == nil {
+			b.Add(block.Span, w)
+			continue
+		}
+		first.raise(block.Start, w)
+		last.raise(block.End, -w)
 	}
 }
 
 // Raise raises the depth from pos on by w, so that the track counts the events up to each place.
 func (b *Builder) Raise(pos int, w model.Weight) {
-	slot := &b.index[(pos-b.origin)>>pageBits]
-	if *slot == 0 {
-		*slot, b.pages = int32(len(b.pages)), append(b.pages, page{})
+	p := &b.index[(pos-b.origin)>>pageBits]
+	if *p == nil {
+		*p = b.blankPage()
 	}
-	p := &b.pages[*slot]
+	(*p).raise(pos, w)
+}
+
+func (p *page) raise(pos int, w model.Weight) {
 	p.touched |= 1 << (pos & (pageSize - 1))
 	p.steps[pos&(pageSize-1)] += w
+}
+
+func (b *Builder) blankPage() *page {
+	const batch = 15 // fills 8 kB
+	if b.used == len(b.pages) {
+		more := new([batch]page)
+		for i := range more {
+			b.pages = append(b.pages, &more[i])
+		}
+	}
+	p := b.pages[b.used]
+	*p, b.used = page{}, b.used+1
+	return p
 }
 
 // Track gives the sum. The Builder must not be used again.
 func (b *Builder) Track() Track {
 	n := 0
-	for p := range b.pages {
-		n += bits.OnesCount64(b.pages[p].touched)
+	for _, p := range b.pages[:b.used] {
+		n += bits.OnesCount64(p.touched)
 	}
 	t := &stairs{origin: b.origin, starts: spareStarts.Get(n), steps: spareSteps.Get(n)}
-	index, ranks := spareStarts.Get(len(b.index))[:len(b.index)], append(spareRanks.Get(len(b.pages)), rank{})
-	for k, slot := range b.index {
-		if slot != 0 {
+	index, ranks := spareStarts.Get(len(b.index))[:len(b.index)], append(spareRanks.Get(b.used+1), rank{})
+	for k, p := range b.index {
+		if p != nil {
 			base, earlier := b.origin+k<<pageBits, len(t.starts)
-			ranks = append(ranks, rank{t.climb(&b.pages[slot], base), int32(base), int32(earlier)})
+			ranks = append(ranks, rank{t.climb(p, base), int32(base), int32(earlier)})
 		}
 		index[k] = int32(len(ranks) - 1)
 	}

@@ -11,14 +11,16 @@ import (
 // to make and several times the memory, so it suits a depth that is soon released.
 type Glance struct{ b *Builder }
 
+// noPage comes before the first.
+var noPage page
+
 // Glance gives the sum. The Builder must not be used again.
 func (b *Builder) Glance() Glance {
 	var depth model.Weight
-	last := int32(0)
-	for k, slot := range b.index {
-		if slot != 0 {
-			p := &b.pages[slot]
-			p.base, p.before, last = b.origin+k<<pageBits, depth, slot
+	last := &noPage
+	for k, p := range b.index {
+		if p != nil {
+			p.base, p.before, last = b.origin+k<<pageBits, depth, p
 			for left := p.touched; left != 0; left &= left - 1 {
 				step := &p.steps[bits.TrailingZeros64(left)&(pageSize-1)]
 				depth += *step
@@ -36,7 +38,7 @@ func (g Glance) At(pos int) model.Weight {
 	if pos < b.origin {
 		return 0
 	}
-	p := &b.pages[b.index[min((pos-b.origin)>>pageBits, len(b.index)-1)]]
+	p := b.index[min((pos-b.origin)>>pageBits, len(b.index)-1)]
 	if upTo := p.touched &^ from(pos+1-p.base); upTo != 0 {
 		return p.steps[(bits.Len64(upTo)-1)&(pageSize-1)]
 	}
@@ -49,13 +51,13 @@ func from(i int) uint64 { return ^uint64(0) << max(0, i) }
 // Steps yields the places in s where the depth may change, each with the depth from there on.
 func (g Glance) Steps(s model.Span) iter.Seq2[int, model.Weight] {
 	return func(yield func(int, model.Weight) bool) {
-		b, last := g.b, int32(0)
+		b, last := g.b, &noPage
 		for k := max(0, s.Start-b.origin) >> pageBits; k < len(b.index) && b.origin+k<<pageBits < s.End; k++ {
-			if b.index[k] == last {
+			p := b.index[k]
+			if p == last {
 				continue
 			}
-			last = b.index[k]
-			p := &b.pages[last]
+			last = p
 			for left := p.touched & from(s.Start-p.base) &^ from(s.End-p.base); left != 0; left &= left - 1 {
 				if i := bits.TrailingZeros64(left) & (pageSize - 1); !yield(p.base+i, p.steps[i]) {
 					return

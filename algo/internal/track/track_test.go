@@ -1,6 +1,7 @@
 package track
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -53,5 +54,35 @@ func TestIslandsBridgeShortGapsOnly(t *testing.T) {
 	want := []model.Span{{End: 25}, {Start: 31, End: 41}}
 	if got := b.Track().Islands(all, 5); !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestGlanceAgreesWithTrack(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 300 {
+		all := model.Span{Start: rng.IntN(200), End: 1500 + rng.IntN(200)}
+		builders := [2]*Builder{NewBuilder(all), NewBuilder(all)}
+		for range rng.IntN(30) {
+			start := all.Start + rng.IntN(all.Len())
+			s, w := model.Span{Start: start, End: min(all.End, start+1+rng.IntN(100))}, model.Weight(rng.IntN(3))*model.One
+			builders[0].Add(s, w)
+			builders[1].Add(s, w)
+		}
+		track, glance := builders[0].Track(), builders[1].Glance()
+		s := model.Span{Start: rng.IntN(1000) - 100, End: 900 + rng.IntN(1000)}
+		steps, depth := maps.Collect(glance.Steps(s)), glance.At(s.Start-1)
+		for pos := s.Start; pos < s.End; pos++ {
+			if changed, ok := steps[pos]; ok {
+				depth = changed
+				delete(steps, pos)
+			}
+			if depth.Float() != track.At(pos) || depth != glance.At(pos) {
+				t.Fatalf("at %d: steps give %v and At %v, want %v", pos, depth, glance.At(pos), track.At(pos))
+			}
+		}
+		if got, want := glance.Islands(20), track.Islands(all, 20); len(steps) > 0 || !slices.Equal(got, want) {
+			t.Fatalf("islands %v, want %v; steps outside %v: %v", got, want, s, steps)
+		}
+		glance.Release()
 	}
 }

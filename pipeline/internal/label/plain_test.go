@@ -22,13 +22,13 @@ func oddRecords(t *testing.T) *decode.Batch {
 	sam := []string{"@SQ\tSN:a\tLN:9000000", "@SQ\tSN:b\tLN:9000000"}
 	for range 20_000 {
 		fields := []string{
-			pick("r a-long-name a-long-name/1 a-long-name_TAG= a-long-name_TAG=S6 a-long-name_UMI=ACGT"),
+			pick("r a-long-name a-long-name/1 a-long-name_TAG= a-long-name_TAG=S6 a_TAG=E9/2 a=b a-long-name_UMI=ACGT"),
 			pick("0 16 99 147 83 163 73 65 355 611 2147"), "a", "5000", pick("0 60"),
-			pick("40M 40M 2M100N38M 5M100N35M 35M100N5M 20M100N20M 20M0N20M 20M2D20M 15M90N10M80N15M 15M300000N10M300000N15M 4S36M 40="),
-			pick("= = b *"), pick("0 4000 5000 5100 800000"), "0", pick("* " + strings.Repeat("ACGT", 10)), "*",
+			pick("40M 40M 2M100N38M 5M100N35M 35M100N5M 20M100N20M 20M0N20M 20M2D20M 15M90N10M80N15M " + strings.Repeat("4M9N", 7) + "12M " + strings.Repeat("4M9N", 8) + "8M 15M300000N10M300000N15M 4S36M 40="),
+			pick("= = b *"), pick("0 4000 5000 5100 800000"), "0", pick("* " + strings.Repeat("ACGT", 10) + " " + strings.Repeat("GTAC", 10)), "*",
 		}
 		for range rng.IntN(5) {
-			fields = append(fields, pick("NH:i:1 NH:i:3 NH:i:300 HI:i:2 NM:i:1 NM:i:-1 XS:A:+ XS:A:- XS:i:7 AS:i:-5 ts:A:- TS:A:+ tp:A:P "+
+			fields = append(fields, pick("NH:i:1 NH:i:3 NH:i:300 HI:i:2 NM:i:1 NM:i:-1 AS:i:300 AS:i:70000 CB:Z:AC XS:Z:+ XS:A:+ XS:A:- XS:i:7 AS:i:-5 ts:A:- TS:A:+ tp:A:P "+
 				"MD:Z:40 MD:Z:10A10C5 MD:Z:1A1C1G1T MD:Z:1A1C1G1T1A1C1G1T2 RG:Z: UB:Z:ACGT UB:A:A jM:B:c,2"))
 		}
 		sam = append(sam, strings.Join(fields, "\t"))
@@ -49,6 +49,12 @@ func TestShortCutNotesAsTheFullWalkDoes(t *testing.T) {
 		new(Observer).Observe(picky, batch, &want)
 		if len(want.words) == 0 || !slices.Equal(got.words, want.words) {
 			t.Errorf("%s: the notes differ", name)
+		}
+		o := Observer{run: testRun(t), maxIntron: picky.maxIntron()}
+		if !slices.ContainsFunc(batch.Alignments, func(a decode.Alignment) bool {
+			return o.observePlain(&a, &Notes{words: make([]uint32, 0, plainWords)})
+		}) {
+			t.Errorf("%s: the short cut was never taken", name)
 		}
 	}
 }
@@ -76,6 +82,7 @@ func TestShortCutResolvesAsTheFullRulesDo(t *testing.T) {
 	for range 100_000 {
 		run := &Run{profiles: make([][2]profile, 1)}
 		run.Protocol, run.Verbatim, run.profiles[0][0].sense = []Protocol{Detect, Bulk}[rng.IntN(2)], rng.IntN(4) == 0, model.Strand(rng.IntN(3)-1)
+		run.profiles[0][0].plainBlocks = run.plainBlocks(&run.profiles[0][0])
 		which := sometimes(second)
 		a, b := mate(100, paired|which|sometimes(halved, namedStart)), mate(100+rng.IntN(60), paired|which^second)
 		if rng.IntN(4) == 0 {

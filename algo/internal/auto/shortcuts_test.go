@@ -1,0 +1,153 @@
+package auto
+
+import (
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/endflow/endflow/algo/internal/method"
+	"github.com/endflow/endflow/algo/model"
+)
+
+// tangledLocus has pairs from overlapping genes of many short exons on both strands, and some whose mates stray.
+func tangledLocus(seed uint64) *model.Locus {
+	rng := rand.New(rand.NewPCG(seed, 1))
+	var drafts model.Reads
+	for range 1 + rng.IntN(4) {
+		strand, at := model.Strand(2*rng.IntN(2)-1), 1000+rng.IntN(30_000)
+		var bases []int
+		for range 1 + rng.IntN(60) {
+			for end := at + 30 + rng.IntN(400); at < end; at++ {
+				bases = append(bases, at)
+			}
+			at += 60 + rng.IntN(300)
+		}
+		for range 3000 {
+			d, from := model.Draft{Weight: model.One, Marks: model.Paired}, rng.IntN(len(bases))
+			for _, start := range []int{from, from + 51 + rng.IntN([]int{250, 250, 250, 5000}[rng.IntN(4)])} {
+				for i := start; i < min(start+50, len(bases)); i++ {
+					if i > start && bases[i] == bases[i-1]+1 {
+						d.Blocks[len(d.Blocks)-1].End++
+						continue
+					}
+					if d.Blocks = append(d.Blocks, model.Block{Span: model.Span{Start: bases[i], End: bases[i] + 1}, Spliced: i > start}); i > start {
+						d.Strand = strand
+					}
+				}
+			}
+			if rng.IntN(500) == 0 {
+				d.Blocks = append(d.Blocks, model.Block{Span: model.Span{Start: 80_000, End: 80_050}})
+			}
+			drafts.Add(&d)
+		}
+	}
+	l := &model.Locus{Contig: "c", Span: model.Span{End: 90_000}}
+	l.Reads.Fold(&drafts)
+	return l
+}
+
+func problemsOf(seed uint64) (problems []*problem) {
+	m := &Method{Library: model.Library{Short: true, Paired: true, FragmentMean: 230, FragmentSD: 70}, Model: new(Model), MaxGap: 50, MinIntron: 20}
+	for _, p := range m.Chunk(tangledLocus(seed), new(method.Log)) {
+		problems = append(problems, p.(*problem))
+	}
+	return problems
+}
+
+func draftsOf(reads *model.Reads) (drafts []model.Draft) {
+	for r := range reads.All() {
+		drafts = append(drafts, model.Draft{})
+		r.CopyTo(&drafts[len(drafts)-1])
+	}
+	return drafts
+}
+
+func TestDealingInPlaceAndByShortCutChangesNothing(t *testing.T) {
+	for seed := range uint64(20) {
+		dealt, owner := problemsOf(seed), map[model.Span]*problem{}
+		var introns []intron
+		var islands []model.Span
+		var owners []*problem
+		for _, p := range dealt {
+			twin := new(problem)
+			for _, island := range p.islands {
+				owner[island], islands = twin, append(islands, island)
+			}
+			introns = append(introns, p.junctions...)
+		}
+		slices.SortFunc(islands, model.Span.Compare)
+		slices.SortFunc(introns, func(a, b intron) int { return a.Compare(b.Span) })
+		islands = append(islands, model.Span{Start: 1 << 20, End: 1 << 21}) // for mates whose problem was too thin
+		owner[islands[len(islands)-1]] = new(problem)
+		for _, island := range islands {
+			owners = append(owners, owner[island])
+		}
+		d, l := newDealer(dealt[0].context, islands, owners, introns), tangledLocus(seed)
+		for r := range l.Reads.All() {
+			d.dealGapped(r, islandAt(islands, r.Span().Start))
+		}
+		for _, p := range dealt {
+			var got, want model.Reads
+			got.Fold(&p.reads)
+			if want.Fold(&owner[p.islands[0]].reads); !reflect.DeepEqual(draftsOf(&got), draftsOf(&want)) {
+				t.Fatalf("seed %d: the reads of %v differ", seed, p.span())
+			}
+		}
+	}
+}
+
+func TestShortCutFoldsAsTheFullRulesDo(t *testing.T) {
+	for seed := range uint64(10) {
+		for _, p := range problemsOf(seed) {
+			p.Cluster()
+			p.cutFrags()
+			twin := *p
+			short, full := folder{problem: p}, folder{problem: &twin}
+			short.rehash(1)
+			full.rehash(1)
+			for r := range p.reads.All() {
+				if r.Len() == 1 {
+					short.foldUnbroken(r)
+					full.fold(r)
+				}
+			}
+			for i := range twin.classes {
+				twin.classes[i].known = 0 // only pairs use it
+			}
+			if !slices.Equal(p.classes, twin.classes) {
+				t.Fatalf("seed %d: the classes of %v differ", seed, p.span())
+			}
+		}
+	}
+}
+
+func TestPatternsRateClassesAsTheFullTestDoes(t *testing.T) {
+	mostFrags := 0
+	for seed := range uint64(10) {
+		for _, p := range problemsOf(seed) {
+			p.Cluster()
+			p.Matrix()
+			p.Reduce()
+			p.Greedy()
+			mostFrags = max(mostFrags, len(p.frags))
+			s := p.newSearch()
+			for _, found := range p.paths {
+				path := s.newPath(found.frags, found.strand)
+				for i := range p.classes {
+					var want float32
+					if c := &p.classes[i]; p.fits(c, path.mask) && agree(c.strand, path.strand) {
+						want = float32(s.likelihood(c, path))
+					}
+					if got := float32(path.At(i)); got < 0.9999*want || got > 1.0001*want {
+						t.Fatalf("seed %d: class %+v has %v, want %v", seed, p.classes[i], got, want)
+					}
+				}
+			}
+			s.done()
+		}
+	}
+	if mostFrags <= 128 {
+		t.Errorf("only %d frags, too few to cross the words of a mask", mostFrags)
+	}
+}
