@@ -23,7 +23,7 @@ func TestCollectorIsPacedByPointers(t *testing.T) {
 }
 
 func TestAnAllowanceThatCannotBeKeptIsToldOnce(t *testing.T) {
-	reads := simulatedCell(t, "sam", 1, 100_000)
+	reads := simulatedCell(t, "sam", 10, 100_000)
 	for allowance, want := range map[string]int{"32M": 1, "4G": 0} {
 		p := newProcess(t, "unset GOGC GOMEMLIMIT", "assemble", "--max-memory", allowance)
 		p.Stdin = strings.NewReader(reads)
