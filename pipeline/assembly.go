@@ -3,6 +3,8 @@ package pipeline
 import (
 	"context"
 	"io"
+	"slices"
+	"strings"
 	"sync"
 
 	"github.com/endflow/endflow/algo"
@@ -22,7 +24,7 @@ type Assembly struct {
 	spool  *spool.Spool[[]model.Transcript]
 
 	contigs []string
-	lengths map[string]int // of the contigs, where the inputs give them
+	byName  []int32 // the decoder's contigs; unlike a map, it gives the collector nothing to follow
 	sources func() []string
 	library func() model.Library
 
@@ -42,10 +44,10 @@ func OpenAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (*As
 		return nil, err
 	}
 	if a.decoder, err = OpenInputs(ctx, inputs, a.opt.Decode); err == nil {
-		a.lengths = map[string]int{}
-		for _, contig := range a.decoder.Contigs() {
-			a.contigs, a.lengths[contig.Name] = append(a.contigs, contig.Name), contig.Length
+		for i, contig := range a.decoder.Contigs() {
+			a.contigs, a.byName = append(a.contigs, contig.Name), append(a.byName, int32(i))
 		}
+		slices.SortFunc(a.byName, func(i, j int32) int { return strings.Compare(a.contigs[i], a.contigs[j]) })
 		a.sources = a.decoder.Sources
 		err = a.checkNames()
 	}
@@ -101,6 +103,15 @@ func (a *Assembly) checkNames() error {
 	return fasta.CheckNames("the alignment header", a.contigs, a.opt.Guides, annotation.Contigs(a.guides))
 }
 
+// contigLength is 0 unless the inputs give it.
+func (a *Assembly) contigLength(name string) int {
+	at, found := slices.BinarySearchFunc(a.byName, name, func(i int32, name string) int { return strings.Compare(a.contigs[i], name) })
+	if !found {
+		return 0
+	}
+	return a.decoder.Contigs()[a.byName[at]].Length
+}
+
 // assembleReads is Assemble from the chunk stage on, for reads that are already labelled.
 // The library is asked for once the first of them have come.
 func assembleReads(ctx context.Context, reads func(*stage.Flow) stage.Stream[ReadBatch], library func() model.Library,
@@ -148,7 +159,7 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 		}
 		out.tally.copies = in.Copies
 		out.loci, err = eachLocus(ctx, out.loci, in.Loci, func(l *model.Locus) algo.Chunked {
-			if l.ContigLength = a.lengths[l.Contig]; l.ContigLength == 0 && l.Sequence != nil {
+			if l.ContigLength = a.contigLength(l.Contig); l.ContigLength == 0 && l.Sequence != nil {
 				l.ContigLength = a.opt.Chunk.Genome.Len(l.Contig)
 			}
 			for _, i := range index.Overlapping(nil, l.Contig, l.Span) {

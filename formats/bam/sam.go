@@ -217,7 +217,9 @@ func appendTag(dst, field []byte) (_ []byte, ok bool) {
 	case 'Z', 'H':
 		return append(append(dst, value...), 0), bytes.IndexByte(value, 0) < 0
 	case 'i':
-		if n, _ := atoi(value); n > math.MaxInt32 {
+		if n, ok := atoi(value); ok && uint(n) <= math.MaxUint8 { // as samtools stores it, and the short cuts expect
+			return append(dst[:len(dst)-1], 'C', byte(n)), true
+		} else if n > math.MaxInt32 {
 			kind, dst[len(dst)-1] = 'I', 'I'
 		}
 		return appendNumber(dst, kind, value)

@@ -22,7 +22,7 @@ var opEffects = func() (ops [16]struct{ onRead, onContig, unknown uint }) {
 	return ops
 }()
 
-// checkShort is a short cut to parseAny for a sound short read with tags that are small numbers or strings.
+// checkShort is a short cut to parseAny for a sound short read with tags that are whole numbers or strings.
 // It gives the place of the CIGAR, or 0 for any other record. What it sees beyond b never counts.
 func checkShort(b []byte, contigs int) (cigarAt, cigarEnd uint32) {
 	if len(b) > shortBytes || cap(b) < len(view{}) {
@@ -65,6 +65,8 @@ func checkShort(b []byte, contigs int) (cigarAt, cigarEnd uint32) {
 			}
 		case kind|0x20 == 's':
 			at++
+		case kind|0x20 == 'i':
+			at += 3
 		default:
 			return 0, 0
 		}

@@ -92,6 +92,7 @@ func (d *Decoder) openAll(ctx context.Context) (err error) {
 	if err := d.region.check(d.contigs.list); err != nil {
 		return err
 	}
+	d.contigs.numbers = nil // a draft genome's would slow every collection
 	return d.reduceRuns(ctx)
 }
 

@@ -12,15 +12,18 @@ import (
 // A contigTable numbers the contigs of all inputs in the order that they first appear.
 type contigTable struct {
 	list    []bam.Contig
-	numbers map[string]int
+	numbers map[string]int // made when needed
 }
 
 func (t *contigTable) number(name string) int {
+	if t.numbers == nil {
+		t.numbers = map[string]int{}
+		for n, c := range t.list {
+			t.numbers[c.Name] = n
+		}
+	}
 	n, ok := t.numbers[name]
 	if !ok {
-		if t.numbers == nil {
-			t.numbers = map[string]int{}
-		}
 		n = len(t.list)
 		t.numbers[name] = n
 		t.list = append(t.list, bam.Contig{Name: name})

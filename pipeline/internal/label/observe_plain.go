@@ -166,6 +166,8 @@ func (t *simpleTags) read(v *view, at, end uint) bool {
 			}
 		case tag&(kind-lower) == 'S'<<16:
 			at++
+		case tag&(kind-lower) == 'I'<<16:
+			at += 3
 		default:
 			return false
 		}

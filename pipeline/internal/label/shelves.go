@@ -10,9 +10,12 @@ const (
 	// drawerBits sets a drawer at 8 bases, so that even the deepest gene has few enough mates in one for a batch.
 	drawerBits = 3
 	shelfBits  = 6 // drawers on a shelf: as many as one word can flag
-	pageWords  = 128
-	sparePages = 2048 // kept for reuse, 1 MB
+	// A drawer's first pages are small, as most hold few notes. A pile-up in small pages would be slow to collect.
+	smallPages = 16
+	spareWords = 256 << 10 // kept for reuse in pages of each size, 1 MB
 )
+
+var pageWords = [...]int{128, 2048}
 
 // shelves file notes under the place where their mates will start. Nothing is searched
 // for: when that place is reached, its whole drawer is emptied.
@@ -22,8 +25,8 @@ type shelves struct {
 	recent [64]*shelf
 
 	spareShelves []*shelf
-	spare        *page
-	spares       int
+	spare        [len(pageWords)]*page
+	spareWords   [len(pageWords)]int
 }
 
 type shelf struct {
@@ -37,6 +40,7 @@ type shelf struct {
 type page struct {
 	words []uint32
 	notes int
+	below int // older pages
 	older *page
 }
 
@@ -76,13 +80,20 @@ func (s *shelves) shelf(index, start int) *shelf {
 	return s.open[at]
 }
 
+func sizeAbove(pages int) int { return min(1, pages/smallPages) }
+
 func (s *shelves) newPage(older *page) *page {
-	p := s.spare
-	if p == nil {
-		return &page{words: make([]uint32, 0, pageWords), older: older}
+	below := 0
+	if older != nil {
+		below = older.below + 1
 	}
-	s.spare, s.spares = p.older, s.spares-1
-	p.words, p.notes, p.older = p.words[:0], 0, older
+	size := sizeAbove(below)
+	p := s.spare[size]
+	if p == nil {
+		return &page{words: make([]uint32, 0, pageWords[size]), below: below, older: older}
+	}
+	s.spare[size], s.spareWords[size] = p.older, s.spareWords[size]-cap(p.words)
+	p.words, p.notes, p.below, p.older = p.words[:0], 0, below, older
 	return p
 }
 
@@ -93,8 +104,9 @@ func (s *shelves) empty(dst []uint32, sh *shelf, chosen uint64) []uint32 {
 		for p := *drawer; p != nil; {
 			older := p.older
 			dst, s.live = append(roomFor(dst, len(p.words)), p.words...), s.live-p.notes
-			if s.spares < sparePages {
-				p.older, s.spare, s.spares = s.spare, p, s.spares+1
+			if size := sizeAbove(p.below); s.spareWords[size] < spareWords {
+				p.older, s.spare[size] = s.spare[size], p
+				s.spareWords[size] += cap(p.words)
 			}
 			p = older
 		}
