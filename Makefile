@@ -8,7 +8,7 @@ RACE ?= $(if $(filter 1,$(shell $(GO) env CGO_ENABLED)),-race)
 BUILD = CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 SIMULATE = $(GO) run ./bench/cmd/simulate
 # Verbose, so that a skipped test shows and says why, but without the lines of those that pass.
-TEST = $(GO) test -v -timeout 40m
+TEST = $(GO) test -pgo off -v -timeout 40m
 BRIEFLY = grep --line-buffered -Ev '^ *(=== |--- PASS|PASS$$)|no test files|no tests to run'
 
 SHELL = bash

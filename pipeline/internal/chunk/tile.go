@@ -76,6 +76,9 @@ func totalCost(rs *model.Reads) (n int) {
 // Finish leaves t's reads in out: distinct, in order and within the cap.
 func (t *Tile) Finish(lim Limits, out *Tile) {
 	out.Contig, out.End = t.Contig, t.End
+	if t.sketch != nil {
+		t.thin(lim.tileShapes())
+	}
 	t.foldInto(&out.Reads, lim)
 	if t.sketch != nil {
 		t.sketch.reweigh(&out.Reads)
@@ -83,11 +86,8 @@ func (t *Tile) Finish(lim Limits, out *Tile) {
 	}
 }
 
-// foldInto folds t's reads into dst, and thins them there if they are too many.
+// foldInto folds t's reads into dst, and begins to thin them there if they are too many.
 func (t *Tile) foldInto(dst *model.Reads, lim Limits) {
-	if t.sketch != nil {
-		t.thin(lim.tileShapes())
-	}
 	dst.Reset()
 	dst.Fold(t.filed...)
 	t.filed.empty()

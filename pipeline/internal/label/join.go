@@ -123,7 +123,7 @@ func (j *joiner) add(words []uint32) error {
 			if len(j.refused) > 0 && mateStart < start && j.refused[mateStart] {
 				n.halve()
 			}
-		case j.shelves.live+j.near >= j.limit || len(j.refused) > 0 && j.refused[start]:
+		case j.shelves.live+j.near >= j.limit || j.refusing():
 			j.refuse()
 			n.halve()
 		case mateStart>>drawerBits == start>>drawerBits:
@@ -140,9 +140,11 @@ func (j *joiner) add(words []uint32) error {
 
 func (n note) halve() { n[atFlags] = uint32(noteFlags(n[atFlags])&^awaits | halved) }
 
+func (j *joiner) refusing() bool { return len(j.refused) > 0 && j.lastRefused == j.pos }
+
 // refuse lets go all the mates at this position, so that it does not matter which came first.
 func (j *joiner) refuse() {
-	if j.refused[j.pos] {
+	if j.refusing() {
 		return
 	}
 	if len(j.refused) == 0 {
@@ -163,19 +165,25 @@ func (j *joiner) refuse() {
 	}
 }
 
-// cut sends on all of out but the notes whose mates may still come.
-func (j *joiner) cut() error {
-	all, frontier := j.out.words, j.pos
-	sent, kept := roomFor(nil, len(all)), roomFor(nil, j.carried)
+// cut sends on all of out, in batches of the usual size, but for the notes whose mates may still come.
+func (j *joiner) cut() (err error) {
+	all, frontier, kept := j.out.words, j.pos, roomFor(nil, j.carried)
+	j.out.words = nil
 	j.matcher.match(all, func(a, b note) {
-		if b == nil && a.has(awaits) && a.mateStart() >= j.pos {
+		switch {
+		case err != nil:
+		case b == nil && a.has(awaits) && a.mateStart() >= j.pos:
 			kept, frontier = append(roomFor(kept, len(a)), a...), min(frontier, a.start())
-		} else {
-			sent = append(append(sent, a...), b...)
+		default:
+			if len(j.out.words) >= batchWords {
+				err = j.flush(0) // what is left of all may start anywhere
+			}
+			j.out.words = append(append(roomFor(j.out.words, len(a)+len(b)), a...), b...)
 		}
 	})
-	j.out.words = sent
-	err := j.flush(frontier)
+	if err == nil {
+		err = j.flush(frontier)
+	}
 	recycle(j.out.words)
 	j.out.words, j.carried = append(all[:0], kept...), len(kept)
 	recycle(kept)
