@@ -76,7 +76,11 @@ func (t *textInput) Read(p []byte) (int, error) {
 	if err := t.ctx.Err(); err != nil {
 		return 0, err
 	}
-	return t.r.Read(p)
+	n, err := t.r.Read(p)
+	if err != nil && t.ctx.Err() != nil {
+		err = t.ctx.Err()
+	}
+	return n, err
 }
 
 func (t *textInput) Close() {

@@ -17,6 +17,9 @@
 // loop's step, ends. Keep nothing that points into in; swap slices with out to
 // avoid a copy.
 //
+// Scheduling. When every core is busy, a producer gives its own to the consumer,
+// so that an item passes through several steps while it is in that core's cache.
+//
 // Stopping. The first error or panic cancels the flow before any link closes, so
 // a stream that was cut off never passes as whole. A Fold or Merge that returns
 // nil early stops only the steps that feed it. Run waits for every step, so the

@@ -110,6 +110,7 @@ func (d *dealer) dealPair(r model.Read, p *problem) bool {
 	return true
 }
 
+// begin gives the draft all of r but its blocks.
 func (d *dealer) begin(r model.Read) {
 	d.draft.Strand, d.draft.Marks, d.draft.Source, d.draft.UMI, d.draft.Weight = r.Strand(), r.Marks(), r.Source(), r.UMI(), r.Weight()
 }

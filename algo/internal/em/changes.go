@@ -35,16 +35,18 @@ func (c *changes) note(first int, gained, lost []float32) {
 	for i, p := range gained {
 		d := p - lost[i]
 		found[n] = difference{int32(first + i), d}
-		n += int((uint64(math.Float32bits(d)) + math.MaxUint32) >> 32)
+		n += int((uint64(math.Float32bits(d)) + math.MaxUint32) >> 32) // 1 unless d is 0
 	}
 	c.found = found[:n]
 }
 
+// finish turns what was found into weights and slopes.
 func (c *changes) finish(weight, rate []float64) {
-	n := len(c.found) + -len(c.found)&(simd.Lanes-1)
+	n := (len(c.found) + simd.Lanes - 1) / simd.Lanes * simd.Lanes
 	c.weight, c.slope = slices.Grow(c.weight[:0], n)[:n], slices.Grow(c.slope[:0], n)[:n]
-	if n > 0 {
-		*(*[simd.Lanes]float64)(c.weight[n-simd.Lanes:]), *(*[simd.Lanes]float64)(c.slope[n-simd.Lanes:]) = [simd.Lanes]float64{}, [simd.Lanes]float64{}
+	if last := n - simd.Lanes; last >= 0 {
+		clear(c.weight[last:][:simd.Lanes])
+		clear(c.slope[last:][:simd.Lanes])
 	}
 	weights, slopes := c.weight[:len(c.found)], c.slope[:len(c.found)]
 	for i, d := range c.found {

@@ -58,8 +58,10 @@ func (b *Batch) Size() int {
 // Reset empties the batch. Its buffers are kept, for it or for another.
 func (b *Batch) Reset() {
 	if b.lent != nil {
-		*b.lent = buffers{b.data[:0], b.Alignments[:0]}
-		spareBuffers.Put(b.lent)
+		if cap(b.data) <= 2*batchBytes { // one that a very long record has stretched would be reused for ever
+			*b.lent = buffers{b.data[:0], b.Alignments[:0]}
+			spareBuffers.Put(b.lent)
+		}
 		b.data, b.Alignments = nil, nil
 	}
 	*b = Batch{Alignments: b.Alignments[:0], Reads: b.Reads[:0], data: b.data[:0], blocks: b.blocks[:0]}

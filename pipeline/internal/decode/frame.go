@@ -18,12 +18,13 @@ type stretch struct {
 	start int // of the data in buf
 	first int // records before it in the file
 	count int // records in it
-	lent  *buffers
 
 	// Most writers of BAM start each block with a record. So a stretch is parsed on that guess
 	// while it is still in the cache, and framing only has to confirm that nothing was carried over.
 	guessed bool
 	batch   Batch // points into buf
+
+	lent *buffers // set by borrow
 }
 
 func (s *stretch) Size() int { return cap(s.buf) + s.batch.Size() }

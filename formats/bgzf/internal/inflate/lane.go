@@ -13,7 +13,7 @@ type lane struct {
 	distances [distanceTableSize]entry
 	in        [MaxBytes + 32]byte
 	out       *[Room]byte
-	limit     uintptr // the kernel's own
+	limit     uintptr //nolint:unused // the kernel keeps here the last address at which a step may begin
 
 	bits    uint64 // the next bits of input, lowest first
 	held    uint32 // its low six bits count those that precede in[read]
