@@ -58,14 +58,14 @@ bench: build $(READS)
 bench-docs: build $(READS)
 	@$(COMPARE) -docs docs "$(READS)"
 
-# Records the profile that later builds are optimised for. A profile names its binary, so that is built outside the checkout.
+# Records the profile that later builds are optimised for. A profile names its binary, so that is given without a folder.
 pgo: $(READS)
 	scratch=$$(mktemp -d); trap 'rm -r "$$scratch"' EXIT; \
 	$(BUILD) -pgo off -o "$$scratch/endflow" ./cmd/endflow; \
 	for run in $$(seq $(COUNT)); do \
 		GODEBUG=asyncpreemptoff=1 ENDFLOW_PROFILE=$$scratch/$$run "$$scratch/endflow" assemble --quiet "$(READS)" --genome "$(GENOME)" -o "$$scratch/out.gtf"; \
 	done; \
-	$(GO) tool pprof -proto -output cmd/endflow/default.pgo "$$scratch"/*.cpu
+	cd "$$scratch"; $(GO) tool pprof -proto -output "$(CURDIR)/cmd/endflow/default.pgo" endflow *.cpu
 
 # $(call share,DIR) writes the manual page and the shell completions under DIR.
 define share

@@ -108,7 +108,7 @@ func Filter(p Proposed) Result {
 	return r
 }
 
-// Assemble takes one locus through every step.
+// Assemble takes one locus through every step. Like Chunk, it takes l over.
 func (a *Assembler) Assemble(l *model.Locus) Result {
 	return Filter(Greedy(Reduce(Matrix(Cluster(a.Chunk(l))))))
 }

@@ -109,7 +109,7 @@ func (rs *Reads) appendApart(r Read) {
 	rs.records[n].at = uint32(at)
 }
 
-// Append appends a copy of r. It writes nothing beyond the copy.
+// Append appends a copy of r. It writes nothing beyond the copy, so r may lie further on in the same buffers.
 func (rs *Reads) Append(r Read) {
 	words := r.words[:r.rec.size()]
 	rs.records = append(rs.records, *r.rec)

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"strings"
 	"sync"
 )
 
@@ -33,9 +35,8 @@ type heapState struct {
 }
 
 // tuneCollector keeps the process small, and within the allowance if there is one.
-// It calls overdrawn the first time that more is in use. It gives way to Go's own settings in the environment.
-func tuneCollector(allowance int64, overdrawn func()) {
-	overdrawn = sync.OnceFunc(overdrawn)
+// It gives way to Go's own settings in the environment.
+func tuneCollector(allowance int64) {
 	ceiling := debug.SetMemoryLimit(-1)
 	if allowance > 0 && ceiling == math.MaxInt64 {
 		ceiling = max(allowance, leastMemory)/10*9 - unmanagedMemory
@@ -48,11 +49,29 @@ func tuneCollector(allowance int64, overdrawn func()) {
 			// A limit below what is live cannot be kept, and would only make the collector spin.
 			least := h.live + h.live/16 + h.overhead
 			debug.SetMemoryLimit(max(min(ceiling, limit), least))
-			if allowance > 0 && least+unmanagedMemory > allowance {
-				overdrawn()
-			}
 		})
 	}
+}
+
+// watchMemory calls overdrawn once, at the first collection after the process has outgrown its allowance.
+func watchMemory(allowance int64, overdrawn func()) {
+	overdrawn = sync.OnceFunc(overdrawn)
+	afterEachCollection(func(h heapState) {
+		if h.peakResident() > allowance {
+			overdrawn()
+		}
+	})
+}
+
+// peakResident is the kernel's figure on Linux, and elsewhere the least that it can be.
+func (h heapState) peakResident() int64 {
+	status, _ := os.ReadFile("/proc/self/status")
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	var kib int64
+	if _, err := fmt.Sscan(rest, &kib); err != nil {
+		return h.live + h.overhead
+	}
+	return kib << 10
 }
 
 // pace gives how far the heap may grow before the next collection, and the total to stay under.

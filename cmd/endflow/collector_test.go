@@ -24,12 +24,19 @@ func TestCollectorIsPacedByPointers(t *testing.T) {
 
 func TestAnAllowanceThatCannotBeKeptIsToldOnce(t *testing.T) {
 	reads := simulatedCell(t, "sam", 10, 100_000)
-	for allowance, want := range map[string]int{"32M": 1, "4G": 0} {
-		p := newProcess(t, "unset GOGC GOMEMLIMIT", "assemble", "--max-memory", allowance)
+	for _, c := range []struct {
+		prelude, allowance string
+		want               int
+	}{
+		{"unset GOGC GOMEMLIMIT", "32M", 1},
+		{"export GOGC=100", "32M", 1},
+		{"unset GOGC GOMEMLIMIT", "4G", 0},
+	} {
+		p := newProcess(t, c.prelude, "assemble", "--max-memory", c.allowance)
 		p.Stdin = strings.NewReader(reads)
 		must(t, p.Start())
-		if p.ends(t, succeeded, ""); strings.Count(p.stderr.String(), "of memory allowed") != want {
-			t.Errorf("%s gave:\n%s", allowance, &p.stderr)
+		if p.ends(t, succeeded, ""); strings.Count(p.stderr.String(), "of memory allowed: allow more, or lower --max-shapes\n") != c.want {
+			t.Errorf("%+v gave:\n%s", c, &p.stderr)
 		}
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"github.com/endflow/endflow/stage"
 )
 
@@ -27,7 +29,7 @@ const (
 )
 
 // allot turns -p, --max-memory and the job's own limits into the run's.
-func (r *run) allot() error {
+func (r *run) allot(flags *pflag.FlagSet) error {
 	threads := r.shared.threads
 	if threads < 0 || threads > mostThreads {
 		return usagef("--threads must be from 1 to %d", mostThreads)
@@ -42,9 +44,7 @@ func (r *run) allot() error {
 		if r.maxMemory == 0 {
 			r.maxMemory = cgroupMemory(os.DirFS("/"))
 		}
-		tuneCollector(r.maxMemory, func() {
-			r.notice("this input needs more than the %d MiB of memory allowed: allow more, or lower -p or --max-shapes", r.maxMemory>>20)
-		})
+		tuneCollector(r.maxMemory)
 	}
 	if threads == 0 {
 		threads = runtime.GOMAXPROCS(0)
@@ -52,6 +52,18 @@ func (r *run) allot() error {
 	if most := max(1, (r.maxMemory-leastMemory)/workerMemory); r.ownsProcess && r.maxMemory > 0 && int64(threads) > most {
 		threads = int(most)
 		r.notice("%d MiB of memory allow no more than -p %d", r.maxMemory>>20, threads)
+	}
+	if r.ownsProcess && r.maxMemory > 0 {
+		remedy := "allow more"
+		if threads > 1 {
+			remedy += ", or lower -p"
+		}
+		if flags.Lookup("max-shapes") != nil {
+			remedy += ", or lower --max-shapes"
+		}
+		watchMemory(r.maxMemory, func() {
+			r.notice("this input needs more than the %d MiB of memory allowed: %s", r.maxMemory>>20, remedy)
+		})
 	}
 	r.limits = stage.Limits{Workers: threads}
 	if share := r.maxMemory / linkShare; share < int64(max(2, threads))*roomyLink {

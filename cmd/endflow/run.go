@@ -46,7 +46,7 @@ func (r *run) perform(ctx context.Context, fs *pflag.FlagSet, action func(*run) 
 	r.ctx, r.cancel = context.WithCancelCause(ctx)
 	defer r.cancel(nil)
 	r.args = fs.Args()
-	if err := r.allot(); err != nil {
+	if err := r.allot(fs); err != nil {
 		return err
 	}
 	var err error

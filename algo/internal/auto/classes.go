@@ -33,7 +33,7 @@ type class struct {
 	gapped  bool    // some frags between first and last are unknown
 	weight  float64 // reads
 	bases   float64
-	known   float64 // the fragment's length, less the unknown frags: the sum over pairs, and once sorted their mean, or else the library's
+	known   float64 // the fragment's length, less the unknown frags: summed over pairs, and once sorted their mean. Other classes get the library's mean, for even odds
 }
 
 // A classKey is what tells classes apart, besides their runs.

@@ -78,7 +78,7 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 		p.junctions = append(p.junctions, j)
 	}
 	newDealer(c, islands, owner, introns).deal(l.Reads)
-	l.Reads = model.Reads{}
+	l.Reads = model.Reads{} // their buffers now belong to a problem, and must not be released
 	return slices.DeleteFunc(problems, func(p method.Problem) bool { return p.(*problem).tooThin() })
 }
 

@@ -4,7 +4,7 @@ package simd
 
 import "golang.org/x/sys/cpu"
 
-var hasAVX = cpu.X86.HasAVX2
+var hasAVX2 = cpu.X86.HasAVX2
 
 // The first three take a multiple of four elements, as many as p or dst has.
 

@@ -2,7 +2,7 @@
 
 package simd
 
-var hasAVX = false
+var hasAVX2 = false
 
 func dotAVX([]float32, []float64) float64                    { panic("no AVX") }
 func addAboveAVX([]float64, []float64, []float32, float64)   { panic("no AVX") }

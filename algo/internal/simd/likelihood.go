@@ -24,7 +24,7 @@ func factor(x, slope float64) float64 {
 
 // Gain is the sum itself.
 func Gain(weight, slope []float64, x float64) float64 {
-	if slope = slope[:len(weight)]; hasAVX {
+	if slope = slope[:len(weight)]; hasAVX2 {
 		return gainAVX(weight, slope, x)
 	}
 	var sums lanes
@@ -36,7 +36,7 @@ func Gain(weight, slope []float64, x float64) float64 {
 
 // Slopes gives the sum's first derivative by x, and the negative of its second.
 func Slopes(weight, slope []float64, x float64) (first, bend float64) {
-	if slope = slope[:len(weight)]; hasAVX {
+	if slope = slope[:len(weight)]; hasAVX2 {
 		return slopesAVX(weight, slope, x)
 	}
 	var firsts, bends lanes
@@ -50,7 +50,7 @@ func Slopes(weight, slope []float64, x float64) (first, bend float64) {
 
 // Split parts the first derivative at 0 into what rises and what falls, and gives the weight of the rising terms.
 func Split(weight, slope []float64) (rise, fall, rising float64) {
-	if slope = slope[:len(weight)]; hasAVX {
+	if slope = slope[:len(weight)]; hasAVX2 {
 		return splitAVX(weight, slope)
 	}
 	var rises, falls, weights lanes
@@ -65,7 +65,7 @@ func Split(weight, slope []float64) (rise, fall, rising float64) {
 	return rises.sum(), falls.sum(), weights.sum()
 }
 
-// Log is the logarithm of a positive, finite x to about eight digits, at a third of the cost.
+// Log is the logarithm of a positive, finite x to about eight digits, at a third of the cost of math.Log.
 func Log(x float64) float64 {
 	const mantissaBits, rootHalf = 52, 0x3FE6A09E667F3BCD
 	word := math.Float64bits(x)

@@ -8,7 +8,7 @@ func Dot(p []float32, x []float64) float64 {
 	x = x[:len(p)]
 	var sum float64
 	whole := len(p) &^ 3
-	if hasAVX {
+	if hasAVX2 {
 		sum = dotAVX(p[:whole], x)
 	} else {
 		sum = dot(p[:whole], x)
@@ -31,7 +31,7 @@ func dot(p []float32, x []float64) float64 {
 func AddAbove(x, floor []float64, p []float32, scale float64) {
 	x, floor = x[:len(p)], floor[:len(p)]
 	done := 0
-	if hasAVX {
+	if hasAVX2 {
 		done = len(p) &^ 3
 		addAboveAVX(x, floor, p[:done], scale)
 	}
@@ -46,7 +46,7 @@ func AddAbove(x, floor []float64, p []float32, scale float64) {
 func Divide(dst, a, b []float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	done := 0
-	if hasAVX {
+	if hasAVX2 {
 		done = len(dst) &^ 3
 		divideAVX(dst[:done], a, b)
 	}
@@ -60,7 +60,7 @@ const Width = 32
 
 // Mix adds x[i] × rows[i] to sums, for each i in turn.
 func Mix(sums *[Width]float32, rows [][Width]float32, x []float32) {
-	if rows = rows[:len(x)]; hasAVX {
+	if rows = rows[:len(x)]; hasAVX2 {
 		mixAVX(sums, rows, x)
 		return
 	}

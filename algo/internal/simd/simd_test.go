@@ -8,10 +8,10 @@ import (
 )
 
 func TestVectorAndPlainLoopsAgreeExactly(t *testing.T) {
-	defer func(was bool) { hasAVX = was }(hasAVX)
+	defer func(was bool) { hasAVX2 = was }(hasAVX2)
 	for n := range 40 {
 		var results [][]any
-		for _, hasAVX = range []bool{false, hasAVX} {
+		for _, hasAVX2 = range []bool{false, hasAVX2} {
 			rng := rand.New(rand.NewPCG(uint64(n), 1))
 			p, x, floor, rows := make([]float32, n), make([]float64, n+1), make([]float64, n+1), make([][Width]float32, n)
 			var want, wantLast float64
@@ -38,7 +38,7 @@ func TestVectorAndPlainLoopsAgreeExactly(t *testing.T) {
 }
 
 func TestLikelihoodSumsAgreeExactlyAndWithCalculus(t *testing.T) {
-	defer func(was bool) { hasAVX = was }(hasAVX)
+	defer func(was bool) { hasAVX2 = was }(hasAVX2)
 	rng := rand.New(rand.NewPCG(2, 2))
 	for n := range 300 {
 		weight, slope, x := make([]float64, n%30*Lanes), make([]float64, n%30*Lanes), rng.Float64()
@@ -52,9 +52,9 @@ func TestLikelihoodSumsAgreeExactlyAndWithCalculus(t *testing.T) {
 			weight[i], slope[i] = w, s
 		}
 		var got [2][6]float64
-		for k, vector := range []bool{false, hasAVX} {
+		for k, vector := range []bool{false, hasAVX2} {
 			g := &got[k]
-			hasAVX = vector
+			hasAVX2 = vector
 			g[0] = Gain(weight, slope, x)
 			g[1], g[2] = Slopes(weight, slope, x)
 			g[3], g[4], g[5] = Split(weight, slope)
