@@ -193,7 +193,6 @@ func TestBadLines(t *testing.T) {
 	}
 }
 
-// No accessor of a record that Parse accepts may panic.
 // checksAgree compares the short cut with the whole check, whatever follows the record. It reports whether the short cut was taken.
 func checksAgree(t *testing.T, b []byte) (taken bool) {
 	for _, beyond := range []byte{0, 'C', 'Z', 0xff} {
@@ -229,6 +228,7 @@ func TestShortCutPassesOnlySoundRecords(t *testing.T) {
 	}
 }
 
+// No accessor of a record that Parse accepts may panic.
 func FuzzParse(f *testing.F) {
 	r, _ := NewReader(bytes.NewReader(append(randomSAM(3), "x\t0\tb\t1\t0\t2S5N\t*\t0\t0\tAC\tII\tCG:B:I,16,51,16"...)))
 	for rec, err := r.Read(); err == nil; rec, err = r.Read() {

@@ -2,7 +2,7 @@ package bam
 
 import "math/bits"
 
-// shortBytes holds the record of any short read. A view of that size from the record's start,
+// shortBytes holds a short read's usual record. A view of that size from the record's start,
 // with its indexes masked, needs no checks of bounds, which would be a third of the work.
 const shortBytes = 1 << 10
 

@@ -26,7 +26,8 @@ func (p *Piece) Reset() { *p = Piece{plain: p.plain[:0], blocks: p.blocks[:0]} }
 // inflaters are shared, so that their number follows the workers and not the open files.
 var inflaters = sync.Pool{New: func() any { return new(inflate.Decoder) }}
 
-// AppendTo inflates the piece, checks it and appends it to dst.
+// AppendTo inflates the piece, checks it and appends it to dst. It may use all of dst's capacity,
+// and grows dst unless about 66 KB are free from where the last block starts.
 // Different pieces may be inflated at the same time.
 func (p *Piece) AppendTo(dst []byte) ([]byte, error) {
 	if len(p.blocks) == 0 {

@@ -94,6 +94,29 @@ func TestEveryMateFindsItsPartner(t *testing.T) {
 	}
 }
 
+func TestPlacementsThatShareNameAndStartsAreJoinedInOrder(t *testing.T) {
+	const lead, twins = 30_000, 3000 // the lead ends the look-ahead
+	var notes []note
+	for id := range lead + twins {
+		name, start := id, 100*id
+		if id >= lead {
+			name, start = lead+(id-lead)/3, 100*lead+(id-lead)/30
+		}
+		for m, starts := range [][2]int{{start, start + 40}, {start + 40, start}} {
+			n := mateNote(name, m+1, starts[0], starts[1])
+			n[atErrors] = uint32(id)
+			notes = append(notes, n)
+		}
+	}
+	slices.SortStableFunc(notes, func(a, b note) int { return a.start() - b.start() })
+	for _, batch := range []int{7, 500, 5000} {
+		fates, _ := joinAll(t, testRun(t), notes, batch, maxWaiting)
+		if id := slices.IndexFunc(fates[:lead+twins], func(fate string) bool { return fate != "j" }); id >= 0 {
+			t.Errorf("in batches of %d, pair %d is %q", batch, id, fates[id])
+		}
+	}
+}
+
 func TestFullWindowHalvesTheSamePairsInAnyOrder(t *testing.T) {
 	const n, limit = 5000, 500
 	run, warning := testRun(t), ""

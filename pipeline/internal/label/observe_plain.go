@@ -131,7 +131,7 @@ const (
 	tagHI
 	tagNM
 	tagXS
-	tellingTag // only tags.read knows what to do with it
+	tellingTag // left to observe
 )
 
 // tagKinds is indexed by a tag's name. It is filled at the start, since most of it is never touched and so takes no memory.

@@ -143,6 +143,7 @@ func fuzzedRecord(rng *rand.Rand, ops []byte, flags uint16, start, mateStart int
 		return bam.Record{}, false
 	}
 	rec, err := r.Read()
+	rec, _ = rec.Clone(make([]byte, 0, len(view{}))) // with room for the short cut
 	return rec, err == nil
 }
 

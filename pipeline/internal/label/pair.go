@@ -7,14 +7,14 @@ import (
 
 // A matcher finds the mates within a batch. Its zero value is ready.
 type matcher struct {
-	chains  []uint32 // by key: a place in waiting, or 0
+	chains  []uint32 // by key: the place in waiting of the newest in a ring, or 0
 	waiting []waiter
 }
 
 type waiter struct {
 	key  uint32
 	at   uint32 // in the batch's words
-	next uint32
+	next uint32 // the next newer, or from the newest the oldest
 	gone bool
 }
 
@@ -43,8 +43,12 @@ func (m *matcher) match(words []uint32, fn func(a, b note)) {
 				continue
 			}
 		}
-		m.waiting = append(m.waiting, waiter{key: h[atKey], at: uint32(here), next: *chain})
-		*chain = uint32(len(m.waiting) - 1)
+		place := uint32(len(m.waiting))
+		oldest := place
+		if *chain != 0 {
+			oldest, m.waiting[*chain].next = m.waiting[*chain].next, place
+		}
+		m.waiting, *chain = append(m.waiting, waiter{key: h[atKey], at: uint32(here), next: oldest}), place
 	}
 	if matched == len(m.waiting) {
 		return
@@ -56,18 +60,27 @@ func (m *matcher) match(words []uint32, fn func(a, b note)) {
 	}
 }
 
-// take removes h's mate from a chain. It is nil if there is none.
-func (m *matcher) take(words []uint32, link *uint32, h *[noteHead]uint32) note {
-	for *link != 0 {
-		w := &m.waiting[*link]
-		if w.key == h[atKey] {
+// take removes h's mate from a chain. It is nil if there is none. Two placements of one pair
+// may differ in their introns alone; then only their order tells them apart, so the oldest is taken.
+func (m *matcher) take(words []uint32, chain *uint32, h *[noteHead]uint32) note {
+	newest := *chain
+	for before := newest; before != 0; {
+		place := m.waiting[before].next
+		if w := &m.waiting[place]; w.key == h[atKey] {
 			mate := firstNote(words[w.at:])
 			if g := mate.head(); g[atKey+1] == h[atKey+1] && noteFlags(g[atFlags]^h[atFlags])&second != 0 && g[atInput] == h[atInput] && g[atSource] == h[atSource] {
-				*link, w.gone = w.next, true
+				m.waiting[before].next, w.gone = w.next, true
+				if place == before {
+					*chain = 0
+				} else if place == newest {
+					*chain = before
+				}
 				return mate
 			}
 		}
-		link = &w.next
+		if before = place; place == newest {
+			break
+		}
 	}
 	return nil
 }

@@ -97,18 +97,26 @@ func (s *shelves) newPage(older *page) *page {
 	return p
 }
 
-// empty appends the notes of a shelf's chosen drawers to dst.
+// reverse turns a drawer's list of pages round, and gives the oldest.
+func reverse(newest *page) (oldest *page) {
+	for newest != nil {
+		newest.older, oldest, newest = oldest, newest, newest.older
+	}
+	return oldest
+}
+
+// empty appends the notes of a shelf's chosen drawers to dst, those of each drawer in the order that they came.
 func (s *shelves) empty(dst []uint32, sh *shelf, chosen uint64) []uint32 {
 	for due := sh.filled & chosen; due != 0; due &= due - 1 {
 		drawer := &sh.drawers[bits.TrailingZeros64(due)%len(sh.drawers)]
-		for p := *drawer; p != nil; {
-			older := p.older
+		for p := reverse(*drawer); p != nil; {
+			newer := p.older
 			dst, s.live = append(roomFor(dst, len(p.words)), p.words...), s.live-p.notes
 			if size := sizeAbove(p.below); s.spareWords[size] < spareWords {
 				p.older, s.spare[size] = s.spare[size], p
 				s.spareWords[size] += cap(p.words)
 			}
-			p = older
+			p = newer
 		}
 		*drawer = nil
 	}

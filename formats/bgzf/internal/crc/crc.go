@@ -6,7 +6,7 @@ import "hash/crc32"
 // stride is the bytes that a fold takes in one step.
 const stride = 256
 
-// Sum gives the IEEE CRC-32 of b. Nothing else may read b meanwhile.
+// Sum gives the IEEE CRC-32 of b. It writes to b and restores it, so nothing else may read b meanwhile.
 func Sum(b []byte) uint32 {
 	whole := len(b) / stride * stride
 	if len(folds) == 0 || whole < 2*stride {
