@@ -57,7 +57,7 @@ type step struct {
 	work     func() error
 	running  atomic.Int32
 	elapsed  atomic.Int64 // nanoseconds, summed over workers
-	queued   atomic.Int64 // the part of elapsed spent waiting for a slot
+	queued   atomic.Int64 // the part of elapsed spent waiting for a slot or giving way
 }
 
 // Run lets build wire the steps, starts them, and returns when all have stopped.

@@ -113,7 +113,9 @@ const mostTurns = 3
 func (l *link[T]) put(place uint64, item *T) error {
 	err := l.queue(parcel[T]{item: item, place: place, size: l.size(item)})
 	for turns := 0; turns < mostTurns && l.flow.crowded() && l.backlog(); turns++ {
+		began := time.Now()
 		runtime.Gosched()
+		l.producer.queued.Add(int64(time.Since(began)))
 	}
 	return err
 }

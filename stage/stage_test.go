@@ -7,6 +7,7 @@ import (
 	"io"
 	"iter"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -175,6 +176,21 @@ func TestSlowSinkHoldsBackTheSource(t *testing.T) {
 			t.Errorf("%+v", stats)
 		}
 	})
+}
+
+// A bubble's clock stands still while a goroutine gives way, so this needs the real one.
+func TestGivingWayIsNotBusyTime(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	stats, err := stage.Run(t.Context(), stage.Limits{}, func(f *stage.Flow) {
+		stage.Sink(count(f, 0, 1, 300, new(atomic.Int64)), "spin", func(context.Context, *batch) error {
+			for began := time.Now(); time.Since(began) < time.Millisecond; {
+			}
+			return nil
+		})
+	})
+	if err != nil || stats[0].Busy > stats[1].Busy/2 {
+		t.Errorf("%v: %+v", err, stats)
+	}
 }
 
 func TestStepsOfOneNameReportAsOneStage(t *testing.T) {
