@@ -70,9 +70,10 @@ func (m *matcher) take(words []uint32, chain *uint32, h *[noteHead]uint32) note 
 			mate := firstNote(words[w.at:])
 			if g := mate.head(); g[atKey+1] == h[atKey+1] && noteFlags(g[atFlags]^h[atFlags])&second != 0 && g[atInput] == h[atInput] && g[atSource] == h[atSource] {
 				m.waiting[before].next, w.gone = w.next, true
-				if place == before {
+				switch place {
+				case before:
 					*chain = 0
-				} else if place == newest {
+				case newest:
 					*chain = before
 				}
 				return mate
