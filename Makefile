@@ -14,7 +14,7 @@ BRIEFLY = grep --line-buffered -Ev '^ *(=== |--- PASS|PASS$$)|no test files|no t
 SHELL = bash
 .SHELLFLAGS = -e -o pipefail -c
 .DELETE_ON_ERROR:
-.PHONY: build demo test test-real test-readers lint bench bench-docs pgo install dist testdata clean
+.PHONY: build demo test golden test-real test-readers lint bench bench-docs pgo install dist testdata clean
 
 build:
 	$(BUILD) -o bin/endflow ./cmd/endflow
@@ -27,6 +27,10 @@ demo: build
 test:
 	$(TEST) $(RACE) -tags slow -skip '^TestReal' ./... | $(BRIEFLY)
 	$(TEST) -tags purego ./formats/bgzf/... ./algo/internal/simd | $(BRIEFLY)
+
+# Rewrites testdata/golden, after a change that is meant to alter the output.
+golden:
+	$(GO) test -pgo off ./cmd/endflow -run '^TestGolden$$' -update
 
 test-real:
 	@test -d "$(DATA)" || { echo "usage: make test-real DATA=FOLDER (docs/development.md says what it holds)"; exit 2; }
