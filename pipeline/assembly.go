@@ -11,7 +11,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
-	"github.com/endflow/endflow/pipeline/internal/spool"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -21,7 +21,7 @@ type Assembly struct {
 	opt    AssembleOptions
 	guides []model.Transcript
 	opened *fasta.Genome // the genome, if it was opened here
-	spool  *spool.Spool[[]model.Transcript]
+	spool  *disk.Spool[[]model.Transcript]
 
 	contigs []string
 	byName  []int32 // the decoder's contigs; unlike a map, it gives the collector nothing to follow
@@ -84,7 +84,7 @@ func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *A
 	}
 	o.Chunk.Genome = o.Label.Genome
 	if err == nil && (o.Encode.Totals || o.Encode.Coverage != nil) {
-		a.spool, err = spool.New[[]model.Transcript](o.TempDir)
+		a.spool = disk.NewSpool[[]model.Transcript](o.TempDir)
 	}
 	if err != nil {
 		a.Close()

@@ -13,8 +13,8 @@ import (
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/encode"
-	"github.com/endflow/endflow/pipeline/internal/spool"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -58,8 +58,8 @@ type encoder struct {
 	opt      EncodeOptions
 	out      transcriptWriter
 	namer    *encode.Namer
-	spool    *spool.Spool[[]model.Transcript] // nil unless something waits for the end
-	coverage float64                          // summed over transcripts
+	spool    *disk.Spool[[]model.Transcript] // nil unless something waits for the end
+	coverage float64                         // summed over transcripts
 	reads    model.Weight
 	dropped  map[string]model.Weight
 	bySource bool

@@ -5,7 +5,7 @@ import (
 	"iter"
 
 	"github.com/endflow/endflow/algo"
-	"github.com/endflow/endflow/pipeline/internal/spool"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -17,10 +17,7 @@ func settle(in stage.Stream[Results], opt algo.Options, tempDir string, found fu
 	}
 	census := algo.NewCensus(opt)
 	replayed := stage.Fold(in, "filter", func(_ context.Context, in iter.Seq[*Results], out *Results, emit func() error) error {
-		waiting, err := spool.New[[]algo.Result](tempDir)
-		if err != nil {
-			return err
-		}
+		waiting := disk.NewSpool[[]algo.Result](tempDir)
 		defer waiting.Close()
 		for batch := range in {
 			for _, locus := range batch.Loci {

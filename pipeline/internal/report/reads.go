@@ -6,19 +6,19 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
-	"github.com/endflow/endflow/pipeline/internal/spool"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 )
 
 // A readLog keeps where reads lie, on disk, until the genes to draw are known.
 type readLog struct {
 	dir     string
-	file    *spool.Spool[[]byte]
+	file    *disk.Spool[[]byte]
 	pending []byte
 }
 
 const logBytes = 256 << 10
 
-func (l *readLog) add(contig string, reads *model.Reads) (err error) {
+func (l *readLog) add(contig string, reads *model.Reads) error {
 	b, last := l.pending, 0
 	put := func(n int) { b = binary.AppendVarint(b, int64(n)) }
 	put(len(contig))
@@ -36,13 +36,12 @@ func (l *readLog) add(contig string, reads *model.Reads) (err error) {
 			last = block.Start
 		}
 	}
-	if l.pending = b; len(b) < logBytes {
+	l.pending = b
+	if len(b) < logBytes {
 		return nil
 	}
 	if l.file == nil {
-		if l.file, err = spool.New[[]byte](l.dir); err != nil {
-			return err
-		}
+		l.file = disk.NewSpool[[]byte](l.dir)
 	}
 	l.pending = b[:0]
 	return l.file.Add(b)
