@@ -34,10 +34,10 @@ func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Repor
 	s, library := &b.summary, plate.PoolLibraries(b.storedSamples())
 	run := report.Run{
 		Library: &library, Stages: s.Stages, Subject: "Counted against the given annotation.",
-		Reads: append([]report.Share{{Name: "in transcripts", Count: s.Assigned}}, report.Shares(map[string]float64{
+		Reads: report.ReadFates(0, s.Assigned, map[string]float64{
 			"intronic": s.Intronic, "fitting no transcript": s.Unmatched, "between genes": s.Intergenic,
 			"repeating a UMI": s.Duplicate, "without a UMI": s.NoUMI,
-		})...),
+		}),
 	}
 	if a := s.Assembly; a != nil {
 		run.Subject = "All cells assembled together by method " + string(a.Method) + ", then each counted alone."
@@ -73,8 +73,6 @@ func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Repor
 			starts, caps, ends, cells = starts+f.Starts, caps+f.Caps, ends+f.Ends, cells[1:]
 		}
 	}
-	if starts+ends > 0 {
-		run.Labels = []report.Share{{Name: "starts", Count: starts.Float()}, {Name: "of which capped", Count: caps.Float()}, {Name: "ends", Count: ends.Float()}}
-	}
+	run.Labels = report.LabelShares(starts.Float(), caps.Float(), ends.Float())
 	return page.Write(ctx, w, run)
 }

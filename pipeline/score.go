@@ -99,7 +99,8 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 	case len(a.Transcripts) > 0 && opt.Genome == "":
 		return sum, fmt.Errorf("%s holds no bases to compare the reads with: add --genome", a.File)
 	case opt.Genome != "":
-		if genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir); err != nil {
+		genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir)
+		if err != nil {
 			return sum, err
 		}
 		defer func() { err = cmp.Or(err, genome.Close()) }()
@@ -142,7 +143,7 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 		err = a.Write(opt.Trimmed, opt.TrimmedFormat, func(i int) bool { return s.Transcripts[i].Impact >= 0 })
 	}
 	if page != nil && err == nil {
-		err = writeScorePage(ctx, opt.Report, page, a, &s, sum, warnings)
+		err = page.WriteScore(ctx, opt.Report, a.Models(), &s, warnings)
 	}
 	if err != nil {
 		return sum, err

@@ -144,7 +144,8 @@ func (s *summary) panels() []Panel {
 	for i, n := range s.exons {
 		exons = append(exons, Share{strconv.Itoa(i + 1), n})
 	}
-	if exons[len(exons)-1].Name += "+"; s.oriented+s.spliced == 0 {
+	exons[len(exons)-1].Name += "+"
+	if s.oriented+s.spliced == 0 {
 		exons = nil
 	}
 	for i, n := range s.confidence {

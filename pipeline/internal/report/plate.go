@@ -47,7 +47,8 @@ func median(cells []Cell, value func(*Cell) float64) float64 {
 			values = append(values, value(&cells[i]))
 		}
 	}
-	if slices.Sort(values); len(values) == 0 {
+	slices.Sort(values)
+	if len(values) == 0 {
 		return 0
 	}
 	return values[len(values)/2]
@@ -121,7 +122,8 @@ func (m *plateMap) placeByWell() bool {
 			m.Rows, m.Columns = 16, 24
 		}
 		at := [2]int{w.Row, w.Column}
-		if w.Plate, used[at] = used[at], used[at]+1; w.Plate >= maxPlates {
+		w.Plate, used[at] = used[at], used[at]+1
+		if w.Plate >= maxPlates {
 			return false
 		}
 	}

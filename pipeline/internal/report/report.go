@@ -92,7 +92,8 @@ func (r *Report) Write(ctx context.Context, w io.Writer, run Run) error {
 		return err
 	}
 	p := newPage(r.opt, run, &r.genes.summary, body)
-	if p.Genes, err = packGenes(genes, r.genes.genes, maxGeneBytes); err != nil {
+	p.Genes, err = packGenes(genes, r.genes.genes, maxGeneBytes)
+	if err != nil {
 		return err
 	}
 	return p.write(w)

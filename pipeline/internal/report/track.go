@@ -111,7 +111,8 @@ func (t *track) cover(block model.Span, weight float32) {
 		p := t.parts[k]
 		stop := min(end, p.edge(i+1))
 		t.bases[int(p.firstBin)+i] += weight * float32(stop-at)
-		if at, i = stop, i+1; i == int(p.bins) {
+		at, i = stop, i+1
+		if i == int(p.bins) {
 			k, i = k+1, 0
 		}
 	}
