@@ -1,25 +1,44 @@
 package decode
 
 import (
-	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/endflow/endflow/formats/bam"
-	"github.com/endflow/endflow/formats/bgzf"
+	"github.com/endflow/endflow/formats/detect"
 )
+
+// refusals say what to do with a file that holds no reads that can be decoded.
+var refusals = map[detect.Format]string{
+	detect.CRAM:          "this is CRAM, which is not read directly; pipe it in with samtools view -u",
+	detect.Index:         "this is an index; give the BAM file itself",
+	detect.Empty:         "the file is empty; check the command that made it",
+	detect.HeaderlessSAM: "this is SAM without its header; write it with samtools view -h",
+	detect.FASTQ:         "this is FASTQ, which holds no alignments; align the reads first, as with hisat2 or minimap2",
+	detect.FASTA:         "this is FASTA, which holds no alignments; a genome goes with --genome, and reads must be aligned first",
+}
+
+// identify tells r's format, or says why it is none that can be decoded.
+func identify(r io.Reader) (detect.File, error) {
+	f, err := detect.Open(r)
+	if refusal, refused := refusals[f.Format]; refused {
+		err = errors.New(refusal)
+	} else if f.Format == detect.Text || f.Format == detect.Binary {
+		err = fmt.Errorf("not BAM, SAM, ELR, GTF, GFF3 or BED: it opens with %.40q", f.Line)
+	}
+	return f, err
+}
+
+func holdsAlignments(format detect.Format) bool { return format == detect.BAM || format == detect.SAM }
 
 // OpenAlignments reads r record by record, or says what it is if it is not BAM or SAM.
 func OpenAlignments(r io.Reader) (*bam.Reader, error) {
-	var seen bytes.Buffer
-	z, err := bgzf.NewReader(io.TeeReader(r, &seen))
+	f, err := identify(r)
 	if err != nil {
 		return nil, err
-	}
-	if kind, err := sniff(z); err != nil {
-		return nil, err
-	} else if kind != asAlignments {
+	} else if !holdsAlignments(f.Format) {
 		return nil, errors.New("this file holds no bases of reads; give BAM or SAM")
 	}
-	return bam.NewReader(io.MultiReader(&seen, r))
+	return bam.NewReader(f)
 }

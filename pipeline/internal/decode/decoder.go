@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/formats/detect"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -114,7 +115,7 @@ func (d *Decoder) take(ctx context.Context, input int, waiting *[]int) error {
 		return nil
 	}
 	defer f.close()
-	if f.format != asAlignments && f.format != asELR && f.regular != nil && waiting != nil {
+	if !holdsAlignments(f.format) && f.format != detect.ELR && f.regular != nil && waiting != nil {
 		*waiting = append(*waiting, input)
 		d.opt.Progress.Add(-f.read)
 		return nil

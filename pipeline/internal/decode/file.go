@@ -9,6 +9,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/bgzf"
+	"github.com/endflow/endflow/formats/detect"
 	"github.com/endflow/endflow/formats/text"
 )
 
@@ -20,7 +21,7 @@ type file struct {
 	input  int
 	source int
 	z      *bgzf.Reader
-	format format
+	format detect.Format
 
 	// Of alignments:
 	header  *bam.Header
@@ -50,23 +51,26 @@ func (d *Decoder) open(ctx context.Context, input int) (*file, error) {
 	return f, nil
 }
 
-func (f *file) readHeader() (err error) {
-	if f.z, err = bgzf.NewReader(f.tap); err != nil {
+func (f *file) readHeader() error {
+	content, err := identify(f.tap)
+	if err != nil {
 		return err
 	}
-	if f.format, err = sniff(f.z); err != nil {
+	f.format = content.Format
+	f.z, err = bgzf.NewReader(content)
+	if err != nil {
 		return err
 	}
-	if f.format == asELR {
+	if f.format == detect.ELR {
 		return f.openELR()
 	}
-	if f.format != asAlignments || f.d.opt.CellTag == "" {
+	if !holdsAlignments(f.format) || f.d.opt.CellTag == "" {
 		f.source = f.d.sources.number(f.d.samples[f.input])
 	}
 	switch f.format {
-	case asGFF:
+	case detect.GTF, detect.GFF3:
 		f.next = f.numbering(f.gffReader())
-	case asBED:
+	case detect.BED, detect.ReadsBED:
 		f.next = f.numbering(f.bedReader())
 	default:
 		return f.openAlignments()

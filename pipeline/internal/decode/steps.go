@@ -22,7 +22,7 @@ const feedBytes = 32 << 10
 
 // stream wires the steps that decode f.
 func (f *file) stream(flow *stage.Flow) stage.Stream[Batch] {
-	if f.format != asAlignments {
+	if !holdsAlignments(f.format) {
 		return stage.Source(flow, stageName, f.fillReads)
 	}
 	return stage.Fold(f.parsed(flow), stageName, f.acceptAll)
