@@ -11,4 +11,24 @@ require (
 	golang.org/x/term v0.49.0
 )
 
-require golang.org/x/sys v0.51.0
+require (
+	github.com/KimMachineGun/automemlimit v1.0.2
+	github.com/cheggaaa/pb/v3 v3.3.0
+	github.com/docker/go-units v0.5.0
+	github.com/spf13/cobra v1.10.2
+	golang.org/x/sys v0.51.0
+)
+
+require (
+	github.com/VividCortex/ewma v1.2.0 // indirect
+	github.com/clipperhouse/uax29/v2 v2.2.0 // indirect
+	github.com/cpuguy83/go-md2man/v2 v2.0.6 // indirect
+	github.com/fatih/color v1.19.0 // indirect
+	github.com/inconshreveable/mousetrap v1.1.0 // indirect
+	github.com/mattn/go-colorable v0.1.16 // indirect
+	github.com/mattn/go-isatty v0.0.24 // indirect
+	github.com/mattn/go-runewidth v0.0.31 // indirect
+	github.com/pbnjay/memory v0.0.0-20210728143218-7b4eea64cf58 // indirect
+	github.com/russross/blackfriday/v2 v2.1.0 // indirect
+	go.yaml.in/yaml/v3 v3.0.4 // indirect
+)

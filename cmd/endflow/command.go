@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strings"
 
@@ -83,7 +82,7 @@ func writeOverview(w io.Writer, all bool) error {
 			if c.hidden {
 				fmt.Fprintf(&b, "  %-12s %s\n", c.name, c.summary)
 			}
-			for _, alias := range slices.Sorted(maps.Keys(c.aliases)) {
+			for _, alias := range c.otherNames() {
 				fmt.Fprintf(&b, "  %-12s endflow %s\n", alias, strings.Join(append([]string{c.name}, c.aliases[alias]...), " "))
 			}
 		}
@@ -113,11 +112,7 @@ func flagUsages(fs *pflag.FlagSet) string {
 func (c *command) writeHelp(w io.Writer, all bool) error {
 	var b strings.Builder
 	if c.example != "" {
-		b.WriteString("Example:\n")
-		for line := range strings.Lines(strings.TrimSpace(c.example)) {
-			b.WriteString("  " + strings.TrimSpace(line) + "\n")
-		}
-		b.WriteString("\n")
+		b.WriteString("Example:\n" + c.examples() + "\n")
 	}
 	fmt.Fprintf(&b, "Usage: endflow %s %s\n\n%s\n", c.name, c.usage, c.description())
 	fs, _ := c.flags(new(sharedFlags))
@@ -130,6 +125,13 @@ func (c *command) writeHelp(w io.Writer, all bool) error {
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+func (c *command) examples() (lines string) {
+	for line := range strings.Lines(strings.TrimSpace(c.example)) {
+		lines += "  " + strings.TrimSpace(line) + "\n"
+	}
+	return lines
 }
 
 func (c *command) description() string {

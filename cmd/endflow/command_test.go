@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/fstest"
-	"time"
 
 	"github.com/spf13/pflag"
 )
@@ -129,24 +127,33 @@ func TestMethodFlagsAreCheckedAgainstTheMethod(t *testing.T) {
 	}
 }
 
-func TestCgroupMemoryIsTheTightestLimit(t *testing.T) {
-	for want, files := range map[int64]map[string]string{
-		0: {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "max\n"},
-		7: {"proc/self/cgroup": "0::/job/step\n", "sys/fs/cgroup/job/step/memory.max": "9\n", "sys/fs/cgroup/job/memory.max": "7\n"},
-		5: {"proc/self/cgroup": "3:cpu:/a\n2:memory:/job\n", "sys/fs/cgroup/memory/job/memory.limit_in_bytes": "5\n"},
+func TestSizesTakeTheUnitsOfClusterJobs(t *testing.T) {
+	for text, want := range map[string]byteSize{
+		"500M": 500 << 20, "500mb": 500 << 20, "1.5GiB": 3 << 29, "2Gi": 2 << 30, " 4 G": 4 << 30, "1T": 1 << 40, "1e9": 1e9, "77B": 77,
+		"": 0, "G": 0, "-1G": 0, "0": 0, "4X": 0, "1e30": 0, "NaN": 0,
 	} {
-		root := fstest.MapFS{}
-		for name, text := range files {
-			root[name] = &fstest.MapFile{Data: []byte(text)}
-		}
-		if got := cgroupMemory(root); got != want {
-			t.Errorf("got %d, want %d", got, want)
+		var got byteSize
+		if err := got.Set(text); got != want || (err != nil) != (want == 0) {
+			t.Errorf("%q gives %d, %v", text, got, err)
 		}
 	}
 }
 
-func TestBarEstimatesTheTimeLeft(t *testing.T) {
-	if got := bar(1, 4, 10*time.Second); !strings.HasSuffix(got, " 25%  30s left") {
-		t.Error(got)
+func TestBarFollowsTheInput(t *testing.T) {
+	f, err := os.Open(tempFile(t, "input", "1234"))
+	must(t, err)
+	defer f.Close()
+	var p progress
+	var screen strings.Builder
+	bar := newBar()
+	p.watch(f)
+	p.draw(t.Context(), &screen, bar)
+	_, err = f.Read(make([]byte, 1))
+	must(t, err)
+	p.draw(t.Context(), &screen, bar)
+	p.print(&screen, "a message")
+	frames := strings.Split(screen.String(), eraseLine)
+	if len(frames) != 4 || !strings.HasPrefix(frames[1], "working") || !strings.Contains(frames[2], "]  25%") || frames[3] != "a message" {
+		t.Errorf("%q", frames)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )
 
@@ -98,6 +99,8 @@ func dispatch(ctx context.Context, args []string, con console) (string, error) {
 	case "--version", "-V", "-v", "version":
 		_, err := fmt.Fprintln(con.stdout, versionText())
 		return "endflow", err
+	case cobra.ShellCompRequestCmd, cobra.ShellCompNoDescRequestCmd:
+		return "endflow", complete(args, con)
 	case "help", "--help", "-h", "--help-all":
 		if len(args) == 1 {
 			return "endflow", writeOverview(con.stdout, args[0] == "--help-all")

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"fmt"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -28,16 +31,19 @@ func TestManualPageRendersWithoutWarnings(t *testing.T) {
 	}
 }
 
-func TestShellsCompleteFlags(t *testing.T) {
+func TestShellsCompleteCommandsAndFlags(t *testing.T) {
+	t.Setenv("PATH", filepath.Dir(program(t))+string(filepath.ListSeparator)+os.Getenv("PATH"))
 	for shell, ask := range map[string][2]string{
-		"bash": {"", `COMP_WORDS=(endflow manual --max-m); COMP_CWORD=2; _endflow; echo "${COMPREPLY[@]}"`},
-		"zsh":  {`compdef() { :; }; _arguments() { print -l -- "$@"; }`, `words=(endflow manual --max-m); CURRENT=3; _endflow`},
-		"fish": {"", `complete -C 'endflow manual --max-m'`},
+		"bash": {"compopt() { :; }", `COMP_WORDS=(endflow %[1]s); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); __start_endflow; echo "${COMPREPLY[@]}"`},
+		"zsh":  {`compdef() { :; }; _describe() { print -l -- $completions; }`, `words=(endflow %[1]s); CURRENT=$#words; _endflow`},
+		"fish": {"", `complete -C 'endflow %[1]s'`},
 	} {
 		t.Run(shell, func(t *testing.T) {
-			script := tempFile(t, "script", ask[0]+"\n"+succeed(t, "", "completion", shell).stdout+ask[1])
-			if got := neighbour(t, "", shell, script); got.stderr != "" || !strings.Contains(got.stdout, "--max-memory") {
-				t.Errorf("%+v", got)
+			for typed, want := range map[string]string{"assem": "assemble", "sj-merge x.tab --max-m": "--max-memory"} {
+				script := tempFile(t, "script", ask[0]+"\n"+succeed(t, "", "completion", shell).stdout+fmt.Sprintf(ask[1], typed))
+				if got := neighbour(t, "", shell, script); got.stderr != "" || !strings.Contains(got.stdout, want) {
+					t.Errorf("%s: %+v", typed, got)
+				}
 			}
 		})
 	}

@@ -1,19 +1,20 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"sync"
 	"time"
 
+	"github.com/cheggaaa/pb/v3"
 	"golang.org/x/term"
 )
 
 const (
 	redrawEvery = 250 * time.Millisecond
-	barWidth    = 30
+	barWidth    = 50
 	eraseLine   = "\r\x1b[K"
 )
 
@@ -72,50 +73,39 @@ func (p *progress) start(w io.Writer, quiet bool) (stop func()) {
 	if quiet || !isTerminal(w) || os.Getenv("TERM") == "dumb" {
 		return func() {}
 	}
-	began, stopped := time.Now(), make(chan struct{})
-	var drawing sync.WaitGroup
-	drawing.Go(func() {
-		for {
-			select {
-			case <-stopped:
-				return
-			case <-time.After(redrawEvery):
-				p.draw(w, time.Since(began))
-			}
+	bar := newBar()
+	ctx, cancel := context.WithCancel(context.Background())
+	go func() {
+		for ctx.Err() == nil {
+			time.Sleep(redrawEvery)
+			p.draw(ctx, w, bar)
 		}
-	})
+	}()
 	return func() {
-		close(stopped)
-		drawing.Wait()
+		cancel()
 		p.print(w, "")
 	}
 }
 
-func (p *progress) draw(w io.Writer, elapsed time.Duration) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.hidden {
-		return
-	}
-	done, total := p.done, p.total
-	if total == 0 {
-		for _, f := range p.files {
-			if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-				at, _ := f.Seek(0, io.SeekCurrent)
-				done, total = done+at, total+info.Size()
-			}
-		}
-	}
-	fmt.Fprint(w, eraseLine+bar(done, total, elapsed))
-	p.onShow = true
+// newBar makes a bar that shows the share done and the time left, or only the time so far when the total is unknown.
+func newBar() *pb.ProgressBar {
+	const look = `{{if and .Total .Current}}{{bar . "[" "=" "=" " " "]"}} {{percent . "%3.0f%%"}}  {{rtime . "%s left"}}{{else}}working, {{etime .}} so far{{end}}`
+	return pb.New(0).SetTemplateString(look).SetMaxWidth(barWidth).Set(pb.Static, true).Start()
 }
 
-// bar shows the share done and the time left, or only the time so far when the total is unknown.
-func bar(done, total int64, elapsed time.Duration) string {
-	if done <= 0 || total <= 0 {
-		return fmt.Sprintf("working, %v so far", elapsed.Round(time.Second))
+func (p *progress) draw(ctx context.Context, w io.Writer, bar *pb.ProgressBar) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.hidden || ctx.Err() != nil {
+		return
 	}
-	share := min(1, float64(done)/float64(total))
-	left := time.Duration(float64(elapsed) * (1 - share) / share)
-	return fmt.Sprintf("[%-*s] %3.0f%%  %v left", barWidth, strings.Repeat("=", int(share*barWidth)), 100*share, left.Round(time.Second))
+	bar.SetCurrent(p.done).SetTotal(p.total)
+	for _, f := range p.files {
+		if info, err := f.Stat(); p.total == 0 && err == nil && info.Mode().IsRegular() {
+			at, _ := f.Seek(0, io.SeekCurrent)
+			bar.Add64(at).AddTotal(info.Size())
+		}
+	}
+	fmt.Fprint(w, eraseLine+bar.String())
+	p.onShow = true
 }

@@ -2,13 +2,12 @@ package main
 
 import (
 	"errors"
-	"io/fs"
-	"os"
-	"path"
 	"runtime"
 	"strconv"
 	"strings"
 
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/docker/go-units"
 	"github.com/spf13/pflag"
 
 	"github.com/endflow/endflow/stage"
@@ -34,7 +33,8 @@ func (r *run) allot(flags *pflag.FlagSet) error {
 	if threads < 0 || threads > mostThreads {
 		return usagef("--threads must be from 1 to %d", mostThreads)
 	}
-	if r.maxMemory = int64(r.shared.maxMemory); r.maxMemory != 0 && r.maxMemory < leastMemory {
+	r.maxMemory = int64(r.shared.maxMemory)
+	if r.maxMemory != 0 && r.maxMemory < leastMemory {
 		return usagef("--max-memory must be at least %dM; give a unit, as in 500M or 4G", leastMemory>>20)
 	}
 	if r.ownsProcess {
@@ -42,7 +42,8 @@ func (r *run) allot(flags *pflag.FlagSet) error {
 			runtime.GOMAXPROCS(threads) // its default already respects the job's share of the cores
 		}
 		if r.maxMemory == 0 {
-			r.maxMemory = cgroupMemory(os.DirFS("/"))
+			limit, _ := memlimit.FromCgroup() // 0 where the job has none
+			r.maxMemory = int64(limit)
 		}
 		tuneCollector(r.maxMemory)
 	}
@@ -72,32 +73,6 @@ func (r *run) allot(flags *pflag.FlagSet) error {
 	return nil
 }
 
-// cgroupMemory gives the tightest memory limit of the process's control groups and their parents, or 0.
-func cgroupMemory(root fs.FS) (limit int64) {
-	const unlimited = 1 << 60 // version 1 writes a huge number for none
-	groups, _ := fs.ReadFile(root, "proc/self/cgroup")
-	for line := range strings.Lines(string(groups)) {
-		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
-		if len(fields) < 3 || (fields[1] != "" && fields[1] != "memory") {
-			continue
-		}
-		file := "memory.max"
-		if fields[1] == "memory" {
-			file = "memory.limit_in_bytes"
-		}
-		for dir := path.Clean("/" + fields[2]); ; dir = path.Dir(dir) {
-			text, _ := fs.ReadFile(root, path.Join("sys/fs/cgroup", fields[1], dir, file))
-			if n, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil && n < unlimited && (limit == 0 || n < limit) {
-				limit = n
-			}
-			if dir == "/" {
-				break
-			}
-		}
-	}
-	return limit
-}
-
 // A byteSize is a flag's value such as 500M, 1.5G or 2GiB. Units are powers of 1024, as for cluster jobs.
 type byteSize int64
 
@@ -105,18 +80,10 @@ func (b *byteSize) Type() string   { return "size" }
 func (b *byteSize) String() string { return strconv.FormatInt(int64(*b), 10) }
 
 func (b *byteSize) Set(s string) error {
-	s = strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(strings.TrimSpace(s)), "B"), "I")
-	unit := 1.0
-	for i, letter := range []string{"K", "M", "G", "T"} {
-		if number, ok := strings.CutSuffix(s, letter); ok {
-			s, unit = number, float64(int64(1)<<(10*(i+1)))
-			break
-		}
-	}
-	n, err := strconv.ParseFloat(strings.TrimSpace(s), 64)
-	if err != nil || !(n*unit >= 1 && n*unit < 1<<62) {
+	n, err := units.RAMInBytes(strings.TrimRight(strings.TrimSpace(s), "iI")) // Kubernetes writes 2Gi
+	if err != nil || n < 1 || n >= 1<<62 {
 		return errors.New("give a size such as 500M or 4G")
 	}
-	*b = byteSize(n * unit)
+	*b = byteSize(n)
 	return nil
 }
