@@ -70,19 +70,31 @@ func commandLinesOf(golden string) (lines []string) {
 	return lines
 }
 
-// transcriptOf runs command lines in an empty folder, with links to the inputs, and gives the text of a golden file.
+// transcriptOf gives the text of a golden file.
 func transcriptOf(t *testing.T, testdata string, lines []string, threads string) string {
+	text := prompt + strings.Join(lines, "\n"+prompt) + "\n"
+	for _, f := range outputsOf(t, testdata, lines, threads) {
+		if filepath.Ext(f.name) != ".html" { // a report tells of the run's resources
+			text += excerpt(f.name, stageTimes.ReplaceAllString(f.content, `"stages": []`))
+		}
+	}
+	return text
+}
+
+type writtenFile struct{ name, content string }
+
+// outputsOf runs command lines in an empty folder, with links to the inputs, and gives all that they wrote.
+func outputsOf(t *testing.T, testdata string, lines []string, threads string) (files []writtenFile) {
 	t.Chdir(t.TempDir())
 	for name, folder := range map[string]string{"demo": "demo", "in": "golden/inputs", "release": "release"} {
 		must(t, os.Symlink(filepath.Join(testdata, folder), name))
 	}
-	var text, stdout strings.Builder
+	stdout := ""
 	for _, line := range lines {
-		text.WriteString(prompt + line + "\n")
-		stdout.WriteString(succeed(t, "", append(strings.Fields(line), "-p", threads)...).stdout)
+		stdout += succeed(t, "", append(strings.Fields(line), "-p", threads)...).stdout
 	}
-	if stdout.Len() > 0 {
-		text.WriteString(excerpt("stdout", stdout.String()))
+	if stdout != "" {
+		files = append(files, writtenFile{"stdout", stdout})
 	}
 	must(t, filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
 		switch {
@@ -90,12 +102,12 @@ func transcriptOf(t *testing.T, testdata string, lines []string, threads string)
 			return err
 		case entry.Name() == "resume": // the work that batch stores is no result
 			return fs.SkipDir
-		case entry.Type().IsRegular() && filepath.Ext(path) != ".html": // a report tells of the run's resources
-			text.WriteString(excerpt(path, stageTimes.ReplaceAllString(plainContentOf(t, path), `"stages": []`)))
+		case entry.Type().IsRegular():
+			files = append(files, writtenFile{path, plainContentOf(t, path)})
 		}
 		return nil
 	}))
-	return text.String()
+	return files
 }
 
 var stageTimes = regexp.MustCompile(`"stages": \[[^\]]*\]`)
