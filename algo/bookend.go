@@ -63,13 +63,8 @@ func (b BookendOptions) check() error {
 func newBookend(o Options, lib model.Library) *bookend.Method {
 	b := o.Bookend
 	return &bookend.Method{
+		Options: bookend.Options(b), Library: lib,
 		MaxGap: o.MaxGap, MinIntron: o.MinIntron, MinLength: o.MinLength, MinCoverage: o.MinCoverage,
-		MaxIntron: b.MaxIntron, EndCluster: b.EndCluster, MinOverhang: b.MinOverhang,
-		MinUnstrandedCoverage: b.MinUnstrandedCoverage, MinStart: b.MinStart, MinEnd: b.MinEnd,
-		MinProportion: b.MinProportion, IntronFilter: b.IntronFilter, TruncationFilter: b.TruncationFilter,
-		CapBonus: b.CapBonus, CapFilter: b.CapFilter,
 		Incomplete: b.AllowIncomplete || b.IgnoreLabels || !b.RequireComplete && !lib.Labelled(),
-		UseSources: b.UseSources, IgnoreLabels: b.IgnoreLabels, RequireCap: b.RequireCap,
-		Library: lib,
 	}
 }

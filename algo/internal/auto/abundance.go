@@ -7,30 +7,26 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// finalRounds of EM share the reads among the reported transcripts, starting from the fit.
-const finalRounds = 10
-
 // transcripts shares the reads among the kept candidates alone, and describes each.
-func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript) {
+func (gr *graph) transcripts(kept []*candidate) (transcripts []model.Transcript) {
 	if len(kept) == 0 {
 		return nil
 	}
-	final := p.fit
+	final := gr.fit
 	final.Empty()
 	for _, c := range kept {
 		final.Apply(em.Move{To: &c.Column, Level: c.Level})
 	}
-	all := em.Column{P: make([]float32, len(p.classes))}
+	all := em.Column{P: make([]float32, len(gr.classes))}
 	final.Refit(&all, finalRounds)
 	// The fit leaves some of each class to noise. Here a transcript that can make a class takes it, unless the noise is far greater.
-	const noiseKept = 0.01
 	share := func(c *candidate, class int) float64 {
 		return c.Level * c.At(class) / (final.Rate(class) * (1 - (1-noiseKept)*final.Unexplained(class)))
 	}
 	for _, c := range kept {
-		t := model.Transcript{Contig: p.contig, Strand: c.strand, Exons: c.exons, Confidence: c.confidence}
+		t := model.Transcript{Contig: gr.contig, Strand: c.strand, Exons: c.exons, Confidence: c.confidence}
 		for i, likelihood := range c.P {
-			if k := &p.classes[c.First+i]; likelihood > 0 {
+			if k := &gr.classes[c.First+i]; likelihood > 0 {
 				part := share(c, c.First+i)
 				t.Count, t.Coverage = t.Count+part*k.weight, t.Coverage+part*k.bases
 			}
@@ -38,15 +34,15 @@ func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript
 		t.Coverage /= float64(t.Len())
 		switch {
 		case t.Count == 0:
-			p.log.DropModels("no reads", 1)
-		case t.Len() < p.MinLength:
-			p.log.DropModels("min-len", 1)
-		case t.Coverage < p.MinCoverage:
-			p.log.DropModels("min-cov", 1)
+			gr.log.DropModels("no reads", 1)
+		case t.Len() < gr.MinLength:
+			gr.log.DropModels("min-len", 1)
+		case t.Coverage < gr.MinCoverage:
+			gr.log.DropModels("min-cov", 1)
 		default:
-			p.describe(&t, c, kept)
-			if p.Library.Sources > 1 {
-				p.countSources(&t, c, share)
+			gr.describe(&t, c, kept)
+			if gr.Library.Sources > 1 {
+				gr.countSources(&t, c, share)
 			}
 			transcripts = append(transcripts, t)
 		}
@@ -55,25 +51,25 @@ func (p *problem) transcripts(kept []*candidate) (transcripts []model.Transcript
 }
 
 // describe gives a transcript its strand and the evidence for its ends.
-func (p *problem) describe(t *model.Transcript, c *candidate, kept []*candidate) {
+func (es *endSet) describe(t *model.Transcript, c *candidate, kept []*candidate) {
 	if c.strandless() {
 		t.Strand = model.Unstranded
 	}
-	t.Start, t.End = p.evidence(c, left, kept), p.evidence(c, right, kept)
+	t.Start, t.End = es.evidence(c, left, kept), es.evidence(c, right, kept)
 	if t.Strand == model.Minus {
 		t.Start, t.End = t.End, t.Start
 	}
 }
 
 // evidence describes one end. Transcripts that share a cluster share its labels by depth.
-func (p *problem) evidence(c *candidate, d side, kept []*candidate) model.Terminus {
+func (es *endSet) evidence(c *candidate, d side, kept []*candidate) model.Terminus {
 	if c.completed {
 		return model.Terminus{Evidence: model.ByGuide}
 	}
 	if c.termini[d] < 0 {
 		return model.Terminus{Evidence: model.ByCoverage}
 	}
-	end, sharing := &p.termini[c.termini[d]], 0.0
+	end, sharing := &es.termini[c.termini[d]], 0.0
 	for _, o := range kept {
 		if o.termini[d] == c.termini[d] {
 			sharing += o.Level
@@ -100,9 +96,9 @@ func (p *problem) evidence(c *candidate, d side, kept []*candidate) model.Termin
 }
 
 // countSources splits a transcript's coverage by sample, and counts the samples that gave it half a read or more.
-func (p *problem) countSources(t *model.Transcript, c *candidate, share func(*candidate, int) float64) {
+func (mx *matrix) countSources(t *model.Transcript, c *candidate, share func(*candidate, int) float64) {
 	bases := map[int32]float64{}
-	for _, m := range p.members {
+	for _, m := range mx.members {
 		if c.At(int(m.class)) > 0 {
 			bases[m.source] += share(c, int(m.class)) * float64(m.bases)
 		}

@@ -11,29 +11,20 @@ import (
 // is often not the true one. So the model is also shown, for each junction and each
 // likely end, the path through it that keeps best to the dominant edges.
 
-const (
-	// faintestAlternative is the lowest log score of such a path that is worth showing.
-	faintestAlternative = -6
-	// junctionBonus is what an eager trellis gains by each junction: about the price of a plausible end.
-	junctionBonus = 1
-	// likelyEnd is the chance from which an end has a path of its own.
-	likelyEnd = 0.25
-)
-
-// A trellis holds, for each frag and side, the best way from there to an end.
-type trellis struct {
+// A routeTable holds, for each frag and side, the best way from there to an end.
+type routeTable struct {
 	score [2][]float64
 	next  [2][]int32 // -1 to stop here
 }
 
 // edgeScore is the log of an edge's weight against the strongest at each of its frags: 0 on the dominant path.
-func (p *problem) edgeScore(e *edge, strand model.Strand) (score float64) {
-	weight := p.flow(e)
+func (gr *graph) edgeScore(e *edge, strand model.Strand) (score float64) {
+	weight := gr.flow(e)
 	for d := left; d <= right; d++ {
 		best := weight
-		for _, id := range p.frags[e.frags[1-d]].edges[d] {
-			if o := &p.edges[id]; p.usable(o, strand) {
-				best = max(best, p.flow(o))
+		for _, id := range gr.frags[e.frags[d.Opposite()]].edges[d] {
+			if o := &gr.edges[id]; gr.usable(o, strand) {
+				best = max(best, gr.flow(o))
 			}
 		}
 		if best > weight {
@@ -44,45 +35,44 @@ func (p *problem) edgeScore(e *edge, strand model.Strand) (score float64) {
 }
 
 // flow is an edge's weight, less the reads that only stray into an intron from unfinished RNA.
-func (p *problem) flow(e *edge) float64 {
-	const unseen = 0.2 // an edge that no read happened to cross
+func (mx *matrix) flow(e *edge) float64 {
 	weight := e.weight
 	if e.junction < 0 {
 		for d := left; d <= right; d++ {
-			if into := &p.frags[e.frags[d]]; p.frags[e.frags[1-d]].spliced[d] && into.Len() > shortOverhang {
-				weight = intronSay * min(weight, into.depth)
+			if into := &mx.frags[e.frags[d]]; mx.frags[e.frags[d.Opposite()]].spliced[d] && into.Len() > shortOverhang {
+				weight = matureShare * min(weight, into.depth)
 			}
 		}
 	}
-	return weight + unseen
+	return weight + unseenEdge
 }
 
 // stopScore is the log of the chance that a path ends with frag g on side d.
-func (p *problem) stopScore(g *frag, d side, strand model.Strand) float64 {
-	at := p.closing(g, d, strand)
+func (es *endSet) stopScore(g *frag, d side, strand model.Strand) float64 {
+	at := es.closing(g, d, strand)
 	if at < 0 {
 		return math.Inf(-1)
 	}
-	return -p.termini[at].price
+	return -es.termini[at].price
 }
 
-// newTrellis finds the best ways. An eager one takes no notice of the ends that it passes, and gains by
+// newRouteTable finds the best ways. An eager one takes no notice of the ends that it passes, and gains by
 // every junction: broken RNA and uneven coverage make many false ends, but few false junctions.
-func (p *problem) newTrellis(strand model.Strand, scores []float64, eager bool) (t trellis) {
+func (gr *graph) newRouteTable(strand model.Strand, scores []float64, eager bool) (t routeTable) {
 	for d := left; d <= right; d++ {
-		t.score[d], t.next[d] = make([]float64, len(p.frags)), make([]int32, len(p.frags))
-		for k := range p.frags {
+		t.score[d], t.next[d] = make([]float64, len(gr.frags)), make([]int32, len(gr.frags))
+		for k := range gr.frags {
 			i := k
 			if d == right {
-				i = len(p.frags) - 1 - k
+				i = len(gr.frags) - 1 - k
 			}
-			g := &p.frags[i]
-			best, next := p.stopScore(g, d, strand), int32(-1)
+			g := &gr.frags[i]
+			best, next := gr.stopScore(g, d, strand), int32(-1)
 			for _, id := range g.edges[d] {
-				e := &p.edges[id]
+				e := &gr.edges[id]
 				score := scores[id] + t.score[d][e.frags[d]]
 				if !eager {
-					score += p.passScore(g, e, d, strand)
+					score += gr.passScore(g, e, d, strand)
 				} else if e.junction >= 0 {
 					score += junctionBonus
 				}
@@ -97,27 +87,28 @@ func (p *problem) newTrellis(strand model.Strand, scores []float64, eager bool) 
 }
 
 // passScore is the log of the chance that a path leaves frag g by an edge, and does not stop at an end there.
-func (p *problem) passScore(g *frag, e *edge, d side, strand model.Strand) float64 {
-	at := p.closing(g, d, strand)
+func (es *endSet) passScore(g *frag, e *edge, d side, strand model.Strand) float64 {
+	at := es.closing(g, d, strand)
 	if at < 0 {
 		return 0
 	}
-	return math.Log(1 - 0.99*p.termini[at].stopping(e))
+	return math.Log(1 - surestStop*es.termini[at].stopping(e))
 }
 
 // stopping is the chance that a transcript that reaches t ends there, when e is the way on (nil if none).
 func (t *terminus) stopping(e *edge) float64 {
 	onward := 0.0
 	if e != nil && !t.divides {
-		if onward = t.outside; e.junction >= 0 {
+		onward = t.outside
+		if e.junction >= 0 {
 			onward = e.weight
 		}
 	}
-	return t.chance * min(1, max(0.1, 1-onward/max(t.inside, 0.5)))
+	return t.chance * min(1, max(leastStopping, 1-onward/max(t.inside, halfRead)))
 }
 
 // follow appends the frags from g to its best end on side d.
-func (t *trellis) follow(dst []int32, g int32, d side) []int32 {
+func (t *routeTable) follow(dst []int32, g int32, d side) []int32 {
 	for ; g >= 0; g = t.next[d][g] {
 		dst = append(dst, g)
 	}
@@ -140,12 +131,13 @@ func (s *search) alternatives() []*path {
 	arms := &s.arms
 	for _, view := range s.strands {
 		for i := range s.edges {
-			if scores[i] = math.Inf(-1); s.usable(&s.edges[i], view.strand) {
+			scores[i] = math.Inf(-1)
+			if s.usable(&s.edges[i], view.strand) {
 				scores[i] = s.edgeScore(&s.edges[i], view.strand)
 			}
 		}
-		best, eager := s.newTrellis(view.strand, scores, false), s.newTrellis(view.strand, scores, true)
-		through := func(t *trellis, e *edge) {
+		best, eager := s.newRouteTable(view.strand, scores, false), s.newRouteTable(view.strand, scores, true)
+		through := func(t *routeTable, e *edge) {
 			arms[left], arms[right] = t.follow(arms[left][:0], e.frags[left], left), t.follow(arms[right][:0], e.frags[right], right)
 			s.frag = join(s.frag, arms[left], nil, arms[right])
 			s.addAlternative(s.frag, view.strand)
@@ -161,8 +153,9 @@ func (s *search) alternatives() []*path {
 		}
 		for i := range s.termini {
 			t := &s.termini[i]
-			if inward := 1 - t.side; t.strand == view.strand && t.chance >= likelyEnd && best.score[inward][t.frag]-t.price > faintestAlternative {
-				if s.frag = best.follow(s.frag[:0], int32(t.frag), inward); inward == left {
+			if inward := t.side.Opposite(); t.strand == view.strand && t.chance >= likelyEnd && best.score[inward][t.frag]-t.price > faintestAlternative {
+				s.frag = best.follow(s.frag[:0], int32(t.frag), inward)
+				if inward == left {
 					slices.Reverse(s.frag)
 				}
 				s.addAlternative(s.frag, view.strand)

@@ -8,8 +8,7 @@
 //	Greedy   search.go   add the paths that pay for themselves
 //	Filter   report.go   prune, add alternatives, and give each path a confidence
 //
-// The thresholds were tuned on simulated reads with real ones in view. The fitted
-// model learns from what they let through, so refit it (bench/fit.sh) after changing one.
+// The thresholds are in tuning.go, and docs/method.md explains the terms.
 package auto
 
 import (
@@ -33,33 +32,15 @@ type Method struct {
 	Features      bool // write the feature table to the log
 }
 
-// A side is the left or the right of something on the genome.
-type side int
+type side = method.Side
 
-const (
-	left side = iota
-	right
-)
-
-// outward is the direction that leads away on this side.
-func (d side) outward() int { return 2*int(d) - 1 }
-
-// of is the edge of s on this side.
-func (d side) of(s model.Span) int {
-	if d == left {
-		return s.Start
-	}
-	return s.End
-}
-
-// fivePrime reports whether this is the side where RNA of the strand starts.
-func (d side) fivePrime(strand model.Strand) bool { return (d == left) == (strand != model.Minus) }
+const left, right = method.Left, method.Right
 
 // between is the span with edges a and b, in either order.
 func between(a, b int) model.Span { return model.Span{Start: min(a, b), End: max(a, b)} }
 
-// A context is what the problems of one locus share.
-type context struct {
+// A locus is what the problems of one locus share.
+type locus struct {
 	*Method
 	contig       string
 	contigLength int
@@ -69,34 +50,74 @@ type context struct {
 	spanned      track.Track // the weight of the junctions that pass over each base
 }
 
-// A problem is a set of reads connected by overlap or splicing.
-type problem struct {
-	*context
-	reads     model.Reads
-	islands   []model.Span // covered, but for holes of up to MaxGap
-	junctions []intron
+// Each step's result holds the one before it, so a step can use what came earlier and nothing later.
+type (
+	// A readSet is Chunk's result: reads connected by overlap or splicing.
+	readSet struct {
+		*locus
+		reads     model.Reads  // until Matrix
+		islands   []model.Span // covered, but for holes of up to MaxGap
+		junctions []intron
+	}
+	// A coverage is the first half of Cluster's result: the depth on each strand.
+	coverage struct {
+		readSet
+		endReads []int32 // the reads with a label or long, while they are needed
+		depth    track.Track
+		strands  []strandView
+		totals   totals
+	}
+	// An endSet is Cluster's result: where transcripts may end.
+	endSet struct {
+		coverage
+		termini []terminus
+	}
+	// A matrix is Matrix's result: classes of reads over frags.
+	matrix struct {
+		endSet
+		frags   []frag
+		classes []class
+		words   []uint64 // the classes' masks
+		runs    []run    // the classes' runs
+		members []member
+	}
+	// A graph is Reduce's result: the splice graph, and a fit that holds only noise at first.
+	graph struct {
+		matrix
+		edges []edge
+		fit   *em.Selection
+	}
+	// A pathSet is Greedy's result: the paths in the fit.
+	pathSet struct {
+		graph
+		paths []*path
+	}
+)
 
-	// From Cluster.
-	stoppers []int32 // the reads with a label or long, while they are needed
-	depth    track.Track
-	strands  []strandView
-	totals   totals
-	termini  []terminus
+// A problem takes one set of reads through the steps. It implements method.Problem.
+type problem struct{ pathSet }
 
-	// From Matrix.
-	frags   []frag
-	classes []class
-	words   []uint64 // the classes' masks
-	runs    []run    // the classes' runs
-	members []member
-
-	// From Reduce.
-	edges []edge
-	fit   *em.Selection
-
-	// From Greedy.
-	paths []*path // the fit
+// Cluster finds and scores the candidate ends.
+func (p *problem) Cluster() {
+	p.survey()
+	p.findEnds()
 }
+
+// Matrix cuts the islands into frags, and folds the reads into classes over them.
+func (p *problem) Matrix() {
+	p.cutFrags()
+	p.foldReads()
+	p.sortClasses()
+}
+
+// Reduce builds the splice graph, and says what noise would explain.
+func (p *problem) Reduce() {
+	p.link()
+	p.setNoise()
+}
+
+// Greedy adds the paths that pay for themselves.
+func (p *problem) Greedy() { p.findPaths() }
 
 // An intron is a junction that passed the filters.
 type intron struct {
@@ -115,7 +136,8 @@ func (p *problem) Size() int {
 
 // release lets later problems reuse p's larger buffers.
 func (p *problem) release() {
-	if p.depth.Release(); len(p.strands) == 2 {
+	p.depth.Release()
+	if len(p.strands) == 2 {
 		p.strands[0].depth.Release()
 		p.strands[1].depth.Release()
 	}
@@ -130,8 +152,8 @@ var (
 	spareClasses spare.Pool[class]
 )
 
-func (p *problem) span() model.Span {
-	return model.Span{Start: p.islands[0].Start, End: p.islands[len(p.islands)-1].End}
+func (rs *readSet) span() model.Span {
+	return model.Span{Start: rs.islands[0].Start, End: rs.islands[len(rs.islands)-1].End}
 }
 
 // agree reports whether two strands could be the same.

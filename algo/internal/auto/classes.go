@@ -7,18 +7,17 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-const (
-	// shortOverhang and longOverhang are how far an aligner may run a read's tip past a
-	// splice site, for want of enough bases to place the next exon.
-	shortOverhang, longOverhang = 8, 20
-	// endOverhang is how far a read may run past an end and still belong to it.
-	endOverhang = 50
-)
-
 // A run is a range of frags that a read covers without a break.
 type run struct {
 	first, last int32
 	spliced     bool // the gap before it is an intron
+}
+
+func outerFrag(runs []run, d side) int {
+	if d == left {
+		return int(runs[0].first)
+	}
+	return int(runs[len(runs)-1].last)
 }
 
 // A class is the reads that say the same thing about frags.
@@ -58,37 +57,35 @@ type member struct {
 	bases         float32
 }
 
-// Matrix cuts the islands into frags, and folds the reads into classes over them.
-func (p *problem) Matrix() {
-	p.cutFrags()
-	f := folder{problem: p}
-	guess := min(p.reads.Len(), 8*len(p.frags)) // classes
-	p.classes, p.runs = spareClasses.Get(guess), make([]run, 0, 2*guess)
+// foldReads folds the reads into classes over the frags, and lets them go.
+func (mx *matrix) foldReads() {
+	f := classifier{matrix: mx}
+	guess := min(mx.reads.Len(), 8*len(mx.frags)) // classes
+	mx.classes, mx.runs = spareClasses.Get(guess), make([]run, 0, 2*guess)
 	f.rehash(guess)
-	for i := range p.reads.Len() {
-		switch r := p.reads.At(i); {
+	for i := range mx.reads.Len() {
+		switch r := mx.reads.At(i); {
 		case r.Len() == 1 && !r.Has(model.EndOnly|model.Long|model.Assembled):
 			f.foldUnbroken(r)
 		case !r.Has(model.EndOnly):
 			f.fold(r)
 		}
 	}
-	p.reads.Release()
-	for i := range p.termini {
-		p.termini[i].class = -1
-		if t := &p.termini[i]; t.labels > t.stops || t.guided {
+	mx.reads.Release()
+	for i := range mx.termini {
+		mx.termini[i].class = -1
+		if t := &mx.termini[i]; t.labels > t.stops || t.guided {
 			key := classKey{kind: endLabels, strand: t.strand, termini: [2]int32{-1, -1}}
 			key.termini[t.side] = int32(i)
 			f.runs = append(f.runs[:0], run{first: int32(t.frag), last: int32(t.frag)})
 			f.find(&key)
 		}
 	}
-	p.sortClasses()
 }
 
-// A folder sorts reads into classes.
-type folder struct {
-	*problem
+// A classifier sorts reads into classes.
+type classifier struct {
+	*matrix
 	slots  []classSlot // an open hash table
 	hints  [4]int      // the frags where the last read's blocks began, as the next one's mostly do
 	runs   []run
@@ -106,7 +103,7 @@ type classSlot struct {
 	class int32 // from 1
 }
 
-func (f *folder) fold(r model.Read) {
+func (f *classifier) fold(r model.Read) {
 	c, weight, bases, gapped := classKey{strand: r.Strand(), termini: [2]int32{-1, -1}}, r.Weight().Float(), 0.0, false
 	overhang := shortOverhang
 	if r.Has(model.Long | model.Assembled) {
@@ -147,7 +144,7 @@ func (f *folder) fold(r model.Read) {
 	if c.kind == longRead {
 		for d := left; d <= right; d++ {
 			if !r.Has(goesOn(d)) {
-				c.termini[d] = f.terminusOf(r, d, int([2]int32{f.runs[0].first, f.runs[len(f.runs)-1].last}[d]))
+				c.termini[d] = f.terminusOf(r, d, outerFrag(f.runs, d))
 			}
 		}
 	} else if gapped && r.Has(model.Paired) {
@@ -159,7 +156,7 @@ func (f *folder) fold(r model.Read) {
 }
 
 // foldUnbroken is a short cut to fold for a short read of one block, as most are.
-func (f *folder) foldUnbroken(r model.Read) {
+func (f *classifier) foldUnbroken(r model.Read) {
 	b, strand, first := r.Block(0), r.Strand(), f.hints[0]
 	if g := &f.frags[first]; b.Start < g.Start || b.Start >= g.End {
 		first = f.fragAt(b.Start)
@@ -184,34 +181,35 @@ func (f *folder) foldUnbroken(r model.Read) {
 	f.count(seen.class, r, weight, weight*float64(b.Len()))
 }
 
-func (f *folder) count(class int32, r model.Read, weight, bases float64) {
+func (f *classifier) count(class int32, r model.Read, weight, bases float64) {
 	c := &f.classes[class]
-	if c.weight, c.bases = c.weight+weight, c.bases+bases; f.Library.Sources > 1 {
+	c.weight, c.bases = c.weight+weight, c.bases+bases
+	if f.Library.Sources > 1 {
 		f.members = append(f.members, member{class, int32(r.Source()), float32(bases)})
 	}
 }
 
 // trim moves a block's outermost frag inward past any border that its tip, at pos, barely crosses.
-func (f *folder) trim(outer, inner, pos int, d side, overhang int, terminal bool, strand model.Strand) int {
-	for i := outer; i != inner; {
-		i -= d.outward()
+func (f *classifier) trim(tip, limit, pos int, d side, overhang int, terminal bool, strand model.Strand) int {
+	for i := tip; i != limit; {
+		i -= d.Outward()
 		g := &f.frags[i]
-		beyond := d.outward() * (pos - d.of(g.Span))
+		beyond := d.Beyond(pos, d.Of(g.Span))
 		if beyond > endOverhang {
 			break
 		}
 		if beyond <= overhang && g.spliced[d] || terminal && f.closing(g, d, strand) >= 0 {
-			outer = i
+			tip = i
 		}
 	}
-	return outer
+	return tip
 }
 
 // closing is the likeliest candidate that ends a frag on one side for a strand, or -1.
-func (p *problem) closing(g *frag, d side, strand model.Strand) int32 {
+func (es *endSet) closing(g *frag, d side, strand model.Strand) int32 {
 	best := int32(-1)
 	for _, t := range g.termini[d] {
-		if agree(p.termini[t].strand, strand) && (best < 0 || p.termini[t].chance > p.termini[best].chance) {
+		if agree(es.termini[t].strand, strand) && (best < 0 || es.termini[t].chance > es.termini[best].chance) {
 			best = t
 		}
 	}
@@ -219,9 +217,9 @@ func (p *problem) closing(g *frag, d side, strand model.Strand) int32 {
 }
 
 // terminusOf is the candidate at which a long read stops on one side, or -1. Its outermost frag is i.
-func (f *folder) terminusOf(r model.Read, d side, i int) int32 {
-	pos := d.of(r.Span())
-	for ; d.outward()*(d.of(f.frags[i].Span)-pos) <= clusterRadius; i += d.outward() {
+func (f *classifier) terminusOf(r model.Read, d side, i int) int32 {
+	pos := d.Of(r.Span())
+	for ; d.Beyond(d.Of(f.frags[i].Span), pos) <= clusterRadius; i += d.Outward() {
 		if t := f.closing(&f.frags[i], d, r.Strand()); t >= 0 {
 			return t
 		}
@@ -233,7 +231,7 @@ func (f *folder) terminusOf(r model.Read, d side, i int) int32 {
 }
 
 // find gives the class with this key and f.runs, making it if it is new.
-func (f *folder) find(key *classKey) int32 {
+func (f *classifier) find(key *classKey) int32 {
 	const mix = 0x9E3779B97F4A7C15
 	wide := (uint64(key.strand+1) | uint64(key.kind)<<2 | uint64(key.termini[0]+1)<<8 | uint64(key.termini[1]+1)<<36) * mix
 	for i := range f.runs {
@@ -246,24 +244,26 @@ func (f *folder) find(key *classKey) int32 {
 			return at
 		}
 	}
-	c := class{classKey: *key, first: f.runs[0].first, last: f.runs[len(f.runs)-1].last, runs: int32(len(f.problem.runs)), nRuns: int32(len(f.runs))}
+	c := class{classKey: *key, first: f.runs[0].first, last: f.runs[len(f.runs)-1].last, runs: int32(len(f.matrix.runs)), nRuns: int32(len(f.runs))}
 	for k, r := range f.runs[1:] {
 		if !r.spliced {
-			if c.gap = [2]int32{f.runs[k].last + 1, r.first}; c.gapped || c.kind != shortPair {
+			c.gap = [2]int32{f.runs[k].last + 1, r.first}
+			if c.gapped || c.kind != shortPair {
 				c.gap = [2]int32{}
 			}
 		}
 		c.spliced, c.gapped = c.spliced || r.spliced, c.gapped || !r.spliced
 	}
-	f.problem.runs, f.classes = append(f.problem.runs, f.runs...), append(spareClasses.Grow(f.classes, 1), c)
-	if f.slots[i] = (classSlot{hash, int32(len(f.classes))}); 2*len(f.classes) > len(f.slots) {
+	f.matrix.runs, f.classes = append(f.matrix.runs, f.runs...), append(spareClasses.Grow(f.classes, 1), c)
+	f.slots[i] = (classSlot{hash, int32(len(f.classes))})
+	if 2*len(f.classes) > len(f.slots) {
 		f.rehash(len(f.classes))
 	}
 	return int32(len(f.classes) - 1)
 }
 
 // rehash makes room for more than this many classes.
-func (f *folder) rehash(classes int) {
+func (f *classifier) rehash(classes int) {
 	old := f.slots
 	f.slots = make([]classSlot, 2<<bits.Len(uint(classes)))
 	for _, s := range old {
@@ -277,55 +277,56 @@ func (f *folder) rehash(classes int) {
 	}
 }
 
-func (p *problem) runsOf(c *class) []run { return p.runs[c.runs : c.runs+c.nRuns] }
+func (mx *matrix) runsOf(c *class) []run { return mx.runs[c.runs : c.runs+c.nRuns] }
 
 // sortClasses orders the classes by first frag, so that a path's are a range, and gives each its masks.
-func (p *problem) sortClasses() {
+func (mx *matrix) sortClasses() {
 	words := 0
-	for i := range p.classes {
-		c := &p.classes[i]
-		p.frags[c.first].classes.End++
+	for i := range mx.classes {
+		c := &mx.classes[i]
+		mx.frags[c.first].classes.End++
 		words += 2 * int(c.last/64-c.first/64+1)
 	}
-	for g, at := 0, 0; g < len(p.frags); g++ {
-		s := &p.frags[g].classes
+	for g, at := 0, 0; g < len(mx.frags); g++ {
+		s := &mx.frags[g].classes
 		*s, at = model.Span{Start: at, End: at}, at+s.End
 	}
-	sorted, place := spareClasses.Get(len(p.classes))[:len(p.classes)], make([]int32, len(p.classes))
-	p.words = make([]uint64, 0, words)
-	for from := range p.classes {
-		filled := &p.frags[p.classes[from].first].classes
+	sorted, place := spareClasses.Get(len(mx.classes))[:len(mx.classes)], make([]int32, len(mx.classes))
+	mx.words = make([]uint64, 0, words)
+	for from := range mx.classes {
+		filled := &mx.frags[mx.classes[from].first].classes
 		i := filled.End
 		filled.End++
 		c := &sorted[i]
-		*c, place[from] = p.classes[from], int32(i)
-		c.masks = int32(len(p.words))
+		*c, place[from] = mx.classes[from], int32(i)
+		c.masks = int32(len(mx.words))
 		if c.kind == shortPair {
 			c.known /= c.weight
 		} else {
-			c.known = p.Library.FragmentMean
+			c.known = mx.Library.FragmentMean
 		}
 		base := c.first / 64
-		p.words = p.words[:c.masks+2*(c.last/64-base+1)]
+		mx.words = mx.words[:c.masks+2*(c.last/64-base+1)]
 		mark := func(first, last, skipped int32) {
 			for g := first; g <= last; g++ {
-				p.words[c.masks+2*(g/64-base)+skipped] |= 1 << (g % 64)
+				mx.words[c.masks+2*(g/64-base)+skipped] |= 1 << (g % 64)
 			}
 		}
-		runs := p.runsOf(c)
+		runs := mx.runsOf(c)
 		for k, r := range runs {
-			if mark(r.first, r.last, 0); r.spliced {
+			mark(r.first, r.last, 0)
+			if r.spliced {
 				mark(runs[k-1].last+1, r.first-1, 1)
 			}
 		}
-		c.pattern = p.patternOf(c)
+		c.pattern = mx.patternOf(c)
 		if c.kind == endLabels {
-			p.termini[max(c.termini[left], c.termini[right])].class = i
+			mx.termini[max(c.termini[left], c.termini[right])].class = i
 		}
 	}
-	spareClasses.Put(p.classes)
-	p.classes = sorted
-	for i := range p.members {
-		p.members[i].class = place[p.members[i].class]
+	spareClasses.Put(mx.classes)
+	mx.classes = sorted
+	for i := range mx.members {
+		mx.members[i].class = place[mx.members[i].class]
 	}
 }

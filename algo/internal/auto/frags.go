@@ -2,6 +2,7 @@ package auto
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -9,28 +10,28 @@ import (
 // A frag is the stretch between two neighbouring borders in an island.
 type frag struct {
 	model.Span
-	spliced [2]bool    // a junction leaves from this side
-	termini [2][]int32 // the candidates that close this side
-	edges   [2][]int32
-	classes model.Span // those that start here
-	depth   float64
-	hole    int     // the longest stretch without a read
-	temper  float64 // what a read that starts here weighs in the likelihood
+	spliced  [2]bool    // a junction leaves from this side
+	termini  [2][]int32 // the candidates that close this side
+	edges    [2][]int32
+	classes  model.Span // those that start here
+	depth    float64
+	hole     int     // the longest stretch without a read
+	discount float64 // what a read that starts here weighs in the likelihood
 }
 
 // cutFrags cuts at every splice site and candidate end.
-func (p *problem) cutFrags() {
-	borders := make([]int, 0, 2*len(p.junctions)+len(p.termini))
-	for _, j := range p.junctions {
+func (mx *matrix) cutFrags() {
+	borders := make([]int, 0, 2*len(mx.junctions)+len(mx.termini))
+	for _, j := range mx.junctions {
 		borders = append(borders, j.Start, j.End)
 	}
-	for i := range p.termini {
-		borders = append(borders, p.border(&p.termini[i]))
+	for i := range mx.termini {
+		borders = append(borders, mx.border(&mx.termini[i]))
 	}
 	slices.Sort(borders)
 	borders = slices.Compact(borders)
-	p.frags = make([]frag, 0, len(borders)+len(p.islands))
-	for _, island := range p.islands {
+	mx.frags = make([]frag, 0, len(borders)+len(mx.islands))
+	for _, island := range mx.islands {
 		for at := island.Start; at < island.End; {
 			for len(borders) > 0 && borders[0] <= at {
 				borders = borders[1:]
@@ -39,18 +40,18 @@ func (p *problem) cutFrags() {
 			if len(borders) > 0 {
 				s.End = min(s.End, borders[0])
 			}
-			p.frags, at = append(p.frags, frag{Span: s, depth: p.depth.Mean(s), hole: p.depth.LongestHole(s)}), s.End
+			mx.frags, at = append(mx.frags, frag{Span: s, depth: mx.depth.Mean(s), hole: mx.depth.LongestHole(s)}), s.End
 		}
 	}
-	for _, j := range p.junctions {
-		p.frags[p.fragAt(j.Start-1)].spliced[right] = true
-		p.frags[p.fragAt(j.End)].spliced[left] = true
+	for _, j := range mx.junctions {
+		mx.frags[mx.fragAt(j.Start-1)].spliced[right] = true
+		mx.frags[mx.fragAt(j.End)].spliced[left] = true
 	}
-	ids := make([]int32, len(p.termini)) // most sides have one, or none
-	for i := range p.termini {
-		t := &p.termini[i]
-		t.frag = p.fragAt(p.border(t) - int(t.side))
-		closing := &p.frags[t.frag].termini[t.side]
+	ids := make([]int32, len(mx.termini)) // most sides have one, or none
+	for i := range mx.termini {
+		t := &mx.termini[i]
+		t.frag = mx.fragAt(t.side.BaseInside(mx.border(t)))
+		closing := &mx.frags[t.frag].termini[t.side]
 		if *closing == nil {
 			*closing = ids[i : i : i+1]
 		}
@@ -59,26 +60,18 @@ func (p *problem) cutFrags() {
 }
 
 // border is where a terminus cuts: labels and guides may lie beyond the covered bases.
-func (p *problem) border(t *terminus) int {
-	island := p.islandNear(t.pos, t.side)
-	return min(max(t.pos, island.Start+int(t.side)), island.End-1+int(t.side))
+func (rs *readSet) border(t *terminus) int {
+	island := rs.islandNear(t.pos, t.side)
+	return min(max(t.pos, t.side.BorderOf(island.Start)), t.side.BorderOf(island.End-1))
 }
 
 // fragAt is the first frag that ends after pos.
-func (p *problem) fragAt(pos int) int {
-	lo, hi := 0, len(p.frags)-1
-	for lo < hi {
-		if mid := (lo + hi) / 2; p.frags[mid].End <= pos {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
-	return lo
+func (mx *matrix) fragAt(pos int) int {
+	return sort.Search(len(mx.frags)-1, func(i int) bool { return mx.frags[i].End > pos })
 }
 
 // touches reports whether frag i runs straight into the next one on side d.
-func (p *problem) touches(i int, d side) bool {
-	j := i + d.outward()
-	return j >= 0 && j < len(p.frags) && d.of(p.frags[i].Span) == (1-d).of(p.frags[j].Span)
+func (mx *matrix) touches(i int, d side) bool {
+	j := i + d.Outward()
+	return j >= 0 && j < len(mx.frags) && d.Of(mx.frags[i].Span) == d.Opposite().Of(mx.frags[j].Span)
 }

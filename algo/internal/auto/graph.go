@@ -16,41 +16,24 @@ type edge struct {
 	weight   float64
 }
 
-const (
-	// Beyond temperDepth, uneven coverage and PCR matter more than chance, so more reads say less.
-	temperDepth = 10
-	// splicedNoise and unsplicedNoise are the shares of a gene's depth that mis-splicing
-	// and unfinished RNA put into any one class.
-	splicedNoise   = 0.003
-	unsplicedNoise = 0.02
-	// floorDepth and longFloor are the rates of stray short and long reads anywhere.
-	floorDepth = 0.02
-	longFloor  = 0.001
-	// intronLumps is how far above its median the depth of unfinished RNA rises in places.
-	intronLumps = 3
-	// strayLabels is the share of the depth below which a path does not account for a cluster of labels.
-	strayLabels = 0.01
-)
-
-// Reduce builds the splice graph, and sets each class's weight and rate of noise.
-func (p *problem) Reduce() {
-	p.link()
-	background := p.intronDepth()
-	for i := range p.frags {
-		g := &p.frags[i]
-		g.temper = 1 / math.Sqrt(1+p.hostDepth(g)/temperDepth)
+// setNoise starts the fit, with each class's weight and rate of noise.
+func (gr *graph) setNoise() {
+	background := gr.intronDepth()
+	for i := range gr.frags {
+		g := &gr.frags[i]
+		g.discount = 1 / math.Sqrt(1+gr.hostDepth(g)/unevenDepth)
 	}
-	weight, noise := make([]float64, len(p.classes)), make([]float64, len(p.classes))
-	for i := range p.classes {
-		c := &p.classes[i]
+	weight, noise := make([]float64, len(gr.classes)), make([]float64, len(gr.classes))
+	for i := range gr.classes {
+		c := &gr.classes[i]
 		host := 0.0
-		for _, r := range p.runsOf(c) {
-			host = max(host, p.hostDepth(&p.frags[r.first]), p.hostDepth(&p.frags[r.last]))
+		for _, r := range gr.runsOf(c) {
+			host = max(host, gr.hostDepth(&gr.frags[r.first]), gr.hostDepth(&gr.frags[r.last]))
 		}
-		weight[i] = c.weight * p.frags[c.first].temper
+		weight[i] = c.weight * gr.frags[c.first].discount
 		switch {
 		case c.kind == endLabels:
-			t := &p.termini[max(c.termini[left], c.termini[right])]
+			t := &gr.termini[max(c.termini[left], c.termini[right])]
 			weight[i], noise[i] = t.chance, strayLabels*max(host, 1) // a sure cluster weighs as one read
 		case c.kind == longRead:
 			noise[i] = longFloor + splicedNoise*host
@@ -65,61 +48,61 @@ func (p *problem) Reduce() {
 			noise[i] = floorDepth + unsplicedNoise*host + intronLumps*background*host
 		}
 	}
-	p.fit = em.NewSelection(weight, noise)
+	gr.fit = em.NewSelection(weight, noise)
 }
 
 // hostDepth is the expression around a frag: its own, or that of the gene whose intron it lies in.
-func (p *problem) hostDepth(g *frag) float64 { return g.depth + p.spanned.At((g.Start+g.End)/2) }
+func (mx *matrix) hostDepth(g *frag) float64 { return g.depth + mx.spanned.At((g.Start+g.End)/2) }
 
 // intronDepth is the typical depth inside an intron as a share of the reads that splice it out,
 // which measures how much of the RNA is unfinished.
-func (p *problem) intronDepth() float64 {
+func (mx *matrix) intronDepth() float64 {
 	var shares []float64
-	for _, j := range p.junctions {
-		if w := j.Weight.Float(); w >= j.flank/2 {
-			shares = append(shares, p.depth.Mean(j.Span)/w)
+	for _, j := range mx.junctions {
+		if w := j.Weight.Float(); w >= wellSpliced*j.flank {
+			shares = append(shares, mx.depth.Mean(j.Span)/w)
 		}
 	}
 	if len(shares) < 2 {
 		return 0
 	}
 	slices.Sort(shares)
-	return min(shares[(len(shares)-1)/2], 0.5)
+	return min(shares[(len(shares)-1)/2], mostUnspliced)
 }
 
 // link makes the edges, and lists the classes that cross each.
-func (p *problem) link() {
-	p.edges = make([]edge, 0, len(p.frags)+len(p.junctions))
+func (gr *graph) link() {
+	gr.edges = make([]edge, 0, len(gr.frags)+len(gr.junctions))
 	const usualEdges, usualClasses = 2, 8 // on one side of a frag; across one edge
-	ids := make([]int32, 2*usualEdges*len(p.frags)+usualClasses*cap(p.edges))
+	ids := make([]int32, 2*usualEdges*len(gr.frags)+usualClasses*cap(gr.edges))
 	room := func(n int) (list []int32) {
 		list, ids = ids[:0:n], ids[n:]
 		return list
 	}
-	for i := range p.frags {
-		p.frags[i].edges = [2][]int32{room(usualEdges), room(usualEdges)}
+	for i := range gr.frags {
+		gr.frags[i].edges = [2][]int32{room(usualEdges), room(usualEdges)}
 	}
 	add := func(from, to int, junction int32) {
-		id := int32(len(p.edges))
-		p.edges = append(p.edges, edge{frags: [2]int32{int32(from), int32(to)}, junction: junction, classes: room(usualClasses)})
-		p.frags[from].edges[right] = append(p.frags[from].edges[right], id)
-		p.frags[to].edges[left] = append(p.frags[to].edges[left], id)
+		id := int32(len(gr.edges))
+		gr.edges = append(gr.edges, edge{frags: [2]int32{int32(from), int32(to)}, junction: junction, classes: room(usualClasses)})
+		gr.frags[from].edges[right] = append(gr.frags[from].edges[right], id)
+		gr.frags[to].edges[left] = append(gr.frags[to].edges[left], id)
 	}
-	for i := range p.frags {
-		if p.touches(i, right) {
+	for i := range gr.frags {
+		if gr.touches(i, right) {
 			add(i, i+1, -1)
 		}
 	}
-	for i, j := range p.junctions {
-		add(p.fragAt(j.Start-1), p.fragAt(j.End), int32(i))
+	for i, j := range gr.junctions {
+		add(gr.fragAt(j.Start-1), gr.fragAt(j.End), int32(i))
 	}
-	for i := range p.classes {
-		c := &p.classes[i]
+	for i := range gr.classes {
+		c := &gr.classes[i]
 		cross := func(from, to int32) {
-			e := p.edgeBetween(from, to)
+			e := gr.edgeBetween(from, to)
 			e.classes, e.weight = append(e.classes, int32(i)), e.weight+c.weight
 		}
-		runs := p.runsOf(c)
+		runs := gr.runsOf(c)
 		for k, r := range runs {
 			if r.spliced {
 				cross(runs[k-1].last, r.first)
@@ -132,9 +115,9 @@ func (p *problem) link() {
 }
 
 // edgeBetween is the edge from one frag to another, or nil.
-func (p *problem) edgeBetween(from, to int32) *edge {
-	for _, id := range p.frags[from].edges[right] {
-		if e := &p.edges[id]; e.frags[right] == to {
+func (gr *graph) edgeBetween(from, to int32) *edge {
+	for _, id := range gr.frags[from].edges[right] {
+		if e := &gr.edges[id]; e.frags[right] == to {
 			return e
 		}
 	}
@@ -142,11 +125,11 @@ func (p *problem) edgeBetween(from, to int32) *edge {
 }
 
 // junctionEdge is the edge of a junction; these come last, in order.
-func (p *problem) junctionEdge(id int32) *edge {
-	return &p.edges[len(p.edges)-len(p.junctions)+int(id)]
+func (gr *graph) junctionEdge(id int32) *edge {
+	return &gr.edges[len(gr.edges)-len(gr.junctions)+int(id)]
 }
 
 // usable reports whether a transcript of the strand may take the edge.
-func (p *problem) usable(e *edge, strand model.Strand) bool {
-	return e.junction < 0 || agree(p.junctions[e.junction].strand, strand)
+func (gr *graph) usable(e *edge, strand model.Strand) bool {
+	return e.junction < 0 || agree(gr.junctions[e.junction].strand, strand)
 }

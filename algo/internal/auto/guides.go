@@ -7,11 +7,8 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// guideOdds is the log of how much likelier an end or a chain is for being in the guide.
-const guideOdds = 3.0
-
 // guideIntrons gives the strand of each known intron.
-func (c *context) guideIntrons() map[model.Span]model.Strand {
+func (c *locus) guideIntrons() map[model.Span]model.Strand {
 	if len(c.guides) == 0 {
 		return nil
 	}
@@ -24,6 +21,13 @@ func (c *context) guideIntrons() map[model.Span]model.Strand {
 	return known
 }
 
+func outerIntron(t *model.Transcript, d side) model.Span {
+	if d == left {
+		return t.Intron(0)
+	}
+	return t.Intron(len(t.Exons) - 2)
+}
+
 // A guideRoute is as much of a known transcript as the reads trace without a break.
 type guideRoute struct {
 	guide  *model.Transcript
@@ -34,18 +38,18 @@ type guideRoute struct {
 
 // traceGuides finds the guides that have reads on more than half of their introns, or on their one exon.
 // So no guide is traced in two problems.
-func (p *problem) traceGuides() (routes []guideRoute) {
-	for i := range p.guides {
-		g := &p.guides[i]
-		view := p.view(g.Strand)
-		if g.Span().Overlap(p.span()) == 0 || !agree(view.strand, g.Strand) {
+func (mx *matrix) traceGuides() (routes []guideRoute) {
+	for i := range mx.guides {
+		g := &mx.guides[i]
+		view := mx.view(g.Strand)
+		if g.Span().Overlap(mx.span()) == 0 || !agree(view.strand, g.Strand) {
 			continue
 		}
-		first, last := p.longestTrace(g)
-		if introns := len(g.Exons) - 1; 2*(last-first) > introns || introns == 0 && 2*p.covered(g.Exons[0]) > g.Len() {
+		first, last := mx.longestTrace(g)
+		if introns := len(g.Exons) - 1; 2*(last-first) > introns || introns == 0 && 2*mx.covered(g.Exons[0]) > g.Len() {
 			r := guideRoute{guide: g, strand: view.strand, unseen: introns - (last - first)}
 			for k := first; k <= last; k++ {
-				r.frags = p.appendExon(r.frags, g.Exons[k], k > first, k < last)
+				r.frags = mx.appendExon(r.frags, g.Exons[k], k > first, k < last)
 			}
 			if len(r.frags) > 0 {
 				routes = append(routes, r)
@@ -56,23 +60,23 @@ func (p *problem) traceGuides() (routes []guideRoute) {
 }
 
 // covered is how much of s lies in the problem's islands.
-func (p *problem) covered(s model.Span) (n int) {
-	for _, island := range p.islands {
+func (rs *readSet) covered(s model.Span) (n int) {
+	for _, island := range rs.islands {
 		n += island.Overlap(s)
 	}
 	return n
 }
 
 // longestTrace gives the longest range of a guide's exons that junctions and coverage join.
-func (p *problem) longestTrace(g *model.Transcript) (first, last int) {
+func (rs *readSet) longestTrace(g *model.Transcript) (first, last int) {
 	from := 0
 	for i := range len(g.Exons) - 1 {
-		j := findIntron(p.junctions, g.Intron(i))
-		if j < 0 || !agree(p.junctions[j].strand, g.Strand) {
+		j := findIntron(rs.junctions, g.Intron(i))
+		if j < 0 || !agree(rs.junctions[j].strand, g.Strand) {
 			from = i + 1
 			continue
 		}
-		if exon := g.Exons[i]; i > from && !p.islands[islandAt(p.islands, exon.Start)].Contains(exon) {
+		if exon := g.Exons[i]; i > from && !rs.islands[islandAt(rs.islands, exon.Start)].Contains(exon) {
 			from = i
 		}
 		if i+1-from > last-first {
@@ -83,23 +87,23 @@ func (p *problem) longestTrace(g *model.Transcript) (first, last int) {
 }
 
 // appendExon appends an exon's frags, starting from a spliced edge if it has one.
-func (p *problem) appendExon(frags []int32, exon model.Span, splicedLeft, splicedRight bool) []int32 {
+func (mx *matrix) appendExon(frags []int32, exon model.Span, splicedLeft, splicedRight bool) []int32 {
 	anchor := (exon.Start + exon.End) / 2
 	if splicedLeft {
 		anchor = exon.Start
 	} else if splicedRight {
 		anchor = exon.End - 1
 	}
-	lo := p.fragAt(anchor)
+	lo := mx.fragAt(anchor)
 	hi := lo
-	if p.frags[lo].Overlap(exon) == 0 {
+	if mx.frags[lo].Overlap(exon) == 0 {
 		return frags
 	}
-	mostlyIn := func(g int) bool { return 2*p.frags[g].Overlap(exon) > p.frags[g].Len() }
-	for p.touches(lo, left) && mostlyIn(lo-1) {
+	mostlyIn := func(g int) bool { return 2*mx.frags[g].Overlap(exon) > mx.frags[g].Len() }
+	for mx.touches(lo, left) && mostlyIn(lo-1) {
 		lo--
 	}
-	for p.touches(hi, right) && mostlyIn(hi+1) {
+	for mx.touches(hi, right) && mostlyIn(hi+1) {
 		hi++
 	}
 	for g := lo; g <= hi; g++ {
@@ -122,18 +126,18 @@ func (s *search) offerGuides() {
 
 // applyGuides raises the confidence of candidates with a known chain. One that is all
 // that thin coverage shows of a known transcript is completed, and takes the guide's exons.
-func (p *problem) applyGuides(shown []*candidate) {
-	routes := p.traceGuides()
+func (gr *graph) applyGuides(shown []*candidate) {
+	routes := gr.traceGuides()
 	slices.SortStableFunc(routes, func(a, b guideRoute) int { return a.unseen - b.unseen })
 	for _, r := range routes {
-		trace := p.newCandidate(&path{frags: r.frags, strand: r.strand, termini: [2]int32{-1, -1}})
+		trace := gr.newCandidate(&path{frags: r.frags, strand: r.strand, termini: [2]int32{-1, -1}})
 		for _, c := range shown {
 			if !c.twin(trace) || c.completed || c.known || len(c.introns) == 0 && !slices.Equal(c.frags, r.frags) {
 				continue
 			}
 			if r.unseen == 0 {
 				c.known, c.chainOdds, c.wholeOdds = true, c.chainOdds+guideOdds, c.wholeOdds+guideOdds
-			} else if odds := guideOdds - p.againstCompleting(c, r.guide); odds > max(0, c.chainOdds) {
+			} else if odds := guideOdds - gr.againstCompleting(c, r.guide); odds > max(0, c.chainOdds) {
 				c.completed, c.chainOdds, c.wholeOdds = true, odds, odds
 				c.exons, c.termini = slices.Clone(r.guide.Exons), [2]int32{-1, -1}
 			}
@@ -142,13 +146,12 @@ func (p *problem) applyGuides(shown []*candidate) {
 }
 
 // againstCompleting is the log-odds against a candidate being a guide whose other junctions no read happened to cross.
-func (p *problem) againstCompleting(c *candidate, g *model.Transcript) float64 {
-	const perDepth = 0.3 // well below the Poisson figure of 1, since coverage is uneven
-	for _, j := range p.junctions {
+func (es *endSet) againstCompleting(c *candidate, g *model.Transcript) float64 {
+	for _, j := range es.junctions {
 		crosses := func(e model.Span) bool { return e.Overlap(j.Span) > 0 }
-		if agree(j.strand, c.strand) && j.Weight.Float() > c.chain/2 && !j.guided && slices.ContainsFunc(g.Exons, crosses) {
+		if agree(j.strand, c.strand) && j.Weight.Float() > rivalJunction*c.chain && !j.guided && slices.ContainsFunc(g.Exons, crosses) {
 			return math.Inf(1) // the reads go another way
 		}
 	}
-	return perDepth * c.chain
+	return unreadPerDepth * c.chain
 }

@@ -49,6 +49,7 @@ type vector struct {
 	values []float32
 	names  []string
 	named  bool
+	prefix string // of the names being added
 }
 
 var vectors = sync.Pool{New: func() any { return new(vector) }}
@@ -56,7 +57,7 @@ var vectors = sync.Pool{New: func() any { return new(vector) }}
 func (v *vector) add(name string, x float64) {
 	v.values = append(v.values, float32(x))
 	if v.named {
-		v.names = append(v.names, name)
+		v.names = append(v.names, v.prefix+name)
 	}
 }
 
@@ -81,7 +82,7 @@ func featureNames(features func(*vector)) []string {
 }
 
 // writeRow adds a line to the feature table: kind, contig, strand, place, then name=value pairs.
-func (c *context) writeRow(kind string, strand model.Strand, place []model.Span, features func(*vector)) {
+func (c *locus) writeRow(kind string, strand model.Strand, place []model.Span, features func(*vector)) {
 	v := vector{named: true}
 	features(&v)
 	line := fmt.Appendf(c.log.Features, "%s\t%s\t%s\t", kind, c.contig, strand)
@@ -106,8 +107,8 @@ type libraryFacts struct {
 	capYield            float64 // the higher it is, the more a start without a cap counts against itself
 }
 
-func (p *problem) libraryFacts() libraryFacts {
-	lib, t := &p.Library, &p.totals
+func (cov *coverage) libraryFacts() libraryFacts {
+	lib, t := &cov.Library, &cov.totals
 	return libraryFacts{
 		longShare: t.longBases / max(1, t.longBases+t.shortBases),
 		stranded:  lib.Stranded,
@@ -120,17 +121,15 @@ func (p *problem) libraryFacts() libraryFacts {
 
 // capYield is the share of start labels with a cap, up to the most that the model was fitted on.
 func capYield(lib *model.Library) float64 {
-	const usual, highest = 0.25, 0.5
 	if lib.StartRate == 0 {
-		return usual
+		return usualCapYield
 	}
-	return min(highest, lib.CapRate/lib.StartRate)
+	return min(highestCapYield, lib.CapRate/lib.StartRate)
 }
 
 func (f *libraryFacts) features(v *vector) {
-	const noisy = 0.02 // from here on, errors misplace splice sites
 	v.add("long_share", f.longShare)
-	v.add("noisy_long", f.longShare*min(1, f.errorRate/noisy))
+	v.add("noisy_long", f.longShare*min(1, f.errorRate/noisyErrorRate))
 	v.flag("stranded", f.stranded || f.longShare > 0.5)
 	v.flag("has_starts", f.starts)
 	v.add("cap_yield", 4*f.capYield)

@@ -5,18 +5,8 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/algo/internal/em"
+	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
-)
-
-const (
-	// pathPrice is the log-likelihood that any path must earn, besides the prices of its ends and holes.
-	pathPrice = 0.1
-	// holePrice is the price per base of bridging a stretch that no read covers.
-	holePrice = 0.005
-	// strayEnd is how much less often a molecule breaks at some place than ends at its RNA's end.
-	strayEnd = 0.03
-	// oddFragment is the least that a fragment's length can count against a path.
-	oddFragment = 0.001
 )
 
 // A path is a candidate transcript. Its level is its depth.
@@ -34,13 +24,13 @@ type path struct {
 
 func (t *path) has(frag int32) bool { return t.mask[frag>>6]>>(frag&63)&1 != 0 }
 
-func (t *path) outer(d side) int32 { return t.frags[int(d)*(len(t.frags)-1)] }
+func (t *path) outer(d side) int32 { return *method.Outermost(t.frags, d) }
 
 // fits reports whether the reads of a class could lie on a path with these frags.
-func (p *problem) fits(c *class, mask []uint64) bool {
+func (mx *matrix) fits(c *class, mask []uint64) bool {
 	var clash uint64
 	for i, at := c.first>>6, c.masks; i <= c.last>>6; i, at = i+1, at+2 {
-		clash |= p.words[at]&^mask[i] | p.words[at+1]&mask[i]
+		clash |= mx.words[at]&^mask[i] | mx.words[at+1]&mask[i]
 	}
 	return clash == 0
 }
@@ -48,31 +38,33 @@ func (p *problem) fits(c *class, mask []uint64) bool {
 // newPath prices a route and works out which classes it can make.
 func (s *search) newPath(frags []int32, strand model.Strand) *path {
 	t := s.spare
-	if s.spare = nil; t == nil {
+	s.spare = nil
+	if t == nil {
 		t = new(path)
 	}
 	t.mask = slices.Grow(t.mask[:0], len(s.mask))[:len(s.mask)]
 	*t = path{Column: em.Column{P: t.P}, frags: append(t.frags[:0], frags...), strand: strand, mask: t.mask, price: pathPrice}
 	clear(t.mask)
 	for d := left; d <= right; d++ {
-		if t.termini[d] = s.closing(&s.frags[t.outer(d)], d, strand); t.termini[d] < 0 {
+		t.termini[d] = s.closing(&s.frags[t.outer(d)], d, strand)
+		if t.termini[d] < 0 {
 			t.price -= math.Log(leastChance)
 		} else {
 			t.price += s.termini[t.termini[d]].price
 		}
 	}
 	first, last := frags[0], frags[len(frags)-1]
-	tempered, next := 0.0, first
+	discounted, next := 0.0, first
 	for _, g := range frags {
 		t.mask[g>>6] |= 1 << (g & 63)
 		for ; next <= g; next++ {
 			s.before[next] = t.length
 		}
 		f := &s.frags[g]
-		t.length, tempered = t.length+f.Len(), tempered+f.temper*float64(f.Len())
+		t.length, discounted = t.length+f.Len(), discounted+f.discount*float64(f.Len())
 		t.price += holePrice * float64(f.hole)
 	}
-	t.Exposure = s.exposure(float64(t.length), tempered/float64(t.length))
+	t.Exposure = s.exposure(float64(t.length), discounted/float64(t.length))
 
 	t.First = s.frags[first].classes.Start
 	n := s.frags[last].classes.End - t.First
@@ -90,20 +82,29 @@ type pattern struct{ known, present uint64 }
 
 const patternFrags = 62
 
-var strandBits = [...]uint64{model.Minus + 1: 1 << patternFrags, model.Plus + 1: 2 << patternFrags}
+func strandBit(strand model.Strand) uint64 {
+	switch strand {
+	case model.Minus:
+		return 1 << patternFrags
+	case model.Plus:
+		return 2 << patternFrags
+	}
+	return 0
+}
 
-func (p *problem) patternOf(c *class) (pat pattern) {
+func (mx *matrix) patternOf(c *class) (pat pattern) {
 	if c.last-c.first >= patternFrags || c.kind != shortRead && c.gap[left] == 0 {
 		return pat
 	}
 	below := func(g int32) uint64 { return 1<<((g-c.first)&63) - 1 }
-	runs := p.runsOf(c)
+	runs := mx.runsOf(c)
 	for k, r := range runs {
-		if pat.present |= below(r.last+1) &^ below(r.first); r.spliced {
+		pat.present |= below(r.last+1) &^ below(r.first)
+		if r.spliced {
 			pat.known |= below(r.first) &^ below(runs[k-1].last+1)
 		}
 	}
-	pat.known |= pat.present | strandBits[1-c.strand]
+	pat.known |= pat.present | strandBit(-c.strand)
 	return pat
 }
 
@@ -113,7 +114,7 @@ func (s *search) rateClasses(t *path, g int32) {
 	if next := int(g>>6) + 1; next < len(t.mask) {
 		frags |= t.mask[next] << (64 - g&63)
 	}
-	frags = frags&(1<<patternFrags-1) | strandBits[1+t.strand]
+	frags = frags&(1<<patternFrags-1) | strandBit(t.strand)
 	span, odds, before := s.frags[g].classes, s.odds, s.before
 	classes := s.classes[span.Start:span.End]
 	entries := t.P[span.Start-t.First:][:len(classes)]
@@ -134,15 +135,15 @@ func (s *search) rateClasses(t *path, g int32) {
 	}
 }
 
-// exposure is the tempered number of reads that a transcript of this length makes per unit of depth.
-func (p *problem) exposure(length, temper float64) (reads float64) {
-	t := &p.totals
+// exposure is the discounted number of reads that a transcript of this length makes per unit of depth.
+func (cov *coverage) exposure(length, discount float64) (reads float64) {
+	t := &cov.totals
 	longShare := t.longBases / (t.longBases + t.shortBases)
 	if fragment := t.fragment(); fragment > 0 {
 		// About length - fragment places for a fragment to start, but never none.
 		reads = (1 - longShare) * length * length / (length + fragment) / fragment
 	}
-	return temper * (reads + longShare)
+	return discount * (reads + longShare)
 }
 
 // likelihood is how well a class that fits a path suits it, beside other paths that it fits.
@@ -175,12 +176,12 @@ func (s *search) likelihood(c *class, t *path) float64 {
 // fragmentOdds say how usual a fragment's length is: 1 at the mean, with tails heavier than normal ones.
 type fragmentOdds struct{ mean, steepness float64 }
 
-func (p *problem) fragmentOdds() fragmentOdds {
-	mean := p.Library.FragmentMean
+func (cov *coverage) fragmentOdds() fragmentOdds {
+	mean := cov.Library.FragmentMean
 	if mean == 0 {
 		return fragmentOdds{}
 	}
-	sd := max(p.Library.FragmentSD, mean/5)
+	sd := max(cov.Library.FragmentSD, mean/narrowestFragments)
 	return fragmentOdds{mean, 1 / (6 * sd * sd)}
 }
 

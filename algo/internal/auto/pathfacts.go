@@ -4,10 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
 
-// pathFacts are what the model knows of a candidate transcript. Pairs are 5' then 3'.
+// pathFacts are what the model knows of a candidate transcript.
 type pathFacts struct {
 	libraryFacts
 	exons, length                            float64
@@ -23,7 +24,7 @@ type pathFacts struct {
 	hole, thinnest                           float64
 	longestInner, shortest                   float64
 
-	ends [2]endOfPath
+	start, end endOfPath
 
 	weakest, weakestShare float64 // over its junctions: reads, and share of the depth at its sites
 	fewestShapes, anchor  float64
@@ -100,48 +101,41 @@ func (f *pathFacts) features(v *vector) {
 	v.flag("in_frame", f.shift != 0 && math.Mod(f.shift, 3) == 0)
 	v.flag("moved_site", f.sharesSite)
 	v.flag("skips_exon", f.skip)
-	for i, names := range endNames {
-		e := &f.ends[i]
-		v.add(names[0], max(e.logOdds, -6))
-		v.add(names[1], max(e.bestOdds, -6))
-		v.count(names[2], e.molecules)
-		v.count(names[3], e.capMolecule)
-		v.flag(names[4], e.edge)
-		v.count(names[5], e.exon/10)
-		v.ratio(names[6], e.onward, f.chain, 0.3)
-		v.ratio(names[7], e.container, f.chain, 0.3)
-		v.ratio(names[8], e.contained, f.chain, 0.3)
-		v.ratio(names[9], f.level, e.sharing, 0.01)
-		v.ratio(names[10], e.junction, f.chain, 0.3)
-		v.ratio(names[11], e.inside, f.chain, 0.3)
-		v.add(names[12], max(e.exonOdds, -6))
-	}
+	f.endFeatures(v, "start_", &f.start)
+	f.endFeatures(v, "end_", &f.end)
 }
 
-var endNames = func() (names [2][]string) {
-	for i, prefix := range []string{"start_", "end_"} {
-		for _, name := range []string{
-			"odds", "best_odds", "molecules", "caps", "edge", "exon", "onward", "container", "contained", "sharing", "junction", "depth", "exon_odds",
-		} {
-			names[i] = append(names[i], prefix+name)
-		}
-	}
-	return names
-}()
+func (f *pathFacts) endFeatures(v *vector, prefix string, e *endOfPath) {
+	v.prefix = prefix
+	v.add("odds", max(e.logOdds, lowestEndOdds))
+	v.add("best_odds", max(e.bestOdds, lowestEndOdds))
+	v.count("molecules", e.molecules)
+	v.count("caps", e.capMolecule)
+	v.flag("edge", e.edge)
+	v.count("exon", e.exon/10)
+	v.ratio("onward", e.onward, f.chain, 0.3)
+	v.ratio("container", e.container, f.chain, 0.3)
+	v.ratio("contained", e.contained, f.chain, 0.3)
+	v.ratio("sharing", f.level, e.sharing, 0.01)
+	v.ratio("junction", e.junction, f.chain, 0.3)
+	v.ratio("depth", e.inside, f.chain, 0.3)
+	v.add("exon_odds", max(e.exonOdds, lowestEndOdds))
+	v.prefix = ""
+}
 
-func (p *problem) describePath(f *pathFacts, c *candidate, all []*candidate) {
+func (gr *graph) describePath(f *pathFacts, c *candidate, all []*candidate) {
 	*f = pathFacts{
-		libraryFacts: p.libraryFacts(), exons: float64(len(c.exons)), length: float64(c.length),
+		libraryFacts: gr.libraryFacts(), exons: float64(len(c.exons)), length: float64(c.length),
 		level: c.Level, chain: c.chain, reads: c.reads, whole: c.whole, impact: c.impact, outside: c.outside, fitted: c.fitted, locus: c.chain,
 	}
-	p.describeExons(f, c)
-	p.describeJunctions(f, c, all)
+	gr.describeExons(f, c)
+	gr.describeJunctions(f, c, all)
 	for d := left; d <= right; d++ {
-		e := &f.ends[1]
-		if d.fivePrime(c.strand) {
-			e = &f.ends[0]
+		e := &f.end
+		if d.FivePrime(c.strand) {
+			e = &f.start
 		}
-		p.describePathEnd(e, c, d, all)
+		gr.describePathEnd(e, c, d, all)
 	}
 	var parent *candidate
 	likeness := 0.0
@@ -152,7 +146,7 @@ func (p *problem) describePath(f *pathFacts, c *candidate, all []*candidate) {
 		shared := 0
 		for _, g := range c.frags {
 			if o.has(g) {
-				shared += p.frags[g].Len()
+				shared += gr.frags[g].Len()
 			}
 		}
 		switch {
@@ -161,13 +155,13 @@ func (p *problem) describePath(f *pathFacts, c *candidate, all []*candidate) {
 			f.antisense = max(f.antisense, o.chain*float64(shared)/f.length)
 		default:
 			f.locus = max(f.locus, o.chain)
-			if like := float64(common(c.introns, o.introns)) + 0.1*math.Log(o.chain); parent == nil || like > likeness {
+			if like := float64(common(c.introns, o.introns)) + parentDepthWeight*math.Log(o.chain); parent == nil || like > likeness {
 				parent, likeness = o, like
 			}
 		}
 	}
 	if parent != nil {
-		p.compareChains(f, c, parent)
+		gr.compareChains(f, c, parent)
 	}
 }
 
@@ -184,14 +178,14 @@ func common(a, b []int32) (n int) {
 	return n
 }
 
-func (p *problem) describeExons(f *pathFacts, c *candidate) {
-	depth := p.view(c.strand).depth
+func (gr *graph) describeExons(f *pathFacts, c *candidate) {
+	depth := gr.view(c.strand).depth
 	f.thinnest, f.host = math.Inf(1), math.Inf(1)
 	for i, exon := range c.exons {
-		inner := i > 0 && i+1 < len(c.exons)
+		internal := i > 0 && i+1 < len(c.exons)
 		f.thinnest = min(f.thinnest, depth.Mean(exon))
-		f.host = min(f.host, p.spanned.At((exon.Start+exon.End)/2))
-		if n := float64(exon.Len()); inner {
+		f.host = min(f.host, gr.spanned.At((exon.Start+exon.End)/2))
+		if n := float64(exon.Len()); internal {
 			if f.longestInner == 0 || n < f.shortest {
 				f.shortest = n
 			}
@@ -199,25 +193,26 @@ func (p *problem) describeExons(f *pathFacts, c *candidate) {
 		}
 	}
 	for _, g := range c.frags {
-		f.hole = max(f.hole, float64(p.frags[g].hole))
+		f.hole = max(f.hole, float64(gr.frags[g].hole))
 	}
 	for i := 1; i < len(c.frags); i++ {
-		e := p.edgeBetween(c.frags[i-1], c.frags[i])
-		score := p.edgeScore(e, c.strand)
-		if f.dominance += score; score < 0 {
+		e := gr.edgeBetween(c.frags[i-1], c.frags[i])
+		score := gr.edgeScore(e, c.strand)
+		f.dominance += score
+		if score < 0 {
 			f.departures++
 		}
 		f.worstEdge = min(f.worstEdge, score)
 		for d := left; d <= right; d++ {
-			f.passed += p.passScore(&p.frags[e.frags[1-d]], e, d, c.strand)
+			f.passed += gr.passScore(&gr.frags[e.frags[d.Opposite()]], e, d, c.strand)
 		}
 	}
 }
 
-func (p *problem) describeJunctions(f *pathFacts, c *candidate, all []*candidate) {
+func (gr *graph) describeJunctions(f *pathFacts, c *candidate, all []*candidate) {
 	rarest := int32(-1)
 	for i, id := range c.introns {
-		j := &p.junctions[id]
+		j := &gr.junctions[id]
 		w := j.Weight.Float()
 		if i == 0 {
 			f.weakest, f.weakestShare, f.fewestShapes, f.anchor = w, 1, float64(j.Shapes), float64(j.Anchor)
@@ -239,28 +234,30 @@ func (p *problem) describeJunctions(f *pathFacts, c *candidate, all []*candidate
 			rarest, f.ownIntron = id, float64(j.Len())
 		}
 		if !deeper {
-			if f.own++; f.own == 1 || w < f.ownReads {
+			f.own++
+			if f.own == 1 || w < f.ownReads {
 				f.ownReads = w
 			}
 		}
 	}
-	f.rivalPrice = 20
+	f.rivalPrice = noRivalPrice
 	for _, o := range all {
 		if _, found := slices.BinarySearch(o.introns, rarest); found && !c.twin(o) {
-			f.rivalPrice, f.rivalShare = min(f.rivalPrice, o.price), min(2, f.rivalShare+o.Level/f.weakest)
+			f.rivalPrice, f.rivalShare = min(f.rivalPrice, o.price), min(mostRivalShare, f.rivalShare+o.Level/f.weakest)
 		}
 	}
 	if rarest >= 0 {
-		f.unphased = p.unphased(c)
+		f.unphased = gr.unphased(c)
 	}
-	depth := p.view(c.strand).depth
-	for i := range p.junctions {
-		j := &p.junctions[i]
+	depth := gr.view(c.strand).depth
+	for i := range gr.junctions {
+		j := &gr.junctions[i]
 		w := j.Weight.Float()
-		if w < c.chain/5 || !agree(j.strand, c.strand) || !slices.ContainsFunc(c.exons, func(e model.Span) bool { return e.Contains(j.Span) }) {
+		if w < c.chain/faintRetained || !agree(j.strand, c.strand) || !slices.ContainsFunc(c.exons, func(e model.Span) bool { return e.Contains(j.Span) }) {
 			continue
 		}
-		if f.retained++; w > f.retainedBy {
+		f.retained++
+		if w > f.retainedBy {
 			f.retainedBy, f.retainedDepth = w, depth.Mean(j.Span)
 		}
 	}
@@ -268,40 +265,40 @@ func (p *problem) describeJunctions(f *pathFacts, c *candidate, all []*candidate
 
 // unphased is the worst, over a candidate's junctions, of the reads that cross one and
 // contradict it elsewhere against those that agree with it.
-func (p *problem) unphased(c *candidate) (worst float64) {
+func (gr *graph) unphased(c *candidate) (worst float64) {
 	for _, id := range c.introns {
-		e, agreeing := p.junctionEdge(id), 0.0
+		e, agreeing := gr.junctionEdge(id), 0.0
 		for _, k := range e.classes {
 			if c.At(int(k)) > 0 {
-				agreeing += p.classes[k].weight
+				agreeing += gr.classes[k].weight
 			}
 		}
-		worst = max(worst, (e.weight-agreeing)/(agreeing+0.5))
+		worst = max(worst, (e.weight-agreeing)/(agreeing+halfRead))
 	}
 	return worst
 }
 
-func (p *problem) describePathEnd(e *endOfPath, c *candidate, d side, all []*candidate) {
+func (gr *graph) describePathEnd(e *endOfPath, c *candidate, d side, all []*candidate) {
 	odds := func(c *candidate) float64 {
 		if c.termini[d] < 0 {
 			return math.Inf(-1)
 		}
-		return p.termini[c.termini[d]].logOdds
+		return gr.termini[c.termini[d]].logOdds
 	}
 	if c.termini[d] >= 0 {
-		e.terminus = p.termini[c.termini[d]]
+		e.terminus = gr.termini[c.termini[d]]
 	} else {
 		e.exonOdds = math.Inf(-1)
 	}
-	exon := c.exons[int(d)*(len(c.exons)-1)]
+	exon := c.outerExon(d)
 	e.logOdds, e.bestOdds, e.exon = odds(c), odds(c), float64(exon.Len())
 	if len(c.introns) > 0 {
-		e.junction = p.junctions[c.introns[int(d)*(len(c.introns)-1)]].Weight.Float()
+		e.junction = gr.junctions[*method.Outermost(c.introns, d)].Weight.Float()
 	}
-	island := p.islandNear(d.of(p.frags[c.outer(d)].Span), d)
-	beyond := between((1 - d).of(exon), d.of(island))
-	for _, s := range p.view(c.strand).sites {
-		if s.closes == d && s.pos >= beyond.Start && s.pos <= beyond.End && d.outward()*(s.pos-d.of(exon)) < farWindow {
+	island := gr.islandNear(d.Of(gr.frags[c.outer(d)].Span), d)
+	beyond := between(d.Opposite().Of(exon), d.Of(island))
+	for _, s := range gr.view(c.strand).sites {
+		if s.closes == d && s.pos >= beyond.Start && s.pos <= beyond.End && d.Beyond(s.pos, d.Of(exon)) < farWindow {
 			e.onward = max(e.onward, s.weight)
 		}
 	}
@@ -326,8 +323,10 @@ func (p *problem) describePathEnd(e *endOfPath, c *candidate, d side, all []*can
 // outruns reports whether a has all of b's junctions in a row, and more beyond them on side d.
 func outruns(a, b *candidate, d side) bool {
 	if len(b.introns) == 0 {
-		return len(a.introns) > 0 && a.has(b.outer(1-d)) && d.outward()*(d.of(a.exons[int(1-d)*(len(a.exons)-1)])-d.of(b.exons[0])) < 0 ||
-			len(a.introns) > 0 && a.has(b.outer(d)) && !a.exons[int(d)*(len(a.exons)-1)].Contains(b.exons[0])
+		back, exon := d.Opposite(), b.exons[0]
+		splicesOut := a.has(b.outer(back)) && d.Beyond(d.Of(exon), d.Of(a.outerExon(back))) > 0
+		goesOn := a.has(b.outer(d)) && !a.outerExon(d).Contains(exon)
+		return len(a.introns) > 0 && (splicesOut || goesOn)
 	}
 	at, found := slices.BinarySearch(a.introns, b.introns[0])
 	end := at + len(b.introns)
@@ -339,13 +338,13 @@ func outruns(a, b *candidate, d side) bool {
 
 // compareChains says how a candidate departs from a deeper one, since the spliceosome's
 // errors (a nearby site, a skipped exon) look different from regulated isoforms.
-func (p *problem) compareChains(f *pathFacts, c, parent *candidate) {
+func (es *endSet) compareChains(f *pathFacts, c, parent *candidate) {
 	f.parent = parent.chain
 	both := model.Span{Start: max(c.span().Start, parent.span().Start), End: min(c.span().End, parent.span().End)}
 	only := func(a, b *candidate) (spans []model.Span) {
 		for _, id := range a.introns {
-			if _, found := slices.BinarySearch(b.introns, id); !found && p.junctions[id].Overlap(both) > 0 {
-				spans = append(spans, p.junctions[id].Span)
+			if _, found := slices.BinarySearch(b.introns, id); !found && es.junctions[id].Overlap(both) > 0 {
+				spans = append(spans, es.junctions[id].Span)
 			}
 		}
 		return spans

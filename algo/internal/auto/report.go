@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/internal/network"
 	"github.com/endflow/endflow/algo/model"
 )
@@ -43,19 +44,20 @@ func (p *problem) Filter() []model.Transcript {
 }
 
 // candidates gives the fit's paths, and then the others.
-func (p *problem) candidates(others []*path) (shown []*candidate) {
-	for _, t := range slices.Concat(p.paths, others) {
-		if c := p.newCandidate(t); !t.outside || c.reads > 0 { // no read may fit a mere guess
+func (ps *pathSet) candidates(others []*path) (shown []*candidate) {
+	for _, t := range slices.Concat(ps.paths, others) {
+		if c := ps.newCandidate(t); !t.outside || c.reads > 0 { // no read may fit a mere guess
 			shown = append(shown, c)
 		}
 	}
 	for _, c := range shown {
-		for _, o := range shown[:len(p.paths)] {
+		for _, o := range shown[:len(ps.paths)] {
 			if c.twin(o) {
 				c.chain += o.Level
 			}
 		}
-		if c.fitted = c.chain > 0; !c.fitted {
+		c.fitted = c.chain > 0
+		if !c.fitted {
 			c.chain = c.Level
 		}
 		c.Level = min(c.Level, c.chain)
@@ -64,21 +66,21 @@ func (p *problem) candidates(others []*path) (shown []*candidate) {
 }
 
 // rate gives each candidate its odds.
-func (p *problem) rate(shown []*candidate) {
+func (ps *pathSet) rate(shown []*candidate) {
 	v := vectors.Get().(*vector)
 	defer vectors.Put(v)
 	facts := new(pathFacts)
 	for _, c := range shown {
-		p.describePath(facts, c, shown[:len(p.paths)])
+		ps.describePath(facts, c, shown[:len(ps.paths)])
 		v.values = v.values[:0]
 		facts.features(v)
 		var out [2]float64
-		p.Model.transcripts.Predict(v.values, out[:])
+		ps.Model.transcripts.Predict(v.values, out[:])
 		c.chainOdds, c.wholeOdds = out[0], out[1]
-		doubt := p.paralogueDoubt(c) + p.fusionDoubt(c)
+		doubt := ps.paralogueDoubt(c) + ps.fusionDoubt(c)
 		c.chainOdds, c.wholeOdds = c.chainOdds-doubt, c.wholeOdds-doubt
-		if p.Features {
-			p.writeRow("transcript", c.strand, c.exons, facts.features)
+		if ps.Features {
+			ps.writeRow("transcript", c.strand, c.exons, facts.features)
 		}
 	}
 }
@@ -92,15 +94,11 @@ func (c *candidate) sameChain(o *candidate) bool {
 
 func (c *candidate) strandless() bool { return !c.stranded && !c.known }
 
-// twinOdds discounts a second pair of ends on one chain: most are broken or misprimed copies of the first.
-const twinOdds = 0.5
-
 // settleTwins gives each intron chain's confidence to the twin with the likeliest ends. A second
 // twin is a claim that both pairs of ends are real, which takes labels or long reads to show.
-func (p *problem) settleTwins(shown []*candidate) (kept []*candidate) {
-	const distinctEnds = 200 // nearer ends than this are one scattered site
+func (gr *graph) settleTwins(shown []*candidate) (kept []*candidate) {
 	order := slices.Clone(shown)
-	slices.SortStableFunc(order, func(a, b *candidate) int { return cmp.Compare(p.merit(b), p.merit(a)) })
+	slices.SortStableFunc(order, func(a, b *candidate) int { return cmp.Compare(gr.merit(b), gr.merit(a)) })
 next:
 	for _, c := range order {
 		c.confidence = network.Probability(c.chainOdds)
@@ -116,8 +114,8 @@ next:
 			}
 			both, differs := twinOdds*network.Probability(c.wholeOdds), false
 			for d := left; d <= right; d++ {
-				if between(d.of(c.span()), d.of(o.span())).Len() >= distinctEnds {
-					both, differs = both*p.seenEnd(c, d)*p.seenEnd(o, d), true
+				if between(d.Of(c.span()), d.Of(o.span())).Len() >= distinctEnds {
+					both, differs = both*gr.seenEnd(c, d)*gr.seenEnd(o, d), true
 				}
 			}
 			if !differs || c.outside || both == 0 {
@@ -125,7 +123,7 @@ next:
 			}
 			c.confidence = min(c.confidence, both)
 		}
-		c.confidence = max(0.001, math.Round(1000*c.confidence)/1000)
+		c.confidence = max(leastConfidence, math.Round(1000*c.confidence)/1000)
 		kept = append(kept, c)
 	}
 	return kept
@@ -133,51 +131,52 @@ next:
 
 // merit orders twins. An end where labels pile up outranks one that coverage alone suggests,
 // since a neighbour's reads can lengthen a gene but cannot give it labels.
-func (p *problem) merit(c *candidate) float64 {
-	return c.wholeOdds + p.seenEnd(c, left) + p.seenEnd(c, right)
+func (es *endSet) merit(c *candidate) float64 {
+	return c.wholeOdds + es.seenEnd(c, left) + es.seenEnd(c, right)
 }
 
 // seenEnd is the chance of an end at which several molecules were seen to stop, and otherwise 0.
-func (p *problem) seenEnd(c *candidate, d side) float64 {
-	const several = 2
-	if at := c.termini[d]; at >= 0 && p.termini[at].molecules >= several {
-		return p.termini[at].chance
+func (es *endSet) seenEnd(c *candidate, d side) float64 {
+	if at := c.termini[d]; at >= 0 && es.termini[at].molecules >= seenMolecules {
+		return es.termini[at].chance
 	}
 	return 0
 }
+
+func (c *candidate) outerExon(d side) model.Span { return *method.Outermost(c.exons, d) }
 
 func (c *candidate) span() model.Span {
 	return model.Span{Start: c.exons[0].Start, End: c.exons[len(c.exons)-1].End}
 }
 
-func (p *problem) newCandidate(t *path) *candidate {
+func (gr *graph) newCandidate(t *path) *candidate {
 	exons := 1
 	for i, g := range t.frags[1:] {
-		if p.frags[t.frags[i]].End != p.frags[g].Start {
+		if gr.frags[t.frags[i]].End != gr.frags[g].Start {
 			exons++
 		}
 	}
 	c := &candidate{path: t, exons: make([]model.Span, 0, exons), introns: make([]int32, 0, exons-1)}
 	for i, g := range t.frags {
 		if i > 0 {
-			e := p.edgeBetween(t.frags[i-1], g)
+			e := gr.edgeBetween(t.frags[i-1], g)
 			if e.junction < 0 {
-				c.exons[len(c.exons)-1].End = p.frags[g].End
+				c.exons[len(c.exons)-1].End = gr.frags[g].End
 				continue
 			}
 			c.introns = append(c.introns, e.junction)
 		}
-		c.exons = append(c.exons, p.frags[g].Span)
+		c.exons = append(c.exons, gr.frags[g].Span)
 	}
 	first, last := &c.exons[0], &c.exons[len(c.exons)-1]
-	first.Start = min(p.placeEnd(t, left, first.Start), first.End-1)
-	last.End = max(p.placeEnd(t, right, last.End), last.Start+1)
+	first.Start = min(gr.placeEnd(t, left, first.Start), first.End-1)
+	last.End = max(gr.placeEnd(t, right, last.End), last.Start+1)
 	for i, likelihood := range t.P {
-		k := &p.classes[t.First+i]
+		k := &gr.classes[t.First+i]
 		if likelihood == 0 || k.kind == endLabels {
 			continue
 		}
-		made, rate := t.Level*float64(likelihood), p.fit.Rate(t.First+i)
+		made, rate := t.Level*float64(likelihood), gr.fit.Rate(t.First+i)
 		if t.outside {
 			rate += made
 		}
@@ -191,19 +190,18 @@ func (p *problem) newCandidate(t *path) *candidate {
 }
 
 // placeEnd gives the position of a path's end, whose frags stop at border.
-func (p *problem) placeEnd(t *path, d side, border int) int {
-	const furthest = 60 // beyond this a guess does more harm than good
+func (es *endSet) placeEnd(t *path, d side, border int) int {
 	if t.termini[d] < 0 {
 		return border
 	}
-	end := &p.termini[t.termini[d]]
+	end := &es.termini[t.termini[d]]
 	if end.molecules > 0 || end.guided || !end.edge {
 		return end.pos
 	}
 	// The outermost of a few scattered reads falls short of the RNA's end by their spacing.
-	guess := max(0, end.pos+d.outward()*int(min(furthest, p.totals.fragment()/max(t.Level, 1))))
-	if p.contigLength > 0 {
-		return min(guess, max(p.contigLength, end.pos))
+	guess := max(0, end.pos+d.Outward()*int(min(furthestGuess, es.totals.fragment()/max(t.Level, 1))))
+	if es.contigLength > 0 {
+		return min(guess, max(es.contigLength, end.pos))
 	}
 	return guess
 }

@@ -10,21 +10,9 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-const (
-	// neighbours is how many similar paths a candidate is grafted onto. It may take reads from one fewer.
-	neighbours = 2
-	// refitRounds is the EM that follows each change; the change itself is already near its best.
-	refitRounds = 2
-	// cutChance is the chance from which an end inside a path is tried in place of its own.
-	cutChance = 0.15
-)
-
-// maxPaths bounds the transcripts that overlap one place; few genes express a quarter as many.
-const maxPaths = 60
-
 // A search adds paths to a problem while they pay for themselves.
 type search struct {
-	*problem
+	*pathSet
 	walker  walker
 	route   route
 	odds    fragmentOdds
@@ -47,16 +35,16 @@ type search struct {
 	profit   float64
 }
 
-// Greedy grows paths from the heaviest reads that none explains, then tries other ends and pairings for them.
-func (p *problem) Greedy() {
-	s := p.newSearch()
+// findPaths grows paths from the heaviest reads that none explains, then tries other ends and pairings for them.
+func (ps *pathSet) findPaths() {
+	s := ps.newSearch()
 	defer s.done()
 	s.offerGuides()
 	s.growFromSeeds()
 	s.varying = true
 	s.prune()
 	clear(s.tried)
-	for _, t := range slices.Clone(p.paths) {
+	for _, t := range slices.Clone(ps.paths) {
 		s.vary(t, left)
 		s.vary(t, right)
 	}
@@ -65,11 +53,11 @@ func (p *problem) Greedy() {
 var searches = sync.Pool{New: func() any { return &search{tried: map[uint64]bool{}} }}
 
 // newSearch gives a search with the buffers of an earlier one. Call done afterwards.
-func (p *problem) newSearch() *search {
-	s, words := searches.Get().(*search), len(p.frags)/64+1
-	s.problem, s.walker.problem, s.varying, p.fit.Scratch = p, p, false, &s.scratch
-	s.odds = p.fragmentOdds()
-	s.before = slices.Grow(s.before[:0], len(p.frags))[:len(p.frags)]
+func (ps *pathSet) newSearch() *search {
+	s, words := searches.Get().(*search), len(ps.frags)/64+1
+	s.pathSet, s.walker.graph, s.varying, ps.fit.Scratch = ps, &ps.graph, false, &s.scratch
+	s.odds = ps.fragmentOdds()
+	s.before = slices.Grow(s.before[:0], len(ps.frags))[:len(ps.frags)]
 	for _, mask := range []*[]uint64{&s.mask, &s.walker.in, &s.walker.out} {
 		*mask = slices.Grow((*mask)[:0], words)[:words]
 	}
@@ -85,13 +73,12 @@ func (s *search) done() {
 	s.fit.Scratch = nil
 	clear(s.near[:cap(s.near)])
 	clear(s.onto[:cap(s.onto)])
-	s.problem, s.walker.problem, s.others, s.best, s.bestMove = nil, nil, nil, nil, em.Move{}
+	s.pathSet, s.walker.graph, s.others, s.best, s.bestMove = nil, nil, nil, nil, em.Move{}
 	searches.Put(s)
 }
 
 func (s *search) growFromSeeds() {
-	const splicedFirst = 4 // a spliced read says far more about structure than an unspliced one
-	seeds := s.seeds[:0]   // the heaviest sort first, as positive floats are in the order of their bits
+	seeds := s.seeds[:0] // the heaviest sort first, as positive floats are in the order of their bits
 	for i := range s.classes {
 		if c := &s.classes[i]; c.kind != endLabels {
 			priority := c.weight
@@ -106,7 +93,7 @@ func (s *search) growFromSeeds() {
 	spent := make([]bool, len(s.classes))
 	for _, seed := range seeds {
 		i := uint32(seed)
-		if spent[i] || s.fit.Unexplained(int(i)) < 0.5 {
+		if spent[i] || s.fit.Unexplained(int(i)) < seedUnexplained {
 			continue
 		}
 		s.begin()
@@ -186,7 +173,7 @@ func (s *search) cross(t, u *path, d side) {
 			continue
 		}
 		k, _ := slices.BinarySearch(u.frags, g)
-		a, b := i+d.outward(), k+d.outward()
+		a, b := i+d.Outward(), k+d.Outward()
 		if b < 0 || b >= len(u.frags) || a >= 0 && a < len(t.frags) && t.frags[a] == u.frags[b] {
 			continue
 		}
@@ -234,7 +221,7 @@ func (s *search) similar(frags []int32, strand model.Strand) []*path {
 // wider is how many more neighbours are tried with long reads, which can tell more paths apart and are few.
 func (s *search) wider() int {
 	if s.Library.Long {
-		return 2
+		return longNeighbours
 	}
 	return 0
 }
@@ -253,7 +240,8 @@ func (s *search) offer(frags []int32, strand model.Strand) {
 		return
 	}
 	t, beaten := s.newPath(frags, strand), s.best
-	if s.tryBeside(t, similar); s.best != t {
+	s.tryBeside(t, similar)
+	if s.best != t {
 		s.spare = t
 	} else if beaten != nil {
 		s.spare = beaten
@@ -288,8 +276,7 @@ func (s *search) tryBeside(t *path, similar []*path) {
 
 // accept makes the round's best move if it pays.
 func (s *search) accept() bool {
-	const rounding = 1e-3
-	if s.best == nil || s.profit < rounding || s.crowded(s.best) {
+	if s.best == nil || s.profit < leastProfit || s.crowded(s.best) {
 		return false
 	}
 	s.fit.Apply(s.bestMove)

@@ -31,7 +31,8 @@ func tangledLocus(seed uint64) *model.Locus {
 						d.Blocks[len(d.Blocks)-1].End++
 						continue
 					}
-					if d.Blocks = append(d.Blocks, model.Block{Span: model.Span{Start: bases[i], End: bases[i] + 1}, Spliced: i > start}); i > start {
+					d.Blocks = append(d.Blocks, model.Block{Span: model.Span{Start: bases[i], End: bases[i] + 1}, Spliced: i > start})
+					if i > start {
 						d.Strand = strand
 					}
 				}
@@ -63,13 +64,13 @@ func draftsOf(reads *model.Reads) (drafts []model.Draft) {
 	return drafts
 }
 
-func TestDealingInPlaceAndByShortCutChangesNothing(t *testing.T) {
+func TestAssigningInPlaceAndByShortCutChangesNothing(t *testing.T) {
 	for seed := range uint64(20) {
-		dealt, owner := problemsOf(seed), map[model.Span]*problem{}
+		assigned, owner := problemsOf(seed), map[model.Span]*problem{}
 		var introns []intron
 		var islands []model.Span
 		var owners []*problem
-		for _, p := range dealt {
+		for _, p := range assigned {
 			twin := new(problem)
 			for _, island := range p.islands {
 				owner[island], islands = twin, append(islands, island)
@@ -83,14 +84,15 @@ func TestDealingInPlaceAndByShortCutChangesNothing(t *testing.T) {
 		for _, island := range islands {
 			owners = append(owners, owner[island])
 		}
-		d, l := newDealer(dealt[0].context, islands, owners, introns), tangledLocus(seed)
+		d, l := newAssigner(assigned[0].locus, islands, owners, introns), tangledLocus(seed)
 		for r := range l.Reads.All() {
-			d.dealGapped(r, islandAt(islands, r.Span().Start))
+			d.assignGapped(r, islandAt(islands, r.Span().Start))
 		}
-		for _, p := range dealt {
+		for _, p := range assigned {
 			var got, want model.Reads
 			got.Fold(&p.reads)
-			if want.Fold(&owner[p.islands[0]].reads); !reflect.DeepEqual(draftsOf(&got), draftsOf(&want)) {
+			want.Fold(&owner[p.islands[0]].reads)
+			if !reflect.DeepEqual(draftsOf(&got), draftsOf(&want)) {
 				t.Fatalf("seed %d: the reads of %v differ", seed, p.span())
 			}
 		}
@@ -102,8 +104,8 @@ func TestShortCutFoldsAsTheFullRulesDo(t *testing.T) {
 		for _, p := range problemsOf(seed) {
 			p.Cluster()
 			p.cutFrags()
-			twin := *p
-			short, full := folder{problem: p}, folder{problem: &twin}
+			twin := p.matrix
+			short, full := classifier{matrix: &p.matrix}, classifier{matrix: &twin}
 			short.rehash(1)
 			full.rehash(1)
 			for r := range p.reads.All() {

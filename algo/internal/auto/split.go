@@ -2,23 +2,14 @@ package auto
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
+	"github.com/endflow/endflow/algo/internal/sets"
 	"github.com/endflow/endflow/algo/internal/splice"
 	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
-)
-
-const (
-	// rareJunction is the share of the depth at its sites below which a junction is splicing noise.
-	rareJunction = 0.005
-	// oddJunction is the same share for a junction with no splice motif, which is usually misalignment.
-	oddJunction = 0.2
-	// maxJunctions bounds the work on one problem; no gene has a third as many.
-	maxJunctions = 1000
-	// mateGap is the longest gap between mates that is taken for unread exon: most fragments are shorter.
-	mateGap = 500
 )
 
 const strayEndRead = "end far from any gene body"
@@ -37,14 +28,14 @@ const (
 func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 	splice.Correct(l, m.Library)
 	defer l.Reads.Release()
-	c := &context{Method: m, contig: l.Contig, contigLength: l.ContigLength, sequence: l.Sequence, guides: l.Guides, log: log}
+	c := &locus{Method: m, contig: l.Contig, contigLength: l.ContigLength, sequence: l.Sequence, guides: l.Guides, log: log}
 	builder := track.NewBuilder(l.Span)
 	for r := range l.Reads.All() {
 		if !r.Has(model.EndOnly) {
 			builder.AddRead(r)
 		}
 	}
-	depth := builder.Glance()
+	depth := builder.Pileup()
 	islands := depth.Islands(m.MaxGap)
 	if len(islands) == 0 {
 		depth.Release()
@@ -67,7 +58,8 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 	owner := make([]*problem, len(islands))
 	for i, island := range islands {
 		if group[i] == i {
-			owner[i] = &problem{context: c}
+			owner[i] = new(problem)
+			owner[i].locus = c
 			problems = append(problems, owner[i])
 		}
 		owner[i] = owner[group[i]]
@@ -77,26 +69,18 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 		p := owner[islandAt(islands, j.End)]
 		p.junctions = append(p.junctions, j)
 	}
-	newDealer(c, islands, owner, introns).deal(l.Reads)
+	newAssigner(c, islands, owner, introns).assign(l.Reads)
 	l.Reads = model.Reads{} // their buffers now belong to a problem, and must not be released
 	return slices.DeleteFunc(problems, func(p method.Problem) bool { return p.(*problem).tooThin() })
 }
 
 // islandAt is the first island that ends after pos.
 func islandAt(islands []model.Span, pos int) int {
-	lo, hi := 0, len(islands)
-	for lo < hi {
-		if mid := (lo + hi) / 2; islands[mid].End <= pos {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
-	return lo
+	return sort.Search(len(islands), func(i int) bool { return islands[i].End > pos })
 }
 
 // trusted keeps the junctions that could belong to a transcript.
-func (c *context) trusted(all junction.Table, depth track.Glance) (kept []intron) {
+func (c *locus) trusted(all junction.Table, depth track.Pileup) (kept []intron) {
 	known := c.guideIntrons()
 	for _, j := range all {
 		before, after := depth.At(j.Start-1), depth.At(j.End)
@@ -116,7 +100,7 @@ func (c *context) trusted(all junction.Table, depth track.Glance) (kept []intron
 			}
 		}
 		if strand, ok := known[j.Span]; ok && agree(strand, in.strand) {
-			in.guided, floor = true, rareJunction/4
+			in.guided, floor = true, guidedJunction
 			if strand != model.Unstranded {
 				in.strand = strand
 			}
@@ -133,30 +117,20 @@ func (c *context) trusted(all junction.Table, depth track.Glance) (kept []intron
 // anchored reports whether a junction's best read could not have matched across it by chance.
 // An anchor of k bases turns up about once in 4^k, and the splice motif adds two more.
 func anchored(j *intron) bool {
-	const motifBases, surelyUnique = 2, 16
-	return j.Shapes > 1 || j.Anchor >= surelyUnique || j.Anchor > 2 && 1<<(2*(j.Anchor+motifBases)) > j.Len()/4
+	return j.Shapes > 1 || j.Anchor >= uniqueAnchor || j.Anchor >= shortestAnchor && 1<<(2*(j.Anchor+motifBases)) > j.Len()/chanceMatches
 }
 
 // connect groups the islands that junctions join, naming each group by its first island.
 // While a group is too tangled, its weakest junctions go.
-func (c *context) connect(introns []intron, islands []model.Span) ([]intron, []int) {
+func (c *locus) connect(introns []intron, islands []model.Span) ([]intron, []int) {
 	group := make([]int, len(islands))
-	root := func(i int) int {
-		for ; group[i] != i; i = group[i] {
-			group[i] = group[group[i]]
-		}
-		return i
-	}
-	for floor, warned := 4*rareJunction, false; ; floor *= 1.5 {
-		for i := range group {
-			group[i] = i
-		}
+	for floor, warned := firstTangledFloor, false; ; floor *= tangledFloorStep {
+		linked := sets.New(len(islands))
 		for _, j := range introns {
-			a, b := root(islandAt(islands, j.Start-1)), root(islandAt(islands, j.End))
-			group[max(a, b)] = min(a, b)
+			linked.JoinLowest(islandAt(islands, j.Start-1), islandAt(islands, j.End))
 		}
 		for i := range group {
-			group[i] = root(i)
+			group[i] = linked.Root(i)
 		}
 		if len(introns) <= maxJunctions {
 			return introns, group
@@ -167,7 +141,7 @@ func (c *context) connect(introns []intron, islands []model.Span) ([]intron, []i
 		}
 		tangled := func(j intron) bool { return count[group[islandAt(islands, j.End)]] > maxJunctions }
 		first := slices.IndexFunc(introns, tangled)
-		if first < 0 || floor > 0.5 {
+		if first < 0 || floor > lastTangledFloor {
 			return introns, group
 		}
 		if !warned {
@@ -179,21 +153,21 @@ func (c *context) connect(introns []intron, islands []model.Span) ([]intron, []i
 }
 
 // tooThin reports, and counts, a problem that cannot give a transcript.
-func (p *problem) tooThin() bool {
-	const fewestUnspliced = 3 * model.One // fewer short reads in a pile are no sign of a gene
-	if p.reads.Len() == 0 {
+func (rs *readSet) tooThin() bool {
+	if rs.reads.Len() == 0 {
 		return true
 	}
-	if len(p.junctions) > 0 || len(p.guides) > 0 {
+	if len(rs.junctions) > 0 || len(rs.guides) > 0 {
 		return false
 	}
 	var weight model.Weight
-	for r := range p.reads.All() {
-		if weight += r.Weight(); weight >= fewestUnspliced || r.Has(model.Long|model.Assembled) {
+	for r := range rs.reads.All() {
+		weight += r.Weight()
+		if weight >= fewestUnspliced*model.One || r.Has(model.Long|model.Assembled) {
 			return false
 		}
 	}
-	p.log.DropReads("isolated", weight)
-	p.reads.Release()
+	rs.log.DropReads("isolated", weight)
+	rs.reads.Release()
 	return true
 }

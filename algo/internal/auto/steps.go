@@ -12,24 +12,9 @@ import (
 // the fragments' outer ends stays level up to it and then falls. So ends without
 // labels are sought as steps in that density.
 
-const (
-	// stepBin is the resolution of a step, well inside the scatter of real ends.
-	stepBin = 8
-	// stepPadding is the empty sequence beyond an island that a step is judged against.
-	stepPadding = 100
-	// strongSite is the share of the depth at which a splice site explains a step.
-	strongSite = 0.15
-	// biasLength is the distance over which priming and GC bias move density together.
-	biasLength = 30
-	// leastStep is the chi-squared value at which a step is worth scoring.
-	leastStep = 4
-	// leastDrop is the fall in density that uneven coverage does not often give.
-	leastDrop = 1.8
-)
-
 // fragmentEnds counts, base by base, where the strand's reads end on one side.
 type fragmentEnds struct {
-	upTo     track.Glance // how many lie at or before each base
+	upTo     track.Pileup // how many lie at or before each base
 	dangling []int        // ends of reads whose molecule goes on, to a place that no junction leads to
 }
 
@@ -38,10 +23,10 @@ func (e fragmentEnds) density(s model.Span) float64 {
 	return (e.upTo.At(s.End-1).Float() - e.upTo.At(s.Start-1).Float()) / float64(s.Len())
 }
 
-func (p *problem) fragmentEnds(strand model.Strand) (ends [2]fragmentEnds) {
-	lefts, rights := track.NewBuilder(p.span()), track.NewBuilder(p.span())
-	for i := range p.reads.Len() {
-		r := p.reads.At(i)
+func (rs *readSet) fragmentEnds(strand model.Strand) (ends [2]fragmentEnds) {
+	lefts, rights := track.NewBuilder(rs.span()), track.NewBuilder(rs.span())
+	for i := range rs.reads.Len() {
+		r := rs.reads.At(i)
 		if !agree(r.Strand(), strand) || r.Has(model.EndOnly) {
 			continue
 		}
@@ -59,7 +44,7 @@ func (p *problem) fragmentEnds(strand model.Strand) (ends [2]fragmentEnds) {
 	}
 	slices.Sort(ends[left].dangling)
 	slices.Sort(ends[right].dangling)
-	ends[left].upTo, ends[right].upTo = lefts.Glance(), rights.Glance()
+	ends[left].upTo, ends[right].upTo = lefts.Pileup(), rights.Pileup()
 	return ends
 }
 
@@ -70,13 +55,13 @@ type bin struct {
 }
 
 // addSteps adds the places, between splice sites, where fragment ends thin out towards side d.
-func (p *problem) addSteps(found []terminus, view *strandView, d side, ends fragmentEnds) []terminus {
-	if p.totals.short == 0 {
+func (cov *coverage) addSteps(found []terminus, view *strandView, d side, ends fragmentEnds) []terminus {
+	if cov.totals.short == 0 {
 		return found
 	}
 	sites := view.sites
-	if len(p.strands) > 1 && !p.Library.Stranded {
-		sites = p.sitesOn(model.Unstranded)
+	if len(cov.strands) > 1 && !cov.Library.Stranded {
+		sites = cov.sitesOn(model.Unstranded)
 	}
 	bins := spareBins.Get(1024)
 	defer func() { spareBins.Put(bins) }()
@@ -84,9 +69,10 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 		bins = bins[:0]
 		sum := ends.upTo.At(stretch.Start - 1)
 		for pos, n := range ends.upTo.Steps(stretch) {
-			if k := len(bins); n == sum {
+			if n == sum {
 				continue
-			} else if k > 0 && pos-bins[k-1].Start < stepBin {
+			}
+			if k := len(bins); k > 0 && pos-bins[k-1].Start < stepBin {
 				bins[k-1].End = pos + 1
 			} else {
 				bins = append(bins, bin{model.Span{Start: pos, End: pos + 1}, sum.Float()})
@@ -102,13 +88,13 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 			}
 		})
 	}
-	for _, island := range p.islands {
+	for _, island := range cov.islands {
 		from := island.Start - stepPadding
 		for _, s := range sites[siteAfter(sites, island.Start-1):] {
 			if s.pos > island.End {
 				break
 			}
-			if s.weight >= strongSite*view.depth.At(s.pos-int(s.closes)) {
+			if s.weight >= strongSite*view.depth.At(s.closes.BaseInside(s.pos)) {
 				scan(model.Span{Start: from, End: s.pos})
 				from = s.pos
 			}
@@ -122,7 +108,7 @@ func (p *problem) addSteps(found []terminus, view *strandView, d side, ends frag
 // change is clear. The last bin only closes the sums.
 func findSteps(bins []bin, stretch model.Span, report func(pos int, fallsTo side, significance float64)) {
 	total, length := bins[len(bins)-1].before-bins[0].before, float64(stretch.Len())
-	if total < leastStep || stretch.Len() < 4*stepBin {
+	if total < leastStep || stretch.Len() < shortestStretch {
 		return
 	}
 	density := total / length

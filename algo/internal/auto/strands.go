@@ -1,22 +1,21 @@
 package auto
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
 )
-
-// antisenseLeak is the share of stranded reads that a stranded protocol may put on the wrong strand.
-const antisenseLeak = 0.03
 
 // totals sum a problem's gene-body reads.
 type totals struct {
 	short, shortBases float64
 	long, longBases   float64
 	multimapped       float64
-	stranded          [2]float64 // minus, plus
+	plus, minus       float64
 }
 
 // fragment is the mean number of bases that a short read or pair covers.
@@ -32,6 +31,7 @@ type strandView struct {
 	strand  model.Strand
 	depth   track.Track // of the reads that are not of the other strand
 	sites   []site
+	peaks   [2][]terminus // on each side, during Cluster
 	valleys []model.Span
 }
 
@@ -43,12 +43,12 @@ type site struct {
 }
 
 // survey sums the reads, and finds the strands that have something to assemble.
-func (p *problem) survey() {
-	t, builder := &p.totals, track.NewBuilder(p.span())
-	for i := range p.reads.Len() {
-		r := p.reads.At(i)
+func (cov *coverage) survey() {
+	t, builder := &cov.totals, track.NewBuilder(cov.span())
+	for i := range cov.reads.Len() {
+		r := cov.reads.At(i)
 		if r.Has(model.StartLabel | model.EndLabel | model.StartMasked | model.EndMasked | model.Long) {
-			p.stoppers = append(p.stoppers, int32(i))
+			cov.endReads = append(cov.endReads, int32(i))
 		}
 		if r.Has(model.EndOnly) {
 			continue
@@ -63,48 +63,51 @@ func (p *problem) survey() {
 		if r.Has(model.Multimapped) {
 			t.multimapped += w
 		}
-		if r.Strand() != model.Unstranded {
-			t.stranded[(r.Strand()+1)/2] += w
+		switch r.Strand() {
+		case model.Plus:
+			t.plus += w
+		case model.Minus:
+			t.minus += w
 		}
 	}
-	p.depth = builder.Track()
-	for i, strand := range []model.Strand{model.Minus, model.Plus} {
-		spliced := slices.ContainsFunc(p.junctions, func(j intron) bool { return j.strand == strand })
-		if spliced || t.stranded[i] > antisenseLeak*t.stranded[1-i] {
-			p.strands = append(p.strands, strandView{strand: strand, depth: p.depth})
+	cov.depth = builder.Track()
+	for _, strand := range []model.Strand{model.Minus, model.Plus} {
+		sense, antisense := t.plus, t.minus
+		if strand == model.Minus {
+			sense, antisense = antisense, sense
+		}
+		spliced := slices.ContainsFunc(cov.junctions, func(j intron) bool { return j.strand == strand })
+		if spliced || sense > antisenseLeak*antisense {
+			cov.strands = append(cov.strands, strandView{strand: strand, depth: cov.depth})
 		}
 	}
-	switch len(p.strands) {
+	switch len(cov.strands) {
 	case 0:
-		p.strands = []strandView{{strand: model.Unstranded, depth: p.depth}}
+		cov.strands = []strandView{{strand: model.Unstranded, depth: cov.depth}}
 	case 2:
-		for i := range p.strands {
-			p.strands[i].depth = p.strandDepth(p.strands[i].strand)
+		for i := range cov.strands {
+			cov.strands[i].depth = cov.strandDepth(cov.strands[i].strand)
 		}
 	}
-	for i := range p.strands {
-		view := &p.strands[i]
-		view.sites = p.sitesOn(view.strand)
-		view.findValleys(p.span())
+	for i := range cov.strands {
+		view := &cov.strands[i]
+		view.sites = cov.sitesOn(view.strand)
+		view.findValleys(cov.span())
 	}
 }
 
-// valleyFloor is the share of the depth on either side below which coverage has in effect run out.
-const valleyFloor = 0.05
-
 func (v *strandView) findValleys(s model.Span) {
-	const shoulder = 150  // depth recovers within about a fragment
 	var recent [2]float64 // the greatest depth in this block of bases, and in the one before
 	block := 0
 	for run, depth := range v.depth.Runs(s) {
-		if b := run.Start / shoulder; b != block {
+		if b := run.Start / valleyShoulder; b != block {
 			recent, block = [2]float64{0, recent[0] * float64(max(0, block+2-b))}, b
 		}
 		recent[0] = max(recent[0], depth)
-		if depth == 0 || depth > valleyFloor*max(recent[0], recent[1]) || depth > valleyFloor*v.depth.At(run.End+shoulder) {
+		if depth == 0 || depth > valleyFloor*max(recent[0], recent[1]) || depth > valleyFloor*v.depth.At(run.End+valleyShoulder) {
 			continue
 		}
-		if site := v.nextSite(run.Start-shoulder, right, true, 0); site.weight > 0 && site.pos <= run.End+shoulder {
+		if site := v.nextSite(run.Start-valleyShoulder, right, true, 0); site.weight > 0 && site.pos <= run.End+valleyShoulder {
 			continue
 		}
 		if n := len(v.valleys); n > 0 && run.Start-v.valleys[n-1].End <= smallHole {
@@ -115,9 +118,9 @@ func (v *strandView) findValleys(s model.Span) {
 	}
 }
 
-func (p *problem) strandDepth(strand model.Strand) track.Track {
-	builder := track.NewBuilder(p.span())
-	for r := range p.reads.All() {
+func (rs *readSet) strandDepth(strand model.Strand) track.Track {
+	builder := track.NewBuilder(rs.span())
+	for r := range rs.reads.All() {
 		if agree(r.Strand(), strand) && !r.Has(model.EndOnly) {
 			builder.AddRead(r)
 		}
@@ -126,14 +129,14 @@ func (p *problem) strandDepth(strand model.Strand) track.Track {
 }
 
 // sitesOn lists a strand's splice sites by position; for Unstranded, those of both.
-func (p *problem) sitesOn(strand model.Strand) []site {
-	sites := make([]site, 0, 2*len(p.junctions))
-	for _, j := range p.junctions {
+func (rs *readSet) sitesOn(strand model.Strand) []site {
+	sites := make([]site, 0, 2*len(rs.junctions))
+	for _, j := range rs.junctions {
 		if agree(j.strand, strand) {
 			sites = append(sites, site{j.Start, right, j.Weight.Float()}, site{j.End, left, j.Weight.Float()})
 		}
 	}
-	slices.SortStableFunc(sites, func(a, b site) int { return 2*(a.pos-b.pos) + int(b.closes-a.closes) })
+	slices.SortStableFunc(sites, func(a, b site) int { return cmp.Or(a.pos-b.pos, cmp.Compare(b.closes, a.closes)) })
 	n := 0
 	for _, s := range sites {
 		if n > 0 && sites[n-1].pos == s.pos && sites[n-1].closes == s.closes {
@@ -146,26 +149,18 @@ func (p *problem) sitesOn(strand model.Strand) []site {
 }
 
 // view is the problem as a strand sees it.
-func (p *problem) view(strand model.Strand) *strandView {
-	if len(p.strands) == 2 && strand == model.Plus {
-		return &p.strands[1]
+func (cov *coverage) view(strand model.Strand) *strandView {
+	if len(cov.strands) == 2 && strand == model.Plus {
+		return &cov.strands[1]
 	}
-	return &p.strands[0]
+	return &cov.strands[0]
 }
 
 // siteAfter is the place of the first site beyond pos.
 func siteAfter(sites []site, pos int) int {
-	lo, hi := 0, len(sites)
-	for lo < hi {
-		if mid := (lo + hi) / 2; sites[mid].pos <= pos {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
-	return lo
+	return sort.Search(len(sites), func(i int) bool { return sites[i].pos > pos })
 }
 
-func (c *context) warn(pos int, what string) {
+func (c *locus) warn(pos int, what string) {
 	c.log.Warnings = append(c.log.Warnings, fmt.Sprintf("%s:%d: %s", c.contig, pos+1, what))
 }

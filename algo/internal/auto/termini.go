@@ -5,26 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
 
-const (
-	// clusterRadius is how far the real ends of one promoter or poly(A) site scatter.
-	clusterRadius = 60
-	// peakRadius is the nearness at which ends add up to a peak.
-	peakRadius = 12
-	// smallHole is the longest break in coverage that is never taken for a gap between genes.
-	smallHole = 10
-)
-
-// unlikelyEnd is the chance below which a candidate end is not worth a border.
-const unlikelyEnd = 0.04
-
 // mostTermini is room for the candidates of all but the deepest genes.
 const mostTermini = 64
-
-// leastChance caps the price of an end, since the model has not seen every kind.
-const leastChance = unlikelyEnd / 10
 
 // A terminus is a place where transcripts of one strand may end.
 type terminus struct {
@@ -54,7 +40,7 @@ type terminus struct {
 type tally struct {
 	labels, capped, masked float64 // reads
 	stops                  float64 // long reads, labelled or not
-	molecules, capMolecule float64 // damped, so that PCR copies count for little
+	molecules, capMolecule float64 // reads, discounted so that PCR copies count for little
 }
 
 func (t *tally) add(u tally) {
@@ -62,8 +48,8 @@ func (t *tally) add(u tally) {
 	t.molecules, t.capMolecule = t.molecules+u.molecules, t.capMolecule+u.capMolecule
 }
 
-// pull is the say that these ends have in placing a peak: a cap marks a true start.
-func (t *tally) pull() float64 { return t.molecules + 2*t.capMolecule }
+// support is what these ends count for in placing a peak: a cap marks a true start.
+func (t *tally) support() float64 { return t.molecules + capBonus*t.capMolecule }
 
 // A stop is a place where reads of one source end with a label, or long reads end at all.
 type stop struct {
@@ -72,21 +58,23 @@ type stop struct {
 	copies bool // its reads may be PCR copies of one molecule
 }
 
-// Cluster finds and scores the candidate ends.
-func (p *problem) Cluster() {
-	p.survey()
-	var peaks [2][2][]terminus // by side, then strand
-	for i := range p.strands {
-		view := &p.strands[i]
-		peaks[left][i], peaks[right][i] = p.peaks(view, left), p.peaks(view, right)
-		view.markAbutting(peaks[left][i], peaks[right][i])
+// findEnds finds and scores the candidate ends.
+func (es *endSet) findEnds() {
+	for i := range es.strands {
+		view := &es.strands[i]
+		view.peaks = [2][]terminus{es.peaks(view, left), es.peaks(view, right)}
+		view.markAbutting()
 	}
 	kept := [2][]terminus{spareTermini.Get(mostTermini), spareTermini.Get(mostTermini)}
-	for i := range p.strands {
-		view := &p.strands[i]
-		for d, ends := range p.fragmentEnds(view.strand) {
-			found := p.findTermini(peaks[d][i], view, side(d), ends)
-			p.scoreTermini(found, peaks[d][1-i], view, ends)
+	for i := range es.strands {
+		view := &es.strands[i]
+		for d, ends := range es.fragmentEnds(view.strand) {
+			var antisense []terminus
+			if other := es.view(-view.strand); other != view {
+				antisense = other.peaks[d]
+			}
+			found := es.findTermini(view, side(d), ends)
+			es.scoreTermini(found, antisense, view, ends)
 			ends.upTo.Release()
 			for k := range found {
 				if t := &found[k]; t.needed || t.chance >= unlikelyEnd {
@@ -96,18 +84,21 @@ func (p *problem) Cluster() {
 			spareTermini.Put(found)
 		}
 	}
-	p.termini, p.stoppers = append(append(spareTermini.Get(len(kept[left])+len(kept[right])), kept[left]...), kept[right]...), nil
+	es.termini, es.endReads = append(append(spareTermini.Get(len(kept[left])+len(kept[right])), kept[left]...), kept[right]...), nil
+	for i := range es.strands {
+		es.strands[i].peaks = [2][]terminus{}
+	}
 	spareTermini.Put(kept[left])
 	spareTermini.Put(kept[right])
 }
 
 // findTermini lists the candidates on one side of a strand, in order.
-func (p *problem) findTermini(peaks []terminus, view *strandView, d side, ends fragmentEnds) []terminus {
-	found := append(spareTermini.Get(max(mostTermini, len(peaks)+4*len(p.islands))), peaks...)
-	found = p.addSteps(found, view, d, ends)
-	found = p.addEdges(found, view, d)
-	found = p.addValleys(found, view, d)
-	return sortTermini(p.addGuideEnds(found, view, d))
+func (cov *coverage) findTermini(view *strandView, d side, ends fragmentEnds) []terminus {
+	found := append(spareTermini.Get(max(mostTermini, len(view.peaks[d])+4*len(cov.islands))), view.peaks[d]...)
+	found = cov.addSteps(found, view, d, ends)
+	found = cov.addEdges(found, view, d)
+	found = cov.addValleys(found, view, d)
+	return sortTermini(cov.addGuideEnds(found, view, d))
 }
 
 // sortTermini puts candidates in order of position. It takes found over, and moves each only once, as they are large.
@@ -126,26 +117,27 @@ func sortTermini(found []terminus) []terminus {
 }
 
 // stops lists where molecules of a strand are seen to end on one side.
-func (p *problem) stops(strand model.Strand, d side) (stops []stop) {
+func (cov *coverage) stops(strand model.Strand, d side) (stops []stop) {
 	label, masked := model.EndLabel, model.EndMasked
-	if d.fivePrime(strand) {
+	if d.FivePrime(strand) {
 		label, masked = model.StartLabel, model.StartMasked
 	}
-	keys := make([]uint64, 0, len(p.stoppers))
-	for _, i := range p.stoppers {
-		if r := p.reads.At(int(i)); r.Has(label|masked|model.Long) && agree(r.Strand(), strand) && !r.Has(goesOn(d)) {
-			keys = append(keys, uint64(d.of(r.Span()))<<32|uint64(i))
+	keys := make([]uint64, 0, len(cov.endReads))
+	for _, i := range cov.endReads {
+		if r := cov.reads.At(int(i)); r.Has(label|masked|model.Long) && agree(r.Strand(), strand) && !r.Has(goesOn(d)) {
+			keys = append(keys, uint64(d.Of(r.Span()))<<32|uint64(i))
 		}
 	}
-	if slices.Sort(keys); p.Library.Sources > 1 {
-		source := func(key uint64) int { return p.reads.At(int(uint32(key))).Source() }
+	slices.Sort(keys)
+	if cov.Library.Sources > 1 {
+		source := func(key uint64) int { return cov.reads.At(int(uint32(key))).Source() }
 		slices.SortStableFunc(keys, func(a, b uint64) int { return cmp.Or(cmp.Compare(a>>32, b>>32), source(a)-source(b)) })
 	}
 	stops = spareStops.Get(max(mostTermini, len(keys)))
 	for _, key := range keys {
-		r := p.reads.At(int(uint32(key)))
+		r := cov.reads.At(int(uint32(key)))
 		w := r.Weight().Float()
-		s := stop{pos: d.of(r.Span()), source: r.Source(), copies: !r.Has(model.Long|model.EndOnly) && r.UMI() == 0}
+		s := stop{pos: d.Of(r.Span()), source: r.Source(), copies: !r.Has(model.Long|model.EndOnly) && r.UMI() == 0}
 		switch {
 		case r.Has(label & model.StartLabel):
 			s.labels = r.StartWeight().Float()
@@ -154,7 +146,7 @@ func (p *problem) stops(strand model.Strand, d side) (stops []stop) {
 		case r.Has(masked):
 			s.masked = w
 		}
-		if r.Has(model.CapLabel) && d.fivePrime(strand) {
+		if r.Has(model.CapLabel) && d.FivePrime(strand) {
 			s.capped = s.labels
 		}
 		if r.Has(model.Long) {
@@ -170,23 +162,25 @@ func (p *problem) stops(strand model.Strand, d side) (stops []stop) {
 		s := &stops[i]
 		s.molecules, s.capMolecule = max(s.labels+s.masked, s.stops), s.capped
 		if s.copies {
-			s.molecules, s.capMolecule = damp(s.molecules), damp(s.capMolecule)
+			s.molecules, s.capMolecule = moleculesBehind(s.molecules), moleculesBehind(s.capMolecule)
 		}
 	}
 	return stops
 }
 
-// damp guesses the molecules behind reads that all end on one base.
-func damp(reads float64) float64 { return min(reads, 1+math.Log(max(reads, 1))/2) }
+// moleculesBehind guesses the molecules behind reads that all end on one base.
+func moleculesBehind(reads float64) float64 {
+	return min(reads, 1+math.Log(max(reads, 1))*moleculesPerLog)
+}
 
 // peaks gathers stops into clusters, the densest first. No cluster crosses a splice site.
-func (p *problem) peaks(view *strandView, d side) (found []terminus) {
-	stops := p.stops(view.strand, d)
+func (cov *coverage) peaks(view *strandView, d side) (found []terminus) {
+	stops := cov.stops(view.strand, d)
 	defer spareStops.Put(stops)
 	height, order := make([]float64, len(stops)), make([]int, len(stops))
 	sums := make([]float64, len(stops)+1)
 	for i := range stops {
-		sums[i+1] = sums[i] + stops[i].pull()
+		sums[i+1] = sums[i] + stops[i].support()
 	}
 	for i, lo, hi := 0, 0, 0; i < len(stops); i++ {
 		for stops[lo].pos < stops[i].pos-peakRadius {
@@ -195,9 +189,9 @@ func (p *problem) peaks(view *strandView, d side) (found []terminus) {
 		for hi < len(stops) && stops[hi].pos <= stops[i].pos+peakRadius {
 			hi++
 		}
-		height[i], order[i] = sums[hi]-sums[lo]+stops[i].pull()/2, i
+		height[i], order[i] = sums[hi]-sums[lo]+stops[i].support()/2, i
 	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(height[b], height[a]), d.outward()*(b-a)) })
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(height[b], height[a]), d.Outward()*(b-a)) })
 	taken := make([]bool, len(stops))
 	var sources []int
 	for _, top := range order {
@@ -213,7 +207,7 @@ func (p *problem) peaks(view *strandView, d side) (found []terminus) {
 			hi++
 		}
 		t := terminus{pos: stops[top].pos, side: d, strand: view.strand}
-		t.cluster = model.Span{Start: stops[lo].pos - int(d), End: stops[hi-1].pos + 1 - int(d)}
+		t.cluster = model.Span{Start: d.BaseInside(stops[lo].pos), End: d.BaseInside(stops[hi-1].pos) + 1}
 		sources = sources[:0]
 		for i := lo; i < hi; i++ {
 			taken[i] = true
@@ -238,9 +232,9 @@ func (v *strandView) reach(pos int, d side, radius int) model.Span {
 			return reach
 		case s.closes == d:
 		case s.pos < pos || s.pos == pos && d == left:
-			reach.Start = s.pos + int(d)
+			reach.Start = d.BorderOf(s.pos)
 		default:
-			reach.End = s.pos - 1 + int(d)
+			reach.End = d.BorderOf(s.pos - 1)
 		}
 	}
 	return reach
@@ -250,7 +244,7 @@ func (v *strandView) reach(pos int, d side, radius int) model.Span {
 func merge(found []terminus, view *strandView, d side, pos int) ([]terminus, *terminus) {
 	reach, best := view.reach(pos, d, clusterRadius), -1
 	for i := range found {
-		if at := found[i].pos; at >= reach.Start && at <= reach.End && (best < 0 || found[i].pull() > found[best].pull()) {
+		if at := found[i].pos; at >= reach.Start && at <= reach.End && (best < 0 || found[i].support() > found[best].support()) {
 			best = i
 		}
 	}
@@ -261,14 +255,14 @@ func merge(found []terminus, view *strandView, d side, pos int) ([]terminus, *te
 }
 
 // addEdges adds the places where the strand's coverage runs out.
-func (p *problem) addEdges(found []terminus, view *strandView, d side) []terminus {
+func (cov *coverage) addEdges(found []terminus, view *strandView, d side) []terminus {
 	var t *terminus
-	for _, island := range p.islands {
+	for _, island := range cov.islands {
 		pieces := view.depth.Islands(island, smallHole)
-		for i, piece := range pieces {
-			found, t = merge(found, view, d, d.of(piece))
+		for _, piece := range pieces {
+			found, t = merge(found, view, d, d.Of(piece))
 			t.edge = true
-			t.needed = t.needed || i == int(d)*(len(pieces)-1)
+			t.needed = t.needed || piece == *method.Outermost(pieces, d)
 		}
 	}
 	return found
@@ -276,32 +270,32 @@ func (p *problem) addEdges(found []terminus, view *strandView, d side) []terminu
 
 // addValleys adds the sides of each place, far from any splice site, where depth all but runs out and
 // then returns: a stray read across the gap between two genes.
-func (p *problem) addValleys(found []terminus, view *strandView, d side) []terminus {
+func (cov *coverage) addValleys(found []terminus, view *strandView, d side) []terminus {
 	var t *terminus
 	for _, valley := range view.valleys {
-		found, t = merge(found, view, d, (1 - d).of(valley))
+		found, t = merge(found, view, d, d.Opposite().Of(valley))
 		t.edge, t.valley = true, true
 	}
 	return found
 }
 
 // addGuideEnds adds the ends of known transcripts, where reads come near them.
-func (p *problem) addGuideEnds(found []terminus, view *strandView, d side) []terminus {
+func (cov *coverage) addGuideEnds(found []terminus, view *strandView, d side) []terminus {
 	var t *terminus
-	for g := range p.guides {
-		guide := &p.guides[g]
-		exon := guide.Exons[int(d)*(len(guide.Exons)-1)]
+	for g := range cov.guides {
+		guide := &cov.guides[g]
+		exon := *method.Outermost(guide.Exons, d)
 		if !agree(guide.Strand, view.strand) || view.depth.Sum(exon) == 0 {
 			continue
 		}
-		introns := len(guide.Exons) - 1
-		joined := introns > 0 && findIntron(p.junctions, guide.Intron(int(d)*(introns-1))) >= 0
-		if !joined && 2*p.covered(exon) <= exon.Len() {
+		joined := len(guide.Exons) > 1 && findIntron(cov.junctions, outerIntron(guide, d)) >= 0
+		if !joined && 2*cov.covered(exon) <= exon.Len() {
 			continue // or each scrap of the exon would be stretched into the whole
 		}
-		found, t = merge(found, view, d, d.of(exon))
-		if t.guided = true; t.molecules == 0 {
-			t.pos = d.of(exon)
+		found, t = merge(found, view, d, d.Of(exon))
+		t.guided = true
+		if t.molecules == 0 {
+			t.pos = d.Of(exon)
 		}
 	}
 	return found

@@ -7,16 +7,9 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-const (
-	// phaseBonus is how much more a read counts for each earlier fork that it shares with the path.
-	phaseBonus = 4
-	// explainedSay is the least that a read counts in a walk that follows unexplained reads.
-	explainedSay = 0.002
-)
-
 // A walker extends a seed through the graph, along the edges that its agreeing reads favour.
 type walker struct {
-	*problem
+	*graph
 	strand      model.Strand
 	unexplained bool // favour the reads that no path explains yet
 	in, out     []uint64
@@ -55,7 +48,7 @@ func (w *walker) walk(seed *class, r *route) bool {
 }
 
 func (w *walker) noteFork(g, behind int32, d side) {
-	if len(w.frags[g].edges[1-d]) > 1 {
+	if len(w.frags[g].edges[d.Opposite()]) > 1 {
 		w.forks = append(w.forks, behind)
 	}
 }
@@ -104,31 +97,27 @@ func (w *walker) permits(e *edge) bool {
 
 // votes weighs the reads that cross an edge and agree with the walk so far.
 func (w *walker) votes(e *edge, d side) float64 {
-	const forksCounted = 4
-	sum := explainedSay * explainedSay * e.weight
+	sum := explainedVote * explainedVote * e.weight
 	for _, i := range e.classes {
 		c := &w.classes[i]
 		if !agree(c.strand, w.strand) || w.conflicts(c) {
 			continue
 		}
-		say := c.weight
+		vote := c.weight
 		if w.unexplained {
-			say *= explainedSay + w.fit.Unexplained(int(i))
+			vote *= explainedVote + w.fit.Unexplained(int(i))
 		}
 		for k := len(w.forks) - 1; k >= max(0, len(w.forks)-forksCounted) && w.forks[k] >= c.first && w.forks[k] <= c.last; k-- {
-			say *= phaseBonus
+			vote *= phaseBonus
 		}
-		sum += say
+		sum += vote
 	}
-	if to := &w.frags[e.frags[d]]; e.junction < 0 && w.frags[e.frags[1-d]].spliced[d] && to.Len() > shortOverhang {
+	if to := &w.frags[e.frags[d]]; e.junction < 0 && w.frags[e.frags[d.Opposite()]].spliced[d] && to.Len() > shortOverhang {
 		// Reads also run into an intron from unfinished RNA, which seldom covers all of it.
-		sum *= min(1, to.depth/max(e.weight, 1)) * intronSay
+		sum *= min(1, to.depth/max(e.weight, 1)) * matureShare
 	}
 	return sum
 }
-
-// intronSay is the share of the reads that run into an intron which are taken for mature RNA.
-const intronSay = 0.5
 
 func (w *walker) conflicts(c *class) bool {
 	var clash uint64
@@ -140,25 +129,25 @@ func (w *walker) conflicts(c *class) bool {
 
 // stopIn chooses how many frags of an arm to keep: up to the end that is likeliest
 // to be real, given that the transcript passed those before it.
-func (p *problem) stopIn(from int32, arm []int32, d side, strand model.Strand) int {
+func (gr *graph) stopIn(from int32, arm []int32, d side, strand model.Strand) int {
 	best, bestScore, passed := len(arm), math.Inf(-1), 0.0
 	for n := 0; n <= len(arm); n++ {
 		if n > 0 {
 			from = arm[n-1]
 		}
-		at := p.closing(&p.frags[from], d, strand)
+		at := gr.closing(&gr.frags[from], d, strand)
 		if at < 0 {
 			continue
 		}
 		var onward *edge
 		if n < len(arm) {
-			onward = p.edgeBetween(min(from, arm[n]), max(from, arm[n]))
+			onward = gr.edgeBetween(min(from, arm[n]), max(from, arm[n]))
 		}
-		stopping := p.termini[at].stopping(onward)
+		stopping := gr.termini[at].stopping(onward)
 		if score := passed + math.Log(stopping); score > bestScore {
 			best, bestScore = n, score
 		}
-		passed += math.Log(1 - 0.99*stopping)
+		passed += math.Log(1 - surestStop*stopping)
 	}
 	return best
 }
@@ -172,7 +161,7 @@ func graft(dst []int32, from int32, arm []int32, d side, onto *path) ([]int32, b
 		from, dst = arm[n], append(dst, arm[n])
 	}
 	at, _ := slices.BinarySearch(onto.frags, from)
-	for i := at + d.outward(); i >= 0 && i < len(onto.frags); i += d.outward() {
+	for i := at + d.Outward(); i >= 0 && i < len(onto.frags); i += d.Outward() {
 		dst = append(dst, onto.frags[i])
 	}
 	return dst, true

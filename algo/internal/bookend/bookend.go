@@ -7,24 +7,30 @@
 package bookend
 
 import (
+	"slices"
+
 	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A Method holds the settings, which algo.Options and algo.BookendOptions describe.
+// Options is algo.BookendOptions, which describes the fields and converts to it.
+type Options struct {
+	MaxIntron, EndCluster, MinOverhang int
+
+	MinUnstrandedCoverage, MinStart, MinEnd, MinProportion, IntronFilter, TruncationFilter, CapBonus, CapFilter float64
+
+	AllowIncomplete, RequireComplete, UseSources, IgnoreLabels, RequireCap bool
+}
+
+// A Method holds the settings.
 type Method struct {
-	MaxGap, MinIntron, MaxIntron, MinLength, EndCluster, MinOverhang int
-
-	MinCoverage, MinUnstrandedCoverage, MinStart, MinEnd float64
-	MinProportion, IntronFilter, TruncationFilter        float64
-	CapBonus, CapFilter                                  float64
-
-	Incomplete, UseSources, IgnoreLabels, RequireCap bool
-
-	Library model.Library
-
-	keepGaps bool // an uncovered gap between mates stays unknown, for another sample to fill
+	Options
+	Library                      model.Library
+	MaxGap, MinIntron, MinLength int
+	MinCoverage                  float64
+	Incomplete                   bool // models that lack a start or an end are kept
+	keepGaps                     bool // an uncovered gap between mates stays unknown, for another sample to fill
 }
 
 func (m *Method) manySources() bool { return m.Library.Sources > 1 }
@@ -43,13 +49,9 @@ const (
 	thinned       = "thinned from a tangled locus"
 )
 
-// A side is the left or right of a read, row or cluster on the genome.
-type side int
+type side = method.Side
 
-const (
-	left side = iota
-	right
-)
+const left, right = method.Left, method.Right
 
 var (
 	sides   = [2]side{left, right}
@@ -59,15 +61,13 @@ var (
 // of indexes what is kept for each of the two strands.
 func of(s model.Strand) int { return int(1-s) / 2 }
 
-// isStart reports whether side d of an RNA on strand s is its 5' end.
-func isStart(s model.Strand, d side) bool { return (d == left) == (s != model.Minus) }
-
-// edge is the position of side d of s.
-func edge(s model.Span, d side) int {
+// nextTowards is the place in sorted of the last value before pos, or of the first from pos on.
+func nextTowards(d side, sorted []int, pos int) int {
+	i, _ := slices.BinarySearch(sorted, pos)
 	if d == left {
-		return s.Start
+		return i - 1
 	}
-	return s.End
+	return i
 }
 
 // inward is the n bases that lie inside a transcript whose side d is at pos; outside it if n is negative.

@@ -16,8 +16,10 @@ import (
 
 func defaults() *Method {
 	return &Method{
-		MaxGap: 50, MinIntron: 20, MaxIntron: 100000, MinLength: 100, EndCluster: 100, MinOverhang: 3, MinCoverage: 2, MinUnstrandedCoverage: 20,
-		MinProportion: 0.01, IntronFilter: 0.15, TruncationFilter: 0.5, CapBonus: 5, CapFilter: 0.02,
+		MaxGap: 50, MinIntron: 20, MinLength: 100, MinCoverage: 2, Options: Options{
+			MaxIntron: 100000, EndCluster: 100, MinOverhang: 3, MinUnstrandedCoverage: 20,
+			MinProportion: 0.01, IntronFilter: 0.15, TruncationFilter: 0.5, CapBonus: 5, CapFilter: 0.02,
+		},
 	}
 }
 

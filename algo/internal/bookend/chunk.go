@@ -56,7 +56,8 @@ func (p *problem) hopeless() bool {
 		r := p.reads.At(int(i))
 		total += r.Weight()
 		marks := &seen[r.Strand()+1]
-		if *marks |= r.Marks(); *marks&both == both {
+		*marks |= r.Marks()
+		if *marks&both == both {
 			return false
 		}
 	}

@@ -20,7 +20,8 @@ func (m Method) Condense(l *model.Locus, log *method.Log) (drafts []model.Draft)
 	}
 	for _, p := range m.chunk(l, log) {
 		endsOnly := !slices.ContainsFunc(p.members, func(i int32) bool { return !p.reads.At(int(i)).Has(model.EndOnly) })
-		if p.Cluster(); endsOnly {
+		p.Cluster()
+		if endsOnly {
 			drafts = append(drafts, p.clusterDrafts()...)
 			continue
 		}
@@ -54,13 +55,15 @@ func (p *problem) pathDraft(path *node, t *model.Transcript) model.Draft {
 }
 
 func (p *problem) labelDraft(d *model.Draft, start, end model.Terminus) {
-	if d.StartWeight = weight(start.Reads); d.StartWeight > 0 {
+	d.StartWeight = weight(start.Reads)
+	if d.StartWeight > 0 {
 		d.Marks |= model.StartLabel
 		if start.Capped > 0 && start.Capped >= p.CapFilter*start.Reads {
 			d.Marks |= model.CapLabel
 		}
 	}
-	if d.EndWeight = weight(end.Reads); d.EndWeight > 0 {
+	d.EndWeight = weight(end.Reads)
+	if d.EndWeight > 0 {
 		d.Marks |= model.EndLabel
 	}
 }
@@ -75,7 +78,7 @@ func (p *problem) clusterDrafts() (drafts []model.Draft) {
 			span := inward(c.peak, c.side, tagLength)
 			span.Start = max(p.span.Start, span.Start)
 			d := model.Draft{Blocks: []model.Block{{Span: span}}, Strand: c.strand, Marks: model.Assembled, Weight: weight(c.reads)}
-			if isStart(c.strand, c.side) {
+			if c.side.FivePrime(c.strand) {
 				p.labelDraft(&d, c.terminus(1), model.Terminus{})
 			} else {
 				p.labelDraft(&d, model.Terminus{}, c.terminus(1))

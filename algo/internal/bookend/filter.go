@@ -50,7 +50,8 @@ func (p *problem) substantial(t *model.Transcript) bool {
 func (g *graph) remove(filter string, bad func(*node) bool) {
 	n := 0
 	for _, path := range g.paths {
-		if path.spent = bad(path); path.spent {
+		path.spent = bad(path)
+		if path.spent {
 			n++
 		}
 	}

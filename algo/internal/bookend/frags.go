@@ -66,7 +66,7 @@ func (p *problem) Cluster() {
 	}
 	for i, s := range strands {
 		for _, c := range slices.Concat(p.clusters[i][:]...) {
-			c.frag = p.fragAt(c.outer() - int(c.side))
+			c.frag = p.fragAt(c.side.BaseInside(c.outer()))
 		}
 		p.ban(s, marks[i])
 	}
@@ -102,10 +102,10 @@ func (p *problem) findEnds(s model.Strand, tags [2][]tag, m landmarks) {
 		return
 	}
 	for _, d := range sides { // an end goes if its exon would run into a gap before anything could close it
-		closers := exonEdges[1-d]
+		closers := exonEdges[d.Opposite()]
 		found[d] = slices.DeleteFunc(found[d], func(c *cluster) bool {
 			at := c.outer()
-			i := sort.SearchInts(closers, at+1-int(d)) - int(d)
+			i := nextTowards(d.Opposite(), closers, d.BaseInside(at)+1)
 			return i < 0 || i == len(closers) || p.holdsGap(m, model.Span{Start: min(at, closers[i]), End: max(at, closers[i])})
 		})
 	}
@@ -134,7 +134,7 @@ func (p *problem) ban(s model.Strand, m landmarks) {
 	own := slices.Clone(m.sites)
 	for _, c := range slices.Concat(p.clusters[of(s)][:]...) {
 		own = append(own, c.outer())
-		if f := c.frag - 1 + 2*int(c.side); f >= 0 && f < len(p.frags) {
+		if f := c.frag + c.side.Outward(); f >= 0 && f < len(p.frags) {
 			banIfThin(f, f, p.depth.mean(s, inward(c.inner(), c.side, 1)))
 		}
 	}

@@ -93,7 +93,8 @@ func (g *graph) cutBack(path *node) {
 		}
 		var exon [2]int
 		for first, last := range path.exons() {
-			if exon = [2]int{first, last}; d == left {
+			exon = [2]int{first, last}
+			if d == left {
 				break
 			}
 		}
@@ -118,7 +119,7 @@ func (g *graph) overran(path *node, f int, d side) bool {
 	if f == path.tip(d) {
 		return true
 	}
-	beyond := g.fragSpan(path.lo, f-1+int(d))
+	beyond := g.fragSpan(path.lo, f-1)
 	if d == right {
 		beyond = g.fragSpan(f+1, path.hi)
 	}

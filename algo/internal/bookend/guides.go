@@ -3,13 +3,14 @@ package bookend
 import (
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
 
 // guided reports whether a known transcript ends in or near c.
 func (p *problem) guided(c *cluster) bool {
 	return slices.ContainsFunc(p.guides, func(g model.Transcript) bool {
-		return g.Strand == c.strand && c.near(edge(g.Span(), c.side), p.EndCluster/2)
+		return g.Strand == c.strand && c.near(c.side.Of(g.Span()), p.EndCluster/2)
 	})
 }
 
@@ -22,11 +23,11 @@ const guideWindow = 100
 func (p *problem) addGuideEnds(s model.Strand, d side, clusters []*cluster) []*cluster {
 	for i := range p.guides {
 		g := &p.guides[i]
-		exon := g.Exons[int(d)*(len(g.Exons)-1)]
+		exon := *method.Outermost(g.Exons, d)
 		if g.Strand != s || exon.Overlap(p.span) == 0 {
 			continue
 		}
-		pos := edge(exon, d)
+		pos := d.Of(exon)
 		inside := p.depth.mean(s, inward(pos, d, min(guideWindow, exon.Len())))
 		if inside == 0 || p.depth.mean(s, inward(pos, d, -guideWindow)) > p.IntronFilter*inside ||
 			slices.ContainsFunc(clusters, func(c *cluster) bool { return c.near(pos, p.EndCluster) }) {

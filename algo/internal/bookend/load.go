@@ -2,6 +2,7 @@ package bookend
 
 import (
 	"slices"
+	"sort"
 )
 
 // A portion is the bases that one source gives.
@@ -28,14 +29,7 @@ func (m mix) tidy() mix {
 
 // from is the bases of one source in a tidy mix.
 func (m mix) from(source int32) float64 {
-	lo, hi := 0, len(m)
-	for lo < hi {
-		if mid := (lo + hi) / 2; m[mid].source < source {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
+	lo := sort.Search(len(m), func(i int) bool { return m[i].source >= source })
 	if lo < len(m) && m[lo].source == source {
 		return m[lo].bases
 	}

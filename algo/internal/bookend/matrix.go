@@ -147,8 +147,8 @@ func (p *problem) close(r model.Read, o *outline) {
 		if p.label(r, d) == 0 {
 			continue
 		}
-		strays := !isStart(r.Strand(), d) || r.Has(model.CapLabel) // a plain start may be a broken RNA's
-		c := nearest(p.clusters[of(r.Strand())][d], edge(r.Span(), d), strays)
+		strays := !d.FivePrime(r.Strand()) || r.Has(model.CapLabel) // a plain start may be a broken RNA's
+		c := nearest(p.clusters[of(r.Strand())][d], d.Of(r.Span()), strays)
 		switch first, last := &o.stretches[0], &o.stretches[len(o.stretches)-1]; {
 		case c == nil:
 		case d == left && c.frag <= int(first.last):
@@ -205,7 +205,8 @@ func (t *tabulator) fateOf(o *outline) *fate {
 	if f == nil {
 		f = &fate{outline: outline{slices.Clone(o.stretches), o.strand, o.closed}}
 		t.fates[string(t.key)] = f
-		if f.reason = t.infer(o, &t.row); f.reason == "" {
+		f.reason = t.infer(o, &t.row)
+		if f.reason == "" {
 			f.element = t.element(&t.row)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/endflow/endflow/algo/internal/sets"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -40,30 +41,21 @@ func byFirstMember(a, b *node) int { return a.lo - b.lo }
 
 // components groups the elements that share a frag on a strand, directly or through others.
 func (p *problem) components() (groups [][]*node) {
-	parent := make([]int32, 2*len(p.frags))
-	for i := range parent {
-		parent[i] = int32(i)
-	}
-	root := func(f int, s model.Strand) int32 {
-		i := int32(2*f + of(s))
-		for ; parent[i] != i; i = parent[i] {
-			parent[i] = parent[parent[i]]
-		}
-		return i
-	}
+	linked := sets.New(2 * len(p.frags))
+	number := func(f int, s model.Strand) int { return 2*f + of(s) }
 	for _, e := range p.elements {
 		for _, s := range strands {
 			if e.strand != -s {
 				for f := range e.members() {
-					parent[root(f, s)] = root(e.lo, e.strand)
+					linked.Join(number(f, s), number(e.lo, e.strand))
 				}
 			}
 		}
 	}
 	slices.SortStableFunc(p.elements, byFirstMember)
-	place := make([]int, len(parent)) // 1 + the place in groups
+	place := make([]int, len(linked)) // 1 + the place in groups
 	for _, e := range p.elements {
-		at := &place[root(e.lo, e.strand)]
+		at := &place[linked.Root(number(e.lo, e.strand))]
 		if *at == 0 {
 			groups = append(groups, nil)
 			*at = len(groups)

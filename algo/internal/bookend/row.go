@@ -37,7 +37,8 @@ func (r *row) clone() row {
 
 // word gives columns 64w onwards.
 func (r *row) word(w int) word {
-	if w -= r.lo >> 6; uint(w) < uint(len(r.words)) {
+	w -= r.lo >> 6
+	if uint(w) < uint(len(r.words)) {
 		return r.words[w]
 	}
 	return word{}
@@ -174,7 +175,8 @@ func (r *row) unite(a, b *row) {
 		x, y := a.word(r.lo>>6+i), b.word(r.lo>>6+i)
 		r.words[i] = word{x.in | y.in, x.out | y.out}
 	}
-	if r.strand = a.strand; r.strand == model.Unstranded {
+	r.strand = a.strand
+	if r.strand == model.Unstranded {
 		r.strand = b.strand
 	}
 	r.closed = [2]bool{a.closed[left] || b.closed[left], a.closed[right] || b.closed[right]}

@@ -129,7 +129,8 @@ func TestOverlapAgreesWithItsSlowTwin(t *testing.T) {
 			}
 			drawn[lo], drawn[len(drawn)-1] = '+', '+'
 			r := rowOf(string(drawn))
-			if r.strand = model.Strand(random.IntN(3) - 1); r.strand != model.Unstranded {
+			r.strand = model.Strand(random.IntN(3) - 1)
+			if r.strand != model.Unstranded {
 				r.closed = [2]bool{random.IntN(5) == 0, random.IntN(5) == 0}
 			}
 			return r
@@ -139,7 +140,8 @@ func TestOverlapAgreesWithItsSlowTwin(t *testing.T) {
 		if a.strand*b.strand < 0 { // algorithm 6
 			want = -1
 		}
-		if seen[want]++; got != want {
+		seen[want]++
+		if got != want {
 			t.Fatalf("overlap is %d, want %d:\n%q %v %v\n%q %v %v", got, want, draw(&a), a.strand, a.closed, draw(&b), b.strand, b.closed)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -42,14 +43,14 @@ func newCluster(s model.Strand, d side, tags []tag) *cluster {
 }
 
 // outer is the border that the cluster gives to the frags.
-func (c *cluster) outer() int { return edge(model.Span{Start: c.from, End: c.to}, c.side) }
+func (c *cluster) outer() int { return c.side.Of(model.Span{Start: c.from, End: c.to}) }
 
 // inner is the edge of the cluster that faces the transcript.
 func (c *cluster) inner() int { return c.from + c.to - c.outer() }
 
 // span is the bases at which the labelled reads end.
 func (c *cluster) span() model.Span {
-	return model.Span{Start: c.from - int(c.side), End: c.to + 1 - int(c.side)}
+	return model.Span{Start: c.side.BaseInside(c.from), End: c.side.BaseInside(c.to) + 1}
 }
 
 // label gives the weight of r's label on side d, if it has one.
@@ -57,7 +58,7 @@ func (m *Method) label(r model.Read, d side) model.Weight {
 	switch {
 	case m.IgnoreLabels || r.Strand() == model.Unstranded:
 		return 0
-	case isStart(r.Strand(), d):
+	case d.FivePrime(r.Strand()):
 		return r.StartWeight()
 	}
 	return r.EndWeight()
@@ -80,8 +81,8 @@ func (p *problem) collectTags() (tags [2][2][]tag) {
 		for _, d := range sides {
 			if w := p.label(r, d); w > 0 {
 				list := &seen[of(r.Strand())][d]
-				capped := isStart(r.Strand(), d) && r.Has(model.CapLabel)
-				*list = append(*list, sighting{int32(edge(r.Span(), d)), int32(r.Source()), w, capped})
+				capped := d.FivePrime(r.Strand()) && r.Has(model.CapLabel)
+				*list = append(*list, sighting{int32(d.Of(r.Span())), int32(r.Source()), w, capped})
 			}
 		}
 	}
@@ -134,8 +135,8 @@ func (p *problem) clusterTags(s model.Strand, d side, tags []tag, sites, walls [
 		total, best = total+t.score, max(best, t.score)
 	}
 	floor := positionShare * p.MinProportion * min(total, rivalEnds*best/positionShare)
-	outermost := tags[int(d)*(len(tags)-1)].pos
-	tags = slices.DeleteFunc(tags, func(t tag) bool { return t.score < floor && t.pos != outermost })
+	furthest := method.Outermost(tags, d).pos
+	tags = slices.DeleteFunc(tags, func(t tag) bool { return t.score < floor && t.pos != furthest })
 
 	var clusters []*cluster
 	best = 0
@@ -148,11 +149,11 @@ func (p *problem) clusterTags(s model.Strand, d side, tags []tag, sites, walls [
 	}
 	return slices.DeleteFunc(clusters, func(c *cluster) bool {
 		least := p.MinEnd
-		if isStart(s, d) {
+		if d.FivePrime(s) {
 			least = p.MinStart
 		}
-		weak := c.score < p.MinProportion*min(total, rivalEnds*best) || isStart(s, d) && p.decayed(c, sites)
-		uncapped := p.RequireCap && isStart(s, d) && c.capped < p.CapFilter*c.reads
+		weak := c.score < p.MinProportion*min(total, rivalEnds*best) || d.FivePrime(s) && p.decayed(c, sites)
+		uncapped := p.RequireCap && d.FivePrime(s) && c.capped < p.CapFilter*c.reads
 		return c.reads < least || uncapped || weak && !p.guided(c)
 	})
 }
@@ -160,7 +161,7 @@ func (p *problem) clusterTags(s model.Strand, d side, tags []tag, sites, walls [
 // decayed reports whether a start cluster looks like the broken ends of RNAs that
 // began further up: it has few caps, and coverage leads to it from a splice site.
 func (p *problem) decayed(c *cluster, sites []int) bool {
-	i := sort.SearchInts(sites, c.peak) - 1 + int(c.side)
+	i := nextTowards(c.side, sites, c.peak)
 	if i < 0 || i == len(sites) || c.capped >= p.CapFilter*c.reads {
 		return false
 	}

@@ -3,6 +3,7 @@ package bookend
 import (
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -41,7 +42,7 @@ func (p *problem) transcript(path *node) model.Transcript {
 		t.Exons = append(t.Exons, p.fragSpan(first, last))
 	}
 	for _, d := range sides {
-		exon := &t.Exons[int(d)*(len(t.Exons)-1)]
+		exon := method.Outermost(t.Exons, d)
 		end, pos := model.Terminus{Evidence: model.ByCoverage}, 0
 		if c := p.endOf(path, d); c != nil {
 			end, pos = c.terminus(path.coverage()/c.used), c.peak
@@ -53,7 +54,7 @@ func (p *problem) transcript(path *node) model.Transcript {
 		} else {
 			exon.End = pos
 		}
-		if isStart(path.strand, d) {
+		if d.FivePrime(path.strand) {
 			t.Start = end
 		} else {
 			t.End = end
@@ -87,15 +88,15 @@ const stepWindow = 20
 // trim moves an unlabelled side of an exon in to the innermost sharp step in coverage:
 // one beyond which no window reaches the share of the depth that a retained intron needs.
 func (p *problem) trim(s model.Strand, exon model.Span, d side) int {
-	pos := edge(exon, d)
+	pos := d.Of(exon)
 	window := func(i int) model.Span {
-		return inward(edge(inward(edge(exon, d), d, i*stepWindow), 1-d), d, stepWindow)
+		return inward(d.Opposite().Of(inward(d.Of(exon), d, i*stepWindow)), d, stepWindow)
 	}
 	var outside, last float64 // the deepest window before the last, and the last
 	for i := 0; (i+1)*stepWindow <= exon.Len(); i++ {
 		depth := p.depth.mean(s, window(i))
 		if i > 1 && outside < p.IntronFilter*depth {
-			pos = edge(window(i-1), d)
+			pos = d.Of(window(i - 1))
 		}
 		outside, last = max(outside, last), depth
 	}

@@ -70,7 +70,8 @@ func (w *walker) walk(seed *node) *node {
 func (w *walker) absorb() {
 	path := w.path
 	w.open = slices.DeleteFunc(w.open, func(n *node) bool {
-		if n.barred = n.conflicts(&path.row); n.barred {
+		n.barred = n.conflicts(&path.row)
+		if n.barred {
 			return true
 		}
 		if !n.within(&path.row) {

@@ -146,7 +146,8 @@ func TestTransportAgainstBruteForce(t *testing.T) {
 				best = c
 			}
 		}
-		if transport(weights[:2], weights[2:], links); !slices.Equal(cost(), best) {
+		transport(weights[:2], weights[2:], links)
+		if !slices.Equal(cost(), best) {
 			t.Fatalf("weights %v: %v costs %v, the best costs %v", weights, links, cost(), best)
 		}
 	}

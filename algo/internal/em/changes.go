@@ -28,8 +28,8 @@ func (c *changes) begin(classes int) {
 	c.found = c.found[:0]
 }
 
-// note compares two columns from one class on. Which entries differ cannot be predicted, so it does not branch on that.
-func (c *changes) note(first int, gained, lost []float32) {
+// collect compares two columns from one class on. Which entries differ cannot be predicted, so it does not branch on that.
+func (c *changes) collect(first int, gained, lost []float32) {
 	found, n := c.found[:cap(c.found)], len(c.found)
 	lost = lost[:len(gained)]
 	for i, p := range gained {

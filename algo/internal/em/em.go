@@ -7,10 +7,7 @@
 // number of reads that j makes; Σ n[j] is taken off, as the counts are Poisson.
 package em
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // An Entry says that a component, such as a transcript or a background, can make a class.
 type Entry struct {
@@ -103,21 +100,4 @@ func (m *Mixture) LogLikelihood(counts []float64) (sum float64) {
 		sum -= n
 	}
 	return sum
-}
-
-// Impact is the log-likelihood lost when component j goes and the others are
-// refitted for some rounds. It leaves that refit in without, which is as long as counts.
-// It is infinite if j alone can make some class.
-func (m *Mixture) Impact(counts []float64, j, rounds int, without []float64) float64 {
-	copy(without, counts)
-	without[j] = 0
-	for c := range m.Len() {
-		_, entries := m.Class(c)
-		if slices.ContainsFunc(entries, func(e Entry) bool { return int(e.Component) == j }) &&
-			Rate(entries, without) == 0 && Rate(entries, counts) > 0 {
-			return math.Inf(1)
-		}
-	}
-	m.Fit(without, rounds, 0)
-	return m.LogLikelihood(counts) - m.LogLikelihood(without)
 }

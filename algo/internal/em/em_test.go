@@ -22,13 +22,15 @@ func twoIsoforms() *em.Mixture {
 
 func TestFitSharesReadsByTheUnsharedOnes(t *testing.T) {
 	m, counts := twoIsoforms(), []float64{1, 1, 0}
-	if m.Fit(counts, 1000, 1e-9); !near(counts[0], 75, 1e-6) || !near(counts[1], 25, 1e-6) || counts[2] != 0 {
+	m.Fit(counts, 1000, 1e-9)
+	if !near(counts[0], 75, 1e-6) || !near(counts[1], 25, 1e-6) || counts[2] != 0 {
 		t.Errorf("counts are %v", counts)
 	}
 	if got, want := m.LogLikelihood(counts), 30*math.Log(37.5)+10*math.Log(12.5)+60*math.Log(50)-100; !near(got, want, 1e-6) {
 		t.Errorf("the log-likelihood is %g, not %g", got, want)
 	}
-	if m.Reset(); m.Len() != 0 {
+	m.Reset()
+	if m.Len() != 0 {
 		t.Error("Reset left classes")
 	}
 }
@@ -56,19 +58,5 @@ func TestFitKeepsTheReadsAndNeverLowersTheLikelihood(t *testing.T) {
 				t.Fatalf("seed %d, round %d: from %g to %g, with %g of %g reads", seed, round, before, after, sum, reads)
 			}
 		}
-	}
-}
-
-func TestMixtureImpact(t *testing.T) {
-	without := make([]float64, 2)
-	if got := twoIsoforms().Impact([]float64{75, 25}, 1, 10, without); !math.IsInf(got, 1) {
-		t.Errorf("a component with reads of its own has impact %g", got)
-	}
-	m, counts := new(em.Mixture), []float64{60, 40}
-	m.Add(75, []em.Entry{{Component: 0, P: 0.875}})
-	m.Add(25, []em.Entry{{Component: 0, P: 0.125}, {Component: 1, P: 1}})
-	want := 75*math.Log(60.0/100) + 25*math.Log((60*0.125+40)/(100*0.125))
-	if got := m.Impact(counts, 1, 10, without); !near(got, want, 1e-9) || !near(without[0], 100, 1e-9) || without[1] != 0 || counts[1] != 40 {
-		t.Errorf("the impact is %g, not %g, leaving %v", got, want, without)
 	}
 }

@@ -111,14 +111,14 @@ func (s *Selection) compare(to, from *Column) (cost float64) {
 	c.begin(len(to.P) + len(from.P))
 	lo := min(max(to.First, from.First), to.end())
 	hi := max(min(to.end(), from.end()), lo)
-	c.note(to.First, to.part(to.First, lo), c.none)
-	c.note(hi, to.part(hi, to.end()), c.none)
+	c.collect(to.First, to.part(to.First, lo), c.none)
+	c.collect(hi, to.part(hi, to.end()), c.none)
 	if lo == hi {
-		c.note(from.First, c.none[:len(from.P)], from.P)
+		c.collect(from.First, c.none[:len(from.P)], from.P)
 	} else {
-		c.note(from.First, c.none[:lo-from.First], from.P)
-		c.note(hi, c.none[:from.end()-hi], from.part(hi, from.end()))
-		c.note(lo, to.part(lo, hi), from.part(lo, hi))
+		c.collect(from.First, c.none[:lo-from.First], from.P)
+		c.collect(hi, c.none[:from.end()-hi], from.part(hi, from.end()))
+		c.collect(lo, to.part(lo, hi), from.part(lo, hi))
 	}
 	c.finish(s.weight, s.rate)
 	return to.Exposure - from.Exposure
@@ -143,7 +143,8 @@ func (s *Selection) search(cost, limit float64) float64 {
 	const steps, precision = 12, 0.05
 	rise, fall, claimed := simd.Split(s.changes.weight, s.changes.slope)
 	fall += cost
-	if s.firstSlope = rise - fall; rise <= fall || limit == 0 {
+	s.firstSlope = rise - fall
+	if rise <= fall || limit == 0 {
 		return 0
 	}
 	lo, hi := 0.0, limit
@@ -223,17 +224,17 @@ func (s *Selection) Refit(c *Column, rounds int) {
 	}
 }
 
-// Impact is the log-likelihood lost if c goes, heir (which may be nil) takes its
+// Impact is the log-likelihood lost if c goes, successor (which may be nil) takes its
 // level, and their neighbours are refitted. Nothing changes unless the loss is under
 // price, in which case c is removed.
-func (s *Selection) Impact(c, heir *Column, rounds int, price float64) (loss float64) {
+func (s *Selection) Impact(c, successor *Column, rounds int, price float64) (loss float64) {
 	first, end := s.around(c)
 	s.rates, s.levels = append(s.rates[:0], s.rate[first:end]...), s.levels[:0]
 	for _, d := range s.nearby {
 		s.levels = append(s.levels, d.Level)
 	}
-	if heir != nil {
-		s.set(heir, heir.Level+c.Level)
+	if successor != nil {
+		s.set(successor, successor.Level+c.Level)
 	}
 	s.set(c, 0)
 	s.Refit(c, rounds)

@@ -67,7 +67,8 @@ func (x trial) likelihood(levels map[*em.Column]float64) (sum float64) {
 
 func (x trial) gain(to, from *em.Column, level float64) float64 {
 	levels := x.levels()
-	if levels[to] += level; from != nil {
+	levels[to] += level
+	if from != nil {
 		levels[from] -= level
 	}
 	return x.likelihood(levels) - x.likelihood(x.levels())
@@ -147,18 +148,18 @@ func TestImpactIsTheLossAndRemovesOnlyUnderThePrice(t *testing.T) {
 	for seed := range uint64(trials) {
 		x := newTrial(seed)
 		c, levels := x.Columns[0], x.levels()
-		var heir *em.Column
+		var successor *em.Column
 		if i := slices.IndexFunc(x.Columns[1:], c.Overlaps); i >= 0 && seed%2 == 0 {
-			heir = x.Columns[1+i]
+			successor = x.Columns[1+i]
 		}
-		loss := x.Impact(c, heir, 3, math.Inf(-1))
+		loss := x.Impact(c, successor, 3, math.Inf(-1))
 		for d, level := range levels {
 			if d.Level != level || !slices.Contains(x.Columns, d) {
 				t.Fatalf("seed %d: a column that paid its price changed the fit", seed)
 			}
 		}
 		x.wantTrueRates(t, seed)
-		if x.Impact(c, heir, 3, loss+1) != loss || slices.Contains(x.Columns, c) {
+		if x.Impact(c, successor, 3, loss+1) != loss || slices.Contains(x.Columns, c) {
 			t.Fatalf("seed %d: a column under its price stayed", seed)
 		}
 		x.wantTrueRates(t, seed)

@@ -3,6 +3,7 @@ package jgem
 import (
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/sets"
 	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
 )
@@ -78,33 +79,13 @@ func (a *assembly) seenAs(s model.Strand) model.Strand {
 
 func (a *assembly) track(s model.Strand) track.Track { return a.tracks[a.seenAs(s)+1] }
 
-// A forest keeps connected components of numbered things.
-type forest []int
-
-func newForest(n int) forest {
-	f := make(forest, n)
-	for i := range f {
-		f[i] = i
-	}
-	return f
-}
-
-func (f forest) root(i int) int {
-	for f[i] != i {
-		f[i], i = f[f[i]], f[i]
-	}
-	return i
-}
-
-func (f forest) join(i, j int) { f[f.root(i)] = f.root(j) }
-
 // assignStrands tries each intron of no strand on both strands, and gives it the
 // strand of most of the introns that internal exons and shared splice sites connect it to.
 func (a *assembly) assignStrands() {
 	if !slices.ContainsFunc(a.introns, func(in intron) bool { return in.strand == model.Unstranded }) {
 		return
 	}
-	components := newForest(len(a.introns))
+	components := sets.New(len(a.introns))
 	for _, s := range strands[:2] {
 		var spans []model.Span
 		starting, ending := map[int]int{}, map[int]int{} // an intron at each site
@@ -113,24 +94,24 @@ func (a *assembly) assignStrands() {
 				continue
 			}
 			if other, seen := starting[in.Start]; seen {
-				components.join(i, other)
+				components.Join(i, other)
 			}
 			if other, seen := ending[in.End]; seen {
-				components.join(i, other)
+				components.Join(i, other)
 			}
 			spans, starting[in.Start], ending[in.End] = append(spans, in.Span), i, i
 		}
 		for _, e := range a.internalExons(a.track(s), spliceSites(spans)) {
-			components.join(ending[e.Start], starting[e.End])
+			components.Join(ending[e.Start], starting[e.End])
 		}
 	}
 	votes := make([]int, len(a.introns))
 	for i, in := range a.introns {
-		votes[components.root(i)] += int(in.strand)
+		votes[components.Root(i)] += int(in.strand)
 	}
 	for i := range a.introns {
 		if in := &a.introns[i]; in.strand == model.Unstranded {
-			in.strand = model.Strand(min(1, max(-1, votes[components.root(i)])))
+			in.strand = model.Strand(min(1, max(-1, votes[components.Root(i)])))
 		}
 	}
 }

@@ -41,7 +41,8 @@ func (c *Census) Observe(candidates []model.Transcript) {
 			c.samples[source] = s
 		}
 		for _, e := range p.exons {
-			if s.bases += e.bases; e.kind == single {
+			s.bases += e.bases
+			if e.kind == single {
 				s.singles.add(e.coverage)
 			} else {
 				s.spliced.add(e.coverage)
@@ -60,7 +61,8 @@ func (c *Census) Fit() string {
 	c.bases = 0
 	for _, source := range slices.Sorted(maps.Keys(c.samples)) {
 		s, fitted := c.samples[source], true
-		if s.threshold = c.MinSingleExonCoverage; s.threshold == 0 {
+		s.threshold = c.MinSingleExonCoverage
+		if s.threshold == 0 {
 			s.threshold, fitted = threshold(&s.spliced, &s.singles)
 		}
 		if !fitted {

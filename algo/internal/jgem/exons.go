@@ -47,7 +47,8 @@ func mappedPortion(depth track.Track, s model.Span, share float64) bool {
 	allowed := (1 - share) * float64(s.Len())
 	for run, d := range depth.Runs(s) {
 		if d <= 0 {
-			if allowed -= float64(run.Len()); allowed <= 0 {
+			allowed -= float64(run.Len())
+			if allowed <= 0 {
 				return false
 			}
 		}
@@ -64,7 +65,8 @@ func (a *assembly) internalExons(depth track.Track, s sites) (exons []model.Span
 		}
 		n := before(s.starts, s.ends[0])
 		starts, ends := s.starts[:n], s.ends
-		if s.starts = s.starts[n:]; len(s.starts) > 0 {
+		s.starts = s.starts[n:]
+		if len(s.starts) > 0 {
 			ends = ends[:before(ends, s.starts[0]+1)]
 		}
 		for i, start := range starts {

@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/endflow/endflow/algo/internal/method"
+	"github.com/endflow/endflow/algo/internal/sets"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -24,7 +25,7 @@ type gene struct {
 // genes gives a transcript for each exon, and for each junction one of the deepest exons
 // either side. The exons are in order.
 func (c *Census) genes(contig string, p parts, log *method.Log) (out []model.Transcript) {
-	components := newForest(len(p.exons))
+	components := sets.New(len(p.exons))
 	starting, ending := map[site]int{}, map[site]int{}
 	deepest := func(at map[site]int, s site, i int) {
 		if other, seen := at[s]; !seen || p.exons[i].coverage > p.exons[other].coverage {
@@ -35,7 +36,7 @@ func (c *Census) genes(contig string, p parts, log *method.Log) (out []model.Tra
 	for i, e := range p.exons {
 		last, seen := furthest[e.strand]
 		if seen && e.Start < p.exons[last].End {
-			components.join(i, last)
+			components.Join(i, last)
 		}
 		if !seen || e.End > p.exons[last].End {
 			furthest[e.strand] = i
@@ -52,7 +53,7 @@ func (c *Census) genes(contig string, p parts, log *method.Log) (out []model.Tra
 		left, hasLeft := ending[site{in.Start, in.strand}]
 		right, hasRight := starting[site{in.End, in.strand}]
 		if hasLeft && hasRight {
-			components.join(left, right)
+			components.Join(left, right)
 			splices = append(splices, splice{left, right, in.reads})
 		} else {
 			log.DropModels("junction with no exon", 1)
@@ -61,7 +62,7 @@ func (c *Census) genes(contig string, p parts, log *method.Log) (out []model.Tra
 
 	genes := make([]gene, len(p.exons))
 	for i, e := range p.exons {
-		g := &genes[components.root(i)]
+		g := &genes[components.Root(i)]
 		if g.length == 0 {
 			g.span = model.Span{Start: e.Start, End: e.Start}
 		}
@@ -81,7 +82,7 @@ func (c *Census) genes(contig string, p parts, log *method.Log) (out []model.Tra
 	}
 
 	add := func(part string, coverage float64, exons ...int) {
-		g := genes[components.root(exons[0])]
+		g := genes[components.Root(exons[0])]
 		if !g.kept {
 			return
 		}

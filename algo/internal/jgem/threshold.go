@@ -81,7 +81,8 @@ func threshold(spliced, singles *histogram) (coverage float64, fitted bool) {
 	}
 	law, lowest, genuine := fitPowerLaw(spliced), anchor, seen[anchor]
 	for bin := anchor - 1; bin >= 0; bin-- {
-		if genuine += law.density(bin) * seen[anchor] / known[anchor]; genuine >= (1-falsePositiveRate)*seen[bin] {
+		genuine += law.density(bin) * seen[anchor] / known[anchor]
+		if genuine >= (1-falsePositiveRate)*seen[bin] {
 			lowest = bin
 		}
 	}

@@ -3,6 +3,7 @@ package junction
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -47,7 +48,8 @@ func Tally(reads *model.Reads) Table {
 			at := &recent[uint(intron.Start+intron.End)%uint(len(recent))]
 			if len(table) == 0 || table[*at].Span != intron {
 				key, seen := uint64(intron.Start)<<32|uint64(intron.End), false
-				if *at, seen = index[key]; !seen {
+				*at, seen = index[key]
+				if !seen {
 					*at = int32(len(table))
 					index[key], table = *at, append(table, Junction{Span: intron})
 				}
@@ -78,14 +80,7 @@ func (j *Junction) add(r model.Read, b int) {
 
 // Find gives the place of an intron in the table, or -1.
 func (t Table) Find(intron model.Span) int {
-	lo, hi := 0, len(t)
-	for lo < hi {
-		if mid := (lo + hi) / 2; t[mid].Compare(intron) < 0 {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
+	lo := sort.Search(len(t), func(i int) bool { return t[i].Compare(intron) >= 0 })
 	if lo < len(t) && t[lo].Span == intron {
 		return lo
 	}
@@ -95,16 +90,6 @@ func (t Table) Find(intron model.Span) int {
 // Motif reads an intron's first and last two bases. It gives the strand on which
 // they are GT-AG, GC-AG or AT-AC, if any, and whether they are the usual GT-AG.
 func Motif(seq model.Sequence, intron model.Span) (strand model.Strand, major bool) {
-	bases := seq.Bases(make([]byte, 0, 4), model.Span{Start: intron.Start, End: intron.Start + 2})
-	switch string(seq.Bases(bases, model.Span{Start: intron.End - 2, End: intron.End})) {
-	case "GTAG":
-		return model.Plus, true
-	case "CTAC":
-		return model.Minus, true
-	case "GCAG", "ATAC":
-		return model.Plus, false
-	case "CTGC", "GTAT":
-		return model.Minus, false
-	}
-	return model.Unstranded, false
+	m := model.MotifOf(model.IntronEnds(make([]byte, 0, 4), seq, intron))
+	return m.Strand(), m.Major()
 }

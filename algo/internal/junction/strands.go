@@ -26,7 +26,8 @@ func (set Strands) Has(s model.Strand) bool { return set&Allowed(s) != 0 }
 func (t Table) Orient(seq model.Sequence) []model.Strand {
 	strands := make([]model.Strand, len(t))
 	for i := range t {
-		if strands[i] = t[i].Strand(); strands[i] == model.Unstranded && seq != nil {
+		strands[i] = t[i].Strand()
+		if strands[i] == model.Unstranded && seq != nil {
 			strands[i], _ = Motif(seq, t[i].Span)
 		}
 	}

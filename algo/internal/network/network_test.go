@@ -76,7 +76,8 @@ func TestCheckRefusesWhatPredictCannotUse(t *testing.T) {
 
 func TestNoNetworkGivesEvenOdds(t *testing.T) {
 	out := make([]float64, 2)
-	if (*network.Network)(nil).Predict([]float32{1}, out); out[0] != 0 || out[1] != 0 {
+	(*network.Network)(nil).Predict([]float32{1}, out)
+	if out[0] != 0 || out[1] != 0 {
 		t.Error(out)
 	}
 }

@@ -112,10 +112,5 @@ func compareChains(a, b *model.Transcript) int {
 	if len(a.Exons) == 1 {
 		return a.Exons[0].Compare(b.Exons[0])
 	}
-	for i := range len(a.Exons) - 1 {
-		if c := a.Intron(i).Compare(b.Intron(i)); c != 0 {
-			return c
-		}
-	}
-	return 0
+	return model.CompareIntrons(a.Exons, b.Exons)
 }

@@ -88,7 +88,8 @@ func (p *problem) findEdges(g *graph) {
 	var reads, bases model.Weight
 	for r := range p.reads(g) {
 		reads, bases = reads+r.Weight(), bases+r.Weight()*model.Weight(r.Bases())
-		if walk = phasing.Trace(walk[:0], g.vertices, r); len(walk) > 1 {
+		walk = phasing.Trace(walk[:0], g.vertices, r)
+		if len(walk) > 1 {
 			set.Add(walk, r.Weight())
 		}
 	}

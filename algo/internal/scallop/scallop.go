@@ -46,7 +46,8 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 		if m.Library.Stranded {
 			set &= junction.Allowed(r.Strand())
 		}
-		if p.allowed[i] = set; set == 0 {
+		p.allowed[i] = set
+		if set == 0 {
 			log.DropReads("strand conflict", r.Weight())
 		} else if set != junction.Both {
 			seen |= set

@@ -24,7 +24,8 @@ func factor(x, slope float64) float64 {
 
 // Gain is the sum itself.
 func Gain(weight, slope []float64, x float64) float64 {
-	if slope = slope[:len(weight)]; hasAVX2 {
+	slope = slope[:len(weight)]
+	if hasAVX2 {
 		return gainAVX(weight, slope, x)
 	}
 	var sums lanes
@@ -36,7 +37,8 @@ func Gain(weight, slope []float64, x float64) float64 {
 
 // Slopes gives the sum's first derivative by x, and the negative of its second.
 func Slopes(weight, slope []float64, x float64) (first, bend float64) {
-	if slope = slope[:len(weight)]; hasAVX2 {
+	slope = slope[:len(weight)]
+	if hasAVX2 {
 		return slopesAVX(weight, slope, x)
 	}
 	var firsts, bends lanes
@@ -50,7 +52,8 @@ func Slopes(weight, slope []float64, x float64) (first, bend float64) {
 
 // Split parts the first derivative at 0 into what rises and what falls, and gives the weight of the rising terms.
 func Split(weight, slope []float64) (rise, fall, rising float64) {
-	if slope = slope[:len(weight)]; hasAVX2 {
+	slope = slope[:len(weight)]
+	if hasAVX2 {
 		return splitAVX(weight, slope)
 	}
 	var rises, falls, weights lanes

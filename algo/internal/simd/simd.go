@@ -36,7 +36,8 @@ func AddAbove(x, floor []float64, p []float32, scale float64) {
 		addAboveAVX(x, floor, p[:done], scale)
 	}
 	for i := done; i < len(p); i++ {
-		if x[i] += float64(scale * float64(p[i])); !(x[i] > floor[i]) {
+		x[i] += float64(scale * float64(p[i]))
+		if !(x[i] > floor[i]) {
 			x[i] = floor[i]
 		}
 	}
@@ -60,7 +61,8 @@ const Width = 32
 
 // Mix adds x[i] × rows[i] to sums, for each i in turn.
 func Mix(sums *[Width]float32, rows [][Width]float32, x []float32) {
-	if rows = rows[:len(x)]; hasAVX2 {
+	rows = rows[:len(x)]
+	if hasAVX2 {
 		mixAVX(sums, rows, x)
 		return
 	}

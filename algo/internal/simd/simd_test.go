@@ -24,7 +24,8 @@ func TestVectorAndPlainLoopsAgreeExactly(t *testing.T) {
 			}
 			var sums [Width]float32
 			sum, quotients := Dot(p, x), make([]float64, n)
-			if Mix(&sums, rows, p); math.Abs(sum-want) > 1e-12 || math.Abs(float64(sums[Width-1])-wantLast) > 1e-4 {
+			Mix(&sums, rows, p)
+			if math.Abs(sum-want) > 1e-12 || math.Abs(float64(sums[Width-1])-wantLast) > 1e-4 {
 				t.Fatalf("%d elements: got %v and %v, want %v and %v", n, sum, sums[Width-1], want, wantLast)
 			}
 			Divide(quotients, x, floor)

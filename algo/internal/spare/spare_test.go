@@ -12,7 +12,8 @@ func TestSlicesHaveRoomAndAreNotShared(t *testing.T) {
 		i, n := rng.IntN(len(held)), rng.IntN(2<<rng.IntN(18))
 		if rng.IntN(2) == 0 {
 			pool.Put(held[i])
-			if held[i] = pool.Get(n); len(held[i]) != 0 || cap(held[i]) > 2*n && n < large || cap(held[i]) > 5*n {
+			held[i] = pool.Get(n)
+			if len(held[i]) != 0 || cap(held[i]) > 2*n && n < large || cap(held[i]) > 5*n {
 				t.Fatalf("asked for %d, got length %d and capacity %d", n, len(held[i]), cap(held[i]))
 			}
 		} else {

@@ -15,7 +15,7 @@ type page struct {
 	touched uint64
 	steps   [pageSize]model.Weight
 
-	// In a Glance the steps have become depths, and these are set.
+	// In a Pileup the steps have become depths, and these are set.
 	base   int
 	before model.Weight
 }

@@ -34,7 +34,8 @@ func TestTrackMatchesAnArrayOfDepths(t *testing.T) {
 		}
 		longest, hole := 0, 0
 		for _, d := range tiled {
-			if hole++; d != 0 {
+			hole++
+			if d != 0 {
 				hole = 0
 			}
 			longest = max(longest, hole)
@@ -57,7 +58,7 @@ func TestIslandsBridgeShortGapsOnly(t *testing.T) {
 	}
 }
 
-func TestGlanceAgreesWithTrack(t *testing.T) {
+func TestPileupAgreesWithTrack(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for range 300 {
 		all := model.Span{Start: rng.IntN(200), End: 1500 + rng.IntN(200)}
@@ -68,21 +69,21 @@ func TestGlanceAgreesWithTrack(t *testing.T) {
 			builders[0].Add(s, w)
 			builders[1].Add(s, w)
 		}
-		track, glance := builders[0].Track(), builders[1].Glance()
+		track, pileup := builders[0].Track(), builders[1].Pileup()
 		s := model.Span{Start: rng.IntN(1000) - 100, End: 900 + rng.IntN(1000)}
-		steps, depth := maps.Collect(glance.Steps(s)), glance.At(s.Start-1)
+		steps, depth := maps.Collect(pileup.Steps(s)), pileup.At(s.Start-1)
 		for pos := s.Start; pos < s.End; pos++ {
 			if changed, ok := steps[pos]; ok {
 				depth = changed
 				delete(steps, pos)
 			}
-			if depth.Float() != track.At(pos) || depth != glance.At(pos) {
-				t.Fatalf("at %d: steps give %v and At %v, want %v", pos, depth, glance.At(pos), track.At(pos))
+			if depth.Float() != track.At(pos) || depth != pileup.At(pos) {
+				t.Fatalf("at %d: steps give %v and At %v, want %v", pos, depth, pileup.At(pos), track.At(pos))
 			}
 		}
-		if got, want := glance.Islands(20), track.Islands(all, 20); len(steps) > 0 || !slices.Equal(got, want) {
+		if got, want := pileup.Islands(20), track.Islands(all, 20); len(steps) > 0 || !slices.Equal(got, want) {
 			t.Fatalf("islands %v, want %v; steps outside %v: %v", got, want, s, steps)
 		}
-		glance.Release()
+		pileup.Release()
 	}
 }

@@ -7,15 +7,15 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A Glance is a track that stays in its Builder's pages. It takes a third of the work of a Track
+// A Pileup is a track that stays in its Builder's pages. It takes a third of the work of a Track
 // to make and several times the memory, so it suits a depth that is soon released.
-type Glance struct{ b *Builder }
+type Pileup struct{ b *Builder }
 
 // noPage comes before the first.
 var noPage page
 
-// Glance gives the sum. The Builder must not be used again.
-func (b *Builder) Glance() Glance {
+// Pileup gives the sum. The Builder must not be used again.
+func (b *Builder) Pileup() Pileup {
 	var depth model.Weight
 	last := &noPage
 	for k, p := range b.index {
@@ -29,12 +29,12 @@ func (b *Builder) Glance() Glance {
 		}
 		b.index[k] = last
 	}
-	return Glance{b}
+	return Pileup{b}
 }
 
 // At is the depth at pos.
-func (g Glance) At(pos int) model.Weight {
-	b := g.b
+func (u Pileup) At(pos int) model.Weight {
+	b := u.b
 	if pos < b.origin {
 		return 0
 	}
@@ -49,9 +49,9 @@ func (g Glance) At(pos int) model.Weight {
 func from(i int) uint64 { return ^uint64(0) << max(0, i) }
 
 // Steps yields the places in s where the depth may change, each with the depth from there on.
-func (g Glance) Steps(s model.Span) iter.Seq2[int, model.Weight] {
+func (u Pileup) Steps(s model.Span) iter.Seq2[int, model.Weight] {
 	return func(yield func(int, model.Weight) bool) {
-		b, last := g.b, &noPage
+		b, last := u.b, &noPage
 		for k := max(0, s.Start-b.origin) >> pageBits; k < len(b.index) && b.origin+k<<pageBits < s.End; k++ {
 			p := b.index[k]
 			if p == last {
@@ -68,13 +68,14 @@ func (g Glance) Steps(s model.Span) iter.Seq2[int, model.Weight] {
 }
 
 // Islands gives the covered stretches, joined across gaps of up to maxGap bases.
-func (g Glance) Islands(maxGap int) (islands []model.Span) {
+func (u Pileup) Islands(maxGap int) (islands []model.Span) {
 	start, covered := 0, false
-	for pos, depth := range g.Steps(model.Span{Start: g.b.origin, End: g.b.origin + len(g.b.index)<<pageBits}) {
+	for pos, depth := range u.Steps(model.Span{Start: u.b.origin, End: u.b.origin + len(u.b.index)<<pageBits}) {
 		if covered == (depth > 0) {
 			continue
 		}
-		if covered = !covered; covered {
+		covered = !covered
+		if covered {
 			start = pos
 		} else {
 			islands = addIsland(islands, model.Span{Start: start, End: pos}, maxGap)
@@ -83,5 +84,5 @@ func (g Glance) Islands(maxGap int) (islands []model.Span) {
 	return islands
 }
 
-// Release lets a later Builder reuse g's memory. Neither g nor a copy of it may be used again.
-func (g Glance) Release() { builders.Put(g.b) }
+// Release lets a later Builder reuse u's memory. Neither u nor a copy of it may be used again.
+func (u Pileup) Release() { builders.Put(u.b) }
