@@ -48,7 +48,8 @@ func RandomGenes(n int, seed uint64) (g Genes) {
 	reach, minus := 0, false
 	for i := range n {
 		at, wasMinus := reach+d.size(4000, 0.8, 300), minus
-		if minus = d.IntN(2) == 0; minus != wasMinus && d.IntN(6) == 0 {
+		minus = d.IntN(2) == 0
+		if minus != wasMinus && d.IntN(6) == 0 {
 			at = reach - d.IntN(300)
 		}
 		if i%genesPerChromosome == 0 {

@@ -179,7 +179,8 @@ func cigar(exons chain, leftClip, rightClip int) (s []byte) {
 func compare(ref, seq []byte) (md []byte, mismatches int) {
 	run := 0
 	for i, b := range ref {
-		if run++; seq[i] != b {
+		run++
+		if seq[i] != b {
 			md = append(strconv.AppendInt(md, int64(run-1), 10), b)
 			run, mismatches = 0, mismatches+1
 		}

@@ -127,7 +127,8 @@ func writeBAM(to io.Writer, text io.Reader) error {
 	}
 	for err == nil {
 		var record *sam.Record
-		if record, err = in.Read(); err == nil {
+		record, err = in.Read()
+		if err == nil {
 			err = out.Write(record)
 		}
 	}

@@ -23,7 +23,8 @@ func TestEveryProtocolIsRepeatable(t *testing.T) {
 	for _, protocol := range []string{"smartseq", "smartseq3", "bulk", "cage", "threeprime", "isoseq", "ont"} {
 		lib := simulate.Library{Protocol: protocol, Fragments: 200}
 		first, again := sequence(t, lib), sequence(t, lib)
-		if lib.Sample = 2; first != again || first == sequence(t, lib) || strings.Count(first, "\n") < 200 {
+		lib.Sample = 2
+		if first != again || first == sequence(t, lib) || strings.Count(first, "\n") < 200 {
 			t.Errorf("%s does not follow its seed", protocol)
 		}
 	}

@@ -14,7 +14,8 @@ func (l *library) total(fragments int) {
 	for done := 0; done < fragments; {
 		var m molecule
 		if l.artifact(0.01) {
-			if m = l.background(); l.chance(0.3) {
+			m = l.background()
+			if l.chance(0.3) {
 				m = l.strayJunction(m)
 			}
 		} else {
@@ -28,7 +29,8 @@ func (l *library) total(fragments int) {
 			if l.artifact(0.001) {
 				f = l.strayJunction(f)
 			}
-			if f.exons = l.unclipped(f.exons); l.chance(roughness(f.exons, m.source) * taper(from, n-from-size)) {
+			f.exons = l.unclipped(f.exons)
+			if l.chance(roughness(f.exons, m.source) * taper(from, n-from-size)) {
 				l.sequence(fragment{molecule: f})
 				done++
 			}

@@ -40,7 +40,8 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 	resolve := declareAssemblyFlags(fs, &opt)
 
 	return func(r *run) (err error) {
-		if opt.Encode.Format, err = pipeline.AssemblyFormat(format, output); err != nil {
+		opt.Encode.Format, err = pipeline.AssemblyFormat(format, output)
+		if err != nil {
 			return usageError{err}
 		}
 		if features != "" {
@@ -117,13 +118,15 @@ func declareAssemblyFlags(fs *pflag.FlagSet, opt *pipeline.AssembleOptions) func
 		}
 		completeAnnotation(r)
 		opt.Limits, opt.TempDir, opt.Warn = r.limits, r.tmp, r.notify
-		if opt.Method, err = chooseMethod(r); err != nil {
+		opt.Method, err = chooseMethod(r)
+		if err != nil {
 			return nil, err
 		}
 		if err := completeLabel(r); err != nil {
 			return nil, err
 		}
-		if inputs, opt.Decode, err = decoding.resolve(r); err != nil {
+		inputs, opt.Decode, err = decoding.resolve(r)
+		if err != nil {
 			return nil, err
 		}
 		if err := opt.Check(inputs); err != nil {

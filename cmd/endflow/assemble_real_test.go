@@ -14,7 +14,8 @@ func TestRealAlignmentsAssembleWithNoFlags(t *testing.T) {
 	var all []string
 	for _, file := range files {
 		got := succeed(t, "", "assemble", file, "--prefix", filepath.Base(filepath.Dir(file))+"-"+filepath.Base(file))
-		if all = append(all, got.stdout); got.stdout == "" && !strings.Contains(got.stderr, "nearly every") {
+		all = append(all, got.stdout)
+		if got.stdout == "" && !strings.Contains(got.stderr, "nearly every") {
 			t.Errorf("%s gave no transcripts, and no reason:\n%s", file, got.stderr)
 		} else if got.stdout == "" {
 			t.Logf("%s gave no transcripts", file)

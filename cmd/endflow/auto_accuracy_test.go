@@ -29,7 +29,8 @@ func newGeneratedSet(t *testing.T, genes int, seed uint64) generatedSet {
 // reads sequences a library, and aligns it if its reads are long.
 func (s generatedSet) reads(t *testing.T, lib simulate.Library) string {
 	preset, long := map[string]string{"isoseq": "-ax splice:hq -uf", "ont": "-ax splice"}[lib.Protocol]
-	if lib.Format = "sorted-sam"; long {
+	lib.Format = "sorted-sam"
+	if long {
 		lib.Format = "fastq"
 	}
 	path := bookendWritten(t, lib.Protocol+".sam", func(to io.Writer) error { return s.world.Sequence(to, lib) })
@@ -80,7 +81,8 @@ func TestAccuracyOnGeneratedGenes(t *testing.T) {
 					"--ends", s.reads(t, simulate.Library{Protocol: "threeprime", Fragments: c.ends, Sample: 3}))
 			}
 			chain, whole := s.f1(t, s.assemble(t, args...))
-			if t.Logf("F1 is %.1f by chain and %.1f by transcript", chain, whole); chain < c.chain || whole < c.whole {
+			t.Logf("F1 is %.1f by chain and %.1f by transcript", chain, whole)
+			if chain < c.chain || whole < c.whole {
 				t.Errorf("the floors are %g and %g", c.chain, c.whole)
 			}
 		})
@@ -117,7 +119,8 @@ func TestConfidenceIsCalibrated(t *testing.T) {
 		var n, claimed, found float64
 		for i, c := range confidences {
 			if math.Abs(c-near) <= band {
-				if n, claimed = n+1, claimed+c; right[i] {
+				n, claimed = n+1, claimed+c
+				if right[i] {
 					found++
 				}
 			}
@@ -190,7 +193,8 @@ func TestGuidesHelpAndKeepTheirNames(t *testing.T) {
 	guided := succeed(t, "", "assemble", reads, "-G", tempFile(t, "guide.gtf", gtf.String())).stdout
 	without, _ := s.f1(t, succeed(t, "", "assemble", reads).stdout)
 	with, _ := s.f1(t, guided)
-	if t.Logf("chain F1 is %.1f with the guide and %.1f without", with, without); with < without+3 {
+	t.Logf("chain F1 is %.1f with the guide and %.1f without", with, without)
+	if with < without+3 {
 		t.Error("the guide did not help")
 	}
 
@@ -200,7 +204,8 @@ func TestGuidesHelpAndKeepTheirNames(t *testing.T) {
 		if ids[m.ID] || m.Count <= 0 {
 			t.Errorf("%s is repeated or has no reads", m.ID)
 		}
-		if ids[m.ID] = true; !known {
+		ids[m.ID] = true
+		if !known {
 			continue
 		}
 		named[strings.TrimRight(m.ID, "0123456789")]++
@@ -208,7 +213,8 @@ func TestGuidesHelpAndKeepTheirNames(t *testing.T) {
 			t.Errorf("%+v is not the guide %+v", m, g)
 		}
 	}
-	if t.Log(named, " of ", len(guides)); named["true"] < len(truth)/5 || named["skipping"] > named["true"]/10 || named["silent"] > 0 {
+	t.Log(named, " of ", len(guides))
+	if named["true"] < len(truth)/5 || named["skipping"] > named["true"]/10 || named["silent"] > 0 {
 		t.Error("the guides reported are not those with reads")
 	}
 	reported, kept := chainsOf(models), chainsOf(slices.DeleteFunc(slices.Clone(models), func(m model.Transcript) bool { return guides[m.ID].ID == "" }))
@@ -233,7 +239,8 @@ func TestShortAndLongReadsTogetherBeatEither(t *testing.T) {
 	shortF1, _ := s.f1(t, s.assemble(t, short))
 	longF1, _ := s.f1(t, s.assemble(t, long))
 	both, _ := s.f1(t, s.assemble(t, short, long))
-	if t.Logf("chain F1 is %.1f from short reads, %.1f from long ones and %.1f from both", shortF1, longF1, both); both <= max(shortF1, longF1) {
+	t.Logf("chain F1 is %.1f from short reads, %.1f from long ones and %.1f from both", shortF1, longF1, both)
+	if both <= max(shortF1, longF1) {
 		t.Error("together they are no better")
 	}
 }
@@ -253,7 +260,8 @@ func TestRefittedConfidenceModelIsUsed(t *testing.T) {
 	refitted := s.assemble(t, reads, "--confidence-model", fitted)
 	before, _ := s.f1(t, builtIn)
 	after, _ := s.f1(t, refitted)
-	if t.Logf("chain F1 is %.1f as built in and %.1f refitted", before, after); refitted == builtIn || after < before-10 {
+	t.Logf("chain F1 is %.1f as built in and %.1f refitted", before, after)
+	if refitted == builtIn || after < before-10 {
 		t.Error("the refitted model is unused or useless")
 	}
 }

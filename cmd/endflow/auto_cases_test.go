@@ -27,7 +27,8 @@ func (r rna) length() (n int) {
 func (r rna) part(offset, n int) (start int, cigar string) {
 	for i := 0; i < len(r) && n > 0; i += 2 {
 		from, to := r[i]+offset, min(r[i+1], r[i]+offset+n)
-		if offset = max(0, offset-(r[i+1]-r[i])); from >= to {
+		offset = max(0, offset-(r[i+1]-r[i]))
+		if from >= to {
 			continue
 		}
 		if cigar == "" {
@@ -126,7 +127,8 @@ func wantRNAs(t *testing.T, got []model.Transcript, strand model.Strand, slack i
 	slices.SortFunc(got, func(a, b model.Transcript) int { return a.Span().Compare(b.Span()) })
 	genes, outline := map[string]bool{}, ""
 	for i, m := range got {
-		if genes[m.GeneID] = true; i < 8 {
+		genes[m.GeneID] = true
+		if i < 8 {
 			outline += fmt.Sprintln(m.GeneID, m.Strand, m.Exons, m.Confidence)
 		}
 	}
@@ -202,7 +204,8 @@ func TestChainedGenesComeApart(t *testing.T) {
 	for i := range genes {
 		gene := rna{1000, 1300, 1600, 1750, 2000, 2400}.shifted(i * spacing)
 		want = append(want, gene)
-		if s.cover(gene, 30); i > 0 {
+		s.cover(gene, 30)
+		if i > 0 {
 			s.add(0, gene[5]-spacing-150, "50M800N50M", "")
 		}
 	}
@@ -263,7 +266,8 @@ func TestDUTPPairsWithoutTagsGiveOneModelOnTheirStrand(t *testing.T) {
 			if chains[intronChain(&m)] {
 				right++
 			}
-			if m.Strand = -m.Strand; m.Strand == model.Unstranded || chains[intronChain(&m)] {
+			m.Strand = -m.Strand
+			if m.Strand == model.Unstranded || chains[intronChain(&m)] {
 				t.Errorf("with %s, %s has no strand or the wrong one", name, m.ID)
 			}
 		}
@@ -281,7 +285,8 @@ func TestLongReadsNeedNoLabels(t *testing.T) {
 		s.add(0, start, cigar, "", "NM:i:50") // accurate reads would be taken for whole molecules
 	}
 	got := s.assemble(t)
-	if wantRNAs(t, got, model.Plus, 20, threeExons); got[0].Start.Evidence != model.ByReads || got[0].End.Evidence != model.ByReads {
+	wantRNAs(t, got, model.Plus, 20, threeExons)
+	if got[0].Start.Evidence != model.ByReads || got[0].End.Evidence != model.ByReads {
 		t.Errorf("the ends are by %s and %s", got[0].Start.Evidence, got[0].End.Evidence)
 	}
 	for flag, value := range map[string]string{"min-len": "5000", "min-cov": "500", "min-end-sources": "1"} {
@@ -299,7 +304,8 @@ func TestMinEndSourcesAsksForLabelsInSeveralCells(t *testing.T) {
 		s := newSketch(9000)
 		s.cover(common, 30)
 		s.cover(private, 30)
-		if s.label(common, 30); i == 0 {
+		s.label(common, 30)
+		if i == 0 {
 			s.label(private, 30)
 		}
 		cells = append(cells, tempFile(t, fmt.Sprint("cell", i, ".sam"), s.sam()))
@@ -322,7 +328,8 @@ func TestCopiesOfAUMIAreOneStart(t *testing.T) {
 			}
 		}
 		got := s.assemble(t, "--protocol", "smartseq3")
-		if wantRNAs(t, got, model.Plus, 60, threeExons); got[0].Start.Reads != molecules {
+		wantRNAs(t, got, model.Plus, 60, threeExons)
+		if got[0].Start.Reads != molecules {
 			t.Errorf("%d copies of %d molecules count as %g starts", copies, molecules, got[0].Start.Reads)
 		}
 	}

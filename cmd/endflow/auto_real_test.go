@@ -77,12 +77,14 @@ func TestRealEndsMoveOntoCAGEAndPATSeqPeaks(t *testing.T) {
 			kept++
 		}
 	}
-	if t.Logf("%d models alone and %d as a hybrid, which keeps %d of %d intron chains", len(alone), len(hybrid), kept, len(before)); 4*kept < 3*len(before) {
+	t.Logf("%d models alone and %d as a hybrid, which keeps %d of %d intron chains", len(alone), len(hybrid), kept, len(before))
+	if 4*kept < 3*len(before) {
 		t.Error("the libraries of ends changed too many chains")
 	}
 	for name, summits := range map[string][]strandedPlace{"starts": summitsOf(t, cage, false), "ends": summitsOf(t, pat, true)} {
 		without, with := percentOn(summits, alone, name == "starts"), percentOn(summits, hybrid, name == "starts")
-		if t.Logf("%.0f%% of %s lie on a summit without the libraries, and %.0f%% with them", without, name, with); with < without+15 {
+		t.Logf("%.0f%% of %s lie on a summit without the libraries, and %.0f%% with them", without, name, with)
+		if with < without+15 {
 			t.Errorf("the %s did not move onto the peaks", name)
 		}
 	}

@@ -39,7 +39,8 @@ func inSimulatedPlate(t testing.TB, cells int) {
 	world := simulate.NewWorld(simulate.RandomGenes(8, 3), 1, 3)
 	files := map[string]string{}
 	save := func(path string, err error, content *strings.Builder) {
-		if files[path] = content.String(); err != nil {
+		files[path] = content.String()
+		if err != nil {
 			t.Fatal(err)
 		}
 		content.Reset()
@@ -71,7 +72,8 @@ func folderContent(t testing.TB, dir string) map[string]string {
 	files := map[string]string{}
 	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
-			if files[name] = ""; name != "report.html" && name != "resume/timings.json" {
+			files[name] = ""
+			if name != "report.html" && name != "resume/timings.json" {
 				files[name] = contentOf(t, filepath.Join(dir, name))
 			}
 		}

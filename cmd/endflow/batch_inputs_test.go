@@ -13,7 +13,8 @@ func TestBatchKeepsStatsOffACell(t *testing.T) {
 	for _, plate := range []string{"cells", "sheet.csv", "cells --step read --sample b"} {
 		expect(t, 1, "cells/a.sam.gz is also an input", "", strings.Fields("batch -o out --stats cells/a.sam.gz "+plate)...)
 	}
-	if succeed(t, "", "batch", "-o", "out", "--stats", "old.json", "cells"); contentOf(t, "cells/a.sam.gz") != reads || contentOf(t, "old.json") == "{}" {
+	succeed(t, "", "batch", "-o", "out", "--stats", "old.json", "cells")
+	if contentOf(t, "cells/a.sam.gz") != reads || contentOf(t, "old.json") == "{}" {
 		t.Error("the wrong file was replaced")
 	}
 }
@@ -25,7 +26,8 @@ func TestStatsMayLieInANewOutputFolder(t *testing.T) {
 	for range 2 {
 		for folder, line := range map[string]string{"plate": "batch a.sam", "matrices": "matrix -r known.bed a.sf"} {
 			stats := folder + "/s.json"
-			if succeed(t, "", append(strings.Fields(line), "-o", "./"+folder+"/", "--stats", stats)...); !strings.HasPrefix(contentOf(t, stats), "{") {
+			succeed(t, "", append(strings.Fields(line), "-o", "./"+folder+"/", "--stats", stats)...)
+			if !strings.HasPrefix(contentOf(t, stats), "{") {
 				t.Errorf("%s wrote no statistics", line)
 			}
 		}

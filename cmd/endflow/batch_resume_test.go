@@ -103,7 +103,8 @@ func TestBatchNamesACorruptCell(t *testing.T) {
 		!strings.Contains(contentOf(t, "out/endflow.json"), `"sample": "A2"`) {
 		t.Errorf("cells and failures: %s", got)
 	}
-	if expect(t, 1, "(A2)", "", "batch", "-o", "out", "cells"); !strings.Contains(contentOf(t, "out/endflow.json"), `"complete": false`) {
+	expect(t, 1, "(A2)", "", "batch", "-o", "out", "cells")
+	if !strings.Contains(contentOf(t, "out/endflow.json"), `"complete": false`) {
 		t.Error("a failed run left the folder complete")
 	}
 

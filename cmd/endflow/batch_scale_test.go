@@ -34,7 +34,8 @@ func bamOf(t *testing.T, text string) string {
 	out, err := bam.NewWriter(&b, in.Header(), 1)
 	for err == nil {
 		var r *sam.Record
-		if r, err = in.Read(); err == nil {
+		r, err = in.Read()
+		if err == nil {
 			err = out.Write(r)
 		}
 	}

@@ -35,7 +35,8 @@ func TestAnAllowanceThatCannotBeKeptIsToldOnce(t *testing.T) {
 		p := newProcess(t, c.prelude, "assemble", "--max-memory", c.allowance)
 		p.Stdin = strings.NewReader(reads)
 		must(t, p.Start())
-		if p.ends(t, succeeded, ""); strings.Count(p.stderr.String(), "of memory allowed: allow more, or lower --max-shapes\n") != c.want {
+		p.ends(t, succeeded, "")
+		if strings.Count(p.stderr.String(), "of memory allowed: allow more, or lower --max-shapes\n") != c.want {
 			t.Errorf("%+v gave:\n%s", c, &p.stderr)
 		}
 	}

@@ -96,7 +96,8 @@ func TestOutputsAppearOnlyOnSuccess(t *testing.T) {
 	if err := os.Symlink(old, dir+"/link"); err != nil {
 		t.Fatal(err)
 	}
-	if succeed(t, "through", "copy", "-o", dir+"/link"); contentOf(t, old) != "through" {
+	succeed(t, "through", "copy", "-o", dir+"/link")
+	if contentOf(t, old) != "through" {
 		t.Error("the link was replaced, not its target")
 	}
 }

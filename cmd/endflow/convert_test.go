@@ -64,7 +64,8 @@ func sameRows(a, b string) bool {
 		counts[line]++
 	}
 	for line := range strings.Lines(b) {
-		if counts[line]--; counts[line] < 0 {
+		counts[line]--
+		if counts[line] < 0 {
 			return false
 		}
 	}
@@ -101,7 +102,8 @@ func TestConverters(t *testing.T) {
 		}
 	}
 	copied := filepath.Join(t.TempDir(), "header")
-	if succeed(t, rows, "bed-to-elr", "--header", copied); contentOf(t, copied) != "#C 0 chr1\n#C 1 chr2\n#S 0 stdin\n" {
+	succeed(t, rows, "bed-to-elr", "--header", copied)
+	if contentOf(t, copied) != "#C 0 chr1\n#C 1 chr2\n#S 0 stdin\n" {
 		t.Errorf("the header is %q", contentOf(t, copied))
 	}
 	expect(t, succeeded, "2 IDs occur in more than one", gtf, "convert", "-", tempFile(t, "again.gtf", gtf))

@@ -14,7 +14,8 @@ import (
 // tabbed turns a table written with spaces and semicolons into tabs and lines. Header lines of ELR keep their spaces.
 func tabbed(rows string) (table string) {
 	for row := range strings.SplitSeq(rows, ";") {
-		if row = strings.TrimSpace(row); !strings.HasPrefix(row, "#") {
+		row = strings.TrimSpace(row)
+		if !strings.HasPrefix(row, "#") {
 			row = strings.Join(strings.Fields(row), "\t")
 		}
 		if row != "" {

@@ -33,7 +33,8 @@ func setupFASTA(fs *pflag.FlagSet) func(*run) error {
 	complete := declareAnnotationFlags(fs, &opt.Annotation)
 	return func(r *run) error {
 		complete(r)
-		if opt.TempDir = r.tmp; opt.Genome == "" {
+		opt.TempDir = r.tmp
+		if opt.Genome == "" {
 			return usagef("no genome: give one with --genome")
 		}
 		if opt.Width < 0 || opt.MinResidues < 0 {

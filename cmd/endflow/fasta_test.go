@@ -25,7 +25,8 @@ func TestFASTAEqualsGffread(t *testing.T) {
 			borders = append(borders, borders[len(borders)-1]+30+rng.IntN(300))
 		}
 		id, strand := fmt.Sprint("g", i, ".1"), "+-."[i%3:][:1]
-		if gtf += gtfRecord(id, strand, "", borders...); i%2 == 0 && strand != "." {
+		gtf += gtfRecord(id, strand, "", borders...)
+		if i%2 == 0 && strand != "." {
 			gtf += fmt.Sprintf("chr1\tx\tCDS\t%d\t%d\t.\t%s\t0\tgene_id \"g%d\"; transcript_id %q;\n", borders[0]+4, borders[0]+24, strand, i, id)
 		}
 	}

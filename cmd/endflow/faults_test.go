@@ -140,7 +140,8 @@ func TestClosedPipeEndsAnEndlessRunQuietly(t *testing.T) {
 	_, err = bufio.NewReader(stdout).ReadString('\n')
 	must(t, err)
 	must(t, stdout.Close())
-	if p.ends(t, signalled+int(syscall.SIGPIPE), ""); p.stderr.Len() > 0 {
+	p.ends(t, signalled+int(syscall.SIGPIPE), "")
+	if p.stderr.Len() > 0 {
 		t.Error(&p.stderr)
 	}
 }

@@ -22,7 +22,8 @@ func init() {
 			return nil
 		})
 		fs.Func("confidence-model", "use the model in this `FILE`, refitted from --features tables", func(path string) (err error) {
-			if opt.Auto.Model, err = os.ReadFile(path); err != nil {
+			opt.Auto.Model, err = os.ReadFile(path)
+			if err != nil {
 				return err
 			}
 			alone := algo.DefaultOptions(algo.Auto) // checked here, so that a fault names the file

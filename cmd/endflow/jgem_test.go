@@ -24,7 +24,8 @@ func exonSet(t *testing.T, text string) (all, internal map[string]bool) {
 		part, _ := tr.Attribute("part")
 		for i, e := range tr.Exons {
 			key := fmt.Sprint(tr.Contig, tr.Strand, e)
-			if all[key] = true; part == "internal" || 0 < i && i < len(tr.Exons)-1 {
+			all[key] = true
+			if part == "internal" || 0 < i && i < len(tr.Exons)-1 {
 				internal[key] = true
 			}
 		}
@@ -72,7 +73,8 @@ func TestJGEMMergesSamples(t *testing.T) {
 		if err == nil {
 			err = world.Sequence(f, simulate.Library{Protocol: "bulk", Format: "bam", Fragments: 1500, Sample: sample + 1})
 		}
-		if f.Close(); err != nil {
+		f.Close()
+		if err != nil {
 			t.Fatal(err)
 		}
 		args = append(args, path)
@@ -104,7 +106,8 @@ func TestRealJGEMFindsStringTiesExons(t *testing.T) {
 		truth := contentOf(t, publicFile(t, "real/"+set+"/truth.bed.gz"))
 		ours, precision := exonScore(t, succeed(t, "", "assemble", "--method", "jgem", reads).stdout, truth)
 		theirs, theirPrecision := exonScore(t, toolOutput(t, "stringtie", reads), truth)
-		if t.Logf("%s: %d exons at %.1f%%; StringTie %d at %.1f%%", set, ours, precision, theirs, theirPrecision); ours < theirs {
+		t.Logf("%s: %d exons at %.1f%%; StringTie %d at %.1f%%", set, ours, precision, theirs, theirPrecision)
+		if ours < theirs {
 			t.Fail()
 		}
 	}

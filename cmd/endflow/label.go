@@ -62,7 +62,8 @@ func setupLabelFASTQ(fs *pflag.FlagSet) func(*run) error {
 		inputs := make([]pipeline.Input, len(files))
 		for i, path := range files {
 			inputs[i].Path = path
-			if inputs[i].Reader, err = r.open(path); err != nil {
+			inputs[i].Reader, err = r.open(path)
+			if err != nil {
 				return err
 			}
 		}
@@ -72,7 +73,8 @@ func setupLabelFASTQ(fs *pflag.FlagSet) func(*run) error {
 			if i > 0 && path == "" {
 				continue
 			}
-			if *writers[i], err = r.create(path); err != nil {
+			*writers[i], err = r.create(path)
+			if err != nil {
 				return err
 			}
 		}

@@ -58,11 +58,15 @@ func TestLabelFindsSimulatedOligos(t *testing.T) {
 	names, _ = readsOf(out)
 	for _, name := range names {
 		if truth := name[strings.Index(name, "~")+1:][:1]; truth == "_" {
-			if others++; tagOf(name) != "" {
+			others++
+			if tagOf(name) != "" {
 				wrong++
 			}
-		} else if oligos++; strings.Contains(tagOf(name), truth) {
-			found++
+		} else {
+			oligos++
+			if strings.Contains(tagOf(name), truth) {
+				found++
+			}
 		}
 	}
 	t.Logf("%.1f%% of oligos found, %.3f%% of other pairs labelled", 100*found/oligos, 100*wrong/others)
@@ -100,7 +104,8 @@ func TestRealLabelsAgreeWithBookend(t *testing.T) {
 				same++
 			}
 		}
-		if t.Logf("%s: %d of %d agree", flags, same, len(want)); 100*same < least*len(want) {
+		t.Logf("%s: %d of %d agree", flags, same, len(want))
+		if 100*same < least*len(want) {
 			t.Fail()
 		}
 	}
@@ -118,12 +123,14 @@ func TestRealSmartSeq3NeedsNoFlags(t *testing.T) {
 	tagged, kept := 0, 0
 	for _, m := range regexp.MustCompile(`(?m)^@(\S+).*\nATTGCGCAATG(.{8})GGG`).FindAllStringSubmatch(unzipped(t, first), -1) {
 		if tag, ok := written[m[1]]; ok { // most pairs of this run are adapter dimers, and are dropped
-			if tagged++; strings.HasPrefix(tag, "S") && strings.HasSuffix(tag, "_UMI="+m[2]) {
+			tagged++
+			if strings.HasPrefix(tag, "S") && strings.HasSuffix(tag, "_UMI="+m[2]) {
 				kept++
 			}
 		}
 	}
-	if t.Logf("%d of %d tagged pairs have their label and UMI", kept, tagged); tagged < 450 || 100*kept < 97*tagged {
+	t.Logf("%d of %d tagged pairs have their label and UMI", kept, tagged)
+	if tagged < 450 || 100*kept < 97*tagged {
 		t.Fail()
 	}
 }

@@ -42,7 +42,8 @@ func TestQuantifyWritesEveryTable(t *testing.T) {
 	if sites := columnOf(t, "sites.tsv", "Name"); len(sites) != 8 || sites[0] != "g.start1" {
 		t.Errorf("sites %v", sites)
 	}
-	if succeed(t, reads, "quantify", "-r", "genes.gtf", "-o", "same.gtf"); contentOf(t, "same.gtf") != gtf {
+	succeed(t, reads, "quantify", "-r", "genes.gtf", "-o", "same.gtf")
+	if contentOf(t, "same.gtf") != gtf {
 		t.Error("-o same.gtf is not the GTF")
 	}
 }

@@ -50,7 +50,8 @@ func (r *run) perform(ctx context.Context, fs *pflag.FlagSet, action func(*run) 
 		return err
 	}
 	var err error
-	if r.tmp, err = os.MkdirTemp(r.shared.tmp, "endflow-"); err == nil {
+	r.tmp, err = os.MkdirTemp(r.shared.tmp, "endflow-")
+	if err == nil {
 		defer os.RemoveAll(r.tmp)
 	} else if r.shared.tmp != "" {
 		return fmt.Errorf("cannot use --tmp %s: %w", r.shared.tmp, causeOf(err))
@@ -91,7 +92,8 @@ func (r *run) complete(action func(*run) error) (err error) {
 	var stats io.Writer
 	late := r.statsAwaitFolder()
 	if r.shared.stats != "" && !late {
-		if stats, err = r.create(r.shared.stats); err != nil {
+		stats, err = r.create(r.shared.stats)
+		if err != nil {
 			return err
 		}
 	}
@@ -99,7 +101,8 @@ func (r *run) complete(action func(*run) error) (err error) {
 		return err
 	}
 	if late {
-		if stats, err = r.create(r.shared.stats); err != nil {
+		stats, err = r.create(r.shared.stats)
+		if err != nil {
 			return err
 		}
 	}

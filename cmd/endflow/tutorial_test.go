@@ -41,7 +41,8 @@ func TestTutorial(t *testing.T) {
 	}
 	for _, name := range []string{"transcripts.gtf", "one-pass.gtf"} {
 		full, all := fullMatches(t, filepath.Join(filepath.Dir(truth[0]), name), truth[0])
-		if t.Logf("%s: %d full matches in %d transcripts", name, full, all); full < 10 || 2*full < all {
+		t.Logf("%s: %d full matches in %d transcripts", name, full, all)
+		if full < 10 || 2*full < all {
 			t.Fail()
 		}
 	}

@@ -30,7 +30,8 @@ func main() {
 	threads := flag.Int("p", 2, "threads for endflow and StringTie")
 	count := flag.Int("count", 6, "runs of each; benchstat needs six for an interval")
 	docs := flag.String("docs", "", "rewrite the tables of speed.md, and speed.svg, in this folder")
-	if flag.Parse(); flag.NArg() != 1 || *count < 1 {
+	flag.Parse()
+	if flag.NArg() != 1 || *count < 1 {
 		log.Fatal("usage: compare [flags] SORTED.bam")
 	}
 	c := comparison{endflow: *endflow, reads: flag.Arg(0), threads: *threads, count: *count}

@@ -97,7 +97,8 @@ func (e *examples) add(fields []string, known truth) error {
 		if err != nil || v-v != 0 {
 			return fmt.Errorf("%q is not a finite number", field)
 		}
-		if x[i] = float32(v); len(e.x) == 0 {
+		x[i] = float32(v)
+		if len(e.x) == 0 {
 			e.names = append(e.names, name)
 		}
 	}
@@ -119,7 +120,8 @@ func (k truth) answers(kind string, t *model.Transcript) []float32 {
 		}
 		starts, ends := near(span.Start, u.Span().Start), near(span.End, u.Span().End)
 		if kind == "left" && span.Start < u.Exons[0].End || kind == "right" && span.End > u.Exons[len(u.Exons)-1].Start {
-			if inExon = 1; kind == "left" && starts || kind == "right" && ends {
+			inExon = 1
+			if kind == "left" && starts || kind == "right" && ends {
 				end = 1
 			}
 		}

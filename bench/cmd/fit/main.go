@@ -63,7 +63,8 @@ func update(path, kind string, n *network) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	networks[kind] = n
-	if text, err = json.Marshal(networks); err != nil {
+	text, err = json.Marshal(networks)
+	if err != nil {
 		return err
 	}
 	return os.WriteFile(path, []byte(strings.ReplaceAll(string(text), "],", "],\n")+"\n"), 0o644)

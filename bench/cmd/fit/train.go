@@ -138,7 +138,8 @@ func (t training) fitMember(e *examples, rng *rand.Rand) (hidden, output *layer,
 					hidden.blame(u, e.x[i], delta)
 				}
 			}
-			if seen++; seen%batchSize == 0 {
+			seen++
+			if seen%batchSize == 0 {
 				rate := firstRate * (1 - float32(seen)/float32(t.epochs*len(e.x)))
 				hidden.step(rate, float32(t.decay))
 				output.step(rate, float32(t.decay))

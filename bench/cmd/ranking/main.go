@@ -89,7 +89,8 @@ func rank(ctx context.Context, genome, reads, truth string, paths []string) erro
 		if err != nil {
 			return err
 		}
-		if scores, inputs = append(scores, s.Score), append(inputs, all[i].input()); all[i].trim {
+		scores, inputs = append(scores, s.Score), append(inputs, all[i].input())
+		if all[i].trim {
 			all = append(all, assembly{name: all[i].name + ", trimmed", content: trimmed.Bytes()})
 		}
 	}

@@ -67,9 +67,10 @@ func replayed(path string, copies int) job {
 // stream replays one file, and then enough copies for both ten times that and 10 GB.
 func (t *trial) stream(times int) (j job, err error) {
 	if t.short == "" {
-		if t.short, err = t.save("simulated.bam", func(to io.Writer) error {
+		t.short, err = t.save("simulated.bam", func(to io.Writer) error {
 			return writeSorted(to, t.dir, sequenced(world(4000), t.scaled(2e6, 1)))
-		}); err != nil {
+		})
+		if err != nil {
 			return j, err
 		}
 	}

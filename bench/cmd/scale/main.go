@@ -46,7 +46,8 @@ func main() {
 }
 
 func (t *trial) runAll(only string) (err error) {
-	if t.dir, err = os.MkdirTemp("", "scale-"); err != nil {
+	t.dir, err = os.MkdirTemp("", "scale-")
+	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(t.dir)

@@ -36,7 +36,8 @@ func main() {
 	layout := simulate.RandomGenes(*genes, *seed)
 	if *structures != "" {
 		var err error
-		if layout, err = readGenes(*structures); err != nil {
+		layout, err = readGenes(*structures)
+		if err != nil {
 			log.Fatal(err)
 		}
 	}
