@@ -7,10 +7,11 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strconv"
 	"strings"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/pipeline/internal/bedgraph"
 	"github.com/endflow/endflow/pipeline/internal/label"
 )
 
@@ -29,8 +30,9 @@ type BedgraphOptions struct {
 }
 
 // selection has no Label for coverage.
-func (o BedgraphOptions) selection() (sel bedgraph.Selection, err error) {
-	sel.Offset = o.Offset
+func (o BedgraphOptions) selection() (sel algo.TrackOptions, err error) {
+	sel = algo.TrackOptions{Infer: o.Infer, Offset: o.Offset, Clusters: o.Clusters, ClusterGap: o.ClusterGap}
+	sel.MinWeight = model.Weight(math.Round(min(o.MinWeight, math.MaxInt32) * float64(model.One)))
 	switch strings.ToLower(o.Type) {
 	case "", "coverage", "cov":
 	case "starts", "5p":
@@ -82,15 +84,9 @@ func Bedgraph(ctx context.Context, inputs []Input, w io.Writer, opt BedgraphOpti
 		orSilent(opt.Label.Warn)("inferring strands changes nothing but the coverage of one strand")
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
-	var track bedgraph.Track
-	switch {
-	case sel.Label == 0:
-		track = bedgraph.Coverage(out, sel.Strand, opt.Infer)
+	add, done := algo.NewTrack(sel, writeTrackRows(out, sel))
+	if sel.Label == 0 {
 		opt.Label.rules = label.Options{Verbatim: true, MaxIndel: math.MaxInt32}
-	case opt.Clusters:
-		track = bedgraph.Clusters(out, sel, opt.ClusterGap, model.Weight(math.Round(min(opt.MinWeight, math.MaxInt32)*float64(model.One))))
-	default:
-		track = bedgraph.Ends(out, sel)
 	}
 	d, err := OpenInputs(ctx, inputs, opt.Decode)
 	if err != nil {
@@ -99,7 +95,7 @@ func Bedgraph(ctx context.Context, inputs []Input, w io.Writer, opt BedgraphOpti
 	defer d.Close()
 	summary, err := eachLosslessBatch(ctx, d, opt.ReadOptions, func(in *Loci) error {
 		for _, l := range in.Loci {
-			track.Add(l)
+			add(l)
 		}
 		_, err := out.Write(nil) // gives any earlier error
 		return err
@@ -107,6 +103,28 @@ func Bedgraph(ctx context.Context, inputs []Input, w io.Writer, opt BedgraphOpti
 	if err != nil {
 		return nil, err
 	}
-	track.Close()
+	done()
 	return summary, out.Flush()
+}
+
+// writeTrackRows writes bedGraph, or clusters as BED8 with their highest base thick. Errors are left to out.
+func writeTrackRows(out *bufio.Writer, opt algo.TrackOptions) func(model.TrackRow) {
+	kind, clusters := "start", 0
+	if opt.Label == model.EndLabel {
+		kind = "end"
+	}
+	return func(r model.TrackRow) {
+		b := append(append(out.AvailableBuffer(), r.Contig...), '\t')
+		b = append(strconv.AppendInt(b, int64(r.Span.Start), 10), '\t')
+		b = append(strconv.AppendInt(b, int64(r.Span.End), 10), '\t')
+		if opt.Clusters {
+			clusters++
+			b = fmt.Appendf(b, "%s.%d\t", kind, clusters)
+		}
+		b = strconv.AppendFloat(b, r.Value.Float(), 'f', -1, 64)
+		if opt.Clusters {
+			b = fmt.Appendf(b, "\t%v\t%d\t%d", r.Strand, r.Peak, r.Peak+1)
+		}
+		_, _ = out.Write(append(b, '\n'))
+	}
 }

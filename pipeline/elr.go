@@ -6,12 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/elr"
 	"github.com/endflow/endflow/formats/text"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/junctions"
 	"github.com/endflow/endflow/pipeline/internal/label"
 )
@@ -20,6 +21,7 @@ import (
 // value, they are labelled just as for an assembly.
 type ELROptions struct {
 	ReadOptions
+	Format      string // elr if empty, or gtf, gff3 or bed, as Convert writes reads
 	Artifacts   bool   // write > and < where a label was masked
 	ContigNames string // the path of a table of old and new names, for the header
 
@@ -64,6 +66,8 @@ func (o ELROptions) rules() label.Options {
 	return r
 }
 
+func (o ELROptions) isELR() bool { return o.Format == "" || strings.EqualFold(o.Format, "elr") }
+
 // Check reports the first option that makes no sense.
 func (o ELROptions) Check() error {
 	o.Label.rules = o.rules()
@@ -78,7 +82,7 @@ func (o ELROptions) Check() error {
 	case o.CanonicalOnly && !genome && !known:
 		return errors.New("telling canonical introns takes a genome, a table of junctions or a reference")
 	}
-	return o.Label.Check()
+	return cmp.Or(ConvertOptions{Format: o.Format}.Check(), o.Label.Check())
 }
 
 // WriteELR labels the reads of inputs and writes them to w as sorted ELR.
@@ -101,10 +105,10 @@ func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) 
 		return nil, err
 	}
 	defer d.Close()
-	header, numbers := elr.Header{Sources: d.Sources()}, map[string]int{}
-	var unnamed []string
+	numbers := map[string]int{}
+	var contigs, unnamed []string
 	for i, c := range d.Contigs() {
-		header.Contigs, numbers[c.Name] = append(header.Contigs, cmp.Or(renamed[c.Name], c.Name)), i
+		contigs, numbers[c.Name] = append(contigs, cmp.Or(renamed[c.Name], c.Name)), i
 		if opt.ContigNames != "" && renamed[c.Name] == "" {
 			unnamed = append(unnamed, c.Name)
 		}
@@ -115,38 +119,44 @@ func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) 
 	if err := known.Check(cmp.Or(opt.Junctions, opt.Reference), numbers); err != nil {
 		return nil, err
 	}
-	write := func(w io.Writer, header elr.Header) (*ReadSummary, error) {
-		out := elr.NewWriter(w, header)
-		out.Artifacts = opt.Artifacts
-		summary, err := eachLosslessBatch(ctx, d, opt.ReadOptions, func(in *Loci) error { return writeELRLoci(out, in, numbers) })
-		if err != nil {
-			return nil, err
-		}
-		return summary, out.Flush()
-	}
-	if opt.Decode.CellTag == "" {
-		return write(w, header)
-	}
-
-	// The header lists the cells, which are known only at the end.
-	body, err := os.CreateTemp(opt.Label.TempDir, "endflow-elr-*")
-	if err != nil {
-		return nil, err
-	}
+	// ELR's header lists the cells, which are known only at the end.
+	body, waits := &disk.Temp{Dir: opt.Label.TempDir}, opt.Decode.CellTag != "" && opt.isELR()
 	defer body.Close()
-	os.Remove(body.Name())
-	summary, err := write(body, elr.Header{})
+	out := elr.NewWriter(body, elr.Header{})
+	if !waits {
+		out = newReadWriter(w, contigs, d, opt.Format, "")
+	}
+	out.Artifacts = opt.Artifacts
+	summary, err := eachLosslessBatch(ctx, d, opt.ReadOptions, func(in *Loci) error { return writeELRLoci(out, in, numbers) })
+	if err == nil {
+		err = flushReads(out, orSilent(opt.Label.Warn))
+	}
+	if err == nil && waits {
+		err = newReadWriter(w, contigs, d, "", "").Flush()
+	}
+	if err == nil {
+		_, err = io.Copy(w, body.Since(0))
+	}
 	if err != nil {
 		return nil, err
 	}
-	header.Sources = d.Sources()
-	if err := elr.NewWriter(w, header).Flush(); err != nil {
-		return nil, err
+	return summary, nil
+}
+
+// newReadWriter writes d's reads in the format of annotations that is named, or else as ELR.
+func newReadWriter(w io.Writer, contigs []string, d *Decoder, format, program string) *elr.Writer {
+	if as, err := annotation.ParseFormat(format); err == nil {
+		return elr.NewWriterAs(w, contigs, d.Sources, annotation.WriterOptions{Format: as, Source: program})
 	}
-	if _, err = body.Seek(0, io.SeekStart); err == nil {
-		_, err = io.Copy(w, body)
+	return elr.NewWriter(w, elr.Header{Contigs: contigs, Sources: d.Sources()})
+}
+
+func flushReads(w *elr.Writer, warn func(string)) error {
+	err := w.Flush()
+	if n := w.Gapped(); n > 0 {
+		warn(fmt.Sprintf("%d reads have a gap, as between mates, that this format shows as an intron; BED and ELR tell them apart", n))
 	}
-	return summary, err
+	return err
 }
 
 func writeELRLoci(out *elr.Writer, in *Loci, contigs map[string]int) error {
@@ -173,11 +183,11 @@ func knownJunctions(ctx context.Context, table, reference string, warn func(stri
 		}
 		defer r.Close()
 		var t junctions.Table
-		if err := t.ReadTable(text.NewReader(r, table)); err != nil {
+		if err := t.ReadTable(r, table); err != nil {
 			return nil, err
 		}
 		for j := range t.All() {
-			known[j.Contig] = append(known[j.Contig], label.Junction{Span: j.Span, Strand: j.Strand()})
+			known[j.Contig] = append(known[j.Contig], label.Junction{Span: j.Span, Strand: j.Strand})
 		}
 	}
 	if reference != "" {
@@ -200,27 +210,37 @@ func readContigNames(ctx context.Context, path string) (map[string]string, error
 	if path == "" {
 		return nil, nil
 	}
-	file, err := openText(ctx, Input{Path: path})
+	renamed, taken := map[string]string{}, map[string]string{}
+	return renamed, eachRow(ctx, Input{Path: path}, func(names []string) error {
+		switch {
+		case len(names) < 2:
+			return errors.New("found one column: give a contig's old name and its new one")
+		case cmp.Or(taken[names[1]], names[0]) != names[0]:
+			return fmt.Errorf("%s and %s cannot both become %s", taken[names[1]], names[0], names[1])
+		}
+		renamed[names[0]], taken[names[1]] = names[1], names[0]
+		return nil
+	})
+}
+
+// eachRow gives use the words of each line that is not a comment, and adds the place to its error.
+func eachRow(ctx context.Context, in Input, use func(words []string) error) error {
+	file, err := openText(ctx, in)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer file.Close()
-	r, renamed, taken := text.NewReader(file, path), map[string]string{}, map[string]string{}
-	for {
-		line, err := r.Next()
+	for lines := text.NewReader(file, textName(in)); ; {
+		line, err := lines.Next()
 		if errors.Is(err, io.EOF) {
-			return renamed, nil
+			return nil
 		} else if err != nil {
-			return nil, err
+			return err
 		}
-		switch names := strings.Fields(string(line)); {
-		case line[0] == '#':
-		case len(names) < 2:
-			return nil, r.Errorf("found one column: give a contig's old name and its new one")
-		case cmp.Or(taken[names[1]], names[0]) != names[0]:
-			return nil, r.Errorf("%s and %s cannot both become %s", taken[names[1]], names[0], names[1])
-		default:
-			renamed[names[0]], taken[names[1]] = names[1], names[0]
+		if words := strings.Fields(string(line)); len(words) > 0 && words[0][0] != '#' {
+			if err := use(words); err != nil {
+				return lines.Errorf("%w", err)
+			}
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/formats/sj"
 	"github.com/endflow/endflow/formats/text"
 	"github.com/endflow/endflow/pipeline/internal/junctions"
 	"github.com/endflow/endflow/pipeline/internal/label"
@@ -64,8 +65,7 @@ func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOpt
 	for contig, introns := range known {
 		for _, intron := range introns {
 			if j := table.Find(contig, intron.Span); j != nil {
-				j.Annotated = true
-				j.Tell(intron.Strand)
+				j.Add(sj.Junction{Annotated: true, Strand: intron.Strand})
 			}
 		}
 	}
@@ -117,7 +117,7 @@ func addJunctions(ctx context.Context, table *junctions.Table, in Input, warn fu
 		if len(head) == 0 {
 			warn(name + " is empty")
 		}
-		return table.ReadTable(text.NewReader(r, name))
+		return table.ReadTable(r, name)
 	}
 	alignments, err := bam.NewReader(r)
 	if err != nil {
@@ -157,9 +157,10 @@ func findMotifs(ctx context.Context, table *junctions.Table, opt JunctionOptions
 		if err != nil {
 			return err
 		}
-		ends = bases.Bases(ends[:0], model.Span{Start: j.Start, End: j.Start + 2})
-		ends = bases.Bases(ends, model.Span{Start: j.End - 2, End: j.End})
-		j.Motif = label.MotifOf(ends)
+		ends = bases.Bases(ends[:0], model.Span{Start: j.Span.Start, End: j.Span.Start + 2})
+		ends = bases.Bases(ends, model.Span{Start: j.Span.End - 2, End: j.Span.End})
+		j.Motif = 0 // the genome overrules the inputs
+		j.Add(sj.Junction{Motif: int(label.MotifOf(ends))})
 	}
 	return genome.Err()
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"io"
 	"strconv"
 	"strings"
 
@@ -76,7 +75,7 @@ func setupELR(fs *pflag.FlagSet) func(*run) error {
 		if cmp.Or(opt.StartSeq, opt.EndSeq) != "" && opt.Genome == "" {
 			r.notice("no label is masked without --genome")
 		}
-		opt.NoSecondary = !secondary
+		opt.NoSecondary, opt.Format = !secondary, formatByExtension(*output)
 		inputs, err := resolve(r)
 		if err != nil {
 			return err
@@ -91,7 +90,7 @@ func setupELR(fs *pflag.FlagSet) func(*run) error {
 		if err != nil {
 			return err
 		}
-		summary, err := writeELRAs(r, formatByExtension(*output), inputs, out, opt)
+		summary, err := pipeline.WriteELR(r.ctx, inputs, out, opt)
 		if err != nil {
 			return err
 		}
@@ -101,24 +100,6 @@ func setupELR(fs *pflag.FlagSet) func(*run) error {
 		r.summarise(summary, "%v", summary)
 		return nil
 	}
-}
-
-// writeELRAs converts the reads on the fly if the format is not ELR.
-func writeELRAs(r *run, format string, inputs []pipeline.Input, out io.Writer, opt pipeline.ELROptions) (summary *pipeline.ReadSummary, err error) {
-	if format == "" || format == "elr" {
-		return pipeline.WriteELR(r.ctx, inputs, out, opt)
-	}
-	from, to := io.Pipe()
-	converted := make(chan error)
-	go func() {
-		decoding := pipeline.DecodeOptions{TempDir: r.tmp, Limits: r.limits, Warn: r.notify}
-		_, err := pipeline.Convert(r.ctx, []pipeline.Input{{Path: "reads", Reader: from}}, out, pipeline.ConvertOptions{Format: format, Decode: decoding})
-		from.CloseWithError(err)
-		converted <- err
-	}()
-	summary, err = pipeline.WriteELR(r.ctx, inputs, to, opt)
-	to.CloseWithError(err)
-	return summary, cmp.Or(err, <-converted)
 }
 
 func declareELRIntronFlags(fs *pflag.FlagSet, opt *pipeline.ELROptions) {

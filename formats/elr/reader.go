@@ -87,7 +87,8 @@ func (r *Reader) Read(d *model.Draft) (contig int, err error) {
 		case line[0] == '#':
 			continue
 		}
-		if contig, err = r.parse(line, d); err != nil {
+		contig, err = r.parse(line, d)
+		if err != nil {
 			return 0, r.lines.Errorf("%w", err)
 		}
 		return contig, nil
@@ -109,7 +110,8 @@ func (r *Reader) parse(line []byte, d *model.Draft) (contig int, err error) {
 	var col [columns][]byte
 	n := 0
 	for field := range bytes.SplitSeq(bytes.TrimSpace(line), []byte{'\t'}) {
-		if n++; n <= columns {
+		n++
+		if n <= columns {
 			col[n-1] = bytes.TrimSpace(field)
 		}
 	}

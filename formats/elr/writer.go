@@ -33,6 +33,9 @@ type Writer struct {
 	held          []line // the lines that begin there
 	shapes        []byte // their ELCIGARs
 	mergeAt       int
+
+	as     *transcriptWriter // nil for ELR
+	gapped int
 }
 
 type line struct {
@@ -47,13 +50,20 @@ const strandLetters = "+.-"
 // NewWriter starts a file with h. White space in a name, which the format forbids, becomes "_".
 func NewWriter(w io.Writer, h Header) *Writer {
 	b := bufio.NewWriterSize(w, 32<<10)
-	for i, name := range h.Contigs {
-		fmt.Fprintf(b, "#C %d %s\n", i, strings.Join(strings.Fields(name), "_"))
+	for i, name := range appendWords(nil, h.Contigs) {
+		fmt.Fprintf(b, "#C %d %s\n", i, name)
 	}
-	for i, name := range h.Sources {
-		fmt.Fprintf(b, "#S %d %s\n", i, strings.Join(strings.Fields(name), "_"))
+	for i, name := range appendWords(nil, h.Sources) {
+		fmt.Fprintf(b, "#S %d %s\n", i, name)
 	}
 	return &Writer{w: b}
+}
+
+func appendWords(dst, names []string) []string {
+	for _, name := range names {
+		dst = append(dst, strings.Join(strings.Fields(name), "_"))
+	}
+	return dst
 }
 
 // Write adds a read on the contig with the given number. It does not keep d.
@@ -70,7 +80,8 @@ func (w *Writer) Write(contig int, d *model.Draft) (err error) {
 		assembled: d.Marks&model.Assembled != 0, weight: d.Weight,
 		starts: labelWeight(d, model.StartLabel, d.StartWeight), ends: labelWeight(d, model.EndLabel, d.EndWeight),
 	}
-	if w.held = append(w.held, l); len(w.held) > w.mergeAt {
+	w.held = append(w.held, l)
+	if len(w.held) > w.mergeAt {
 		w.merge() // so that memory follows the distinct lines
 		w.mergeAt = 2*len(w.held) + 64
 		var shapes []byte
@@ -95,10 +106,11 @@ func labelWeight(d *model.Draft, label model.Marks, counted model.Weight) model.
 
 // Flush writes out all that was given.
 func (w *Writer) Flush() error {
-	if err := w.release(); err != nil {
-		return err
+	err := w.release()
+	if err == nil && w.as != nil {
+		err = w.as.out.Flush()
 	}
-	return w.w.Flush()
+	return cmp.Or(err, w.w.Flush())
 }
 
 func compareLines(a, b line) int {
@@ -122,6 +134,10 @@ func (w *Writer) merge() {
 func (w *Writer) release() (err error) {
 	w.merge()
 	for _, l := range w.held {
+		if w.as != nil {
+			err = cmp.Or(err, w.writeAs(&l))
+			continue
+		}
 		b := w.w.AvailableBuffer()
 		for _, n := range [...]int{w.contig, w.start, l.span} {
 			b = append(appendInt(b, n), '\t')
@@ -146,7 +162,8 @@ func appendWeight(b []byte, w model.Weight) []byte {
 	for w %= model.One; ; {
 		w *= 10
 		b = append(b, '0'+byte(w/model.One))
-		if w %= model.One; w == 0 {
+		w %= model.One
+		if w == 0 {
 			return b
 		}
 	}
@@ -154,17 +171,10 @@ func appendWeight(b []byte, w model.Weight) []byte {
 
 func (w *Writer) appendShape(b []byte, d *model.Draft) []byte {
 	left, right := w.endLetters(d)
-	intron := [...]string{"AD", "..", "DA"}[d.Strand+1]
-	if d.Strand == model.Minus {
-		left, right = right, left
-	}
 	b = append(b, left)
 	for i, block := range d.Blocks {
 		if i > 0 {
-			gap := ".."
-			if block.Spliced {
-				gap = intron
-			}
+			gap := gapLetters(block.Spliced, d.Strand)
 			b = append(appendInt(append(b, gap[0]), block.Start-d.Blocks[i-1].End), gap[1])
 		}
 		b = appendInt(b, block.Len())
@@ -172,12 +182,20 @@ func (w *Writer) appendShape(b []byte, d *model.Draft) []byte {
 	return append(b, right)
 }
 
-func (w *Writer) endLetters(d *model.Draft) (start, end byte) {
+// gapLetters are the left and right edges of a gap.
+func gapLetters(intron bool, strand model.Strand) string {
+	if !intron {
+		return ".."
+	}
+	return [...]string{"AD", "..", "DA"}[strand+1]
+}
+
+func (w *Writer) endLetters(d *model.Draft) (left, right byte) {
 	letters := "CSE"
 	if w.Sparse {
 		letters = "cse"
 	}
-	start, end = '.', '.'
+	start, end := byte('.'), byte('.')
 	switch {
 	case d.Marks&model.StartLabel != 0 && d.Marks&model.CapLabel != 0:
 		start = letters[0]
@@ -191,6 +209,9 @@ func (w *Writer) endLetters(d *model.Draft) (start, end byte) {
 		end = letters[2]
 	case d.Marks&model.EndMasked != 0 && w.Artifacts:
 		end = '<'
+	}
+	if d.Strand == model.Minus {
+		return end, start
 	}
 	return start, end
 }

@@ -1,38 +1,34 @@
-// Package junctions counts splice junctions, and reads and writes them as STAR's SJ.out.tab or as BED6.
+// Package junctions counts splice junctions over alignments and tables.
 package junctions
 
 import (
 	"cmp"
+	"io"
 	"iter"
 	"maps"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/formats/sj"
 	"github.com/endflow/endflow/pipeline/internal/label"
 )
 
-// A Junction is an intron and the evidence for it.
+// A Junction is a row summed over inputs.
 type Junction struct {
-	Contig string
-	model.Span
-	Motif         label.Motif
-	Annotated     bool
-	Unique, Multi int // reads placed once, and placed more often
-	Overhang      int // the longest that any read has on its shorter side
-	Inputs        int // how many have it
+	sj.Junction
+	Inputs int // how many have it
 
 	votes     int // for the plus strand, less those for the minus
 	lastInput int
 }
 
-// Strand is the motif's, or else the one most often told.
-func (j *Junction) Strand() model.Strand {
-	return cmp.Or(j.Motif.Strand(), model.Strand(cmp.Compare(j.votes, 0)))
+// Add sums in more evidence. The strand is the motif's, or else the one most often told.
+func (j *Junction) Add(more sj.Junction) {
+	j.Motif, j.Annotated, j.Overhang = max(j.Motif, more.Motif), j.Annotated || more.Annotated, max(j.Overhang, more.Overhang)
+	j.Unique, j.Multi, j.votes = j.Unique+more.Unique, j.Multi+more.Multi, j.votes+int(more.Strand)
+	j.Strand = cmp.Or(label.Motif(j.Motif).Strand(), model.Strand(cmp.Compare(j.votes, 0)))
 }
-
-// Tell adds a voice for a strand.
-func (j *Junction) Tell(s model.Strand) { j.votes += int(s) }
 
 // A Table sums the junctions of some inputs. The zero value is empty.
 type Table struct {
@@ -62,7 +58,7 @@ func (t *Table) see(contig string, s model.Span) *Junction {
 	introns := t.contig(contig)
 	j := introns[s]
 	if j == nil {
-		j = &Junction{Contig: contig, Span: s}
+		j = &Junction{Junction: sj.Junction{Contig: contig, Span: s}}
 		introns[s] = j
 	}
 	if j.lastInput != t.input {
@@ -82,6 +78,12 @@ func (t *Table) All() iter.Seq[*Junction] {
 			}
 		}
 	}
+}
+
+// ReadTable adds an input that is a table already.
+func (t *Table) ReadTable(r io.Reader, name string) error {
+	t.input++
+	return sj.Read(r, name, func(row sj.Junction) { t.see(row.Contig, row.Span).Add(row) })
 }
 
 // An Extractor adds the introns of one input's alignments to a table.
@@ -128,16 +130,15 @@ func (e *Extractor) Add(r *bam.Record) {
 		case op == bam.Skip && n > 0:
 			closeExon()
 			last = e.table.see(e.contigs[r.Contig()].Name, model.Span{Start: pos, End: pos + n})
-			last.Tell(strand)
-			if pos += n; placements > 1 || flags.Has(bam.Secondary) {
-				last.Multi++
-			} else {
-				last.Unique++
+			pos += n
+			read := sj.Junction{Strand: strand, Unique: 1}
+			if placements > 1 || flags.Has(bam.Secondary) {
+				read.Unique, read.Multi = 0, 1
 			}
 			if len(motifs) > 0 {
-				last.Motif = max(last.Motif, label.Motif(motifs[0]%label.AnnotatedMotif))
-				last.Annotated, motifs = last.Annotated || motifs[0] >= label.AnnotatedMotif, motifs[1:]
+				read.Motif, read.Annotated, motifs = motifs[0]%label.AnnotatedMotif, motifs[0] >= label.AnnotatedMotif, motifs[1:]
 			}
+			last.Add(read)
 		}
 	}
 	closeExon()

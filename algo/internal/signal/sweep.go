@@ -1,16 +1,15 @@
-// Package bedgraph writes the coverage and the ends of sorted reads as genome tracks.
-package bedgraph
+// Package signal sums the coverage and the ends of sorted reads along the genome.
+package signal
 
 import (
 	"cmp"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A Track takes loci in order of start. Write errors are left to its buffered writer.
+// A Track takes loci in order of start.
 type Track interface {
 	Add(*model.Locus)
 	Close()
@@ -58,14 +57,4 @@ func (s *sweep) advance(limit int) {
 		}
 	}
 	s.events = kept
-}
-
-// appendRow appends the columns that bedGraph and BED open with.
-func appendRow(dst []byte, contig string, s model.Span) []byte {
-	dst = append(strconv.AppendInt(append(append(dst, contig...), '\t'), int64(s.Start), 10), '\t')
-	return append(strconv.AppendInt(dst, int64(s.End), 10), '\t')
-}
-
-func appendWeight(dst []byte, w model.Weight) []byte {
-	return strconv.AppendFloat(dst, w.Float(), 'f', -1, 64)
 }

@@ -1,7 +1,6 @@
-package bedgraph
+package signal
 
 import (
-	"bufio"
 	"math"
 
 	"github.com/endflow/endflow/algo/model"
@@ -9,7 +8,7 @@ import (
 
 type coverage struct {
 	sweep
-	out    *bufio.Writer
+	emit   func(model.TrackRow)
 	strand model.Strand
 	infer  bool
 
@@ -19,11 +18,11 @@ type coverage struct {
 	value model.Weight
 }
 
-// Coverage writes the depth of one strand's reads, or of all for model.Unstranded. With infer,
+// Coverage gives the depth of one strand's reads, or of all for model.Unstranded. With infer,
 // a strand also gets its share of the reads of no strand: as the stranded reads divide at that
 // base, or else in the locus, or else a half.
-func Coverage(out *bufio.Writer, strand model.Strand, infer bool) Track {
-	c := &coverage{out: out, strand: strand, infer: infer}
+func Coverage(emit func(model.TrackRow), strand model.Strand, infer bool) Track {
+	c := &coverage{emit: emit, strand: strand, infer: infer}
 	c.visit = c.step
 	return c
 }
@@ -54,8 +53,7 @@ func (c *coverage) step(pos int, change byStrand) {
 		return
 	}
 	if c.value != 0 {
-		row := appendRow(c.out.AvailableBuffer(), c.contig, model.Span{Start: c.start, End: pos})
-		_, _ = c.out.Write(append(appendWeight(row, c.value), '\n'))
+		c.emit(model.TrackRow{Contig: c.contig, Span: model.Span{Start: c.start, End: pos}, Value: c.value})
 	}
 	c.start, c.value = pos, value
 }

@@ -1,9 +1,7 @@
-package bedgraph
+package signal
 
 import (
-	"bufio"
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -51,8 +49,8 @@ func (e *ends) Close() {
 	e.endContig()
 }
 
-// Ends writes the weight of labels at each base. With both strands, the minus strand's is subtracted.
-func Ends(out *bufio.Writer, sel Selection) Track {
+// Ends gives the weight of labels at each base. With both strands, the minus strand's is subtracted.
+func Ends(emit func(model.TrackRow), sel Selection) Track {
 	e := &ends{Selection: sel, endContig: func() {}}
 	e.visit = func(pos int, sum byStrand) {
 		value := sum.of(model.Plus) - sum.of(model.Minus)
@@ -60,8 +58,7 @@ func Ends(out *bufio.Writer, sel Selection) Track {
 			value = -value
 		}
 		if value != 0 {
-			row := appendRow(out.AvailableBuffer(), e.contig, model.Span{Start: pos, End: pos + 1})
-			_, _ = out.Write(append(appendWeight(row, value), '\n'))
+			emit(model.TrackRow{Contig: e.contig, Span: model.Span{Start: pos, End: pos + 1}, Value: value})
 		}
 	}
 	return e
@@ -76,17 +73,16 @@ type cluster struct {
 
 type clusters struct {
 	ends
-	out     *bufio.Writer
+	emit    func(model.TrackRow)
 	gap     int
 	least   model.Weight
 	pending []cluster // in order of start
-	written int
 }
 
-// Clusters writes, as BED8, each run of one strand's labels with no more than gap bases
-// between neighbours. The score is its weight, and the thick part its highest base.
-func Clusters(out *bufio.Writer, sel Selection, gap int, least model.Weight) Track {
-	c := &clusters{ends: ends{Selection: sel}, out: out, gap: gap, least: least}
+// Clusters gives each run of one strand's labels with no more than gap bases
+// between neighbours.
+func Clusters(emit func(model.TrackRow), sel Selection, gap int, least model.Weight) Track {
+	c := &clusters{ends: ends{Selection: sel}, emit: emit, gap: gap, least: least}
 	c.visit, c.endContig = c.step, func() { c.release(math.MaxInt) }
 	return c
 }
@@ -111,19 +107,11 @@ func (c *clusters) step(pos int, sum byStrand) {
 	}
 }
 
-// release writes the leading clusters that a label at pos cannot join.
+// release emits the leading clusters that a label at pos cannot join.
 func (c *clusters) release(pos int) {
 	for ; len(c.pending) > 0 && c.pending[0].End+c.gap < pos; c.pending = c.pending[1:] {
-		k := c.pending[0]
-		if k.weight < c.least {
-			continue
+		if k := c.pending[0]; k.weight >= c.least {
+			c.emit(model.TrackRow{Contig: c.contig, Span: k.Span, Value: k.weight, Strand: k.strand, Peak: k.peak})
 		}
-		c.written++
-		kind := "start"
-		if c.Label == model.EndLabel {
-			kind = "end"
-		}
-		row := fmt.Appendf(appendRow(c.out.AvailableBuffer(), c.contig, k.Span), "%s.%d\t", kind, c.written)
-		_, _ = c.out.Write(fmt.Appendf(appendWeight(row, k.weight), "\t%v\t%d\t%d\n", k.strand, k.peak, k.peak+1))
 	}
 }

@@ -1,4 +1,5 @@
-package junctions
+// Package sj reads and writes tables of splice junctions: STAR's SJ.out.tab, and BED6.
+package sj
 
 import (
 	"bytes"
@@ -9,10 +10,19 @@ import (
 	"strconv"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/text"
-	"github.com/endflow/endflow/pipeline/internal/label"
 )
+
+// A Junction is an intron and the evidence for it.
+type Junction struct {
+	Contig        string
+	Span          model.Span
+	Strand        model.Strand
+	Motif         int // STAR's number for the bases at its ends, from 1 to 6; 0 if they are not canonical
+	Annotated     bool
+	Unique, Multi int // reads placed once, and placed more often
+	Overhang      int // the longest that any read has on its shorter side
+}
 
 const starColumns, bedColumns, sjdbColumns = 9, 6, 4
 
@@ -21,9 +31,10 @@ func isHeader(line []byte) bool {
 	return line[0] == '#' || bytes.HasPrefix(line, []byte("track ")) || bytes.HasPrefix(line, []byte("browser "))
 }
 
-// ReadTable adds one input of SJ.out.tab, of its first four columns, or of BED6 with reads as the score.
-func (t *Table) ReadTable(r *text.Reader) error {
-	t.input++
+// Read gives each the rows of SJ.out.tab, of its first four columns, or of BED6 with reads as the score.
+// The text may be gzipped. The name is for messages.
+func Read(in io.Reader, name string, each func(Junction)) error {
+	r := text.NewReader(in, name)
 	for {
 		line, err := r.Next()
 		if errors.Is(err, io.EOF) {
@@ -34,16 +45,18 @@ func (t *Table) ReadTable(r *text.Reader) error {
 		if isHeader(line) {
 			continue
 		}
-		if err := t.addRow(bytes.Fields(line)); err != nil {
+		row, err := parseRow(bytes.Fields(line))
+		if err != nil {
 			return r.Errorf("%v", err)
 		}
+		each(row)
 	}
 }
 
 // strands are as STAR and as BED write them.
 var strands = map[string]model.Strand{"0": 0, "1": model.Plus, "2": model.Minus, ".": 0, "+": model.Plus, "-": model.Minus}
 
-func (t *Table) addRow(fields [][]byte) (err error) {
+func parseRow(fields [][]byte) (row Junction, err error) {
 	number := func(column int, what string, most int) int {
 		n, bad := strconv.Atoi(string(fields[column]))
 		if err == nil && (bad != nil || n < 0 || n > most) {
@@ -52,9 +65,9 @@ func (t *Table) addRow(fields [][]byte) (err error) {
 		return n
 	}
 	if n := len(fields); n != starColumns && n != bedColumns && n != sjdbColumns {
-		return fmt.Errorf("found %d columns: a table of junctions has STAR's 9 or its first 4, or is BED6", n)
+		return row, fmt.Errorf("found %d columns: a table of junctions has STAR's 9 or its first 4, or is BED6", n)
 	}
-	row := Junction{Span: model.Span{Start: number(1, "position", bam.MaxContigLength), End: number(2, "position", bam.MaxContigLength)}}
+	row = Junction{Span: model.Span{Start: number(1, "position", math.MaxInt32), End: number(2, "position", math.MaxInt32)}}
 	strandColumn := 3
 	switch len(fields) {
 	case bedColumns:
@@ -62,29 +75,26 @@ func (t *Table) addRow(fields [][]byte) (err error) {
 		if score, bad := strconv.ParseFloat(string(fields[4]), 64); bad == nil && score >= 0 && score <= math.MaxInt32 {
 			row.Unique = int(math.Round(score))
 		} else if string(fields[4]) != "." {
-			return fmt.Errorf("the score %.20q is no count of reads", fields[4])
+			return row, fmt.Errorf("the score %.20q is no count of reads", fields[4])
 		}
 	case starColumns:
-		row.Motif, row.Annotated = label.Motif(number(4, "motif", 6)), number(5, "annotation flag", 1) == 1
+		row.Motif, row.Annotated = number(4, "motif", 6), number(5, "annotation flag", 1) == 1
 		row.Unique, row.Multi, row.Overhang = number(6, "count", math.MaxInt32), number(7, "count", math.MaxInt32), number(8, "overhang", math.MaxInt32)
 		fallthrough
 	default:
-		row.Start-- // STAR counts from 1
+		row.Span.Start-- // STAR counts from 1
 	}
 	strand, known := strands[string(fields[strandColumn])]
 	switch {
 	case err != nil:
-		return err
+		return row, err
 	case !known:
-		return fmt.Errorf("%.20q in column %d is no strand: give +, - or ., or STAR's 1, 2 or 0", fields[strandColumn], strandColumn+1)
-	case row.Start < 0 || row.Len() <= 0:
-		return fmt.Errorf("the intron from %s to %s is empty or off the contig", fields[1], fields[2])
+		return row, fmt.Errorf("%.20q in column %d is no strand: give +, - or ., or STAR's 1, 2 or 0", fields[strandColumn], strandColumn+1)
+	case row.Span.Start < 0 || row.Span.Len() <= 0:
+		return row, fmt.Errorf("the intron from %s to %s is empty or off the contig", fields[1], fields[2])
 	}
-	j := t.see(string(fields[0]), row.Span)
-	j.Tell(strand)
-	j.Motif, j.Annotated, j.Overhang = max(j.Motif, row.Motif), j.Annotated || row.Annotated, max(j.Overhang, row.Overhang)
-	j.Unique, j.Multi = j.Unique+row.Unique, j.Multi+row.Multi
-	return nil
+	row.Contig, row.Strand = string(fields[0]), strand
+	return row, nil
 }
 
 // AppendSTAR appends a line of SJ.out.tab.
@@ -94,10 +104,10 @@ func (j *Junction) AppendSTAR(dst []byte) []byte {
 		annotated = 1
 	}
 	return fmt.Appendf(dst, "%s\t%d\t%d\t%c\t%d\t%d\t%d\t%d\t%d\n",
-		j.Contig, j.Start+1, j.End, "201"[j.Strand()+1], j.Motif, annotated, j.Unique, j.Multi, j.Overhang)
+		j.Contig, j.Span.Start+1, j.Span.End, "201"[j.Strand+1], j.Motif, annotated, j.Unique, j.Multi, j.Overhang)
 }
 
 // AppendBED appends a line of BED6 that spans the intron and scores its unique reads.
 func (j *Junction) AppendBED(dst []byte, serial int) []byte {
-	return fmt.Appendf(dst, "%s\t%d\t%d\tSJ.%d\t%d\t%v\n", j.Contig, j.Start, j.End, serial, j.Unique, j.Strand())
+	return fmt.Appendf(dst, "%s\t%d\t%d\tSJ.%d\t%d\t%v\n", j.Contig, j.Span.Start, j.Span.End, serial, j.Unique, j.Strand)
 }

@@ -1,4 +1,4 @@
-package convert
+package elr
 
 import (
 	"bufio"
@@ -12,12 +12,11 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
-	"github.com/endflow/endflow/formats/elr"
 	"github.com/endflow/endflow/formats/text"
 )
 
-// BEDReads say what rows of BED do not say themselves, when they are reads.
-type BEDReads struct {
+// BEDOptions say what rows of BED do not say themselves, when they are reads.
+type BEDOptions struct {
 	Starts, Caps, Ends bool     // every stranded row has such a label
 	Introns            bool     // gaps between blocks are introns
 	Contigs            []string // if any, all the contigs, in the order wanted
@@ -41,9 +40,9 @@ func (n *numbering) of(name string) int {
 	return number
 }
 
-// BEDToELR writes a line of ELR to body for each row of BED, and gives the header that they need.
+// FromBED writes a line of ELR to body for each row of BED, and gives the header that they need.
 // Rows that name no source get the one given.
-func BEDToELR(lines *text.Reader, body io.Writer, source string, opt BEDReads) (elr.Header, error) {
+func FromBED(body io.Writer, lines *text.Reader, source string, opt BEDOptions) (Header, error) {
 	var contigs, sources numbering
 	for _, name := range opt.Contigs {
 		contigs.of(name)
@@ -54,46 +53,40 @@ func BEDToELR(lines *text.Reader, body io.Writer, source string, opt BEDReads) (
 	for {
 		extra, err := rows.Read(&t)
 		if errors.Is(err, io.EOF) {
-			return elr.Header{Contigs: contigs.names, Sources: sources.names}, out.Flush()
+			return Header{Contigs: contigs.names, Sources: sources.names}, out.Flush()
 		} else if err != nil {
-			return elr.Header{}, err
+			return Header{}, err
 		}
 		contig := contigs.of(t.Contig)
 		if listed > 0 && contig >= listed {
-			return elr.Header{}, lines.Errorf("%q is not among the contigs listed (such as %q): add it to the list", t.Contig, opt.Contigs[0])
+			return Header{}, lines.Errorf("%q is not among the contigs listed (such as %q): add it to the list", t.Contig, opt.Contigs[0])
 		}
 		weight, name, letters := strconv.AppendFloat(nil, cmp.Or(t.Coverage, 1), 'f', -1, 64), source, opt.letters(&t)
-		if len(extra) == 3 && areLetters(extra[2]) {
+		if len(extra) == 3 && len(extra[2]) > 0 && len(bytes.Trim(extra[2], shapeLetters)) == 0 {
 			weight, name, letters = extra[0], string(extra[1]), extra[2]
 		}
 		if len(letters) != 2*len(t.Exons) {
-			return elr.Header{}, lines.Errorf("%q does not give two letters for each of %d blocks", letters, len(t.Exons))
+			return Header{}, lines.Errorf("%q does not give two letters for each of %d blocks", letters, len(t.Exons))
 		}
 		opt.label(letters, t.Strand)
 		line := fmt.Appendf(out.AvailableBuffer(), "%d\t%d\t%d\t%s\t", contig, t.Span().Start, t.Span().Len(), t.Strand)
 		line = fmt.Appendf(appendShape(line, t.Exons, letters), "\t%d\t%s\n", sources.of(name), weight)
-		if !elr.Sniff(line) {
-			return elr.Header{}, lines.Errorf("ELR cannot hold this row: its weight is %.40q and it ends at %d", weight, t.Span().End)
+		if !Sniff(line) {
+			return Header{}, lines.Errorf("ELR cannot hold this row: its weight is %.40q and it ends at %d", weight, t.Span().End)
 		}
 		if _, err := out.Write(line); err != nil {
-			return elr.Header{}, err
+			return Header{}, err
 		}
 	}
 }
 
 // letters gives what lies at each edge of each block, with no labels.
-func (o BEDReads) letters(t *model.Transcript) []byte {
-	gap := ".."
-	if o.Introns {
-		gap = intronLetters[t.Strand+1]
-	}
+func (o BEDOptions) letters(t *model.Transcript) []byte {
+	gap := gapLetters(o.Introns, t.Strand)
 	return slices.Concat([]byte("."), bytes.Repeat([]byte(gap), len(t.Exons)-1), []byte("."))
 }
 
-// intronLetters are the left and right edges of an intron on the minus strand, on none and on the plus strand.
-var intronLetters = [...]string{"AD", "..", "DA"}
-
-func (o BEDReads) label(letters []byte, strand model.Strand) {
+func (o BEDOptions) label(letters []byte, strand model.Strand) {
 	start, end := &letters[0], &letters[len(letters)-1]
 	if strand == model.Minus {
 		start, end = end, start
@@ -116,19 +109,4 @@ func appendShape(dst []byte, blocks []model.Span, letters []byte) []byte {
 		dst = append(strconv.AppendInt(append(dst, letters[2*i]), int64(b.Len()), 10), letters[2*i+1])
 	}
 	return dst
-}
-
-// Names reads the first word of each line, as of a list of contigs or a .fai file.
-func Names(lines *text.Reader) (names []string, err error) {
-	for {
-		line, err := lines.Next()
-		if errors.Is(err, io.EOF) {
-			return names, nil
-		} else if err != nil {
-			return nil, err
-		}
-		if words := bytes.Fields(line); len(words) > 0 && words[0][0] != '#' {
-			names = append(names, string(words[0]))
-		}
-	}
 }
