@@ -10,7 +10,18 @@ type (
 	ScoreOptions = rsem.Options
 	// A Score is every term of the score, with each transcript's count and impact.
 	Score = rsem.Score
+	// ReadBases are an alignment's Packed bases and Qualities as BAM stores them, the letters that they
+	// are Facing (0 where unaligned), whether it is Reverse, and its number of Gaps.
+	ReadBases = rsem.Read
+	// A BaseModel learns the chances of sequencing errors and of noise. Count reads with one for each
+	// goroutine, Absorb those into another, Fit that, and Weigh reads by it.
+	BaseModel = rsem.Bases
 )
+
+// RoughGain is the log of how much likelier an alignment is than noise, at usual rates of error.
+func RoughGain(aligned, mismatches, gaps int) float64 {
+	return rsem.RoughGain(aligned, mismatches, gaps)
+}
 
 // A Scorer gathers the reads of a whole assembly into classes, and scores the assembly by them.
 // The result does not depend on the order of the reads.

@@ -16,7 +16,6 @@ import (
 	"github.com/endflow/endflow/formats/sj"
 	"github.com/endflow/endflow/formats/text"
 	"github.com/endflow/endflow/pipeline/internal/junctions"
-	"github.com/endflow/endflow/pipeline/internal/label"
 )
 
 // JunctionOptions say which splice junctions to list, and how. The zero value lists all, as SJ.out.tab.
@@ -157,10 +156,9 @@ func findMotifs(ctx context.Context, table *junctions.Table, opt JunctionOptions
 		if err != nil {
 			return err
 		}
-		ends = bases.Bases(ends[:0], model.Span{Start: j.Span.Start, End: j.Span.Start + 2})
-		ends = bases.Bases(ends, model.Span{Start: j.Span.End - 2, End: j.Span.End})
+		ends = model.IntronEnds(ends[:0], bases, j.Span)
 		j.Motif = 0 // the genome overrules the inputs
-		j.Add(sj.Junction{Motif: int(label.MotifOf(ends))})
+		j.Add(sj.Junction{Motif: model.MotifOf(ends)})
 	}
 	return genome.Err()
 }

@@ -64,7 +64,8 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 			}
 		}
 		var inputs []pipeline.Input
-		if inputs, opt.Decode, err = decode.resolve(r); err != nil {
+		inputs, opt.Decode, err = decode.resolve(r)
+		if err != nil {
 			return err
 		}
 		opt.Reference = r.textInput(*reference)
@@ -74,11 +75,13 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 		}
 		first := &opt.Table
 		if hasGTFEnding(*output) {
-			if first = &opt.GTF; *gtf != "" {
+			first = &opt.GTF
+			if *gtf != "" {
 				return usagef("-o and --gtf both name a GTF file: give one")
 			}
 		}
-		if *first, err = r.create(*output); err != nil {
+		*first, err = r.create(*output)
+		if err != nil {
 			return err
 		}
 		for i, path := range []string{*genes, *sites, *gtf} {

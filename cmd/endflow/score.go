@@ -94,7 +94,8 @@ func (f *fileSet) input(path string) (in pipeline.Input) {
 	if path == "-" && f.stdin && f.err == nil {
 		f.err = usagef("only one input can be stdin")
 	}
-	if f.stdin = f.stdin || path == "-"; path != "" && f.err == nil {
+	f.stdin = f.stdin || path == "-"
+	if path != "" && f.err == nil {
 		in.Path = path
 		in.Reader, f.err = f.run.open(path)
 	}
@@ -115,7 +116,8 @@ func (f *fileSet) output(path string) (w io.Writer) {
 	if isStdout(path) && f.stdout && f.err == nil {
 		f.err = usagef("only one output can be stdout: name a file with -o")
 	}
-	if f.stdout = f.stdout || isStdout(path); f.err == nil {
+	f.stdout = f.stdout || isStdout(path)
+	if f.err == nil {
 		w, f.err = f.run.create(path)
 	}
 	return w

@@ -18,7 +18,7 @@ type Junction struct {
 	Contig        string
 	Span          model.Span
 	Strand        model.Strand
-	Motif         int // STAR's number for the bases at its ends, from 1 to 6; 0 if they are not canonical
+	Motif         model.Motif
 	Annotated     bool
 	Unique, Multi int // reads placed once, and placed more often
 	Overhang      int // the longest that any read has on its shorter side
@@ -78,7 +78,7 @@ func parseRow(fields [][]byte) (row Junction, err error) {
 			return row, fmt.Errorf("the score %.20q is no count of reads", fields[4])
 		}
 	case starColumns:
-		row.Motif, row.Annotated = number(4, "motif", 6), number(5, "annotation flag", 1) == 1
+		row.Motif, row.Annotated = model.Motif(number(4, "motif", 6)), number(5, "annotation flag", 1) == 1
 		row.Unique, row.Multi, row.Overhang = number(6, "count", math.MaxInt32), number(7, "count", math.MaxInt32), number(8, "overhang", math.MaxInt32)
 		fallthrough
 	default:

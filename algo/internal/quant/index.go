@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/endflow/endflow/algo/internal/sets"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -109,33 +110,24 @@ func splicedGenes(transcripts []model.Transcript, members []int) (genes [][]int)
 		pos    int
 		strand model.Strand
 	}
-	parent, owners := make([]int, len(members)), map[site]int{}
-	root := func(m int) int {
-		for parent[m] != m {
-			parent[m] = parent[parent[m]]
-			m = parent[m]
-		}
-		return m
-	}
+	linked, owners := sets.New(len(members)), map[site]int{}
 	for m, i := range members {
-		parent[m] = m
 		t := &transcripts[i]
 		for k := range len(t.Exons) - 1 {
 			for _, s := range []site{{t.Intron(k).Start, t.Strand}, {t.Intron(k).End, t.Strand}} {
 				if owner, taken := owners[s]; taken {
-					parent[root(m)] = root(owner)
+					linked.Join(m, owner)
 				}
 				owners[s] = m
 			}
 		}
 	}
-	places := map[int]int{}
-	for m, i := range members {
-		if len(transcripts[i].Exons) > 1 {
-			if _, seen := places[root(m)]; !seen {
-				places[root(m)], genes = len(genes), append(genes, nil)
-			}
-			genes[places[root(m)]] = append(genes[places[root(m)]], i)
+	for _, gene := range linked.Groups() {
+		for k, m := range gene {
+			gene[k] = members[m]
+		}
+		if len(transcripts[gene[0]].Exons) > 1 {
+			genes = append(genes, gene)
 		}
 	}
 	return genes

@@ -57,8 +57,9 @@ func (m *Matcher) Match(dst []em.Entry, g *Group, r model.Read) []em.Entry {
 		var p float64
 		if c.Transcript == Background {
 			p = m.unspliced(c)
-		} else if p = m.spliced(c); p > 0 {
-			mature = true
+		} else {
+			p = m.spliced(c)
+			mature = mature || p > 0
 		}
 		if p > 0 {
 			dst = append(dst, em.Entry{Component: int32(i), P: float32(max(p, 1e-36))})

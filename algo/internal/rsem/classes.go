@@ -136,7 +136,8 @@ func (k key) placements() iter.Seq[Placement] {
 			if steps > 0 {
 				p.Length = int32(steps)*lengthStep - lengthStep/2
 			}
-			if rest = rest[n+2+m:]; !yield(p) {
+			rest = rest[n+2+m:]
+			if !yield(p) {
 				return
 			}
 		}

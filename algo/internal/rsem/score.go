@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/algo/internal/em"
+	"github.com/endflow/endflow/algo/internal/sets"
 )
 
 // Options are the settings of the model.
@@ -150,33 +151,24 @@ func fit(mixture *em.Mixture, components int) []float64 {
 	const warmUp = 10 // rounds over everything, which settle the noise
 	mixture.Fit(counts, warmUp, emTolerance)
 
-	parent := make([]int32, components)
-	for i := range parent {
-		parent[i] = int32(i)
-	}
-	root := func(i int32) int32 {
-		for parent[i] != i {
-			parent[i], i = parent[parent[i]], parent[i]
-		}
-		return i
-	}
+	linked := sets.New(components)
 	placed := mixture.Len() - 1
 	for c := range placed {
 		_, entries := mixture.Class(c)
 		for _, e := range entries[1:] {
 			if e.Component != noise {
-				parent[root(e.Component)] = root(entries[0].Component)
+				linked.Join(int(e.Component), int(entries[0].Component))
 			}
 		}
 	}
 	classes, members, local := make([][]int32, components), make([][]int32, components), make([]int32, components)
 	for c := range placed {
 		_, entries := mixture.Class(c)
-		r := root(entries[0].Component)
+		r := linked.Root(int(entries[0].Component))
 		classes[r] = append(classes[r], int32(c))
 	}
 	for i := range noise {
-		r := root(i)
+		r := linked.Root(int(i))
 		local[i], members[r] = int32(len(members[r])), append(members[r], i)
 	}
 	var part em.Mixture
@@ -226,7 +218,8 @@ func (s *Score) Choose(placements []Placement, dice float64) int {
 	}
 	all *= dice
 	for i, p := range placements {
-		if all -= weight(p); all < 0 {
+		all -= weight(p)
+		if all < 0 {
 			return i
 		}
 	}

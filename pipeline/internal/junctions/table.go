@@ -27,7 +27,7 @@ type Junction struct {
 func (j *Junction) Add(more sj.Junction) {
 	j.Motif, j.Annotated, j.Overhang = max(j.Motif, more.Motif), j.Annotated || more.Annotated, max(j.Overhang, more.Overhang)
 	j.Unique, j.Multi, j.votes = j.Unique+more.Unique, j.Multi+more.Multi, j.votes+int(more.Strand)
-	j.Strand = cmp.Or(label.Motif(j.Motif).Strand(), model.Strand(cmp.Compare(j.votes, 0)))
+	j.Strand = cmp.Or(j.Motif.Strand(), model.Strand(cmp.Compare(j.votes, 0)))
 }
 
 // A Table sums the junctions of some inputs. The zero value is empty.
@@ -136,7 +136,7 @@ func (e *Extractor) Add(r *bam.Record) {
 				read.Unique, read.Multi = 0, 1
 			}
 			if len(motifs) > 0 {
-				read.Motif, read.Annotated, motifs = motifs[0]%label.AnnotatedMotif, motifs[0] >= label.AnnotatedMotif, motifs[1:]
+				read.Motif, read.Annotated, motifs = model.Motif(motifs[0]%label.AnnotatedMotif), motifs[0] >= label.AnnotatedMotif, motifs[1:]
 			}
 			last.Add(read)
 		}

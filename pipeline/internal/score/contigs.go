@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 )
 
 // OnContigs places reads that are aligned to the assembly's own sequences, by all their alignments.
@@ -17,7 +19,7 @@ type OnContigs struct {
 	number    []int32 // of each contig of the file being read; -1 if the assembly lacks it
 	contigs   []bam.Contig
 	absent    int // the most that any file has
-	profile   *profile
+	errors    *algo.BaseModel
 }
 
 // NewOnContigs takes the names and upper-case bases in the file called name.
@@ -47,12 +49,14 @@ func (c *OnContigs) begin(path string, contigs []bam.Contig) error {
 			c.number[i] = -1
 			continue
 		}
-		if c.number[i], known = n, known+1; contig.Length != len(c.sequences[n]) {
+		c.number[i], known = n, known+1
+		if contig.Length != len(c.sequences[n]) {
 			return fmt.Errorf("%s: %q has %d bases, but %d in %s: align the reads to this assembly",
 				path, contig.Name, contig.Length, len(c.sequences[n]), c.name)
 		}
 	}
-	if c.absent = max(c.absent, len(contigs)-known); known == 0 && len(contigs) > 0 {
+	c.absent = max(c.absent, len(contigs)-known)
+	if known == 0 && len(contigs) > 0 {
 		return fmt.Errorf("%s: the reads are aligned to sequences such as %q, which %s lacks: align them to it, or give a GTF for reads aligned to a genome",
 			path, contigs[0].Name, c.name)
 	}
@@ -78,16 +82,17 @@ func (c *OnContigs) load(w *worker, rec bam.Record) (int32, error) {
 // Scan takes two passes: one to learn the error rates, and one to weigh each alignment by them.
 func (c *OnContigs) Scan(ctx context.Context, reads *Reads, visit func(*Fragment)) (Totals, error) {
 	reads.Reread = true
-	if c.profile == nil {
+	if c.errors == nil {
 		counts, err := run(ctx, reads, pass[hits]{c.begin, c.learn, func(*hits) error { return nil }})
 		if err != nil {
 			return Totals{}, err
 		}
-		c.profile = counts.fit()
+		c.errors = counts
+		c.errors.Fit()
 	}
 	var totals Totals
-	groups := &grouper{tempDir: reads.TempDir, bucketBytes: bucketBytes}
-	defer groups.close()
+	groups := &grouper{file: disk.Temp{Dir: reads.TempDir}, bucketBytes: bucketBytes}
+	defer groups.file.Close()
 	_, err := run(ctx, reads, pass[hits]{c.begin, c.weigh, func(in *hits) error {
 		totals.Skipped += in.skipped
 		return groups.add(in.hits)
@@ -122,7 +127,7 @@ func (c *OnContigs) learn(w *worker, rec bam.Record, _ uint64, _ *hits) error {
 		return nil
 	}
 	_, err := c.load(w, rec)
-	w.count(w.tally)
+	w.tally.Count(&w.ReadBases)
 	return err
 }
 
@@ -139,13 +144,13 @@ func (c *OnContigs) weigh(w *worker, rec bam.Record, name uint64, out *hits) err
 	for t := range rec.Tags() {
 		if string(t.Name()) == "NM" {
 			n, _ := t.Int()
-			edits = max(0, n-w.gaps)
+			edits = max(0, n-w.Gaps)
 		}
 	}
-	noise, gain := w.weigh(c.profile)
+	noise, gain := c.errors.Weigh(&w.ReadBases)
 	h := hit{
 		name: name, contig: contig, start: int32(rec.Start()), end: int32(rec.End()), mateStart: int32(rec.MateStart()),
-		length: int32(rec.Len()), noise: float32(noise), gain: float32(gain), rough: float32(w.roughGain(edits)), flags: rec.Flags(),
+		length: int32(rec.Len()), noise: float32(noise), gain: float32(gain), rough: float32(algo.RoughGain(w.aligned, edits, w.Gaps)), flags: rec.Flags(),
 	}
 	out.hits = append(out.hits, h)
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/fasta"
@@ -87,7 +88,8 @@ func (g *OnGenome) fit(transcript int32, blocks []model.Span, slack int) (fit, b
 			f.from, last = int32(start), start
 		}
 		if n := start - last + b.Len() - (end - start); n > 0 {
-			if differing += n; differing > slack {
+			differing += n
+			if differing > slack {
 				return f, false
 			}
 			f.cost += gapNats + baseNats*float32(n)
@@ -146,7 +148,7 @@ func (g *OnGenome) Scan(ctx context.Context, reads *Reads, visit func(*Fragment)
 	for _, m := range s.waiting { // their mates are not in the file
 		s.single(m)
 	}
-	s.totals.BaseLikelihood += counts.likelihood() + s.adjustment.float()
+	s.totals.BaseLikelihood += counts.Fit() + s.adjustment.float()
 	if g.genome != nil {
 		err = g.genome.Err()
 	}
@@ -159,7 +161,8 @@ func (s *genomeScan) begin(path string, contigs []bam.Contig) error {
 	for i, c := range contigs {
 		s.names[i], s.contigBins[i] = c.Name, s.bins[c.Name]
 		if s.genome != nil && s.contigBins[i] != nil {
-			if s.sequences[i] = s.genome.Sequence(c.Name); s.sequences[i] == nil {
+			s.sequences[i] = s.genome.Sequence(c.Name)
+			if s.sequences[i] == nil {
 				return s.genome.Missing(s.name, c.Name)
 			}
 		}
@@ -204,9 +207,9 @@ func (s *genomeScan) each(w *worker, rec bam.Record, name uint64, out *mates) er
 			}
 		})
 	}
-	m.gain = float32(w.roughGain(w.count(w.tally)))
+	m.gain = float32(algo.RoughGain(w.aligned, w.tally.Count(&w.ReadBases), w.Gaps))
 	if rec.Len() > 0 {
-		m.credited = m.gain + gapNats*float32(w.gaps)
+		m.credited = m.gain + gapNats*float32(w.Gaps)
 	}
 	out.unstored += int64(length - rec.Len())
 	if counted {

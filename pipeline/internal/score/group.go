@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 )
 
 // A hit is one record, weighed against a contig.
@@ -53,11 +53,10 @@ const buckets, bucketBytes = 1 << 10, 32 << 10
 
 // A grouper brings the hits of each name together, whatever their order, by way of one temporary file.
 type grouper struct {
-	tempDir     string
 	bucketBytes int
 	open        [buckets][]byte
 	spilled     [buckets][]extent
-	file        *temporary
+	file        disk.Temp
 }
 
 type extent struct {
@@ -65,20 +64,16 @@ type extent struct {
 	size int
 }
 
-func (g *grouper) add(hits []hit) (err error) {
+func (g *grouper) add(hits []hit) error {
 	for i := range hits {
 		b := hits[i].name % buckets
-		if g.open[b] = hits[i].append(g.open[b]); len(g.open[b])+hitBytes <= g.bucketBytes {
+		g.open[b] = hits[i].append(g.open[b])
+		if len(g.open[b])+hitBytes <= g.bucketBytes {
 			continue
 		}
-		if g.file == nil {
-			if g.file, err = newTemporary(g.tempDir); err != nil {
-				return err
-			}
-		}
-		g.spilled[b] = append(g.spilled[b], extent{g.file.size, len(g.open[b])})
+		g.spilled[b] = append(g.spilled[b], extent{g.file.Size(), len(g.open[b])})
 		if _, err := g.file.Write(g.open[b]); err != nil {
-			return fmt.Errorf("%w: choose another folder with --tmp", err)
+			return err
 		}
 		g.open[b] = g.open[b][:0]
 	}
@@ -101,7 +96,7 @@ func (g *grouper) each(ctx context.Context, visit func([]hit) error) error {
 		all = all[:0]
 		for _, e := range g.spilled[b] {
 			data = slices.Grow(data[:0], e.size)[:e.size]
-			if _, err := g.file.ReadAt(data, e.at); err != nil {
+			if _, err := g.file.Since(0).ReadAt(data, e.at); err != nil {
 				return err
 			}
 			parse(data)
@@ -124,10 +119,4 @@ func (g *grouper) each(ctx context.Context, visit func([]hit) error) error {
 		}
 	}
 	return nil
-}
-
-func (g *grouper) close() {
-	if g.file != nil {
-		g.file.remove()
-	}
 }

@@ -8,13 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"sync"
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/pipeline/internal/decode"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -88,51 +88,25 @@ type Reads struct {
 	// Reread says that there will be several passes, so that a pipe has to be copied to TempDir.
 	Reread bool
 
-	copies []*temporary // for each input, if it is a pipe
+	copies []*disk.Temp // for each input, if it is a pipe
 }
 
 // Close removes the copies of pipes.
 func (r *Reads) Close() {
 	for _, c := range r.copies {
 		if c != nil {
-			c.remove()
+			c.Close()
 		}
 	}
-}
-
-// A temporary file has no name where the system allows that, so it goes however the process ends.
-type temporary struct {
-	*os.File
-	size int64
-}
-
-func newTemporary(dir string) (*temporary, error) {
-	f, err := os.CreateTemp(dir, "endflow-score-")
-	if err != nil {
-		return nil, fmt.Errorf("%w: choose another folder with --tmp", err)
-	}
-	_ = os.Remove(f.Name())
-	return &temporary{File: f}, nil
-}
-
-func (t *temporary) Write(b []byte) (int, error) {
-	n, err := t.File.Write(b)
-	t.size += int64(n)
-	return n, err
-}
-
-func (t *temporary) remove() {
-	_ = t.Close()
-	_ = os.Remove(t.Name())
 }
 
 // open gives input i from its beginning.
 func (r *Reads) open(i int) (io.Reader, error) {
 	if r.copies == nil {
-		r.copies = make([]*temporary, len(r.Inputs))
+		r.copies = make([]*disk.Temp, len(r.Inputs))
 	}
 	if c := r.copies[i]; c != nil {
-		return io.NewSectionReader(c, 0, c.size), nil
+		return c.Since(0), nil
 	}
 	in := r.Inputs[i].Reader
 	if !r.Reread {
@@ -143,9 +117,8 @@ func (r *Reads) open(i int) (io.Reader, error) {
 			return in, nil
 		}
 	}
-	var err error
-	r.copies[i], err = newTemporary(r.TempDir)
-	return io.TeeReader(in, r.copies[i]), err
+	r.copies[i] = &disk.Temp{Dir: r.TempDir}
+	return io.TeeReader(in, r.copies[i]), nil
 }
 
 // A batch is records of one file, end to end.
@@ -163,7 +136,7 @@ const batchBytes = 128 << 10
 type worker struct {
 	read
 	blocks []model.Span
-	tally  *counter
+	tally  *algo.BaseModel
 }
 
 // A pass is one reading of the alignments.
@@ -176,8 +149,8 @@ type pass[T any] struct {
 }
 
 // run makes the pass, and sums the workers' tallies.
-func run[T any, P stage.Item[T]](ctx context.Context, r *Reads, p pass[T]) (*tally, error) {
-	sum := new(tally)
+func run[T any, P stage.Item[T]](ctx context.Context, r *Reads, p pass[T]) (*algo.BaseModel, error) {
+	sum := new(algo.BaseModel)
 	for i, input := range r.Inputs {
 		in, err := r.open(i)
 		if err != nil {
@@ -190,7 +163,7 @@ func run[T any, P stage.Item[T]](ctx context.Context, r *Reads, p pass[T]) (*tal
 	return sum, nil
 }
 
-func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in io.Reader, path string, salt uint64, p pass[T], sum *tally) error {
+func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in io.Reader, path string, salt uint64, p pass[T], sum *algo.BaseModel) error {
 	reader, err := decode.OpenAlignments(in)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
@@ -200,7 +173,7 @@ func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in i
 		return err
 	}
 	var mu sync.Mutex
-	var tallies []*counter
+	var tallies []*algo.BaseModel
 	_, err = stage.Run(ctx, lim, func(f *stage.Flow) {
 		batches := stage.Source(f, "decode", func(_ context.Context, out *batch) error {
 			for len(out.data) < batchBytes {
@@ -217,7 +190,7 @@ func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in i
 		})
 		placed := stage.MapWith[worker, batch, T, P](batches, "place", func(_ context.Context, w *worker, in *batch, out *T) error {
 			if w.tally == nil {
-				w.tally = new(counter)
+				w.tally = new(algo.BaseModel)
 				mu.Lock()
 				tallies = append(tallies, w.tally)
 				mu.Unlock()
@@ -244,7 +217,7 @@ func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in i
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	for _, t := range tallies {
-		sum.add(t)
+		sum.Absorb(t)
 	}
 	return nil
 }

@@ -179,8 +179,8 @@ func TestCovered(t *testing.T) {
 }
 
 func TestGrouperSpills(t *testing.T) {
-	g := &grouper{tempDir: t.TempDir(), bucketBytes: 3 * hitBytes}
-	defer g.close()
+	g := &grouper{bucketBytes: 3 * hitBytes}
+	defer g.file.Close()
 	for contig := range int32(7) {
 		for name := range uint64(2000) {
 			if err := g.add([]hit{{name: name, contig: 5 - contig, gain: -1.5, flags: 77}}); err != nil {
@@ -195,29 +195,7 @@ func TestGrouperSpills(t *testing.T) {
 		}
 		return nil
 	})
-	if err != nil || groups != 2000 || g.file == nil {
+	if err != nil || groups != 2000 || g.file.Size() == 0 {
 		t.Errorf("%d groups, %v", groups, err)
-	}
-}
-
-func TestCounterAgainstSingleBases(t *testing.T) {
-	rng := rand.New(rand.NewPCG(5, 6))
-	fast, got, want := new(counter), new(tally), new(tally)
-	for range 2000 {
-		r, wrong := read{strand: rng.IntN(2)}, 0
-		for range rng.IntN(20) {
-			r.qualities, r.facing = append(r.qualities, byte(rng.IntN(70))), append(r.facing, "AACC\x00\x00GTN"[rng.IntN(9)])
-			r.packed = append(r.packed, []byte{0x11, 0x12, 0x21, 0x48, 0x1f}[rng.IntN(5)])
-		}
-		for i := range r.qualities {
-			want[r.strand][r.cell(i)]++
-			wrong += r.cell(i).mismatch()
-		}
-		if n := r.count(fast); n != wrong {
-			t.Fatalf("%d mismatches, want %d", n, wrong)
-		}
-	}
-	if got.add(fast); *got != *want {
-		t.Error("the counts differ")
 	}
 }

@@ -1,11 +1,8 @@
-package score
+package rsem
 
 import (
-	"encoding/binary"
 	"math"
 	"math/bits"
-
-	"github.com/endflow/endflow/formats/bam"
 )
 
 // What bases are worth before the library's error rates are known, in nats.
@@ -35,7 +32,9 @@ var baseCode = [256]byte{'A': 1, 'C': 2, 'G': 4, 'T': 8}
 // A tally counts cells as they are stored, for forward and for reverse alignments.
 type tally [2][cells]int64
 
-func (t *tally) add(u *counter) {
+// Absorb adds the counts of u.
+func (b *Bases) Absorb(u *Bases) {
+	t := &b.single
 	for strand := range t {
 		for c, n := range &u.single[strand] {
 			t[strand][c] += n
@@ -85,9 +84,10 @@ func (t *tally) fit() *profile {
 	return p
 }
 
-// likelihood is the log chance of all the counted bases under their own profile.
-func (t *tally) likelihood() (sum float64) {
-	p := t.fit()
+// Fit fits the models to the counts absorbed, and gives the log chance of all those bases.
+func (b *Bases) Fit() (sum float64) {
+	t, p := &b.single, b.single.fit()
+	b.profile = p
 	for strand := range t {
 		for c, n := range &t[strand] {
 			sum += float64(n) * p[strand][c]
@@ -96,56 +96,31 @@ func (t *tally) likelihood() (sum float64) {
 	return sum
 }
 
-// A read is a record's bases beside those that they face.
-type read struct {
-	packed, qualities []byte
-	facing            []byte // a letter for each base; 0 if it is unaligned
-	strand            int
-	aligned, gaps     int // aligned bases, and insertions and deletions
+// A Read is an alignment's bases beside those that they face.
+type Read struct {
+	Packed, Qualities []byte // as BAM stores them
+	Facing            []byte // a letter for each base; 0 if it is unaligned
+	Reverse           bool
+	Gaps              int // insertions and deletions
 }
 
-// load takes a record's bases, all as noise.
-func (r *read) load(rec bam.Record) {
-	b := rec.Bytes()
-	r.packed = b[32+int(b[8])+4*int(binary.LittleEndian.Uint16(b[12:])):]
-	r.qualities, r.strand, r.aligned, r.gaps = rec.Qualities(), 0, 0, 0
-	if rec.Flags().Has(bam.Reverse) {
-		r.strand = 1
+func (r *Read) strand() int {
+	if r.Reverse {
+		return 1
 	}
-	r.facing = append(r.facing[:0], make([]byte, len(r.qualities))...)
-}
-
-// align fills in the bases that the read faces. Bases appends those from start up to end of its contig.
-func (r *read) align(rec bam.Record, spliced bool, bases func(dst []byte, start, end int)) {
-	cigar, at, position := rec.Cigar(), 0, rec.Start()
-	for i := range cigar.Len() {
-		switch op, n := cigar.At(i); op {
-		case bam.Match, bam.Equal, bam.Mismatch:
-			if len(r.facing) > 0 {
-				bases(r.facing[at:at:at+n], position, position+n)
-			}
-			at, position, r.aligned = at+n, position+n, r.aligned+n
-		case bam.Insertion:
-			at, r.gaps = at+n, r.gaps+1
-		case bam.SoftClip:
-			at += n
-		case bam.Deletion, bam.Skip:
-			if position += n; op == bam.Deletion || !spliced {
-				r.gaps++
-			}
-		}
-	}
+	return 0
 }
 
 // cell is that of base i.
-func (r *read) cell(i int) cell {
-	return newCell(r.qualities[i], baseCode[r.facing[i]], r.packed[i>>1]>>(4*(^i&1))&15)
+func (r *Read) cell(i int) cell {
+	return newCell(r.Qualities[i], baseCode[r.Facing[i]], r.Packed[i>>1]>>(4*(^i&1))&15)
 }
 
-// A counter is a tally that takes most bases two at a time: those that both match,
-// or are both noise, and are A, C, G or T of quality below 64.
-type counter struct {
-	single tally
+// Bases are RSEM's models of sequencing errors and of noise. They count most bases two at a time:
+// those that both match, or are both noise, and are A, C, G or T of quality below 64. The zero value has counted none.
+type Bases struct {
+	profile *profile // once fitted
+	single  tally
 	// double is indexed by strand, by whether they match, and by the two qualities and two bases.
 	double [2][2][1 << 16]int64
 }
@@ -154,24 +129,25 @@ type counter struct {
 var plainPair = func() (table [256]byte) {
 	for pair := range table {
 		first, second := byte(pair>>4), byte(pair&15)
-		if table[pair] = 255; bits.OnesCount8(first) == 1 && bits.OnesCount8(second) == 1 {
+		table[pair] = 255
+		if bits.OnesCount8(first) == 1 && bits.OnesCount8(second) == 1 {
 			table[pair] = byte(bits.TrailingZeros8(first)<<2 | bits.TrailingZeros8(second))
 		}
 	}
 	return table
 }()
 
-// count adds the read's cells to t, and gives the number of mismatches.
-func (r *read) count(t *counter) (mismatches int) {
+// Count adds a read's bases, and gives the number of mismatches.
+func (b *Bases) Count(r *Read) (mismatches int) {
 	single := func(i int) {
 		c := r.cell(i)
-		t.single[r.strand&1][c]++
+		b.single[r.strand()][c]++
 		mismatches += c.mismatch()
 	}
-	double, qualities := &t.double[r.strand&1], r.qualities
-	facing := r.facing[:len(qualities)]
+	double, qualities := &b.double[r.strand()], r.Qualities
+	facing := r.Facing[:len(qualities)]
 	for i := 1; i < len(qualities); i += 2 {
-		pair, codes := r.packed[i>>1], baseCode[facing[i-1]]<<4|baseCode[facing[i]]
+		pair, codes := r.Packed[i>>1], baseCode[facing[i-1]]<<4|baseCode[facing[i]]
 		plain, q, s := uint16(plainPair[pair]), uint16(qualities[i-1]), uint16(qualities[i])
 		switch common := plain|(q|s)>>2 < 16; {
 		case common && codes == pair:
@@ -196,18 +172,18 @@ func (c cell) mismatch() int {
 	return 0
 }
 
-// weigh gives the log chance of the read as noise, and how much greater it is as aligned.
-func (r *read) weigh(p *profile) (noise, gain float64) {
-	logs := &p[r.strand&1]
-	for i := range r.qualities {
+// Weigh gives, after Fit, the log chance of the read as noise, and how much greater it is as aligned.
+func (b *Bases) Weigh(r *Read) (noise, gain float64) {
+	logs := &b.profile[r.strand()]
+	for i := range r.Qualities {
 		c := r.cell(i)
 		noise += logs[c&^0xf0]
 		gain += logs[c] - logs[c&^0xf0]
 	}
-	return noise, gain - gapNats*float64(r.gaps)
+	return noise, gain - gapNats*float64(r.Gaps)
 }
 
-// roughGain is the gain by counts alone.
-func (r *read) roughGain(mismatches int) float64 {
-	return baseNats*float64(r.aligned) - mismatchNats*float64(mismatches) - gapNats*float64(r.gaps)
+// RoughGain is the gain by counts alone.
+func RoughGain(aligned, mismatches, gaps int) float64 {
+	return baseNats*float64(aligned) - mismatchNats*float64(mismatches) - gapNats*float64(gaps)
 }
