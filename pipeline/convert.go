@@ -12,6 +12,8 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/detect"
+	"github.com/endflow/endflow/formats/elr"
 	"github.com/endflow/endflow/pipeline/internal/convert"
 	"github.com/endflow/endflow/pipeline/internal/decode"
 )
@@ -58,7 +60,7 @@ func (o ConvertOptions) Check() error {
 	format, err := annotation.ParseFormat(o.Format)
 	_, known := convert.EndTypes[strings.ToUpper(o.EndClusters)]
 	switch {
-	case err != nil && o.Format != "" && !strings.EqualFold(o.Format, string(convert.ELR)):
+	case err != nil && o.Format != "" && !strings.EqualFold(o.Format, string(detect.ELR)):
 		return fmt.Errorf("unknown format %q: use gtf, gff3, bed or elr", o.Format)
 	case o.EndClusters != "" && !known:
 		return fmt.Errorf("unknown type of end %q: use all, 5P, S, C, 3P or E", o.EndClusters)
@@ -73,8 +75,8 @@ func (o ConvertOptions) Check() error {
 // A sniffedInput is an input of known kind.
 type sniffedInput struct {
 	Input
-	kind    convert.Kind
-	sources []string // of ELR
+	kind    detect.Format // BAM for any alignments
+	sources []string      // of ELR
 }
 
 // Convert writes its inputs as one file in another format. They may be GTF, GFF3, BED, ELR, or
@@ -92,7 +94,7 @@ func Convert(ctx context.Context, inputs []Input, out io.Writer, opt ConvertOpti
 		}
 		var seen bytes.Buffer
 		s := sniffedInput{Input: in}
-		s.kind, s.sources, err = convert.Sniff(io.TeeReader(r, &seen), textName(in))
+		err = s.sniff(io.TeeReader(r, &seen))
 		if r.canReopen() {
 			r.Close()
 		} else {
@@ -102,25 +104,50 @@ func Convert(ctx context.Context, inputs []Input, out io.Writer, opt ConvertOpti
 		if err != nil {
 			return ConvertSummary{}, err
 		}
-		sniffed[i], reads = s, reads || s.kind == convert.ELR || s.kind == convert.Alignments
+		sniffed[i], reads = s, reads || s.kind == detect.ELR || s.kind == detect.BAM
 	}
 	format := outputKind(sniffed[0].kind, opt)
-	if reads || format == convert.ELR {
+	if reads || format == detect.ELR {
 		return convertReads(ctx, sniffed, out, format, opt)
 	}
 	return convertTranscripts(ctx, sniffed, out, annotation.Format(format), opt)
 }
 
-func outputKind(first convert.Kind, opt ConvertOptions) convert.Kind {
+// sniff finds what r holds. What is neither reads nor an annotation is left for the reader of GTF to explain.
+func (in *sniffedInput) sniff(r io.Reader) error {
+	f, err := detect.Open(r)
+	if err != nil {
+		return fmt.Errorf("%s: %w", textName(in.Input), err)
+	}
+	in.kind = f.Format
+	switch f.Format {
+	case detect.GFF3, detect.BED, detect.ReadsBED:
+	case detect.BAM, detect.CRAM, detect.SAM, detect.FASTQ: // the decode stage says what to do with FASTQ
+		in.kind = detect.BAM
+	case detect.ELR:
+		reads, err := elr.NewReader(f, textName(in.Input))
+		if err != nil {
+			return err
+		}
+		in.sources = reads.Header().Sources
+	default:
+		in.kind = detect.GTF
+	}
+	return nil
+}
+
+func outputKind(first detect.Format, opt ConvertOptions) detect.Format {
 	switch format, err := annotation.ParseFormat(opt.Format); {
 	case err == nil:
-		return convert.Kind(format)
-	case opt.Format == "" && (first == convert.ReadsBED || opt.EndClusters+opt.NameKey+opt.ScoreKey != ""):
-		return convert.Kind(annotation.BED)
-	case opt.Format == "" && first.IsAnnotation():
-		return first
+		return detect.Format(format)
+	case opt.Format != "":
+		return detect.ELR
+	case first == detect.ReadsBED || opt.EndClusters+opt.NameKey+opt.ScoreKey != "":
+		return detect.BED
+	case first == detect.BAM:
+		return detect.ELR
 	}
-	return convert.ELR
+	return first
 }
 
 func convertTranscripts(ctx context.Context, inputs []sniffedInput, out io.Writer, format annotation.Format, opt ConvertOptions) (ConvertSummary, error) {

@@ -11,16 +11,15 @@ import (
 	"strings"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/detect"
 	"github.com/endflow/endflow/formats/elr"
 	"github.com/endflow/endflow/formats/text"
-	"github.com/endflow/endflow/pipeline/internal/convert"
 	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/stage"
 )
 
 // convertReads sorts the reads of all inputs together, and merges equal ones.
-func convertReads(ctx context.Context, sniffed []sniffedInput, out io.Writer, format convert.Kind, opt ConvertOptions) (ConvertSummary, error) {
+func convertReads(ctx context.Context, sniffed []sniffedInput, out io.Writer, format detect.Format, opt ConvertOptions) (ConvertSummary, error) {
 	summary := ConvertSummary{Format: string(format)}
 	if opt.EndClusters+opt.NameKey+opt.ScoreKey != "" || opt.ToClusters || opt.Margin != 0 || opt.CDS {
 		return summary, errors.New("reads have no attributes, CDS or end clusters: those options are for annotations written as GTF, GFF3 or BED")
@@ -82,7 +81,7 @@ func convertReads(ctx context.Context, sniffed []sniffedInput, out io.Writer, fo
 func (in *sniffedInput) label(ctx context.Context, temp *disk.Temp, opt ConvertOptions) error {
 	start := temp.Size()
 	switch {
-	case in.kind == convert.Alignments:
+	case in.kind == detect.BAM:
 		label := LabelOptions{TempDir: opt.Decode.TempDir, Found: opt.Decode.Warn, Warn: opt.Decode.Warn}
 		s, err := WriteELR(ctx, []Input{in.Input}, temp, ELROptions{ReadOptions: ReadOptions{Decode: opt.Decode, Label: label, Limits: opt.Decode.Limits}})
 		if err != nil {
@@ -90,7 +89,7 @@ func (in *sniffedInput) label(ctx context.Context, temp *disk.Temp, opt ConvertO
 		}
 		opt.Decode.Warn(textName(in.Input) + ": " + s.String())
 		in.Reader = temp.Since(start)
-	case in.kind == convert.ReadsBED || in.kind == convert.Kind(annotation.BED) && opt.Rows != nil:
+	case in.kind == detect.ReadsBED || in.kind == detect.BED && opt.Rows != nil:
 		header, err := bedToELR(ctx, in.Input, temp, opt)
 		if err != nil {
 			return err

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -12,9 +11,9 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/formats/detect"
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/formats/sj"
-	"github.com/endflow/endflow/formats/text"
 	"github.com/endflow/endflow/pipeline/internal/junctions"
 )
 
@@ -109,13 +108,14 @@ func addJunctions(ctx context.Context, table *junctions.Table, in Input, warn fu
 		return err
 	}
 	defer file.Close()
-	const sniffBytes = 128 << 10 // more than a block of BGZF
-	r, name := bufio.NewReaderSize(file, sniffBytes), textName(in)
-	head, _ := r.Peek(sniffBytes) // an error comes again on reading
-	if !holdsAlignments(head) {
-		if len(head) == 0 {
-			warn(name + " is empty")
-		}
+	name := textName(in)
+	r, _ := detect.Open(file) // an error comes again on reading
+	switch r.Format {
+	case detect.BAM, detect.SAM, detect.CRAM, detect.FASTQ:
+	case detect.Empty:
+		warn(name + " is empty")
+		fallthrough
+	default:
 		return table.ReadTable(r, name)
 	}
 	alignments, err := bam.NewReader(r)
@@ -131,14 +131,6 @@ func addJunctions(ctx context.Context, table *junctions.Table, in Input, warn fu
 		}
 		extractor.Add(&record)
 	}
-}
-
-// holdsAlignments tells the opening bytes of BAM, CRAM and SAM from those of a table.
-func holdsAlignments(head []byte) bool {
-	plain := bufio.NewReader(text.Decode(bytes.NewReader(head)))
-	opening, _ := plain.Peek(plain.Size())
-	opening = bytes.TrimSpace(opening)
-	return bytes.HasPrefix(opening, []byte("BAM\x01")) || bytes.HasPrefix(opening, []byte("CRAM")) || bytes.HasPrefix(opening, []byte("@"))
 }
 
 func findMotifs(ctx context.Context, table *junctions.Table, opt JunctionOptions) error {

@@ -1,3 +1,4 @@
+// Package convert reshapes transcripts on their way from one format to another.
 package convert
 
 import (
