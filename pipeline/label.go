@@ -97,14 +97,14 @@ func Label(in stage.Stream[Records], d *Decoder, opt LabelOptions) (stage.Stream
 		bases, err = contigBases(opt.Genome, name)
 		return name, bases, err
 	}
-	notes := stage.MapWith(in, name, func(_ context.Context, o *label.Observer, in *Records, out *label.Notes) error {
+	hits := stage.MapWith(in, name, func(_ context.Context, o *label.Observer, in *Records, out *label.Hits) error {
 		o.Observe(run, in, out)
 		return nil
 	})
-	joined := stage.Fold(notes, name, func(_ context.Context, in iter.Seq[*label.Notes], out *label.Notes, emit func() error) error {
+	joined := stage.Fold(hits, name, func(_ context.Context, in iter.Seq[*label.Hits], out *label.Hits, emit func() error) error {
 		return label.Join(run, in, out, emit)
 	})
-	return stage.MapWith(joined, name, func(_ context.Context, r *label.Resolver, in *label.Notes, out *ReadBatch) (err error) {
+	return stage.MapWith(joined, name, func(_ context.Context, r *label.Resolver, in *label.Hits, out *ReadBatch) (err error) {
 		out.Contig, out.Frontier, err = r.Resolve(run, in, &out.Reads)
 		if err == nil && opt.Genome != nil {
 			err = opt.Genome.Err()

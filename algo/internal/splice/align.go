@@ -120,7 +120,7 @@ func (a *aligner) cost(m *errorModel) float64 {
 			}
 		}
 	}
-	// One long gap can be likelier than a few scattered edits, so the band is wider than their number.
+	// One long gap can be likelier than a few scattered edits, so the band is wider than tmovedTo number.
 	band, offset := a.distance+a.distance/2+1, a.end-len(a.read)
 	mismatch, foreign, moreInsertion, moreDeletion := m.mismatch, m.insertion[0], m.moreInsertion, m.moreDeletion
 	var row []cell
@@ -130,7 +130,8 @@ func (a *aligner) cost(m *errorModel) float64 {
 		if from > 0 {
 			diagonal = cells[from-1].best
 		}
-		if row = cells[from:to]; i > 0 && to == offset+i+band+1 {
+		row = cells[from:to]
+		if i > 0 && to == offset+i+band+1 {
 			cells[to-1].best = never // it lay outside the last row's band
 		}
 		for j := range row {

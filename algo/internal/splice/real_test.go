@@ -39,12 +39,14 @@ func (n *tally) add(l *model.Locus, truth []model.Transcript) {
 		weight := r.Weight().Float()
 		for b := 1; b < r.Len(); b++ {
 			chain = append(chain, model.Span{Start: r.Block(b - 1).End, End: r.Block(b).Start})
-			if n.junctions += weight; has(chain[b-1]) {
+			n.junctions += weight
+			if has(chain[b-1]) {
 				n.trueJunctions += weight
 			}
 		}
 		if len(chain) > 0 {
-			if n.chains += weight; has(chain...) {
+			n.chains += weight
+			if has(chain...) {
 				n.trueChains += weight
 			}
 		}

@@ -1,7 +1,7 @@
 // Package splice corrects the junctions of long reads.
 //
 // An aligner places each read's junctions alone, so sequencing errors scatter them
-// and small exons are skipped. Here the reads of a junction vote together: their own
+// and small exons are skipped. Here the reads of a junction vote together: tmovedTo own
 // bases are realigned to the other ways of splicing there, and a junction stays only
 // if it explains its reads better than sequencing errors in its neighbours' would.
 package splice
@@ -10,7 +10,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -37,7 +36,7 @@ type site struct {
 	motif     model.Strand
 	major     bool    // GT-AG
 	misfit    float64 // the share of its reads that differ from the genome right at the junction
-	heir      *site   // where its reads went, if it was given up
+	movedTo   *site   // where its reads went, if it was given up
 }
 
 // A bridge is a small exon seen between two junctions.
@@ -71,7 +70,7 @@ const (
 )
 
 // Correct moves the junctions of l's long reads to where the evidence puts them. The
-// reads stay distinct and sorted, and lose their flanks. A locus without flanks is left
+// reads stay distinct and sorted, and lose tmovedTo flanks. A locus without flanks is left
 // alone, so nothing is corrected twice. Without a genome it can only move weak
 // junctions onto much stronger ones close by.
 func Correct(l *model.Locus, lib model.Library) {
@@ -79,7 +78,8 @@ func Correct(l *model.Locus, lib model.Library) {
 		return
 	}
 	c := &corrector{Locus: l, errors: newErrorModel(lib.ErrorRate), noisy: lib.ErrorRate > noisyRate, index: map[model.Span]*site{}}
-	if c.tally(); len(c.crossings) == 0 {
+	c.tally()
+	if len(c.crossings) == 0 {
 		return
 	}
 	if l.Sequence != nil {
@@ -104,7 +104,9 @@ func (c *corrector) site(intron model.Span) *site {
 		s = &site{Span: intron}
 		c.index[intron], c.sites = s, append(c.sites, s)
 		if c.Sequence != nil {
-			s.motif, s.major = junction.Motif(c.Sequence, intron)
+			c.bases = model.IntronEnds(c.bases[:0], c.Sequence, intron)
+			motif := model.MotifOf(c.bases)
+			s.motif, s.major = motif.Strand(), motif.Major()
 		}
 	}
 	return s
@@ -194,8 +196,8 @@ func (x *crossing) move(from *site, to route) {
 
 // last is the site that holds s's reads now.
 func (s *site) last() *site {
-	for s != nil && s.heir != nil {
-		s = s.heir
+	for s != nil && s.movedTo != nil {
+		s = s.movedTo
 	}
 	return s
 }

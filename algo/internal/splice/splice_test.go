@@ -80,7 +80,8 @@ func (w *world) sequence(n int, rna, aligned []int) {
 			}
 			split := 0 // the RNA's bases left of the gap: those up to the nearest true donor, and the slip
 			for e := 1; ; e += 2 {
-				if split += rna[e] - rna[e-1]; aligned[i-1] < rna[e]+2*motifReach {
+				split += rna[e] - rna[e-1]
+				if aligned[i-1] < rna[e]+2*motifReach {
 					split += aligned[i-1] - rna[e]
 					break
 				}
@@ -219,7 +220,8 @@ func TestAlignersAgreeWithTheirSlowTwin(t *testing.T) {
 		for range random.IntN(12) {
 			at := random.IntN(len(a.read))
 			a.read = slices.Replace(a.read, at, at+random.IntN(2), []byte{1, 2}[:1+random.IntN(2)]...)
-			if at = random.IntN(len(a.read)); len(a.read) > 2 {
+			at = random.IntN(len(a.read))
+			if len(a.read) > 2 {
 				a.read = slices.Delete(a.read, at, at+1)
 			}
 		}

@@ -87,7 +87,8 @@ func (c *corrector) tryMotifs(s *site) {
 		if len(other.crossings) == 0 && !other.trusted {
 			gain -= unseenPrice
 		}
-		if gain += c.errors.trust * (cost(route{s}) - cost(route{other})); gain > bestGain {
+		gain += c.errors.trust * (cost(route{s}) - cost(route{other}))
+		if gain > bestGain {
 			best, bestGain = other, gain
 		}
 	}
@@ -98,18 +99,11 @@ func (c *corrector) tryMotifs(s *site) {
 	for _, x := range s.crossings {
 		x.move(s, route{best})
 	}
-	s.crossings, s.heir, best.intron = nil, best, true
+	s.crossings, s.movedTo, best.intron = nil, best, true
 }
 
-// motifs are the first and last two bases of introns, as the plus strand reads.
-var motifs = []struct {
-	left, right string
-	strand      model.Strand
-	major       bool
-}{
-	{"GT", "AG", model.Plus, true}, {"GC", "AG", model.Plus, false}, {"AT", "AC", model.Plus, false},
-	{"CT", "AC", model.Minus, true}, {"CT", "GC", model.Minus, false}, {"GT", "AT", model.Minus, false},
-}
+// motifs are tried in this order: GT-AG, GC-AG and AT-AC on the plus strand, then on the minus.
+var motifs = [...]model.Motif{1, 3, 5, 2, 4, 6}
 
 // motifsNear gives the other junctions near s that have a splice motif of its strand.
 func (c *corrector) motifsNear(s *site) (near []*site) {
@@ -118,15 +112,15 @@ func (c *corrector) motifsNear(s *site) (near []*site) {
 	c.bases = c.Sequence.Bases(c.bases, model.Span{Start: s.End - motifReach - 2, End: s.End + motifReach})
 	lefts, rights := c.bases[:len(c.bases)/2], c.bases[len(c.bases)/2:]
 	for _, m := range motifs {
-		for i := 0; i+2 <= len(lefts) && m.strand != -strand; i++ {
-			for j := 0; j+2 <= len(rights) && string(lefts[i:i+2]) == m.left; j++ {
+		for i := 0; i+2 <= len(lefts) && m.Strand() != -strand; i++ {
+			for j := 0; j+2 <= len(rights) && string(lefts[i:i+2]) == m.Bases()[:2]; j++ {
 				intron := model.Span{Start: s.Start - motifReach + i, End: s.End - motifReach + j}
-				if string(rights[j:j+2]) != m.right || intron == s.Span || intron.Len() < shortestGap {
+				if string(rights[j:j+2]) != m.Bases()[2:] || intron == s.Span || intron.Len() < shortestGap {
 					continue
 				}
 				if known := c.index[intron]; known == nil {
-					near = append(near, &site{Span: intron, motif: m.strand, major: m.major})
-				} else if known.heir == nil {
+					near = append(near, &site{Span: intron, motif: m.Strand(), major: m.Major()})
+				} else if known.movedTo == nil {
 					near = append(near, known)
 				}
 			}
@@ -148,7 +142,7 @@ func (c *corrector) rivals(s *site) (near []bridge) {
 		if other.Start > s.Start+neighbourReach {
 			break
 		}
-		if other != s && other.heir == nil && other.intron && other.weight > 0 && nearby(route{other}) {
+		if other != s && other.movedTo == nil && other.intron && other.weight > 0 && nearby(route{other}) {
 			near = append(near, bridge{route{other}, other.weight})
 		}
 	}
@@ -217,12 +211,13 @@ func (c *corrector) tryNeighbours(s *site) {
 	if !slices.ContainsFunc(ballots, leaves) {
 		return
 	}
-	var heir *site
+	var movedTo *site
 	all := len(sample) == len(s.crossings)
 	i := -1
 	s.crossings = slices.DeleteFunc(s.crossings, func(x *crossing) bool {
 		var b ballot
-		if i++; all {
+		i++
+		if all {
 			b = ballots[i]
 		} else {
 			b = c.vote(x, s, rivals)
@@ -230,13 +225,14 @@ func (c *corrector) tryNeighbours(s *site) {
 		if !leaves(b) {
 			return false
 		}
-		if x.move(s, b.best.route); b.best.route[1] == nil {
-			heir = b.best.route[0]
+		x.move(s, b.best.route)
+		if b.best.route[1] == nil {
+			movedTo = b.best.route[0]
 		}
 		return true
 	})
 	if len(s.crossings) == 0 && !s.trusted {
-		s.heir, s.weight = heir, 0
+		s.movedTo, s.weight = movedTo, 0
 	}
 }
 

@@ -3,28 +3,25 @@ package label
 import (
 	"bytes"
 	"slices"
+
+	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
-
-// iupac gives the bases that a letter allows, as bits for A, C, G and T.
-var iupac = func() (t [256]uint8) {
-	for bits, letter := range []byte(" ACMGRSVTWYHKDBN") {
-		t[letter], t[letter|0x20] = uint8(bits), uint8(bits)
-	}
-	t['U'], t['u'] = t['T'], t['T']
-	return t
-}()
-
-// fits reports whether a letter of a pattern allows a known base.
-func fits(letter, base byte) bool { return base != 'N' && iupac[letter]&iupac[base] != 0 }
 
 // exactOligos are the ends of the switching oligos of short-read kits, read outwards.
 var exactOligos = []struct {
 	bases string
 	kind  edge
 }{
-	{"CCCATGTACTCTGCGTTGATACC", oligo},              // Smart-seq2
-	{"CCCGTACTCTGCGTTGATACCAC", oligo | shortOligo}, // SMARTer, and Smart-seq2 kits with a shorter oligo
-	{"CCCNNNNNNNNCATTGCGCAAT", oligo | umiOligo},    // Smart-seq3
+	{outwards(oligo.SmartSeq2), tso},
+	{outwards(oligo.Smarter), tso | shortOligo},
+	{outwards(oligo.SmartSeq3), tso | umiOligo},
+}
+
+func outwards(k oligo.Kit) string {
+	bases := []byte(k.Tip(shortClipBases - 1))
+	fasta.ReverseComplement(bases)
+	return string(bases)
 }
 
 const (
@@ -77,7 +74,7 @@ func (w *window) exact() edge {
 		return 0
 	case best.has(umiOligo):
 		for i := range w.umi { // as the oligo reads, and so as trimming would name it
-			w.umi[len(w.umi)-1-i] = complement[w.bases[bestAt+3+i]]
+			w.umi[len(w.umi)-1-i] = oligo.Complement[w.bases[bestAt+3+i]]
 		}
 	case bestScore < sureMatch:
 		best |= weak
@@ -107,7 +104,7 @@ func (w *window) runOfA() (from, to, best int) {
 	return from, to, best
 }
 
-// A noisyOligo is matched by edit distance, with Myers's bit vectors.
+// A noisyOligo is matched by edit distance.
 type noisyOligo struct {
 	places   [256]uint64 // for each base of a window, where in the oligo its complement fits
 	length   int
@@ -115,18 +112,15 @@ type noisyOligo struct {
 }
 
 var noisyOligos = []*noisyOligo{
-	newNoisyOligo("GTATCAACGCAGAGTACATGGG"),                                // SMART, 10x
-	newNoisyOligo("TGTTGGTGCTGATATTGCTGGG"),                                // nanopore PCS109, DCS109
-	newNoisyOligo("TTTCTGTTGGTGCTGATATTGCTTTVVVVTTVVVVTTVVVVTTVVVVTTTGGG"), // nanopore PCS111 and later
-	newNoisyOligo("GCAATGAAGTCGCAGGGTTGGG"),                                // Iso-Seq
+	newNoisyOligo(oligo.SmartSeq2.Tip(22)), newNoisyOligo(oligo.PCS109.Tip(22)), newNoisyOligo(oligo.PCS111.Start), newNoisyOligo(oligo.IsoSeq.Start),
 }
 
 func newNoisyOligo(bases string) *noisyOligo {
 	o := &noisyOligo{length: len(bases), maxEdits: noisyOligoCost * (len(bases) - bytes.Count([]byte(bases), []byte("V"))) / 22}
 	for i := range len(bases) {
 		for _, b := range []byte("ACGT") {
-			if fits(bases[i], b) {
-				o.places[complement[b]] |= 1 << i
+			if oligo.Fits(bases[i], b) {
+				o.places[oligo.Complement[b]] |= 1 << i
 			}
 		}
 	}
@@ -135,19 +129,17 @@ func newNoisyOligo(bases string) *noisyOligo {
 
 // find reads a window inwards, and gives the index at which the oligo's last base fits best.
 func (o *noisyOligo) find(bases []byte) (at, edits int) {
-	up, down, last := ^uint64(0), uint64(0), uint64(1)<<(o.length-1)
+	column, last := oligo.Whole(), uint64(1)<<(o.length-1)
 	edits = o.length
 	distance := o.length
 	for i, b := range slices.Backward(bases) {
-		eq := o.places[b]
-		xv, xh := eq|down, ((eq&up)+up)^up|eq
-		plus, minus := down|^(xh|up), up&xh
+		next, plus, minus := column.Next(o.places[b])
 		if plus&last != 0 {
 			distance++
 		} else if minus&last != 0 {
 			distance--
 		}
-		up, down = minus<<1|^(xv|plus<<1), plus<<1&xv
+		column = next
 		if distance < edits || distance == edits && i == at-1 && b == 'C' {
 			at, edits = i, distance
 		}
@@ -168,7 +160,7 @@ func (w *window) noisy() (e edge) {
 		what = 0
 		for _, o := range noisyOligos {
 			if i, edits := o.find(w.bases); edits <= o.maxEdits {
-				what, at = oligo, i
+				what, at = tso, i
 				break
 			}
 		}

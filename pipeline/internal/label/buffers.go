@@ -2,7 +2,7 @@ package label
 
 import "sync"
 
-// usualWords is the room in a batch of notes, which may run somewhat past batchWords.
+// usualWords is the room in a batch of hits, which may run somewhat past batchWords.
 const usualWords = batchWords * 5 / 4
 
 // A very deep gene fills batch after batch far beyond the usual. A link would not keep such buffers, so these pools do.

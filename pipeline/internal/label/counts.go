@@ -43,7 +43,8 @@ type Labels struct {
 }
 
 func (l *Labels) count(m model.Marks) {
-	if l.Reads++; m&(model.StartLabel|model.CapLabel|model.EndLabel|model.StartMasked|model.EndMasked) != 0 {
+	l.Reads++
+	if m&(model.StartLabel|model.CapLabel|model.EndLabel|model.StartMasked|model.EndMasked) != 0 {
 		l.countLabels(m)
 	}
 }

@@ -12,30 +12,30 @@ import (
 )
 
 // detect sets the profiles and the library from the sample, and says what it found.
-func (r *Run) detect(sample [][]note, sources int) error {
+func (r *Run) detect(sample [][]hit, sources int) error {
 	var resolver Resolver
 	seen, genes := make([][2]evidence, len(r.Roles)), map[windowKey]int{}
-	for _, notes := range sample {
-		if _, err := resolver.visit(r, notes[0].contig()); err != nil {
+	for _, hits := range sample {
+		if _, err := resolver.visit(r, hits[0].contig()); err != nil {
 			return err
 		}
-		input := notes[0].input()
-		if strand := resolver.gather(notes, &seen[input]); r.Roles[input] == decode.Bodies {
-			genes[windowOf(notes[0])] += int(strand)
+		input := hits[0].input()
+		if strand := resolver.gather(hits, &seen[input]); r.Roles[input] == decode.Bodies {
+			genes[windowOf(hits[0])] += int(strand)
 		}
 	}
-	for _, notes := range sample {
-		if input := notes[0].input(); r.Roles[input] != decode.Bodies {
-			gatherEnds(notes, model.Strand(cmp.Compare(genes[windowOf(notes[0])], 0)), &seen[input][0])
+	for _, hits := range sample {
+		if input := hits[0].input(); r.Roles[input] != decode.Bodies {
+			gatherEnds(hits, model.Strand(cmp.Compare(genes[windowOf(hits[0])], 0)), &seen[input][0])
 		}
 	}
 	r.chooseProfiles(seen)
 	var c census
-	for _, notes := range sample {
-		if _, err := resolver.visit(r, notes[0].contig()); err != nil {
+	for _, hits := range sample {
+		if _, err := resolver.visit(r, hits[0].contig()); err != nil {
 			return err
 		}
-		c.take(&resolver, notes)
+		c.take(&resolver, hits)
 	}
 	r.library = c.library()
 	r.library.Sources = max(1, r.Sources, sources)
@@ -58,7 +58,8 @@ func (r *Run) chooseProfiles(seen [][2]evidence) {
 		// A library of long reads has short ones too, but few short-read libraries have any long.
 		const oneIn = 5
 		long[i] = e[0][inPairs] == 0 && (oneIn*(e[1][sampled]+e[0][readyLong]) > e[0][sampled] || r.Protocol.long() && !anyLong)
-		if own[i] = e; long[i] {
+		own[i] = e
+		if long[i] {
 			own[i][1].add(&e[0])
 			own[i][0] = evidence{}
 		}
@@ -100,11 +101,12 @@ type census struct {
 	endOnly         model.Marks
 }
 
-func (c *census) take(r *Resolver, notes []note) {
-	for len(notes) > 0 {
-		a, b := notes[0], note(nil)
-		if notes = notes[1:]; len(notes) > 0 && a.has(awaits) && notes[0].key() == a.key() && notes[0].has(second) != a.has(second) {
-			b, notes = notes[0], notes[1:]
+func (c *census) take(r *Resolver, hits []hit) {
+	for len(hits) > 0 {
+		a, b := hits[0], hit(nil)
+		hits = hits[1:]
+		if len(hits) > 0 && a.has(awaits) && hits[0].key() == a.key() && hits[0].has(second) != a.has(second) {
+			b, hits = hits[0], hits[1:]
 		}
 		d := &r.draft
 		if r.resolve(a, b) != kept {
@@ -126,7 +128,8 @@ func (c *census) take(r *Resolver, notes []note) {
 		}
 		length, spliced := 0, false
 		for i, block := range d.Blocks {
-			if length += block.Len(); i > 0 && block.Spliced {
+			length += block.Len()
+			if i > 0 && block.Spliced {
 				spliced = true
 			} else if i > 0 {
 				length += block.Start - d.Blocks[i-1].End
@@ -136,7 +139,8 @@ func (c *census) take(r *Resolver, notes []note) {
 			c.fragments = append(c.fragments, length)
 		}
 		if !spliced && d.Marks&(model.StartLabel|model.EndLabel|model.StartMasked|model.EndMasked) == 0 {
-			if c.plain++; d.Strand != model.Unstranded {
+			c.plain++
+			if d.Strand != model.Unstranded {
 				c.oriented++
 			}
 		}
@@ -206,7 +210,8 @@ func (r *Run) describe(seen [][2]evidence) string {
 				continue
 			}
 			kind := p.describe(&e)
-			if files[kind]++; files[kind] == 1 {
+			files[kind]++
+			if files[kind] == 1 {
 				kinds = append(kinds, kind)
 			}
 		}

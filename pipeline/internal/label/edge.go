@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 // A side is the left or right of an alignment.
@@ -17,7 +18,7 @@ const leftSide, rightSide side = 0, 1
 type edge uint32
 
 const (
-	oligo      edge = 1 << iota // the template-switching oligo
+	tso        edge = 1 << iota // the template-switching oligo
 	tail                        // poly(A)
 	weak                        // with too few bases to be sure
 	remote                      // with unaligned bases between, so it gives a strand but no position
@@ -36,7 +37,7 @@ func (e edge) clip() int       { return int(uint8(e >> clipShift)) }
 func (e edge) overrun() int    { return int(e >> overrunShift) }
 
 // sure reports an oligo or tail that needs no support from the rest of the library.
-func (e edge) sure() bool { return e.has(oligo|tail) && !e.has(weak) }
+func (e edge) sure() bool { return e.has(tso|tail) && !e.has(weak) }
 
 const (
 	maxCapBases = 4 // the reverse transcriptase adds one G, and seldom a few
@@ -55,25 +56,24 @@ type window struct {
 	umi   [8]byte
 }
 
-var complement = [256]byte{'A': 'T', 'C': 'G', 'G': 'C', 'T': 'A'}
-
 // outward is the i'th base beyond the given offset in the read; a negative i is inside.
 func outward(r *bam.Record, s side, offset, i int) byte {
 	if s == leftSide {
-		return complement[r.Base(offset-1-i)]
+		return oligo.Complement[r.Base(offset-1-i)]
 	}
 	return r.Base(offset + i)
 }
 
 func (w *window) load(r *bam.Record, s side, offset, inside, outside int) {
-	if w.edge = inside; s == rightSide {
+	w.edge = inside
+	if s == rightSide {
 		w.bases = r.AppendBases(w.buf[:0], offset-inside, offset+outside)
 		return
 	}
 	w.bases = r.AppendBases(w.buf[:0], offset-outside, offset+inside)
 	slices.Reverse(w.bases)
 	for i, b := range w.bases {
-		w.bases[i] = complement[b]
+		w.bases[i] = oligo.Complement[b]
 	}
 }
 
@@ -180,7 +180,7 @@ func (w *window) found(what edge, at int) edge {
 	if at < w.edge {
 		return what | edge(w.edge-at)<<overrunShift
 	}
-	if what.has(oligo) && allCap(w.bases[w.edge:at]) {
+	if what.has(tso) && allCap(w.bases[w.edge:at]) {
 		what |= capG
 	}
 	return what

@@ -18,31 +18,31 @@ const (
 
 type windowKey struct{ contig, window int }
 
-func windowOf(n note) windowKey { return windowKey{n.contig(), n.start() >> windowBits} }
+func windowOf(h hit) windowKey { return windowKey{h.contig(), h.start() >> windowBits} }
 
 // gatherEnds counts how one window of a library of ends lies against the genes there,
 // and at which side of its reads it piles up.
-func gatherEnds(notes []note, genes model.Strand, e *evidence) {
+func gatherEnds(hits []hit, genes model.Strand, e *evidence) {
 	var strands [2]int
 	first, last := map[int]bool{}, map[int]bool{}
 	var blocks []model.Block
-	for _, n := range notes {
-		if n.has(ready | second) {
+	for _, h := range hits {
+		if h.has(ready | second) {
 			continue
 		}
-		blocks = n.appendBlocks(blocks[:0])
+		blocks = h.appendBlocks(blocks[:0])
 		begin, end := border(blocks, leftSide), border(blocks, rightSide)
-		if n.has(reversed) {
+		if h.has(reversed) {
 			begin, end = -end, -begin
 		}
 		first[begin], last[end] = true, true
-		strands[max(0, n.strand())]++
+		strands[max(0, h.strand())]++
 	}
 	e[firstPlaces] += len(first)
 	e[lastPlaces] += len(last)
 	agreement := genes * vote(strands[1], strands[0])
-	e.note(withGenes, agreement > 0)
-	e.note(againstGenes, agreement < 0)
+	e.count(withGenes, agreement > 0)
+	e.count(againstGenes, agreement < 0)
 }
 
 // endsOrientation detects how read 1 of a library of ends lies on the RNA.

@@ -48,9 +48,9 @@ func nearest(known []Junction, s model.Span, shift int) (best Junction, ok bool)
 
 // spliceStrand is the strand that a mate's aligner or introns give. It may move or demote introns.
 func (r *Resolver) spliceStrand(m *mate) model.Strand {
-	told := m.note.told()
-	if len(m.blocks) == 1 || r.genome.sequence == nil && r.known == nil || told != 0 && !r.run.CanonicalOnly && r.run.MaxShift == 0 {
-		return told
+	given := m.hit.givenStrand()
+	if len(m.blocks) == 1 || r.genome.sequence == nil && r.known == nil || given != 0 && !r.run.CanonicalOnly && r.run.MaxShift == 0 {
+		return given
 	}
 	var votes model.Strand
 	for i := 1; i < len(m.blocks); i++ {
@@ -72,7 +72,7 @@ func (r *Resolver) spliceStrand(m *mate) model.Strand {
 		const plenty = 100 // keeps the vote within a Strand's range
 		votes = max(-plenty, min(plenty, votes+j.Strand))
 	}
-	return cmp.Or(told, model.Strand(cmp.Compare(votes, 0)))
+	return cmp.Or(given, model.Strand(cmp.Compare(votes, 0)))
 }
 
 // An exon is distrusted if it has far more indels than the library's rate explains:
@@ -86,10 +86,10 @@ func tooManyIndels(indels, bases int, rate float64) bool {
 // dropBadExons removes a long read's error-rich exons. An inner one leaves a plain gap;
 // a terminal one takes its edge's evidence with it.
 func (r *Resolver) dropBadExons(m *mate, p *profile) {
-	indels := m.note.tail()[:len(m.blocks)]
+	indels := m.hit.tail()[:len(m.blocks)]
 	editsPerIndel := 1.0
 	if r.run.MaxErrorRate > 0 {
-		editsPerIndel = max(1, float64(m.note[atErrors])/float64(max(1, sum(indels))))
+		editsPerIndel = max(1, float64(m.hit[atErrors])/float64(max(1, sum(indels))))
 	}
 	last, good, bridged := len(m.blocks)-1, 0, false
 	for i, b := range m.blocks {
@@ -99,7 +99,8 @@ func (r *Resolver) dropBadExons(m *mate, p *profile) {
 		}
 		if bad {
 			r.tally.exonsDropped++
-			if bridged = true; i == 0 {
+			bridged = true
+			if i == 0 {
 				m.edges[leftSide] = longClip << clipShift
 			}
 			if i == last {

@@ -20,23 +20,23 @@ const (
 // batches end or on the order of ties.
 type joiner struct {
 	run  *Run
-	out  *Notes
+	out  *Hits
 	emit func() error
 
 	contig, pos int
 	limit, most int // maxWaiting and mostWords
-	shelves     shelves
+	waiting     mateQueue
 	matcher     matcher      // for cut
-	near        int          // notes that wait in out, since their mates start in the same drawer
+	near        int          // hits that wait in out, since their mates start in the same bin
 	carried     int          // words of out that the last cut left there
-	lastWait    int          // the start of the newest note to wait
+	lastWait    int          // the start of the newest hit to wait
 	refused     map[int]bool // positions whose mates found no room
 	lastRefused int
 }
 
-// Join looks ahead to detect the library, then passes the notes on with mates
+// Join looks ahead to detect the library, then passes the hits on with mates
 // in the same batch, one contig to a batch.
-func Join(run *Run, in iter.Seq[*Notes], out *Notes, emit func() error) error {
+func Join(run *Run, in iter.Seq[*Hits], out *Hits, emit func() error) error {
 	if err := run.Check(); err != nil {
 		return err
 	}
@@ -45,12 +45,12 @@ func Join(run *Run, in iter.Seq[*Notes], out *Notes, emit func() error) error {
 	return j.join(in)
 }
 
-func (j *joiner) join(in iter.Seq[*Notes]) error {
+func (j *joiner) join(in iter.Seq[*Hits]) error {
 	if err := lookAhead(j.run, in, j.add); err != nil {
 		return err
 	}
 	for batch := range in {
-		rest, err := j.addUpTo(batch.words, batch.contig, batch.frontier&^(1<<drawerBits-1))
+		rest, err := j.addUpTo(batch.words, batch.contig, batch.frontier&^(1<<binBits-1))
 		if err == nil {
 			err = j.add(rest)
 		}
@@ -61,22 +61,22 @@ func (j *joiner) join(in iter.Seq[*Notes]) error {
 	return j.closeContig()
 }
 
-// addUpTo is add for the notes before horizon, the edge of a drawer that the input has reached. A pair that lies
-// wholly before it needs no shelf. It gives the notes that it leaves, which are all if any might have to be refused.
+// addUpTo is add for the hits before horizon, the edge of a bin that the input has reached. A pair that lies
+// wholly before it need not wait. It gives the hits that it leaves, which are all if any might have to be refused.
 func (j *joiner) addUpTo(words []uint32, contig, horizon int) (rest []uint32, err error) {
-	if contig != j.contig || horizon <= j.pos || len(j.refused) > 0 || j.shelves.live+j.near+len(words)/noteHead >= j.limit {
+	if contig != j.contig || horizon <= j.pos || len(j.refused) > 0 || j.waiting.live+j.near+len(words)/hitHead >= j.limit {
 		return words, nil
 	}
-	out := roomFor(j.shelves.release(j.out.words, horizon-1), len(words))
+	out := roomFor(j.waiting.release(j.out.words, horizon-1), len(words))
 	from, at := 0, 0
 	for at < len(words) {
-		h := note(words[at:]).head()
-		if int(h[atStart]) >= horizon || int(h[atContig]) != contig {
+		head := hit(words[at:]).head()
+		if int(head[atStart]) >= horizon || int(head[atContig]) != contig {
 			break
 		}
-		end := at + int(h[atSize])
-		if int(h[atMateStart]) >= horizon && noteFlags(h[atFlags])&awaits != 0 {
-			j.shelves.file(words[at:end])
+		end := at + int(head[atSize])
+		if int(head[atMateStart]) >= horizon && hitFlags(head[atFlags])&awaits != 0 {
+			j.waiting.file(words[at:end])
 			out, from = append(out, words[from:at]...), end
 		}
 		at = end
@@ -90,25 +90,26 @@ func (j *joiner) addUpTo(words []uint32, contig, horizon int) (rest []uint32, er
 
 func (j *joiner) add(words []uint32) error {
 	for len(words) > 0 {
-		n := firstNote(words)
-		words = words[len(n):]
-		h := n.head()
-		if int(h[atContig]) != j.contig {
+		h := firstHit(words)
+		words = words[len(h):]
+		head := h.head()
+		if int(head[atContig]) != j.contig {
 			if err := j.closeContig(); err != nil {
 				return err
 			}
-			j.contig, j.pos, j.lastWait = n.contig(), -1, -1
+			j.contig, j.pos, j.lastWait = h.contig(), -1, -1
 			clear(j.refused)
 		}
-		start, mateStart, was := int(h[atStart]), int(h[atMateStart]), j.pos
+		start, mateStart, was := int(head[atStart]), int(head[atMateStart]), j.pos
 		j.pos = start
-		if start>>drawerBits != was>>drawerBits {
-			if j.near, j.carried = 0, 0; len(j.out.words) >= batchWords {
+		if start>>binBits != was>>binBits {
+			j.near, j.carried = 0, 0
+			if len(j.out.words) >= batchWords {
 				if err := j.flush(start); err != nil {
 					return err
 				}
 			}
-			j.out.words = j.shelves.release(j.out.words, start)
+			j.out.words = j.waiting.release(j.out.words, start)
 			if len(j.refused) > 0 && start-j.lastRefused > j.run.maxIntron() {
 				clear(j.refused)
 			}
@@ -118,27 +119,27 @@ func (j *joiner) add(words []uint32) error {
 			}
 		}
 		switch {
-		case !n.has(awaits):
+		case !h.has(awaits):
 		case mateStart <= start:
 			if len(j.refused) > 0 && mateStart < start && j.refused[mateStart] {
-				n.halve()
+				h.halve()
 			}
-		case j.shelves.live+j.near >= j.limit || j.refusing():
+		case j.waiting.live+j.near >= j.limit || j.refusing():
 			j.refuse()
-			n.halve()
-		case mateStart>>drawerBits == start>>drawerBits:
+			h.halve()
+		case mateStart>>binBits == start>>binBits:
 			j.near, j.lastWait = j.near+1, start
 		default:
-			j.shelves.file(n)
+			j.waiting.file(h)
 			j.lastWait = start
 			continue
 		}
-		j.out.words = append(roomFor(j.out.words, len(n)), n...)
+		j.out.words = append(roomFor(j.out.words, len(h)), h...)
 	}
 	return nil
 }
 
-func (n note) halve() { n[atFlags] = uint32(noteFlags(n[atFlags])&^awaits | halved) }
+func (h hit) halve() { h[atFlags] = uint32(hitFlags(h[atFlags])&^awaits | halved) }
 
 func (j *joiner) refusing() bool { return len(j.refused) > 0 && j.lastRefused == j.pos }
 
@@ -152,24 +153,26 @@ func (j *joiner) refuse() {
 		j.run.Warn(fmt.Sprintf("%s:%d has over %d reads waiting for their mates: further pairs there count as two half reads", name, j.pos+1, j.limit))
 		j.refused = map[int]bool{}
 	}
-	if j.refused[j.pos], j.lastRefused = true, j.pos; j.lastWait != j.pos {
+	j.refused[j.pos], j.lastRefused = true, j.pos
+	if j.lastWait != j.pos {
 		return
 	}
-	j.out.words = j.shelves.recall(j.out.words, j.pos)
-	for n := range eachNote(j.out.words) {
-		if n.has(awaits) && n.start() == j.pos && n.mateStart() > j.pos {
-			if n.halve(); n.mateStart()>>drawerBits == j.pos>>drawerBits {
+	j.out.words = j.waiting.recall(j.out.words, j.pos)
+	for h := range eachHit(j.out.words) {
+		if h.has(awaits) && h.start() == j.pos && h.mateStart() > j.pos {
+			h.halve()
+			if h.mateStart()>>binBits == j.pos>>binBits {
 				j.near--
 			}
 		}
 	}
 }
 
-// cut sends on all of out, in batches of the usual size, but for the notes whose mates may still come.
+// cut sends on all of out, in batches of the usual size, but for the hits whose mates may still come.
 func (j *joiner) cut() (err error) {
 	all, frontier, kept := j.out.words, j.pos, roomFor(nil, j.carried)
 	j.out.words = nil
-	j.matcher.match(all, func(a, b note) {
+	j.matcher.match(all, func(a, b hit) {
 		switch {
 		case err != nil:
 		case b == nil && a.has(awaits) && a.mateStart() >= j.pos:
@@ -190,16 +193,16 @@ func (j *joiner) cut() (err error) {
 	return err
 }
 
-// flush sends out on. Apart from those on the shelves, no later note starts before frontier.
+// flush sends out on. Apart from those in the queue, no later hit starts before frontier.
 func (j *joiner) flush(frontier int) error {
 	if len(j.out.words) == 0 {
 		return nil
 	}
-	j.out.contig, j.out.frontier = j.contig, j.shelves.firstStart(frontier)
+	j.out.contig, j.out.frontier = j.contig, j.waiting.firstStart(frontier)
 	return j.emit()
 }
 
 func (j *joiner) closeContig() error {
-	j.out.words = j.shelves.release(j.out.words, math.MaxInt)
+	j.out.words = j.waiting.release(j.out.words, math.MaxInt)
 	return j.flush(math.MaxInt)
 }

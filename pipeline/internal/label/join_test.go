@@ -18,36 +18,36 @@ func testRun(t testing.TB) *Run {
 	}
 }
 
-// pairs makes the notes of n pairs in order of start, with ties shuffled by seed. Every tenth lacks a mate.
-func pairs(n, length int, seed uint64) (notes []note) {
+// pairs makes the hits of n pairs in order of start, with ties shuffled by seed. Every tenth lacks a mate.
+func pairs(n, length int, seed uint64) (hits []hit) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for id := range n {
 		starts := [2]int{rng.IntN(length)}
 		starts[1] = starts[0] + rng.IntN(400)
 		for m, start := range starts {
 			later := []model.Block{{Span: model.Span{Start: start + 30, End: start + 50}}}
-			k := mateNote(id, m+1, start, starts[1-m], later[:rng.IntN(2)]...)
+			k := mateHit(id, m+1, start, starts[1-m], later[:rng.IntN(2)]...)
 			if id%10 != 0 || m == id/10%2 {
-				notes = append(notes, k)
+				hits = append(hits, k)
 			}
 		}
 	}
-	rand.New(rand.NewPCG(seed, 2)).Shuffle(len(notes), func(i, j int) { notes[i], notes[j] = notes[j], notes[i] })
-	slices.SortStableFunc(notes, func(a, b note) int { return a.start() - b.start() })
-	return notes
+	rand.New(rand.NewPCG(seed, 2)).Shuffle(len(hits), func(i, j int) { hits[i], hits[j] = hits[j], hits[i] })
+	slices.SortStableFunc(hits, func(a, b hit) int { return a.start() - b.start() })
+	return hits
 }
 
 // joinAll tells what became of each pair: j for joined, h for a half and w for a whole single.
-func joinAll(t *testing.T, run *Run, notes []note, batch, limit int) (fates []string, most int) {
+func joinAll(t *testing.T, run *Run, hits []hit, batch, limit int) (fates []string, most int) {
 	t.Helper()
-	fates = make([]string, len(notes))
-	j := &joiner{run: run, out: new(Notes), contig: -1, limit: limit, most: 40 * batch}
+	fates = make([]string, len(hits))
+	j := &joiner{run: run, out: new(Hits), contig: -1, limit: limit, most: 40 * batch}
 	frontier := 0
 	j.emit = func() error {
-		new(matcher).match(j.out.words, func(a, b note) {
+		new(matcher).match(j.out.words, func(a, b hit) {
 			switch id := a[atErrors]; {
 			case a.start() < frontier:
-				t.Fatalf("a note at %d is behind the frontier at %d", a.start(), frontier)
+				t.Fatalf("a hit at %d is behind the frontier at %d", a.start(), frontier)
 			case b != nil && b[atErrors] == id && b.start() >= a.start():
 				fates[id] += "j"
 			case b != nil:
@@ -58,20 +58,21 @@ func joinAll(t *testing.T, run *Run, notes []note, batch, limit int) (fates []st
 				fates[id] += "w"
 			}
 		})
-		frontier, most = j.out.frontier, max(most, j.shelves.live)
+		frontier, most = j.out.frontier, max(most, j.waiting.live)
 		j.out.Reset()
 		return nil
 	}
-	parts := slices.Collect(slices.Chunk(notes, batch))
-	var in Notes
-	err := j.join(func(yield func(*Notes) bool) {
+	parts := slices.Collect(slices.Chunk(hits, batch))
+	var in Hits
+	err := j.join(func(yield func(*Hits) bool) {
 		for len(parts) > 0 {
 			clear(in.words)
 			in.Reset()
-			for _, n := range parts[0] {
-				in.words, in.frontier = append(in.words, n...), n.start()
+			for _, h := range parts[0] {
+				in.words, in.frontier = append(in.words, h...), h.start()
 			}
-			if parts = parts[1:]; !yield(&in) {
+			parts = parts[1:]
+			if !yield(&in) {
 				return
 			}
 		}
@@ -96,21 +97,21 @@ func TestEveryMateFindsItsPartner(t *testing.T) {
 
 func TestPlacementsThatShareNameAndStartsAreJoinedInOrder(t *testing.T) {
 	const lead, twins = 30_000, 3000 // the lead ends the look-ahead
-	var notes []note
+	var hits []hit
 	for id := range lead + twins {
 		name, start := id, 100*id
 		if id >= lead {
 			name, start = lead+(id-lead)/3, 100*lead+(id-lead)/30
 		}
 		for m, starts := range [][2]int{{start, start + 40}, {start + 40, start}} {
-			n := mateNote(name, m+1, starts[0], starts[1])
-			n[atErrors] = uint32(id)
-			notes = append(notes, n)
+			h := mateHit(name, m+1, starts[0], starts[1])
+			h[atErrors] = uint32(id)
+			hits = append(hits, h)
 		}
 	}
-	slices.SortStableFunc(notes, func(a, b note) int { return a.start() - b.start() })
+	slices.SortStableFunc(hits, func(a, b hit) int { return a.start() - b.start() })
 	for _, batch := range []int{7, 500, 5000} {
-		fates, _ := joinAll(t, testRun(t), notes, batch, maxWaiting)
+		fates, _ := joinAll(t, testRun(t), hits, batch, maxWaiting)
 		if id := slices.IndexFunc(fates[:lead+twins], func(fate string) bool { return fate != "j" }); id >= 0 {
 			t.Errorf("in batches of %d, pair %d is %q", batch, id, fates[id])
 		}
@@ -147,35 +148,36 @@ func TestLookAheadIgnoresBatchesAndTies(t *testing.T) {
 	}
 }
 
-// mateNote is read 1 or 2 of a pair.
-func mateNote(pair, read, start, mateStart int, later ...model.Block) note {
-	n := new(Notes).begin(append([]model.Block{{Span: model.Span{Start: start, End: start + 20}}}, later...))
+// mateHit is read 1 or 2 of a pair.
+func mateHit(pair, read, start, mateStart int, later ...model.Block) hit {
+	h := new(Hits).begin(append([]model.Block{{Span: model.Span{Start: start, End: start + 20}}}, later...))
 	key := mix(uint64(pair), 0)
-	n.set(paired | awaits | second*noteFlags(read-1))
-	n[atStart], n[atMateStart], n[atKey], n[atKey+1] = uint32(start), uint32(mateStart), uint32(key), uint32(key>>32)
-	n[atWeight], n[atErrors] = uint32(model.One), uint32(pair)
-	return n
+	h.set(paired | awaits | second*hitFlags(read-1))
+	h[atStart], h[atMateStart], h[atKey], h[atKey+1] = uint32(start), uint32(mateStart), uint32(key), uint32(key>>32)
+	h[atWeight], h[atErrors] = uint32(model.One), uint32(pair)
+	return h
 }
 
 func TestReadsThatLostTheirLeftMatesAreNotJoined(t *testing.T) {
-	fates, _ := joinAll(t, testRun(t), []note{mateNote(0, 1, 500, 100), mateNote(0, 2, 500, 100)}, 100, maxWaiting)
+	fates, _ := joinAll(t, testRun(t), []hit{mateHit(0, 1, 500, 100), mateHit(0, 2, 500, 100)}, 100, maxWaiting)
 	if fates[0] != "ww" {
 		t.Errorf("fates %q, want two single reads", fates[0])
 	}
 }
 
 func TestEachPileUpIsWarnedOf(t *testing.T) {
-	var notes []note
+	var hits []hit
 	for pile, at := range []int{100, 50_000_000} {
 		for i := range 20 {
-			notes = append(notes, mateNote(pile*20+i, 1, at, at+200), mateNote(pile*20+i, 2, at+200, at))
+			hits = append(hits, mateHit(pile*20+i, 1, at, at+200), mateHit(pile*20+i, 2, at+200, at))
 		}
 	}
-	slices.SortStableFunc(notes, func(a, b note) int { return a.start() - b.start() })
+	slices.SortStableFunc(hits, func(a, b hit) int { return a.start() - b.start() })
 	run := testRun(t)
 	var warnings []string
 	run.Warn = func(w string) { warnings = append(warnings, w) }
-	if joinAll(t, run, notes, 100, 10); len(warnings) != 2 {
+	joinAll(t, run, hits, 100, 10)
+	if len(warnings) != 2 {
 		t.Errorf("warnings %q, want one for each pile", warnings)
 	}
 }

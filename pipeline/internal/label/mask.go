@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 // genome reads short stretches of one contig. It has no sequence if no genome was given.
@@ -24,7 +25,7 @@ func (g *genome) sense(pos int, s side, n int, strand model.Strand) []byte {
 	if strand == model.Minus {
 		slices.Reverse(g.buf)
 		for i, b := range g.buf {
-			g.buf[i] = cmp.Or(complement[b], 'N')
+			g.buf[i] = cmp.Or(oligo.Complement[b], 'N')
 		}
 	}
 	return g.buf
@@ -32,9 +33,8 @@ func (g *genome) sense(pos int, s side, n int, strand model.Strand) []byte {
 
 // motif is the strand on which an intron has a splice motif, if any.
 func (g *genome) motif(intron model.Span) model.Strand {
-	g.buf = g.sequence.Bases(g.buf[:0], model.Span{Start: intron.Start, End: intron.Start + 2})
-	g.buf = g.sequence.Bases(g.buf, model.Span{Start: intron.End - 2, End: intron.End})
-	return MotifOf(g.buf).Strand()
+	g.buf = model.IntronEnds(g.buf[:0], g.sequence, intron)
+	return model.MotifOf(g.buf).Strand()
 }
 
 // spliceSiteNear reports whether an intron could lie beyond pos, or beyond one of the next
@@ -47,7 +47,7 @@ func (g *genome) spliceSiteNear(pos int, s side) bool {
 	}
 	bases := g.sense(pos+inwards, s, 4, strand)
 	for i := range 2 {
-		if (bases[i] == 'G' || bases[i] == 'C') && bases[i+1] == 'T' && fits('R', bases[i+2]) {
+		if (bases[i] == 'G' || bases[i] == 'C') && bases[i+1] == 'T' && oligo.Fits('R', bases[i+2]) {
 			return true
 		}
 	}
@@ -76,7 +76,7 @@ func primed(downstream []byte) bool {
 func resembles(bases []byte, pattern string, mismatchRate float64) bool {
 	mismatches := 0
 	for i, b := range bases {
-		if !fits(pattern[i], b) {
+		if !oligo.Fits(pattern[i], b) {
 			mismatches++
 		}
 	}

@@ -46,7 +46,7 @@ const (
 )
 
 // bareTag is parseName for a name with no values, as most have.
-func bareTag(name []byte) noteFlags {
+func bareTag(name []byte) hitFlags {
 	if n := len(name); n >= 5 && name[n-1] == '=' && binary.LittleEndian.Uint32(name[n-5:])|lowerCase == tagField {
 		return tagged
 	}
@@ -62,7 +62,7 @@ func fragmentName(name []byte) []byte {
 }
 
 // parseName reads the last _TAG= and _UMI= fields that trimming left in a name.
-func parseName(name []byte) (flags noteFlags, umi []byte) {
+func parseName(name []byte) (flags hitFlags, umi []byte) {
 	for len(name) > 0 {
 		at := bytes.IndexByte(name, '=')
 		if at < 0 {

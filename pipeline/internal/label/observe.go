@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// lengthyBases is more than any short-read machine gives in one read.
-	lengthyBases = 320
+	// longReadBases is more than any short-read machine gives in one read.
+	longReadBases = 320
 	// Deletions longer than these are gaps of unknown kind; long reads lose more by error.
 	shortIndel, longIndel = 10, 30
 	// minAnchor is the fewest bases beyond an intron that say anything: one or two fit anywhere.
@@ -22,7 +22,7 @@ const (
 	flankBases = 32
 )
 
-// An Observer notes what records show. Each worker has its own; the zero value is ready.
+// An Observer finds what records show. Each worker has its own; the zero value is ready.
 type Observer struct {
 	run       *Run
 	tally     tally
@@ -41,10 +41,10 @@ type Observer struct {
 	tags     simpleTags
 }
 
-// Observe notes every record of in that is worth keeping.
-func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
+// Observe makes a hit of every record of in that is worth keeping.
+func (o *Observer) Observe(run *Run, in *decode.Batch, out *Hits) {
 	o.run, o.maxIntron, o.plain = run, run.maxIntron(), run.allowsPlain()
-	out.words = slices.Grow(out.words, typicalNote*len(in.Alignments)+plainWords)
+	out.words = slices.Grow(out.words, typicalHit*len(in.Alignments)+plainWords)
 	rest := in.Alignments
 	for i := range in.Reads {
 		r, before := &in.Reads[i], 0
@@ -52,7 +52,7 @@ func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
 			before++
 		}
 		o.observeAll(rest[:before], out)
-		noteReady(r, out)
+		addReady(r, out)
 		rest = rest[before:]
 	}
 	o.observeAll(rest, out)
@@ -63,7 +63,7 @@ func (o *Observer) Observe(run *Run, in *decode.Batch, out *Notes) {
 	run.book(&o.tally)
 }
 
-func (o *Observer) observeAll(alignments []decode.Alignment, out *Notes) {
+func (o *Observer) observeAll(alignments []decode.Alignment, out *Hits) {
 	for i := range alignments {
 		if a := &alignments[i]; !o.plain || !o.observePlain(a, out) {
 			o.tally.dropped[o.observe(a, out)]++
@@ -71,16 +71,16 @@ func (o *Observer) observeAll(alignments []decode.Alignment, out *Notes) {
 	}
 }
 
-func noteReady(r *decode.Read, out *Notes) {
+func addReady(r *decode.Read, out *Hits) {
 	at := len(out.words)
-	n := out.begin(r.Blocks)
+	h := out.begin(r.Blocks)
 	key := uint64(r.Marks)
 	for _, b := range r.Blocks {
 		key = mix(key, uint64(b.Start)<<32|uint64(b.End))
 	}
-	n.set(ready | toldFlag(r.Strand))
-	n[atContig], n[atStart], n[atKey], n[atKey+1] = uint32(r.Contig), uint32(r.Blocks[0].Start), uint32(key), uint32(key>>32)
-	n[atInput], n[atSource], n[atUMI], n[atWeight] = uint32(r.Input), uint32(r.Source), r.UMI, uint32(r.Marks)
+	h.set(ready | strandFlag(r.Strand))
+	h[atContig], h[atStart], h[atKey], h[atKey+1] = uint32(r.Contig), uint32(r.Blocks[0].Start), uint32(key), uint32(key>>32)
+	h[atInput], h[atSource], h[atUMI], h[atWeight] = uint32(r.Input), uint32(r.Source), r.UMI, uint32(r.Marks)
 	for _, w := range [...]model.Weight{r.Weight, r.StartWeight, r.EndWeight} {
 		out.extendWide(at, uint64(w))
 	}
@@ -91,7 +91,7 @@ func divided(w model.Weight, n int) model.Weight {
 	return max(1, (w/model.Weight(n)+hundredth/2)/hundredth) * hundredth
 }
 
-func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
+func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 	r, run := &a.Record, o.run
 	flags := r.Flags()
 	switch {
@@ -107,49 +107,49 @@ func (o *Observer) observe(a *decode.Alignment, out *Notes) reason {
 	if flags.Has(bam.Secondary) && (t.placements < 2 || run.NoSecondary) {
 		return secondary // without NH, the primary record has taken all the weight
 	}
-	long := !flags.Has(bam.Paired) && (r.Len() >= lengthyBases || r.Len() == 0 && r.Cigar().Len() > 0 && alignedBases(r) >= lengthyBases)
+	long := !flags.Has(bam.Paired) && (r.Len() >= longReadBases || r.Len() == 0 && r.Cigar().Len() > 0 && alignedBases(r) >= longReadBases)
 	if why := o.walk(r, long, &t); why != kept {
 		return why
 	}
 	name := fragmentName(r.Name())
-	noted, umi := parseName(name)
+	found, umi := parseName(name)
 	if t.umi != nil {
 		umi = t.umi
 	}
-	o.length, o.trimmed = r.Len(), noted&tagged != 0
-	o.mayStart = noted&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
+	o.length, o.trimmed = r.Len(), found&tagged != 0
+	o.mayStart = found&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
 	left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
 	if umi == nil && (left | right).has(umiOligo) {
 		umi = o.window.umi[:]
 	}
 
 	at := len(out.words)
-	n := out.begin(o.blocks)
-	h := n.head()
-	h[atLeft], h[atRight], h[atWeight] = uint32(left), uint32(right), uint32(model.One)
+	h := out.begin(o.blocks)
+	head := h.head()
+	head[atLeft], head[atRight], head[atWeight] = uint32(left), uint32(right), uint32(model.One)
 	if t.placements > 1 {
-		h[atWeight], noted = uint32(divided(model.One, t.placements)), noted|multiple
+		head[atWeight], found = uint32(divided(model.One, t.placements)), found|multiple
 	}
 	contig, start, mateStart := r.Contig(), r.Start(), r.MateStart()
 	key := mix(hash(name), uint64(t.placement))
 	if flags.Has(bam.Paired) {
-		noted |= pairing(flags, r.MateContig() == contig && max(mateStart-start, start-mateStart) <= o.maxIntron, mateStart)
+		found |= pairing(flags, r.MateContig() == contig && max(mateStart-start, start-mateStart) <= o.maxIntron, mateStart)
 		key = mix(key, uint64(min(start, mateStart))<<32|uint64(uint32(max(start, mateStart))))
 		if flags.Has(bam.Secondary) && flags.Has(bam.ProperPair) {
 			key++
 		}
 	}
-	h[atFlags] = uint32(noted | readOneReversed(flags, noted) | toldFlag(t.strand))
-	h[atContig], h[atStart], h[atMateStart] = uint32(contig), uint32(start), uint32(mateStart)
-	h[atKey], h[atKey+1], h[atInput], h[atSource] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source)
-	h[atErrors] = uint32(max(0, t.edits))
+	head[atFlags] = uint32(found | readOneReversed(flags, found) | strandFlag(t.strand))
+	head[atContig], head[atStart], head[atMateStart] = uint32(contig), uint32(start), uint32(mateStart)
+	head[atKey], head[atKey+1], head[atInput], head[atSource] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source)
+	head[atErrors] = uint32(max(0, t.edits))
 	if umi != nil && !run.Verbatim {
-		h[atUMI] = moleculeID(umi, t.cell)
+		head[atUMI] = moleculeID(umi, t.cell)
 	}
 	if long {
-		n.set(lengthy)
+		h.set(longRead)
 		out.extend(at, o.indels...)
-		o.noteFlanks(r, out, at)
+		o.addFlanks(r, out, at)
 	}
 	return kept
 }
@@ -164,20 +164,20 @@ func alignedBases(r *bam.Record) (sum int) {
 }
 
 // pairing describes a paired record. Which mate it is and on which strand cannot be predicted, so neither is branched on.
-func pairing(flags bam.Flags, near bool, mateStart int) noteFlags {
-	noted := paired | second*noteFlags(flags/bam.Read2&^(flags/bam.Read1)&1)
+func pairing(flags bam.Flags, near bool, mateStart int) hitFlags {
+	found := paired | second*hitFlags(flags/bam.Read2&^(flags/bam.Read1)&1)
 	switch {
 	case flags.Has(bam.MateUnmapped) || mateStart < 0:
-		return noted
+		return found
 	case !near || (flags/bam.Reverse^flags/bam.MateReverse)&1 == 0:
-		return noted | halved
+		return found | halved
 	}
-	return noted | awaits
+	return found | awaits
 }
 
 // readOneReversed gives the flag reversed, if it is due.
-func readOneReversed(flags bam.Flags, noted noteFlags) noteFlags {
-	return reversed * (noteFlags(flags/bam.Reverse&1) ^ noted/second&1)
+func readOneReversed(flags bam.Flags, found hitFlags) hitFlags {
+	return reversed * (hitFlags(flags/bam.Reverse&1) ^ found/second&1)
 }
 
 // walk turns the CIGAR into blocks.
@@ -217,11 +217,13 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 				offsets, indels = append(offsets, offset), append(indels, 0)
 				open, spliced = true, false
 			}
-			if pos += n; open {
+			pos += n
+			if open {
 				indels[len(indels)-1]++
 			}
 		case op == bam.Insertion:
-			if offset += n; open {
+			offset += n
+			if open {
 				indels[len(indels)-1]++
 			}
 		case op == bam.SoftClip:
@@ -269,11 +271,11 @@ func (o *Observer) dropBlock(s side) {
 
 var baseCodes = [256]uint8{'C': 1, 'G': 2, 'T': 3}
 
-func (o *Observer) noteFlanks(r *bam.Record, out *Notes, at int) {
+func (o *Observer) addFlanks(r *bam.Record, out *Hits, at int) {
 	if r.Len() == 0 || len(o.blocks) == 1 {
 		return
 	}
-	note(out.words[at:]).set(flanked)
+	hit(out.words[at:]).set(flanked)
 	for _, gap := range o.offsets[1:len(o.blocks)] {
 		var f model.Flank
 		for i := range min(flankBases, gap) {

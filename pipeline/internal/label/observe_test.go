@@ -13,6 +13,7 @@ import (
 	"github.com/endflow/endflow/bench/simulate"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/pipeline/internal/decode"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 func simulated(t testing.TB, lib simulate.Library) *decode.Batch {
@@ -31,27 +32,27 @@ func firstContig(t testing.TB, file io.Reader) *decode.Batch {
 	}
 	batch := new(decode.Batch)
 	for rec, err := r.Read(); err == nil && rec.Contig() == 0; rec, err = r.Read() {
-		rec, _ = rec.Clone(make([]byte, 0, len(view{}))) // with room beyond, as in a real batch
+		rec, _ = rec.Clone(make([]byte, 0, 2048)) // with room beyond, as in a real batch
 		batch.Alignments = append(batch.Alignments, decode.Alignment{Record: rec})
 	}
 	return batch
 }
 
-func once(notes *Notes) iter.Seq[*Notes] {
-	return func(yield func(*Notes) bool) {
-		if batch := notes; batch != nil {
-			notes = nil
+func once(hits *Hits) iter.Seq[*Hits] {
+	return func(yield func(*Hits) bool) {
+		if batch := hits; batch != nil {
+			hits = nil
 			yield(batch)
 		}
 	}
 }
 
-// labelAll takes one batch through the three steps, and also gives the joined notes.
-func labelAll(t testing.TB, run *Run, batch *decode.Batch) (reads model.Reads, joined *Notes) {
-	var notes, out Notes
-	joined = new(Notes)
-	new(Observer).Observe(run, batch, &notes)
-	err := Join(run, once(&notes), &out, func() error {
+// labelAll takes one batch through the three steps, and also gives the joined hits.
+func labelAll(t testing.TB, run *Run, batch *decode.Batch) (reads model.Reads, joined *Hits) {
+	var hits, out Hits
+	joined = new(Hits)
+	new(Observer).Observe(run, batch, &hits)
+	err := Join(run, once(&hits), &out, func() error {
 		joined.words = append(joined.words, out.words...)
 		out.Reset()
 		return nil
@@ -73,15 +74,15 @@ func TestNoAllocationPerRead(t *testing.T) {
 	}
 	var o Observer
 	var r Resolver
-	var notes Notes
-	j := &joiner{run: run, out: new(Notes), contig: -1, limit: maxWaiting, most: mostWords}
+	var hits Hits
+	j := &joiner{run: run, out: new(Hits), contig: -1, limit: maxWaiting, most: mostWords}
 	j.emit = func() error { j.out.Reset(); return nil }
 	allocations := testing.AllocsPerRun(3, func() {
-		notes.Reset()
+		hits.Reset()
 		reads.Reset()
-		o.Observe(run, batch, &notes)
+		o.Observe(run, batch, &hits)
 		_, _, err := r.Resolve(run, joined, &reads)
-		if err != nil || j.add(notes.words) != nil {
+		if err != nil || j.add(hits.words) != nil {
 			t.Fatal("a step failed")
 		}
 	})
@@ -143,39 +144,39 @@ func fuzzedRecord(rng *rand.Rand, ops []byte, flags uint16, start, mateStart int
 		return bam.Record{}, false
 	}
 	rec, err := r.Read()
-	rec, _ = rec.Clone(make([]byte, 0, len(view{}))) // with room for the short cut
+	rec, _ = rec.Clone(make([]byte, 0, 2048)) // with room for the short cut
 	return rec, err == nil
 }
 
 func appendNumber(dst []byte, n int) []byte { return strconv.AppendInt(dst, int64(n), 10) }
 
 func TestNoisyOligoAgainstPlainEditDistance(t *testing.T) {
-	const oligo = "GTATCAACGCAGAGTACATGGG"
+	const smart = "GTATCAACGCAGAGTACATGGG"
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 300 {
 		var read []byte
-		for _, b := range []byte("ACGTTGCA" + oligo + "TCAGTC") {
+		for _, b := range []byte("ACGTTGCA" + smart + "TCAGTC") {
 			for range []int{0, 2, 1, 1, 1, 1, 1, 1}[rng.IntN(8)] {
 				read = append(read, b)
 			}
 		}
-		column, want := make([]int, len(oligo)+1), len(oligo)
+		column, want := make([]int, len(smart)+1), len(smart)
 		for i := range column {
 			column[i] = i
 		}
 		window := make([]byte, len(read))
 		for at, b := range read {
-			window[len(read)-1-at] = complement[b]
+			window[len(read)-1-at] = oligo.Complement[b]
 			diagonal := 0
-			for i := range oligo {
-				if oligo[i] != b {
+			for i := range smart {
+				if smart[i] != b {
 					diagonal++
 				}
 				diagonal, column[i+1] = column[i+1], min(diagonal, column[i]+1, column[i+1]+1)
 			}
-			want = min(want, column[len(oligo)])
+			want = min(want, column[len(smart)])
 		}
-		if _, got := newNoisyOligo(oligo).find(window); got != want {
+		if _, got := newNoisyOligo(smart).find(window); got != want {
 			t.Fatalf("%s: %d edits, want %d", read, got, want)
 		}
 	}

@@ -1,9 +1,9 @@
 // Package label turns alignments into stranded, end-labelled, mate-joined reads.
 //
-// It works in three steps. An Observer notes what each record shows, without
-// knowing the library. A Joiner looks ahead to find out what the library is,
-// and brings mates into one batch. A Resolver then matches them, and reads the notes in the
-// light of the library. Only the Joiner is serial, and it merely copies.
+// It works in three steps. An Observer makes each record a compact hit, without
+// knowing the library. Join looks ahead to find out what the library is,
+// and brings mates into one batch. A Resolver then matches them, and reads the hits in the
+// light of the library. Only Join is serial, and it merely copies.
 package label
 
 import (
@@ -14,6 +14,7 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/decode"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 // Protocol names a kind of library.
@@ -123,7 +124,7 @@ func (o Options) Check() error {
 		}
 	}
 	for _, seq := range []string{o.StartSeq, o.EndSeq} {
-		if strings.ContainsFunc(seq, func(r rune) bool { return r > 0x7f || iupac[r] == 0 }) {
+		if strings.ContainsFunc(seq, func(r rune) bool { return r > 0x7f || oligo.Code[r] == 0 }) {
 			return fmt.Errorf("%q is no sequence: use IUPAC letters", seq)
 		}
 	}
@@ -146,8 +147,8 @@ type Run struct {
 	Found  func(line string)
 	Warn   func(string)
 
-	// The Joiner sets these before it sends anything on.
-	profiles [][2]profile // by input, for short records and for lengthy ones
+	// Join sets these before it sends anything on.
+	profiles [][2]profile // by input, for short records and for long ones
 	library  model.Library
 	found    string
 

@@ -18,28 +18,29 @@ type waiter struct {
 	gone bool
 }
 
-// match gives fn every note once: with its later mate, or with nil. A note must come after any mate that starts before it.
-func (m *matcher) match(words []uint32, fn func(a, b note)) {
-	size := 1 << bits.Len(uint(len(words)/noteHead))
+// match gives fn every hit once: with its later mate, or with nil. A hit must come after any mate that starts before it.
+func (m *matcher) match(words []uint32, fn func(a, b hit)) {
+	size := 1 << bits.Len(uint(len(words)/hitHead))
 	m.chains, m.waiting = slices.Grow(m.chains[:0], size)[:size], append(m.waiting[:0], waiter{gone: true})
 	clear(m.chains)
 	matched := 1
 	for at := 0; at < len(words); {
-		n := firstNote(words[at:])
-		h := n.head()
+		h := firstHit(words[at:])
+		head := h.head()
 		here := at
-		if at += len(n); !n.has(awaits) {
-			fn(n, nil)
+		at += len(h)
+		if !h.has(awaits) {
+			fn(h, nil)
 			continue
 		}
-		chain := &m.chains[int(h[atKey])&(size-1)]
-		if h[atMateStart] <= h[atStart] {
-			if mate := m.take(words, chain, h); mate != nil {
-				fn(mate, n)
+		chain := &m.chains[int(head[atKey])&(size-1)]
+		if head[atMateStart] <= head[atStart] {
+			if mate := m.take(words, chain, head); mate != nil {
+				fn(mate, h)
 				matched++
 				continue
-			} else if h[atMateStart] < h[atStart] {
-				fn(n, nil)
+			} else if head[atMateStart] < head[atStart] {
+				fn(h, nil)
 				continue
 			}
 		}
@@ -48,27 +49,27 @@ func (m *matcher) match(words []uint32, fn func(a, b note)) {
 		if *chain != 0 {
 			oldest, m.waiting[*chain].next = m.waiting[*chain].next, place
 		}
-		m.waiting, *chain = append(m.waiting, waiter{key: h[atKey], at: uint32(here), next: oldest}), place
+		m.waiting, *chain = append(m.waiting, waiter{key: head[atKey], at: uint32(here), next: oldest}), place
 	}
 	if matched == len(m.waiting) {
 		return
 	}
 	for _, w := range m.waiting {
 		if !w.gone {
-			fn(firstNote(words[w.at:]), nil)
+			fn(firstHit(words[w.at:]), nil)
 		}
 	}
 }
 
 // take removes h's mate from a chain. It is nil if there is none. Two placements of one pair
 // may differ in their introns alone; then only their order tells them apart, so the oldest is taken.
-func (m *matcher) take(words []uint32, chain *uint32, h *[noteHead]uint32) note {
+func (m *matcher) take(words []uint32, chain *uint32, head *[hitHead]uint32) hit {
 	newest := *chain
 	for before := newest; before != 0; {
 		place := m.waiting[before].next
-		if w := &m.waiting[place]; w.key == h[atKey] {
-			mate := firstNote(words[w.at:])
-			if g := mate.head(); g[atKey+1] == h[atKey+1] && noteFlags(g[atFlags]^h[atFlags])&second != 0 && g[atInput] == h[atInput] && g[atSource] == h[atSource] {
+		if w := &m.waiting[place]; w.key == head[atKey] {
+			mate := firstHit(words[w.at:])
+			if other := mate.head(); other[atKey+1] == head[atKey+1] && hitFlags(other[atFlags]^head[atFlags])&second != 0 && other[atInput] == head[atInput] && other[atSource] == head[atSource] {
 				m.waiting[before].next, w.gone = w.next, true
 				switch place {
 				case before:
@@ -79,7 +80,8 @@ func (m *matcher) take(words []uint32, chain *uint32, h *[noteHead]uint32) note 
 				return mate
 			}
 		}
-		if before = place; place == newest {
+		before = place
+		if place == newest {
 			break
 		}
 	}

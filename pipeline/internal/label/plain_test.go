@@ -36,7 +36,7 @@ func oddRecords(t *testing.T) *decode.Batch {
 	return firstContig(t, strings.NewReader(strings.Join(sam, "\n")+"\n"))
 }
 
-func TestShortCutNotesAsTheFullWalkDoes(t *testing.T) {
+func TestShortCutObservesAsTheFullWalkDoes(t *testing.T) {
 	for name, batch := range map[string]*decode.Batch{
 		"clipped": simulated(t, simulate.Library{Fragments: 4000}),
 		"named":   simulated(t, simulate.Library{Fragments: 4000, Named: true}),
@@ -44,15 +44,15 @@ func TestShortCutNotesAsTheFullWalkDoes(t *testing.T) {
 	} {
 		picky := testRun(t)
 		picky.MinLength = 1 // refuses nothing, but closes the short cut
-		var got, want Notes
+		var got, want Hits
 		new(Observer).Observe(testRun(t), batch, &got)
 		new(Observer).Observe(picky, batch, &want)
 		if len(want.words) == 0 || !slices.Equal(got.words, want.words) {
-			t.Errorf("%s: the notes differ", name)
+			t.Errorf("%s: the hits differ", name)
 		}
 		o := Observer{run: testRun(t), maxIntron: picky.maxIntron()}
 		if !slices.ContainsFunc(batch.Alignments, func(a decode.Alignment) bool {
-			return o.observePlain(&a, &Notes{words: make([]uint32, 0, plainWords)})
+			return o.observePlain(&a, &Hits{words: make([]uint32, 0, plainWords)})
 		}) {
 			t.Errorf("%s: the short cut was never taken", name)
 		}
@@ -61,22 +61,22 @@ func TestShortCutNotesAsTheFullWalkDoes(t *testing.T) {
 
 func TestShortCutResolvesAsTheFullRulesDo(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	sometimes := func(flags ...noteFlags) (chosen noteFlags) {
+	sometimes := func(flags ...hitFlags) (chosen hitFlags) {
 		for _, f := range flags {
-			chosen |= f * noteFlags(rng.IntN(4)/3)
+			chosen |= f * hitFlags(rng.IntN(4)/3)
 		}
 		return chosen
 	}
-	mate := func(start int, flags noteFlags) note {
+	mate := func(start int, flags hitFlags) hit {
 		var blocks []model.Block
 		for at := start; len(blocks) == 0 || rng.IntN(3) == 0; {
 			end := at + 1 + rng.IntN(30)
 			blocks, at = append(blocks, model.Block{Span: model.Span{Start: at, End: end}, Spliced: rng.IntN(5) > 0}), end+1+rng.IntN(20)
 		}
-		n := new(Notes).begin(blocks)
-		n.set(flags | sometimes(reversed, multiple) | toldFlag(model.Strand(rng.IntN(3)-1)))
-		n[atStart], n[atWeight], n[atUMI], n[atLeft] = uint32(start), uint32(1+rng.IntN(3)), rng.Uint32N(2), uint32(rng.IntN(9)/8)*uint32(oligo)
-		return n
+		h := new(Hits).begin(blocks)
+		h.set(flags | sometimes(reversed, multiple) | strandFlag(model.Strand(rng.IntN(3)-1)))
+		h[atStart], h[atWeight], h[atUMI], h[atLeft] = uint32(start), uint32(1+rng.IntN(3)), rng.Uint32N(2), uint32(rng.IntN(9)/8)*uint32(tso)
+		return h
 	}
 	taken := 0
 	for range 100_000 {

@@ -7,11 +7,11 @@ import (
 	"github.com/endflow/endflow/pipeline/internal/decode"
 )
 
-// A profile says how to read the notes of one input.
+// A profile says how to read the hits of one input.
 type profile struct {
 	role                 decode.Role
 	long                 bool
-	sense                model.Strand // times a note's strand gives the RNA's
+	sense                model.Strand // times a hit's strand gives the RNA's
 	assumed              bool         // the reads are stranded, but which way is a guess
 	all                  model.Marks  // labels that every read has
 	ligated              bool         // the tail was not primed on, so there is no mispriming
@@ -52,7 +52,7 @@ const (
 	firstPlaces  // distinct positions of such a library's first sequenced bases
 	lastPlaces   // and of its last
 	baseCount    // aligned bases
-	indelCount   // insertions and deletions, of lengthy records
+	indelCount   // insertions and deletions, of long records
 	editCount    // edit distance
 	kindsOfEvidence
 )
@@ -80,7 +80,7 @@ func (e *evidence) add(f *evidence) {
 	}
 }
 
-func (e *evidence) note(what int, seen bool) {
+func (e *evidence) count(what int, seen bool) {
 	if seen {
 		e[what]++
 	}
@@ -92,49 +92,49 @@ func (e *evidence) share(what int) float64 { return ratio(e[what], e[sampled]) }
 
 func (e *evidence) labelled(what int) bool { return e[what] >= fewLabels && e.share(what) >= labelRate }
 
-// gather counts what one window of one input shows, for short records and for lengthy ones.
+// gather counts what one window of one input shows, for short records and for long ones.
 // It gives the strand that nearly all the spliced reads have, if any.
-func (r *Resolver) gather(notes []note, into *[2]evidence) model.Strand {
+func (r *Resolver) gather(hits []hit, into *[2]evidence) model.Strand {
 	var strands [2][2]int
 	var spliced [3]int
-	for _, n := range notes {
+	for _, h := range hits {
 		class := 0
-		if n.has(lengthy) {
+		if h.has(longRead) {
 			class = 1
-			into[1][indelCount] += sum(n.tail()[:n.blocks()])
+			into[1][indelCount] += sum(h.tail()[:h.blocks()])
 		}
 		e := &into[class]
 		e[sampled]++
-		e[baseCount] += n.bases()
-		if n.has(ready) {
+		e[baseCount] += h.bases()
+		if h.has(ready) {
 			e[readyRecords]++
-			e.note(readyLong, n.bases() > pairBases && model.Marks(n[atWeight])&model.Assembled == 0)
+			e.count(readyLong, h.bases() > pairBases && model.Marks(h[atWeight])&model.Assembled == 0)
 			continue
 		}
-		e[editCount] += int(n[atErrors])
+		e[editCount] += int(h[atErrors])
 		m := &r.mates[0]
-		m.note, m.blocks, m.edges = n, n.appendBlocks(m.blocks[:0]), n.edges()
-		clips := e.noteEdges(m)
-		e.note(inPairs, n.has(paired))
-		e.note(withUMI, n[atUMI] != 0)
-		e.note(withTag, n.has(tagged))
-		if n.has(namedStart | namedEnd) { // trimming turned it to sense
+		m.hit, m.blocks, m.edges = h, h.appendBlocks(m.blocks[:0]), h.edges()
+		clips := e.countEdges(m)
+		e.count(inPairs, h.has(paired))
+		e.count(withUMI, h[atUMI] != 0)
+		e.count(withTag, h.has(tagged))
+		if h.has(namedStart | namedEnd) { // trimming turned it to sense
 			continue
 		}
 		// In a short read an oligo is mostly at the read's beginning, whatever the library.
 		strand := r.spliceStrand(m)
 		spliced[strand+1]++
-		if n.has(lengthy) || r.run.Roles[n.input()] != decode.Bodies {
+		if h.has(longRead) || r.run.Roles[h.input()] != decode.Bodies {
 			strand = cmp.Or(clips, strand)
 		}
 		with, against := sense, antisense
-		if n[atUMI] != 0 {
+		if h[atUMI] != 0 {
 			with, against = umiSense, umiAnti
 		}
-		e.note(with, strand == n.strand())
-		e.note(against, strand == -n.strand())
-		if !n.has(second) && (clips == 0 || n.has(lengthy)) {
-			strands[class][max(0, n.strand())]++
+		e.count(with, strand == h.strand())
+		e.count(against, strand == -h.strand())
+		if !h.has(second) && (clips == 0 || h.has(longRead)) {
+			strands[class][max(0, h.strand())]++
 		}
 	}
 	for class, count := range strands {
@@ -146,20 +146,20 @@ func (r *Resolver) gather(notes []note, into *[2]evidence) model.Strand {
 	return vote(spliced[model.Plus+1], spliced[model.Minus+1])
 }
 
-// noteEdges counts a record's labels, and gives the strand that its clips show.
-func (e *evidence) noteEdges(m *mate) (strand model.Strand) {
+// countEdges counts a record's labels, and gives the strand that its clips show.
+func (e *evidence) countEdges(m *mate) (strand model.Strand) {
 	var sure edge
 	for s, at := range m.edges {
 		if at.sure() {
 			sure, strand = sure|at, strand+clipStrand(at, side(s))
 		}
-		e.note(withCap, m.beginsAt(side(s)) && at.has(capG))
-		e.note(withClip, !m.beginsAt(side(s)) && at.clip() >= noisyTail)
+		e.count(withCap, m.beginsAt(side(s)) && at.has(capG))
+		e.count(withClip, !m.beginsAt(side(s)) && at.clip() >= noisyTail)
 	}
-	e.note(withStart, sure.has(oligo) || m.note.has(namedStart))
-	e.note(withEnd, sure.has(tail) || m.note.has(namedEnd))
-	e.note(withOligo, sure.has(oligo))
-	e.note(withShort, sure.has(shortOligo))
+	e.count(withStart, sure.has(tso) || m.hit.has(namedStart))
+	e.count(withEnd, sure.has(tail) || m.hit.has(namedEnd))
+	e.count(withOligo, sure.has(tso))
+	e.count(withShort, sure.has(shortOligo))
 	return model.Strand(cmp.Compare(strand, 0))
 }
 

@@ -12,7 +12,7 @@ import (
 // since the alignment then stops short of the RNA's end.
 const startClip, namedEndClip, wholeEndClip = maxCapBases, 2, 5
 
-// A Resolver turns notes into reads. Each worker has its own; the zero value is ready.
+// A Resolver turns hits into reads. Each worker has its own; the zero value is ready.
 type Resolver struct {
 	run     *Run
 	tally   tally
@@ -27,7 +27,7 @@ type Resolver struct {
 
 // A mate is one record's part of a read.
 type mate struct {
-	note   note
+	hit    hit
 	blocks []model.Block
 	flanks []model.Flank
 	edges  [2]edge
@@ -35,12 +35,13 @@ type mate struct {
 }
 
 // Resolve adds the reads of in to out. No later read of the contig starts before frontier.
-func (r *Resolver) Resolve(run *Run, in *Notes, out *model.Reads) (contig string, frontier int, err error) {
-	if contig, err = r.visit(run, in.contig); err != nil {
+func (r *Resolver) Resolve(run *Run, in *Hits, out *model.Reads) (contig string, frontier int, err error) {
+	contig, err = r.visit(run, in.contig)
+	if err != nil {
 		return "", 0, err
 	}
-	out.Grow(len(in.words)/(2*typicalNote), len(in.words)/typicalNote)
-	r.matcher.match(in.words, func(a, b note) {
+	out.Grow(len(in.words)/(2*typicalHit), len(in.words)/typicalHit)
+	r.matcher.match(in.words, func(a, b hit) {
 		if !r.resolvePlain(a, b) {
 			if why := r.resolve(a, b); why != kept {
 				r.tally.dropped[why]++
@@ -56,7 +57,8 @@ func (r *Resolver) Resolve(run *Run, in *Notes, out *model.Reads) (contig string
 
 func (r *Resolver) visit(run *Run, contig int) (name string, err error) {
 	if r.run == nil || contig != r.contig {
-		if r.name, r.genome.sequence, err = run.Contig(contig); err != nil {
+		r.name, r.genome.sequence, err = run.Contig(contig)
+		if err != nil {
 			return "", err
 		}
 		r.run, r.contig, r.known = run, contig, run.Known[r.name]
@@ -64,22 +66,23 @@ func (r *Resolver) visit(run *Run, contig int) (name string, err error) {
 	return r.name, nil
 }
 
-func (r *Run) profile(n note) *profile {
-	if n.has(lengthy) {
-		return &r.profiles[n.input()][1]
+func (r *Run) profile(h hit) *profile {
+	if h.has(longRead) {
+		return &r.profiles[h.input()][1]
 	}
-	return &r.profiles[n.input()][0]
+	return &r.profiles[h.input()][0]
 }
 
-// resolve makes the draft from a note, and from its mate's if that is not nil.
-func (r *Resolver) resolve(a, b note) reason {
+// resolve makes the draft from a hit, and from its mate's if that is not nil.
+func (r *Resolver) resolve(a, b hit) reason {
 	p, d := r.run.profile(a), &r.draft
 	d.Blocks, d.Flanks, d.Marks, d.Source, d.UMI, d.Weight = d.Blocks[:0], d.Flanks[:0], 0, int(a[atSource]), a[atUMI], model.Weight(a[atWeight])
 	if a.has(ready) {
 		return r.resolveReady(a, p)
 	}
 	m := &r.mates[0]
-	if r.load(m, a, p); len(m.blocks) == 0 {
+	r.load(m, a, p)
+	if len(m.blocks) == 0 {
 		return errorRich
 	}
 	mates := r.mates[:1]
@@ -100,7 +103,7 @@ func (r *Resolver) resolve(a, b note) reason {
 	// Most reads have no label and no promise of one.
 	bare := p.all == 0 && !p.umiStarts && !a.has(namedStart|namedEnd)
 	for i := range mates {
-		bare = bare && !(mates[i].edges[leftSide] | mates[i].edges[rightSide]).has(oligo|tail)
+		bare = bare && !(mates[i].edges[leftSide] | mates[i].edges[rightSide]).has(tso|tail)
 	}
 	if bare {
 		d.Strand = cmp.Or(mates[0].strand, mates[len(mates)-1].strand, p.sense*a.strand())
@@ -125,9 +128,9 @@ func (r *Resolver) resolve(a, b note) reason {
 	return kept
 }
 
-func (r *Resolver) resolveReady(n note, p *profile) reason {
-	d, weights := &r.draft, n.tail()
-	d.Blocks, d.Strand, d.Marks = n.appendBlocks(d.Blocks), n.told(), model.Marks(n[atWeight])
+func (r *Resolver) resolveReady(h hit, p *profile) reason {
+	d, weights := &r.draft, h.tail()
+	d.Blocks, d.Strand, d.Marks = h.appendBlocks(d.Blocks), h.givenStrand(), model.Marks(h[atWeight])
 	d.Weight, d.StartWeight, d.EndWeight = model.Weight(weights.wide(0)), model.Weight(weights.wide(2)), model.Weight(weights.wide(4))
 	const starts = model.StartLabel | model.CapLabel
 	switch {
@@ -146,11 +149,11 @@ func (r *Resolver) resolveReady(n note, p *profile) reason {
 	return kept
 }
 
-func (r *Resolver) load(m *mate, n note, p *profile) {
-	m.note, m.flanks, m.edges[leftSide], m.edges[rightSide] = n, m.flanks[:0], edge(n[atLeft]), edge(n[atRight])
-	m.blocks = n.appendBlocks(m.blocks[:0])
-	if n.has(lengthy) && p.long && !r.run.Verbatim {
-		for w := n.tail()[n.blocks():]; len(w) > 0; w = w[4:] {
+func (r *Resolver) load(m *mate, h hit, p *profile) {
+	m.hit, m.flanks, m.edges[leftSide], m.edges[rightSide] = h, m.flanks[:0], edge(h[atLeft]), edge(h[atRight])
+	m.blocks = h.appendBlocks(m.blocks[:0])
+	if h.has(longRead) && p.long && !r.run.Verbatim {
+		for w := h.tail()[h.blocks():]; len(w) > 0; w = w[4:] {
 			m.flanks = append(m.flanks, model.Flank{Left: w.wide(0), Right: w.wide(2)})
 		}
 		r.dropBadExons(m, p)
@@ -159,20 +162,20 @@ func (r *Resolver) load(m *mate, n note, p *profile) {
 		return
 	}
 	m.strand = r.spliceStrand(m)
-	if r.run.Protocol != Detect && !r.run.Verbatim && len(m.blocks) == n.blocks() { // a gap left by a bad exon is no reason
+	if r.run.Protocol != Detect && !r.run.Verbatim && len(m.blocks) == h.blocks() { // a gap left by a bad exon is no reason
 		m.dropLooseEnds()
 	}
 	for s := range m.edges {
 		e := m.edges[s]
-		if !e.has(oligo | tail) {
+		if !e.has(tso | tail) {
 			continue
 		}
-		credible := !e.has(weak) || e.has(oligo) && p.weakStarts || e.has(tail) && p.weakEnds
+		credible := !e.has(weak) || e.has(tso) && p.weakStarts || e.has(tail) && p.weakEnds
 		if credible && e.has(weak) && r.genome.sequence != nil {
 			credible = !r.genome.spliceSiteNear(border(m.blocks, side(s)), side(s))
 		}
 		if !credible || p.ignoreClips {
-			m.edges[s] &^= oligo | tail | capG
+			m.edges[s] &^= tso | tail | capG
 		} else if !r.run.Verbatim {
 			trim(m.blocks, side(s), e.overrun())
 		}
@@ -181,12 +184,12 @@ func (r *Resolver) load(m *mate, n note, p *profile) {
 
 // join merges the second mate into the draft, and gives the mates that are in it.
 // If they cannot be one molecule, read 1 stands for both.
-func (r *Resolver) join(n note, p *profile) []mate {
+func (r *Resolver) join(h hit, p *profile) []mate {
 	a, b, d := &r.mates[0], &r.mates[1], &r.draft
-	r.load(b, n, p)
-	d.UMI, d.Weight = max(d.UMI, n[atUMI]), min(d.Weight, model.Weight(n[atWeight]))
+	r.load(b, h, p)
+	d.UMI, d.Weight = max(d.UMI, h[atUMI]), min(d.Weight, model.Weight(h[atWeight]))
 	forward, backward := a, b
-	if a.note.has(reversed) != a.note.has(second) {
+	if a.hit.has(reversed) != a.hit.has(second) {
 		forward, backward = b, a
 	}
 	facing := border(forward.blocks, leftSide) < border(backward.blocks, rightSide)
@@ -197,41 +200,41 @@ func (r *Resolver) join(n note, p *profile) []mate {
 	}
 	r.tally.dropped[conflictingMate]++
 	mates := r.mates[:1]
-	if a.note.has(second) {
+	if a.hit.has(second) {
 		mates = r.mates[1:]
 	}
-	r.load(&mates[0], mates[0].note, p)
+	r.load(&mates[0], mates[0].hit, p)
 	d.Blocks = append(d.Blocks[:0], mates[0].blocks...)
 	return mates
 }
 
 // clipStrand is the strand that an oligo or tail on one side implies.
 func clipStrand(e edge, s side) model.Strand {
-	if !e.has(oligo | tail) {
+	if !e.has(tso | tail) {
 		return model.Unstranded
 	}
-	if e.has(oligo) == (s == leftSide) {
+	if e.has(tso) == (s == leftSide) {
 		return model.Plus
 	}
 	return model.Minus
 }
 
 // promise is the labels that a read's name or its library vouch for, and the strand they presume.
-func (r *Resolver) promise(n note, p *profile) (model.Marks, model.Strand) {
+func (r *Resolver) promise(h hit, p *profile) (model.Marks, model.Strand) {
 	marks := p.all
 	switch {
-	case n.has(namedStart | namedEnd):
-		if n.has(namedStart) {
+	case h.has(namedStart | namedEnd):
+		if h.has(namedStart) {
 			marks |= model.StartLabel
 		}
-		if n.has(namedEnd) {
+		if h.has(namedEnd) {
 			marks |= model.EndLabel
 		}
-		return marks, n.strand()
+		return marks, h.strand()
 	case p.umiStarts && r.draft.UMI != 0:
-		return marks | model.StartLabel, n.strand()
+		return marks | model.StartLabel, h.strand()
 	}
-	return marks, p.sense * n.strand()
+	return marks, p.sense * h.strand()
 }
 
 // orient gives the draft its strand: by introns, or else by name, by clips or by the library.
@@ -243,7 +246,7 @@ func (r *Resolver) orient(mates []mate, p *profile) {
 		clips += clipStrand(m.edges[leftSide], leftSide) + clipStrand(m.edges[rightSide], rightSide)
 	}
 	clips = model.Strand(cmp.Compare(clips, 0))
-	promised, presumed := r.promise(mates[0].note, p)
+	promised, presumed := r.promise(mates[0].hit, p)
 	switch {
 	case p.role != decode.Bodies: // too short for their introns to be trusted
 		r.draft.Strand = cmp.Or(presumed, clips, spliced)
@@ -259,9 +262,9 @@ func (r *Resolver) label(mates []mate, s side, p *profile) {
 	d := &r.draft
 	want, sign := model.EndLabel, tail
 	if (s == leftSide) == (d.Strand == model.Plus) {
-		want, sign = model.StartLabel, oligo
+		want, sign = model.StartLabel, tso
 	}
-	promised, presumed := r.promise(mates[0].note, p)
+	promised, presumed := r.promise(mates[0].hit, p)
 	if presumed != d.Strand {
 		promised = 0
 	}
@@ -303,20 +306,20 @@ func (r *Resolver) label(mates []mate, s side, p *profile) {
 
 // beginsAt reports whether the mate's first sequenced base is on the given side.
 func (m *mate) beginsAt(s side) bool {
-	return (m.note.has(reversed) != m.note.has(second)) == (s == rightSide)
+	return (m.hit.has(reversed) != m.hit.has(second)) == (s == rightSide)
 }
 
 // reaches reports whether a mate's alignment gets to the end of the RNA that was promised.
 func (p *profile) reaches(m *mate, s side, want model.Marks) bool {
 	e := m.edges[s]
 	switch {
-	case m.note.has(paired) && !m.beginsAt(s):
+	case m.hit.has(paired) && !m.beginsAt(s):
 		return false
 	case p.role == decode.Ends:
 		return true
 	case want == model.StartLabel:
 		return e.clip() <= startClip
-	case m.note.has(namedEnd):
+	case m.hit.has(namedEnd):
 		return e.clip() <= namedEndClip
 	}
 	return e.clip() <= wholeEndClip || p.ligated && (e.clip() < noisyTail || e.has(poorInG))

@@ -10,19 +10,19 @@ import (
 // resolvePlain makes the draft of a short read without labels, or of a pair whose mates
 // cannot conflict. It reports false, and counts nothing, for any other. It is a short cut
 // to what resolve would give, as observePlain is for observe.
-func (r *Resolver) resolvePlain(a, b note) bool {
+func (r *Resolver) resolvePlain(a, b hit) bool {
 	first := a.head()
-	last, flags := first, noteFlags(first[atFlags])
+	last, flags := first, hitFlags(first[atFlags])
 	if b != nil {
 		last = b.head()
-		flags |= noteFlags(last[atFlags])
+		flags |= hitFlags(last[atFlags])
 	}
 	p, edges := &r.run.profiles[first[atInput]][0], edge(first[atLeft]|first[atRight]|last[atLeft]|last[atRight])
-	if flags&(ready|lengthy|halved|namedStart|namedEnd) != 0 || edges.has(oligo|tail) || first[atBlocks]+last[atBlocks] > p.plainBlocks {
+	if flags&(ready|longRead|halved|namedStart|namedEnd) != 0 || edges.has(tso|tail) || first[atBlocks]+last[atBlocks] > p.plainBlocks {
 		return false
 	}
 	// The mates must agree on the strand, and the one that is read forwards come first.
-	if flags&(toldPlus|toldMinus) == toldPlus|toldMinus || b != nil && (first[atFlags]/uint32(reversed)^first[atFlags]/uint32(second))&1 != 0 {
+	if flags&(givenPlus|givenMinus) == givenPlus|givenMinus || b != nil && (first[atFlags]/uint32(reversed)^first[atFlags]/uint32(second))&1 != 0 {
 		return false
 	}
 	d := &r.draft
@@ -30,17 +30,18 @@ func (r *Resolver) resolvePlain(a, b note) bool {
 		if !r.placeUnspliced(a, b) {
 			return false
 		}
-	} else if untold(first) || untold(last) || !r.placeSpliced(a, b) {
+	} else if lacksStrand(first) || lacksStrand(last) || !r.placeSpliced(a, b) {
 		return false
 	}
-	if d.Marks = model.Multimapped * model.Marks(flags/multiple&1); b != nil {
+	d.Marks = model.Multimapped * model.Marks(flags/multiple&1)
+	if b != nil {
 		d.Marks |= model.Paired
 		r.tally.pairs++
 	}
 	d.Flanks, d.Source, d.UMI = d.Flanks[:0], int(first[atSource]), max(first[atUMI], last[atUMI])
 	d.Weight, d.Strand = model.Weight(min(first[atWeight], last[atWeight])), p.sense*a.strand()
-	if told := flags.told(); told != model.Unstranded {
-		d.Strand = told
+	if given := flags.givenStrand(); given != model.Unstranded {
+		d.Strand = given
 	}
 	return true
 }
@@ -56,16 +57,16 @@ func (r *Run) plainBlocks(p *profile) uint32 {
 	return math.MaxUint32
 }
 
-func untold(h *[noteHead]uint32) bool {
-	return h[atBlocks] > 1 && noteFlags(h[atFlags])&(toldPlus|toldMinus) == 0
+func lacksStrand(head *[hitHead]uint32) bool {
+	return head[atBlocks] > 1 && hitFlags(head[atFlags])&(givenPlus|givenMinus) == 0
 }
 
 // placeUnspliced gives the draft the blocks of one or two mates that have one each.
-func (r *Resolver) placeUnspliced(a, b note) bool {
+func (r *Resolver) placeUnspliced(a, b hit) bool {
 	if b == nil {
 		b = a
 	}
-	left, right := model.Span{Start: int(a[noteHead]), End: int(a[noteHead+1])}, model.Span{Start: int(b[noteHead]), End: int(b[noteHead+1])}
+	left, right := model.Span{Start: int(a[hitHead]), End: int(a[hitHead+1])}, model.Span{Start: int(b[hitHead]), End: int(b[hitHead+1])}
 	blocks, end := 1, max(left.End, right.End)
 	if right.Start > left.End {
 		blocks, end = 2, left.End
@@ -75,13 +76,14 @@ func (r *Resolver) placeUnspliced(a, b note) bool {
 }
 
 // placeSpliced does so for more blocks, if the second mate begins in or after the first one's last.
-func (r *Resolver) placeSpliced(a, b note) bool {
+func (r *Resolver) placeSpliced(a, b hit) bool {
 	d := &r.draft
-	if d.Blocks = a.appendBlocks(d.Blocks[:0]); b == nil {
+	d.Blocks = a.appendBlocks(d.Blocks[:0])
+	if b == nil {
 		return true
 	}
-	left, from, to := &d.Blocks[len(d.Blocks)-1], int(b[noteHead]), int(b[noteHead+1])
-	later := b[noteHead : noteHead+2*b.blocks()]
+	left, from, to := &d.Blocks[len(d.Blocks)-1], int(b[hitHead]), int(b[hitHead+1])
+	later := b[hitHead : hitHead+2*b.blocks()]
 	if from < left.Start || from <= left.End && left.End > to && len(later) > 2 {
 		return false
 	} else if from <= left.End {

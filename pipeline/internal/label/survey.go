@@ -5,6 +5,8 @@ import (
 	"iter"
 	"math"
 	"slices"
+
+	"github.com/endflow/endflow/pipeline/internal/disk"
 )
 
 // The look-ahead samples windows of the genome, so that one huge gene or a
@@ -19,7 +21,7 @@ const (
 	// It stops with enough loci and a large enough sample, or having held too much.
 	enoughLoci, enoughWindows = 24, 400
 	enoughSample              = 20_000
-	lengthySample             = 8 // records that a long read counts for
+	longReadSample            = 8 // records that a long read counts for
 	plentyHeld, mostHeld      = 250_000, 16_000_000
 )
 
@@ -28,34 +30,35 @@ const (
 type survey struct {
 	contig, window int
 	quota          int
-	borrowed       bool     // the notes on offer will be overwritten
+	borrowed       bool     // the hits on offer will be overwritten
 	offered        int      // in this window, a long read counting for more
 	buckets        []bucket // by input
 	filled         []int    // the inputs seen in this window
 
-	sample                      [][]note // a group for each window and input, in order of key
+	sample                      [][]hit // a group for each window and input, in order of key
 	loci, windows, size, offers int
-	held                        int // notes in sample
+	held                        int // hits in sample
 	sources                     int
 }
 
 type bucket struct {
-	notes []note
+	hits  []hit
 	limit uint64 // a higher key cannot be among the lowest
 }
 
 // lookAhead reads as much as it needs to detect the library, then gives all that to replay.
-func lookAhead(run *Run, in iter.Seq[*Notes], replay func(words []uint32) error) error {
+func lookAhead(run *Run, in iter.Seq[*Hits], replay func(words []uint32) error) error {
 	s := survey{contig: -1, buckets: make([]bucket, len(run.Roles))}
 	s.quota = max(2, windowSample/max(1, len(run.Roles)))
-	held := hold{dir: run.TempDir}
-	defer held.close()
+	held := hold{file: disk.Temp{Dir: run.TempDir}}
+	defer held.file.Close()
 	for batch := range in {
 		words, err := held.add(batch.words)
 		if err != nil {
 			return err
 		}
-		if s.borrowed = words == nil; s.borrowed {
+		s.borrowed = words == nil
+		if s.borrowed {
 			words = batch.words
 		}
 		if s.offer(words) {
@@ -70,56 +73,58 @@ func lookAhead(run *Run, in iter.Seq[*Notes], replay func(words []uint32) error)
 	return held.replay(replay)
 }
 
-// offer samples some notes, and reports whether that is enough.
+// offer samples some hits, and reports whether that is enough.
 func (s *survey) offer(words []uint32) bool {
-	for n := range eachNote(words) {
-		if window := n.start() >> windowBits; window != s.window || n.contig() != s.contig {
+	for h := range eachHit(words) {
+		if window := h.start() >> windowBits; window != s.window || h.contig() != s.contig {
 			s.closeWindow()
 			if (s.loci >= enoughLoci || s.windows >= enoughWindows) && (s.size >= enoughSample || s.offers >= plentyHeld) || s.offers >= mostHeld {
 				return true
 			}
-			s.contig, s.window = n.contig(), window
+			s.contig, s.window = h.contig(), window
 		}
-		if s.offers, s.offered = s.offers+1, s.offered+1; n.has(lengthy) {
-			s.offered += lengthySample - 1
+		s.offers, s.offered = s.offers+1, s.offered+1
+		if h.has(longRead) {
+			s.offered += longReadSample - 1
 		}
-		s.sources = max(s.sources, int(n[atSource])+1)
-		b := &s.buckets[n.input()]
-		if len(b.notes) == 0 {
-			s.filled, b.limit = append(s.filled, n.input()), math.MaxUint64
+		s.sources = max(s.sources, int(h[atSource])+1)
+		b := &s.buckets[h.input()]
+		if len(b.hits) == 0 {
+			s.filled, b.limit = append(s.filled, h.input()), math.MaxUint64
 		}
-		if n.key() > b.limit {
+		if h.key() > b.limit {
 			continue
 		}
 		if s.borrowed {
-			n = slices.Clone(n)
+			h = slices.Clone(h)
 		}
-		if b.notes = append(b.notes, n); len(b.notes) >= 2*s.quota+2 {
+		b.hits = append(b.hits, h)
+		if len(b.hits) >= 2*s.quota+2 {
 			b.cut(s.quota)
 		}
 	}
 	return false
 }
 
-// cut keeps the notes with the lowest keys, and does not part the last from its mate.
+// cut keeps the hits with the lowest keys, and does not part the last from its mate.
 func (b *bucket) cut(quota int) {
-	slices.SortFunc(b.notes, func(m, n note) int {
-		if m.key() != n.key() {
-			return cmp.Compare(m.key(), n.key())
+	slices.SortFunc(b.hits, func(g, h hit) int {
+		if g.key() != h.key() {
+			return cmp.Compare(g.key(), h.key())
 		}
-		return cmp.Or(m.start()-n.start(), slices.Compare(m[:atSource], n[:atSource]), slices.Compare(m[atUMI:], n[atUMI:]))
+		return cmp.Or(g.start()-h.start(), slices.Compare(g[:atSource], h[:atSource]), slices.Compare(g[atUMI:], h[atUMI:]))
 	})
 	b.truncate(quota)
 }
 
 func (b *bucket) truncate(quota int) {
-	if len(b.notes) > quota {
-		b.limit = b.notes[quota-1].key()
-		if b.notes[quota].key() == b.limit {
+	if len(b.hits) > quota {
+		b.limit = b.hits[quota-1].key()
+		if b.hits[quota].key() == b.limit {
 			quota++
 		}
-		clear(b.notes[quota:])
-		b.notes = b.notes[:quota]
+		clear(b.hits[quota:])
+		b.hits = b.hits[:quota]
 	}
 }
 
@@ -132,8 +137,8 @@ func (s *survey) closeWindow() {
 	for _, input := range s.filled {
 		b := &s.buckets[input]
 		b.cut(s.quota)
-		s.held += len(b.notes)
-		s.sample, b.notes = append(s.sample, slices.Clone(b.notes)), b.notes[:0]
+		s.held += len(b.hits)
+		s.sample, b.hits = append(s.sample, slices.Clone(b.hits)), b.hits[:0]
 	}
 	s.filled, s.offered, s.size, s.windows = s.filled[:0], 0, s.size+min(size, fullWindow*len(s.filled)), s.windows+1
 	if size >= richWindow {
@@ -141,10 +146,10 @@ func (s *survey) closeWindow() {
 	}
 	for s.held > mostSample+2*fewRecords*len(s.buckets) && s.quota > 2 {
 		s.quota, s.held = s.quota/2, 0
-		for i, notes := range s.sample {
-			b := bucket{notes: notes}
+		for i, hits := range s.sample {
+			b := bucket{hits: hits}
 			b.truncate(s.quota)
-			s.sample[i], s.held = b.notes, s.held+len(b.notes)
+			s.sample[i], s.held = b.hits, s.held+len(b.hits)
 		}
 	}
 }

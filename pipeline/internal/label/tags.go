@@ -7,29 +7,8 @@ import (
 	"github.com/endflow/endflow/formats/bam"
 )
 
-// A Motif is STAR's number for the bases at an intron's ends. It is 0 for any but the canonical ones.
-type Motif int
-
-// MotifOf takes an intron's first two bases and its last two.
-func MotifOf(ends []byte) Motif {
-	for i, motif := range [...]string{"GTAG", "CTAC", "GCAG", "CTGC", "ATAC", "GTAT"} {
-		if string(ends) == motif {
-			return Motif(i + 1)
-		}
-	}
-	return 0
-}
-
 // AnnotatedMotif is what STAR adds to the motif of a known intron in its jM tag.
 const AnnotatedMotif = 20
-
-// Strand is the strand on which the motif can be spliced.
-func (m Motif) Strand() model.Strand {
-	if m <= 0 {
-		return model.Unstranded
-	}
-	return model.Strand(2*(m%2) - 1)
-}
 
 // tags are the optional fields that matter here.
 type tags struct {
@@ -55,7 +34,8 @@ func (t *tags) read(r *bam.Record) {
 		case "TS":
 			byTS = strandOf(tag.Text())
 		case "ts":
-			if byTS = strandOf(tag.Text()); r.Flags().Has(bam.Reverse) {
+			byTS = strandOf(tag.Text())
+			if r.Flags().Has(bam.Reverse) {
 				byTS = -byTS
 			}
 		case "jM":
@@ -91,7 +71,13 @@ func strandOf(text []byte) model.Strand {
 func motifStrand(jM bam.Tag) model.Strand {
 	votes := 0
 	for m := range jM.Ints() {
-		votes += int(Motif(m % AnnotatedMotif).Strand())
+		votes += int(model.Motif(m % AnnotatedMotif).Strand())
 	}
 	return model.Strand(cmp.Compare(votes, 0))
 }
+
+// Motif numbers the bases at an intron's ends.
+type Motif = model.Motif
+
+// MotifOf is model.MotifOf.
+func MotifOf(ends []byte) Motif { return model.MotifOf(ends) }

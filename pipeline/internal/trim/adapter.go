@@ -5,18 +5,17 @@ import (
 	"math/bits"
 	"slices"
 	"strings"
+
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
-// A code has a bit for each of A, C, G and T that a letter can mean. A read's codes may also have the bit doubtful.
+// Bases are held as by oligo.Code. A read's codes may also have the bit doubtful.
 const (
-	letters  = "-ACMGRSVTWYHKDBN" // indexed by code
 	anyBase  = 15
 	doubtful = 16
 )
 
 const (
-	// maxAdapter lets a column of the edit distance fit in a word.
-	maxAdapter = 64
 	// errorCost is the matching bases that one error cancels when matches are compared.
 	errorCost = 4
 	// maxDoubtful is the share of a match that may be excused for low quality. With no limit, a bad read matches anything.
@@ -54,13 +53,14 @@ func parseAdapter(s string) (*adapter, error) {
 		return nil, nil
 	}
 	a := new(adapter)
-	bases, repeats := strings.CutSuffix(strings.ReplaceAll(strings.ToUpper(s), "U", "T"), "+")
-	if a.repeats = repeats; len(bases) == 0 || len(bases) > maxAdapter {
-		return nil, fmt.Errorf("adapter %q must have 1 to %d bases: give its 3' part", s, maxAdapter)
+	bases, repeats := strings.CutSuffix(strings.ToUpper(s), "+")
+	a.repeats = repeats
+	if len(bases) == 0 || len(bases) > oligo.MaxLength {
+		return nil, fmt.Errorf("adapter %q must have 1 to %d bases: give its 3' part", s, oligo.MaxLength)
 	}
 	for i, b := range []byte(bases) {
-		code := strings.IndexByte(letters, b)
-		if code <= 0 {
+		code := int(oligo.Code[b])
+		if code == 0 {
 			return nil, fmt.Errorf("adapter %q holds %q: use IUPAC letters, and + only at the end", s, b)
 		}
 		a.codes, a.last = append(a.codes, byte(code)), a.last<<4|uint64(code)
@@ -124,8 +124,10 @@ func (a *adapter) find(read []byte) (best match) {
 	if a.indels {
 		best = a.findWithIndels(head, best)
 	}
-	if best.length = best.end; best.end > 0 && a.repeats {
-		if a.extend(read, &best); a.isGenomicRun(read, best) {
+	best.length = best.end
+	if best.end > 0 && a.repeats {
+		a.extend(read, &best)
+		if a.isGenomicRun(read, best) {
 			return match{}
 		}
 	}
@@ -160,7 +162,8 @@ func (a *adapter) compare(read []byte) int {
 		case read[i]&doubtful != 0 && excused < int(maxDoubtful*float64(min(n, window))):
 			excused++
 		default:
-			if wrong++; wrong > int(a.rate*float64(n)) {
+			wrong++
+			if wrong > int(a.rate*float64(n)) {
 				return 0
 			}
 		}
@@ -172,21 +175,20 @@ func (a *adapter) compare(read []byte) int {
 	return max(1, right-(errorCost-1)*wrong-excused)
 }
 
-// findWithIndels improves on best by edit distance, using Myers's bit vectors (1999).
+// findWithIndels improves on best by edit distance.
 // The adapter's start may hang off the read, and the read's start may precede the adapter.
 func (a *adapter) findWithIndels(read []byte, best match) match {
-	var up, down uint64 // where the distance rises or falls from one adapter base to the next
+	var column oligo.Column
 	top, edits, telling := uint64(1)<<(len(a.codes)-1), 0, 0
 	for i, code := range read {
 		equal := a.places[code&anyBase]
-		vertical, horizontal := equal|down, ((equal&up)+up)^up|equal
-		rises, falls := down|^(horizontal|up), up&horizontal
+		next, rises, falls := column.Next(equal)
 		if rises&top != 0 {
 			edits++
 		} else if falls&top != 0 {
 			edits--
 		}
-		up, down = falls<<1|^(vertical|rises<<1), rises<<1&vertical
+		column = next
 
 		n := min(i+1, len(a.codes))
 		if n == i+1 && tells(a.codes[len(a.codes)-n]) {
@@ -207,13 +209,15 @@ func (a *adapter) extend(read []byte, m *match) {
 	for i := m.end; i < len(read) && score >= m.score-2*errorCost; i++ {
 		switch {
 		case read[i]&base != 0:
-			if score++; score > m.score {
+			score++
+			if score > m.score {
 				m.length, m.score = i+1, score
 			}
 		case read[i]&doubtful != 0:
 			score--
 		default:
-			if wrong++; wrong > int(a.rate*float64(i+1)) {
+			wrong++
+			if wrong > int(a.rate*float64(i+1)) {
 				return
 			}
 			score -= errorCost
@@ -230,7 +234,7 @@ func (a *adapter) appendUMI(dst, read []byte, m match) []byte {
 	for _, place := range a.umi {
 		letter := byte('N')
 		if code := read[m.end-len(a.codes)+place] & anyBase; code != 0 {
-			letter = letters[code]
+			letter = oligo.Letters[code]
 		}
 		dst = append(dst, letter)
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/endflow/endflow/formats/fastq"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 func randomBases(rng *rand.Rand, n int) []byte {
@@ -17,13 +18,13 @@ func randomBases(rng *rand.Rand, n int) []byte {
 
 // noisyCase makes an adapter, and the codes of a read that opens with a damaged part or copy of it.
 func noisyCase(t *testing.T, rng *rand.Rand, indels bool) (*adapter, []byte) {
-	oligo := randomBases(rng, 8+rng.IntN(maxAdapter-7))
-	a, err := limits{rate: 0.25 * rng.Float64()}.adapter(string(oligo), 5+rng.IntN(4), 100)
+	bases := randomBases(rng, 8+rng.IntN(oligo.MaxLength-7))
+	a, err := limits{rate: 0.25 * rng.Float64()}.adapter(string(bases), 5+rng.IntN(4), 100)
 	if err != nil {
 		t.Fatal(err)
 	}
 	var rec fastq.Record
-	source := append(randomBases(rng, 20), oligo...)
+	source := append(randomBases(rng, 20), bases...)
 	for _, b := range append(source[rng.IntN(len(source)):], randomBases(rng, 30)...) {
 		switch u := rng.IntN(40); {
 		case u == 0:

@@ -75,7 +75,8 @@ func (in *Input) Fill(b *Batch) error {
 		n := len(b.Records)
 		if len(in.ahead) > 0 {
 			b.Records = append(b.Records, in.ahead[:in.Mates()]...)
-			if in.ahead = in.ahead[in.Mates():]; len(in.ahead) == 0 {
+			in.ahead = in.ahead[in.Mates():]
+			if len(in.ahead) == 0 {
 				in.ahead = nil
 			}
 		} else if err := in.read(b); errors.Is(err, io.EOF) && n > 0 {
@@ -107,7 +108,8 @@ func (in *Input) read(b *Batch) error {
 	n, first, second := len(b.Records), in.readers[0], in.readers[len(in.readers)-1]
 	err := first.Read(b.next())
 	if ended := errors.Is(err, io.EOF); in.Paired && (err == nil || ended && second != first) {
-		switch err = second.Read(b.next()); {
+		err = second.Read(b.next())
+		switch {
 		case err == nil && ended:
 			err = second.Errorf("more reads than the file of first mates: that one is truncated, or the two are not a pair")
 		case errors.Is(err, io.EOF) && !ended:

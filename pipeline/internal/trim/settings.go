@@ -10,6 +10,7 @@ import (
 
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/formats/fastq"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 // Options are documented on pipeline.TrimOptions, which has the same fields.
@@ -25,26 +26,13 @@ type Options struct {
 	LabelledOnly                       bool
 }
 
-// A kit is the template-switching oligo and the oligo-dT of a way to make cDNA.
-type kit struct {
-	start, end string
-	umi        bool
-}
-
-const (
-	tail        = "TTTTTTTTTTTTTTTTTTTT+"
-	smartPrimer = "AAGCAGTGGTATCAACGCAGAGTAC"
-	ontPrimer   = "TTTCTGTTGGTGCTGATATTGCT"
-)
+// tail follows the primer of an oligo-dT.
+const tail = "TTTTTTTTTTTTTTTTTTTT+"
 
 var (
-	// Smart-seq2 and SMARTer libraries are each made with either of two oligos.
-	smartKits = []kit{{smartPrimer + "ATGGG", "ACGCAGAGTAC" + tail, false}, {smartPrimer + "GGG", "ACGCAGAGTAC" + tail, false}}
-	tagKits   = []kit{{"ATTGCGCAATGNNNNNNNNGGG", "GCAGCATACGA" + tail, true}}
-	ontKits   = []kit{
-		{ontPrimer + "GGG", "CGCTCTATCTTC" + tail, false},
-		{ontPrimer + "TTVVVVTTVVVVTTVVVVTTVVVVTTTGGG", "CGCTCTATCTTC" + tail, true},
-	}
+	smartKits = []oligo.Kit{oligo.SmartSeq2, oligo.Smarter}
+	tagKits   = []oligo.Kit{oligo.SmartSeq3}
+	ontKits   = []oligo.Kit{oligo.PCS109, oligo.PCS111}
 	// sequencingAdapters are what follows a short insert: Nextera's, then TruSeq's.
 	sequencingAdapters = []string{"CTGTCTCTTATACACATCT", "AGATCGGAAGAGC"}
 )
@@ -79,11 +67,12 @@ const (
 )
 
 // preset gives a protocol's kits, the usual one first, and its limits and strand.
-func preset(protocol string, long bool) (kits []kit, lim limits, strand string, err error) {
+func preset(protocol string, long bool) (kits []oligo.Kit, lim limits, strand string, err error) {
 	lim = shortLimits
 	switch strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(protocol)) {
 	case "", "auto":
-		if kits = slices.Concat(smartKits, tagKits, ontKits); long {
+		kits = slices.Concat(smartKits, tagKits, ontKits)
+		if long {
 			lim = longLimits
 		}
 	case "smartseq2", "smartseq", "smarter":
@@ -157,19 +146,22 @@ func New(opt Options, sample []fastq.Record) (*Trimmer, Found, error) {
 	var umi string
 	best := 0
 	for i, k := range kits {
-		start, end := cmp.Or(opt.Start, k.start), cmp.Or(opt.End, k.end)
+		start, end := cmp.Or(opt.Start, k.Start), cmp.Or(opt.End, k.End+tail)
 		// All oligo-dTs match a bare tail, so a later kit must win by more than chance.
 		if score := evidence(start, lim, reads) + evidence(end, lim, reads); i == 0 || score >= best+sureMatch+best/50 {
 			found, best = Found{Start: start, End: end, Seen: score > 0}, score
-			if umi = strings.ToUpper(opt.UMI); umi == "" && k.umi && start == k.start {
+			umi = strings.ToUpper(opt.UMI)
+			if umi == "" && strings.ContainsAny(start, "NV") && start == k.Start {
 				umi = "S"
 			}
 		}
 	}
-	if t.start, err = startLim.adapter(found.Start, or(opt.MinStart, lim.minStart), or(opt.MaxStart, lim.reach)); err != nil {
+	t.start, err = startLim.adapter(found.Start, or(opt.MinStart, lim.minStart), or(opt.MaxStart, lim.reach))
+	if err != nil {
 		return nil, found, err
 	}
-	if t.end, err = lim.adapter(found.End, or(opt.MinEnd, lim.minEnd), or(opt.MaxEnd, lim.reach)); err != nil {
+	t.end, err = lim.adapter(found.End, or(opt.MinEnd, lim.minEnd), or(opt.MaxEnd, lim.reach))
+	if err != nil {
 		return nil, found, err
 	}
 	// Only the reads can show whether the oligo that has yet to be detected holds a UMI.
@@ -188,20 +180,21 @@ func (lim limits) adapter(bases string, fewest, reach int) (*adapter, error) {
 	if fewest < 1 || reach < fewest {
 		return nil, fmt.Errorf("a match of %s must have at least 1 base, and room to end: the limits are %d to %d", bases, fewest, reach)
 	}
-	for a.repeats && len(a.codes) < min(fewest, maxAdapter) {
+	for a.repeats && len(a.codes) < min(fewest, oligo.MaxLength) {
 		bases = bases[:len(bases)-1] + bases[len(bases)-2:] // spell out one more repeat
 		a, _ = parseAdapter(bases)
 	}
 	a.max, a.rate, a.indels = reach, lim.rate, lim.indels
-	if a.min = min(fewest, a.telling()); a.min == 0 {
+	a.min = min(fewest, a.telling())
+	if a.min == 0 {
 		return nil, fmt.Errorf("adapter %s would match any read: give its fixed bases too", bases)
 	}
 	return a, nil
 }
 
 // evidence sums the scores of the sure matches of an oligo in the reads.
-func evidence(oligo string, lim limits, reads []read) (score int) {
-	a, _ := lim.adapter(oligo, max(sureMatch, lim.minEnd), lim.reach) // New reports any fault
+func evidence(bases string, lim limits, reads []read) (score int) {
+	a, _ := lim.adapter(bases, max(sureMatch, lim.minEnd), lim.reach) // New reports any fault
 	for i := range reads {
 		score += a.find(reads[i].forward).score + a.find(reads[i].backward).score
 	}
@@ -245,7 +238,8 @@ func (t *Trimmer) chooseThrough(given []string, reads []read) (chosen []string, 
 		}
 		turned := []byte(strings.ToUpper(bases))
 		fasta.ReverseComplement(turned)
-		if a, err = (limits{rate: throughRate}).adapter(string(turned), minThrough, math.MaxInt); err != nil {
+		a, err = (limits{rate: throughRate}).adapter(string(turned), minThrough, math.MaxInt)
+		if err != nil {
 			return nil, err
 		}
 		holders := 0

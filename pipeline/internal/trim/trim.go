@@ -133,7 +133,8 @@ func (w *Worker) Trim(t *Trimmer, records []fastq.Record, counts *Counts) []fast
 	}
 	reads, ends, fault := t.label(mates)
 	if fault == sound && ends[0].adapter != nil && ends[0].adapter == ends[1].adapter {
-		if ends = [2]opening{}; !t.labelledOnly {
+		ends = [2]opening{}
+		if !t.labelledOnly {
 			counts.Conflicts++
 		}
 	}
@@ -155,7 +156,8 @@ func (w *Worker) Trim(t *Trimmer, records []fastq.Record, counts *Counts) []fast
 	}
 	if ends[0].adapter != nil && ends[0].adapter == t.end || ends[1].adapter != nil && ends[1].adapter == t.start {
 		ends[0], ends[1] = ends[1], ends[0]
-		if slices.Reverse(out); len(out) == 1 {
+		slices.Reverse(out)
+		if len(out) == 1 {
 			Flip(&out[0])
 		}
 	}
@@ -174,7 +176,8 @@ func (t *Trimmer) cutThrough(mates []read) (cut bool) {
 		for _, a := range t.through {
 			if m := a.find(mates[i].backward); m.length > 0 {
 				mates[i].cut(0, m.length)
-				if cut = true; m.score >= sureMatch {
+				cut = true
+				if m.score >= sureMatch {
 					insert = min(insert, len(mates[i].seq))
 				}
 			}
@@ -252,7 +255,8 @@ func (w *Worker) tag(id []byte, start, end opening, counts *Counts) {
 	}
 	n := len(w.name)
 	w.name = start.adapter.appendUMI(w.name, start.codes, start.match)
-	if w.name = end.adapter.appendUMI(w.name, end.codes, end.match); len(w.name) > n {
+	w.name = end.adapter.appendUMI(w.name, end.codes, end.match)
+	if len(w.name) > n {
 		counts.UMIs++
 	}
 }
