@@ -14,7 +14,7 @@ BRIEFLY = grep --line-buffered -Ev '^ *(=== |--- PASS|PASS$$)|no test files|no t
 SHELL = bash
 .SHELLFLAGS = -e -o pipefail -c
 .DELETE_ON_ERROR:
-.PHONY: build demo test golden test-real test-readers lint bench bench-docs pgo install dist testdata clean
+.PHONY: build demo test test-long golden test-real test-readers lint bench bench-docs pgo install dist testdata clean
 
 build:
 	$(BUILD) -o bin/endflow ./cmd/endflow
@@ -24,7 +24,13 @@ demo: build
 	bin/endflow assemble testdata/demo/cell.bam --genome testdata/demo/genome.fa.gz -o demo/cell.gtf
 	head -n 3 demo/cell.gtf
 
+# The race detector makes tests ten times as slow, so here it watches only the engine and one run of each command.
 test:
+	$(TEST) -skip '^TestReal' ./... | $(BRIEFLY)
+	$(TEST) $(RACE) ./stage | $(BRIEFLY)
+	$(TEST) $(RACE) -run '^TestGolden$$/threads=3' ./cmd/endflow | $(BRIEFLY)
+
+test-long:
 	$(TEST) $(RACE) -tags slow -skip '^TestReal' ./... | $(BRIEFLY)
 	$(TEST) -tags purego ./formats/bgzf/... ./algo/internal/simd | $(BRIEFLY)
 
