@@ -14,8 +14,8 @@ import (
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/formats/sheet"
 	"github.com/endflow/endflow/pipeline/internal/plate"
-	"github.com/endflow/endflow/pipeline/internal/sheet"
 	"github.com/endflow/endflow/pipeline/internal/store"
 	"github.com/endflow/endflow/stage"
 )
@@ -73,15 +73,22 @@ func (o BatchOptions) Check() error {
 	return cmp.Or(err, o.Count.Check())
 }
 
-func (o BatchOptions) contigs() (c plate.Contigs, err error) {
-	for i, pattern := range []string{o.Mitochondrial, o.SpikeIns} {
-		if pattern != "" {
-			if *[]**regexp.Regexp{&c.Mitochondrial, &c.SpikeIn}[i], err = regexp.Compile(pattern); err != nil {
-				return c, fmt.Errorf("%q is no pattern for contig names: %w", pattern, err)
-			}
-		}
+func (o BatchOptions) contigs() (plate.Contigs, error) {
+	mitochondrial, err := contigPattern(o.Mitochondrial)
+	spikeIn, fault := contigPattern(o.SpikeIns)
+	return plate.Contigs{Mitochondrial: mitochondrial, SpikeIn: spikeIn}, cmp.Or(err, fault)
+}
+
+// contigPattern gives nil for no pattern.
+func contigPattern(pattern string) (*regexp.Regexp, error) {
+	if pattern == "" {
+		return nil, nil
 	}
-	return c, nil
+	re, err := regexp.Compile(pattern)
+	if err != nil {
+		return nil, fmt.Errorf("%q is no pattern for contig names: %w", pattern, err)
+	}
+	return re, nil
 }
 
 // A BatchSummary says what a batch did. Its CountSummary is filled by the gather step.
@@ -123,7 +130,8 @@ func Batch(ctx context.Context, inputs []Input, dir string, opt BatchOptions) (*
 	if err := b.checkSharedInputs(); err != nil {
 		return nil, err
 	}
-	if b.folder, err = plate.OpenFolder(dir, opt.Sample != "", b.warn); err != nil {
+	b.folder, err = plate.OpenFolder(dir, opt.Sample != "", b.warn)
+	if err != nil {
 		return nil, err
 	}
 	defer b.close()
@@ -181,8 +189,12 @@ func newBatch(inputs []Input, opt BatchOptions) (b *batch, err error) {
 			b.ends = append(b.ends, in)
 		}
 	}
-	if b.plate, err = sheet.Find(paths); err != nil {
+	b.plate, err = plate.FindSamples(paths)
+	if err != nil {
 		return nil, err
+	}
+	if b.plate.Notice != "" {
+		b.warn(b.plate.Notice)
 	}
 	for _, s := range b.plate.Samples {
 		names = append(names, s.Name)
@@ -258,7 +270,8 @@ const readEffort, assembleEffort, countEffort = 4, 3, 2
 func (b *batch) advance(effort int) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.done += int64(effort); b.opt.Progress != nil && b.opt.Step == AllSteps {
+	b.done += int64(effort)
+	if b.opt.Progress != nil && b.opt.Step == AllSteps {
 		b.opt.Progress(b.done, int64(len(b.samples))*(readEffort+assembleEffort+countEffort+1))
 	}
 }

@@ -26,7 +26,8 @@ func (b *batch) annotate(ctx context.Context) (err error) {
 	case b.features != nil:
 		return nil
 	case b.opt.Reference != "":
-		if b.annotation, err = plate.Fingerprint(b.opt.Reference); err == nil {
+		b.annotation, err = plate.Fingerprint(b.opt.Reference)
+		if err == nil {
 			b.annotation = plate.Recipe(b.annotation, o.Annotation)
 			b.features, err = loadFeatures(ctx, Input{Path: b.opt.Reference}, o.Annotation, b.opt.Count)
 		}
@@ -142,7 +143,8 @@ func (b *batch) assemble(ctx context.Context, recipe string) error {
 func storedReads(m *store.Merger) func(*stage.Flow) stage.Stream[ReadBatch] {
 	return func(f *stage.Flow) stage.Stream[ReadBatch] {
 		return stage.Source(f, "merge", func(_ context.Context, out *ReadBatch) (err error) {
-			if out.Contig, err = m.Next(&out.Reads); err == nil {
+			out.Contig, err = m.Next(&out.Reads)
+			if err == nil {
 				out.Frontier = out.Reads.At(out.Reads.Len() - 1).Span().Start
 			}
 			return err

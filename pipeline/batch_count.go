@@ -30,7 +30,8 @@ func (b *batch) count(ctx context.Context) error {
 			return b.folder.Write(s.countsName(), func(w io.Writer) error { return store.NewCountWriter(w, "").Close(new(store.Counted)) })
 		}
 		path, recipe := b.folder.Path(s.countsName()), plate.Recipe(settings, s.reads.Content, s.reads.Library, s.reads.Cells)
-		if s.counts, err = store.OpenCounts(path); err == nil && s.counts.Recipe == recipe {
+		s.counts, err = store.OpenCounts(path)
+		if err == nil && s.counts.Recipe == recipe {
 			return nil
 		} else if !b.does(CountStep) {
 			return b.notDone(CountStep, "what was counted of "+s.Name)

@@ -11,8 +11,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
-	"github.com/endflow/endflow/pipeline/internal/sheet"
 	"github.com/endflow/endflow/pipeline/internal/store"
 )
 
@@ -25,14 +25,16 @@ func (b *batch) gather(ctx context.Context) error {
 	manifest := plate.Manifest{Version: b.opt.Version, Cells: len(cells)}
 	parts := []any{b.opt.CellGTFs, b.plate.Columns}
 	for _, s := range b.samples {
-		if parts = append(parts, s.Name, s.Values, s.failure); s.failure != "" {
+		parts = append(parts, s.Name, s.Values, s.failure)
+		if s.failure != "" {
 			manifest.Failed = append(manifest.Failed, plate.Failure{Sample: s.Name, Error: s.failure})
 		} else {
 			parts = append(parts, s.counts.Recipe)
 		}
 	}
 	b.sumUp(cells, manifest.Failed)
-	if manifest.Recipe = plate.Recipe(parts...); b.folder.Finished(manifest.Recipe) {
+	manifest.Recipe = plate.Recipe(parts...)
+	if b.folder.Finished(manifest.Recipe) {
 		return nil
 	}
 
@@ -70,16 +72,17 @@ func (b *batch) gather(ctx context.Context) error {
 			return err
 		}
 	}
-	staging.Varies("report.html") // with its timings
-	return b.folder.Publish(staging, manifest, b.inputPaths())
+	staging.Sizes["report.html"] = 0 // it varies with the timings
+	return b.folder.Publish(staging, manifest, b.inputs())
 }
 
-func (b *batch) inputPaths() []string {
-	paths := []string{b.plate.Sheet, b.opt.Reference, b.opt.Assemble.Guides, b.opt.Assemble.Genome}
+func (b *batch) inputs() *disk.Inputs {
+	inputs := new(disk.Inputs)
+	inputs.Add(b.plate.Sheet, b.opt.Reference, b.opt.Assemble.Guides, b.opt.Assemble.Genome)
 	for _, s := range b.samples {
-		paths = append(paths, s.Paths...)
+		inputs.Add(s.Paths...)
 	}
-	return paths
+	return inputs
 }
 
 // cells lists the matrices' columns. The same tag in two samples is two cells, so each then has its sample's name before it.
@@ -90,7 +93,8 @@ func (b *batch) cells() (cells []plate.Cell, err error) {
 		for i, figures := range s.counts.Figures {
 			name := s.Name
 			if len(tags) > 0 {
-				if name = sheet.Clean(tags[i]); len(b.samples) > 1 {
+				name = plate.Clean(tags[i])
+				if len(b.samples) > 1 {
 					name = s.Name + "_" + name
 				}
 			}
@@ -130,11 +134,8 @@ func (b *batch) sumUp(cells []plate.Cell, failed []plate.Failure) {
 }
 
 // stageMatrices passes once over the counts, and fills in what each cell was found to have.
-func (b *batch) stageMatrices(ctx context.Context, staging *plate.Staging, cells []plate.Cell) (*plate.Presence, error) {
-	matrices, err := plate.NewMatrices(b.features, staging, true)
-	if err != nil {
-		return nil, err
-	}
+func (b *batch) stageMatrices(ctx context.Context, staging *disk.Staging, cells []plate.Cell) (*plate.Presence, error) {
+	matrices := plate.NewMatrices(b.features, staging, true)
 	defer matrices.Discard()
 	names := make([]string, len(cells))
 	for i := range cells {
@@ -145,7 +146,8 @@ func (b *batch) stageMatrices(ctx context.Context, staging *plate.Staging, cells
 		err := s.counts.Each(func(_ int, counts []model.Count) error {
 			cell, file := &cells[next], files[next]
 			cell.Found, next = matrices.Add(cell.Name, counts), next+1
-			if present.Add(counts, &cell.Figures); !b.opt.CellGTFs {
+			present.Add(counts, &cell.Figures)
+			if !b.opt.CellGTFs {
 				return context.Cause(ctx)
 			}
 			measured := b.features.Abundance(counts, s.reads.Library, cell.Figures, b.opt.Count.UMIs).Transcripts()

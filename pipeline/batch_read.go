@@ -9,6 +9,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/pipeline/internal/store"
 	"github.com/endflow/endflow/stage"
@@ -42,7 +43,8 @@ func (b *batch) read(ctx context.Context) error {
 	}
 	err = b.each(ctx, b.samples, func(_ context.Context, s *batchSample, _ stage.Limits) error {
 		prints, err := fingerprints(s.Paths...)
-		if *recipes[s] = plate.Recipe(settings, prints); err != nil {
+		*recipes[s] = plate.Recipe(settings, prints)
+		if err != nil {
 			s.failure = err.Error()
 		} else if b.openReads(s) && s.reads.Recipe == *recipes[s] {
 			b.advance(readEffort)
@@ -87,7 +89,8 @@ func (b *batch) readSettings() (string, error) {
 
 func (b *batch) openReads(s *batchSample) bool {
 	var err error
-	if s.reads, err = store.Open(b.folder.Path(s.readsName())); err == nil {
+	s.reads, err = store.Open(b.folder.Path(s.readsName()))
+	if err == nil {
 		s.reads.Contigs = nil // thousands of copies of a long header would outweigh all else
 	}
 	return err == nil
@@ -111,7 +114,7 @@ func (b *batch) readSample(ctx context.Context, s *batchSample, recipe string, l
 			defer b.mu.Unlock()
 			b.summary.Read++
 			return nil
-		case ctx.Err() != nil || errors.As(err, new(plate.WriteError)) || b.genome != nil && b.genome.Err() != nil ||
+		case ctx.Err() != nil || errors.As(err, new(disk.WriteError)) || b.genome != nil && b.genome.Err() != nil ||
 			errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EMFILE):
 			return err
 		}
@@ -158,7 +161,8 @@ func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, rec
 		Contigs: sample.contigs(), Dropped: sample.dropped(),
 	}
 	if tag := o.Decode.CellTag; tag != "" {
-		if described.Cells = sample.decoder.Sources(); len(described.Cells) == 0 {
+		described.Cells = sample.decoder.Sources()
+		if len(described.Cells) == 0 {
 			return fmt.Errorf("%s: no alignment has a cell in the tag %s", inputs[0].Path, tag)
 		}
 	}
@@ -170,7 +174,8 @@ func (b *batch) judgeReads() error {
 	var deepest, failed *batchSample
 	for _, s := range b.samples {
 		if s.failure != "" {
-			if b.summary.Failed = append(b.summary.Failed, s.Name); failed == nil {
+			b.summary.Failed = append(b.summary.Failed, s.Name)
+			if failed == nil {
 				failed = s
 			}
 		} else if deepest == nil || s.reads.Reads > deepest.reads.Reads {

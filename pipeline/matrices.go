@@ -11,8 +11,8 @@ import (
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
-	"github.com/endflow/endflow/pipeline/internal/sheet"
 	"github.com/endflow/endflow/pipeline/internal/store"
 )
 
@@ -46,24 +46,22 @@ func Matrices(ctx context.Context, paths []string, dir string, opt MatricesOptio
 		return MatricesSummary{}, err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return MatricesSummary{}, fmt.Errorf("cannot write %s: %w", dir, errors.Unwrap(err))
+		return MatricesSummary{}, disk.CannotWrite(dir, err)
 	}
 	summary := MatricesSummary{len(tables), len(features.Transcripts), len(features.Genes), tables[0].sites != ""}
-	staging, err := plate.NewStaging(dir, dir)
+	staging, err := disk.NewStaging(dir, dir)
 	if err != nil {
 		return summary, err
 	}
 	defer staging.Discard()
-	matrices, err := plate.NewMatrices(features, staging, summary.Sites)
-	if err != nil {
-		return summary, err
-	}
+	matrices := plate.NewMatrices(features, staging, summary.Sites)
 	defer matrices.Discard()
 
 	transcripts, sites := features.TranscriptReader(), features.SiteReader()
 	var counts []model.Count
 	for _, t := range tables {
-		if counts, err = readCountTable(ctx, counts[:0], t.transcripts, transcripts); err == nil && summary.Sites {
+		counts, err = readCountTable(ctx, counts[:0], t.transcripts, transcripts)
+		if err == nil && summary.Sites {
 			counts, err = readCountTable(ctx, counts, t.sites, sites)
 		}
 		if err != nil {
@@ -78,8 +76,9 @@ func Matrices(ctx context.Context, paths []string, dir string, opt MatricesOptio
 	if _, err := os.Stat(filepath.Join(dir, "starts", "matrix.mtx.gz")); err == nil && !summary.Sites {
 		return summary, fmt.Errorf("%s holds matrices of sites from another run, which these tables lack: choose another folder", dir)
 	}
-	_, err = staging.Commit(append([]string{opt.Reference.Path}, paths...)...)
-	return summary, err
+	var inputs disk.Inputs
+	inputs.Add(append([]string{opt.Reference.Path}, paths...)...)
+	return summary, staging.Commit(&inputs)
 }
 
 func readCountTable(ctx context.Context, dst []model.Count, path string, table *plate.TableReader) ([]model.Count, error) {
@@ -105,7 +104,8 @@ func findTables(paths []string) ([]countTable, error) {
 	}
 	stem := func(file string) string {
 		file = strings.TrimSuffix(file, ".gz")
-		if file = strings.TrimSuffix(file, filepath.Ext(file)); file == "quant" {
+		file = strings.TrimSuffix(file, filepath.Ext(file))
+		if file == "quant" {
 			return ""
 		}
 		return strings.TrimSuffix(file, ".quant")
@@ -118,13 +118,14 @@ func findTables(paths []string) ([]countTable, error) {
 		files[i] = cmp.Or(existing(path), path)
 	}
 	tables, taken := make([]countTable, len(files)), map[string]string{}
-	for i, name := range sheet.Names(files, stem) {
+	for i, name := range plate.Names(files, stem) {
 		sites := strings.TrimPrefix(stem(filepath.Base(files[i]))+".sites.tsv", ".")
-		t := countTable{sheet.Clean(name), files[i], existing(filepath.Join(filepath.Dir(files[i]), sites))}
+		t := countTable{plate.Clean(name), files[i], existing(filepath.Join(filepath.Dir(files[i]), sites))}
 		if other, clash := taken[t.cell]; clash {
 			return nil, fmt.Errorf("%s and %s would both be the cell %q: rename one", other, t.transcripts, t.cell)
 		}
-		if tables[i], taken[t.cell] = t, t.transcripts; (t.sites == "") != (tables[0].sites == "") {
+		tables[i], taken[t.cell] = t, t.transcripts
+		if (t.sites == "") != (tables[0].sites == "") {
 			return nil, fmt.Errorf("only one of %s and %s has a table of sites beside it: run quantify with --sites for every cell or for none", files[0], files[i])
 		}
 	}

@@ -74,7 +74,8 @@ func setupBatch(fs *pflag.FlagSet) func(*run) error {
 			return usagef("--%s is for assembling, and with -r nothing is assembled", flag)
 		}
 		inputs, err := resolve(r)
-		if err = cmp.Or(err, checkCount(r)); err != nil {
+		err = cmp.Or(err, checkCount(r))
+		if err != nil {
 			return err
 		}
 		if err := opt.Check(); err != nil {
@@ -103,6 +104,7 @@ func protectPlate(r *run, inputs []pipeline.Input, opt pipeline.BatchOptions) er
 	}
 	var listing bytes.Buffer
 	var plate struct{ Samples []struct{ Files []string } }
+	opt.Assemble.Warn = nil
 	opt.Sample = "" // a job for one sample must spare the others too
 	if err := cmp.Or(pipeline.ListBatch(inputs, &listing, opt), json.Unmarshal(listing.Bytes(), &plate)); err != nil {
 		return err

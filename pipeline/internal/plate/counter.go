@@ -88,7 +88,8 @@ func (f *Features) Abundance(counts []model.Count, lib model.Library, figures st
 	}
 	counter, sum := f.quantifier.NewCounter(lib), 0.0
 	for i, w := range a.reads {
-		if a.effective[i] = 1; byLength {
+		a.effective[i] = 1
+		if byLength {
 			a.effective[i] = counter.EffectiveLength(f.Transcripts[i].Len())
 		}
 		a.tpm[i] = w.Float() / a.effective[i]

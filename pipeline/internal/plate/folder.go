@@ -2,7 +2,6 @@ package plate
 
 import (
 	"cmp"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +11,10 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+
+	"github.com/gofrs/flock"
+
+	"github.com/endflow/endflow/pipeline/internal/disk"
 )
 
 // Format numbers the layout of a plate's folder, with that of the files in it that let a run resume.
@@ -45,7 +48,7 @@ type Failure struct {
 // A Folder is a plate's output folder, locked.
 type Folder struct {
 	dir      string
-	lock     *os.File
+	lock     *flock.Flock
 	shared   bool
 	mu       sync.Mutex
 	manifest Manifest
@@ -58,22 +61,26 @@ func OpenFolder(dir string, shared bool, warn func(string)) (*Folder, error) {
 	if err := f.readManifest(); err != nil { // before anything is made in a folder of another format
 		return nil, err
 	}
-	err := os.MkdirAll(f.Path(tempName), 0o777)
-	if err == nil {
-		f.lock, err = os.OpenFile(f.Path(lockName), os.O_RDWR|os.O_CREATE, 0o666)
+	if err := os.MkdirAll(f.Path(tempName), 0o777); err != nil {
+		return nil, disk.CannotWrite(dir, err)
 	}
-	if err != nil {
-		return nil, cannotWrite(dir, err)
+	f.lock = flock.New(f.Path(lockName), flock.SetFlag(os.O_RDWR|os.O_CREATE), flock.SetPermissions(0o666)) // NFS locks only what may be written
+	try := f.lock.TryLock
+	if shared {
+		try = f.lock.TryRLock
 	}
-	if busy, err := tryLock(f.lock, shared); busy {
-		f.lock.Close()
-		return nil, fmt.Errorf("%s is busy: another run is writing to it; wait for that run, or choose another folder", dir)
-	} else if err != nil {
+	switch locked, err := try(); {
+	case errors.As(err, new(*fs.PathError)) && !errors.Is(err, errors.ErrUnsupported):
+		return nil, disk.CannotWrite(dir, err)
+	case err != nil:
 		warn(fmt.Sprintf("cannot lock %s (%v): make sure that no other run uses it", dir, err))
 		f.shared = true
+	case !locked:
+		return nil, fmt.Errorf("%s is busy: another run is writing to it; wait for that run, or choose another folder", dir)
 	}
 	f.clearTemp()
-	if err = f.readManifest(); err == nil && f.manifest.Format == 0 {
+	err := f.readManifest()
+	if err == nil && f.manifest.Format == 0 {
 		err = f.writeManifest(Manifest{})
 	}
 	if err != nil {
@@ -131,18 +138,18 @@ func (f *Folder) Close() {
 func (f *Folder) Path(name string) string { return filepath.Join(f.dir, name) }
 
 // Stage starts a set of files that appear together.
-func (f *Folder) Stage() (*Staging, error) { return NewStaging(f.dir, f.Path(tempName)) }
+func (f *Folder) Stage() (*disk.Staging, error) { return disk.NewStaging(f.dir, f.Path(tempName)) }
 
 func (f *Folder) write(name string, fill func(io.Writer) error) error {
-	temporary, path := filepath.Join(f.Path(tempName), rand.Text()), f.Path(name)
-	_, err := writeFile(temporary, path, fill)
-	if err == nil {
-		err = blamed{path: path}.blame(cmp.Or(os.MkdirAll(filepath.Dir(path), 0o777), os.Rename(temporary, path)))
-	}
+	file, err := disk.Create(f.Path(name), f.Path(name), f.Path(tempName))
 	if err != nil {
-		os.Remove(temporary)
+		return err
 	}
-	return err
+	defer file.Discard()
+	if err := cmp.Or(fill(file), file.Close()); err != nil {
+		return err
+	}
+	return file.Commit()
 }
 
 // Write replaces one of the files that results are made from, whole or not at all.
@@ -189,14 +196,13 @@ func (f *Folder) Finished(recipe string) bool {
 }
 
 // Publish puts staged results in place of the earlier ones, but touches none of the inputs.
-func (f *Folder) Publish(s *Staging, m Manifest, inputs []string) (err error) {
+func (f *Folder) Publish(s *disk.Staging, m Manifest, inputs *disk.Inputs) error {
 	// Until the end, the manifest lists the old results and the new, so that no kill leaves a file unlisted.
 	during := f.manifest
 	during.Complete, during.Files = false, map[string]int64{}
-	isInput := sameAsAny(inputs)
-	for _, files := range []map[string]int64{f.manifest.Files, s.sizes} {
+	for _, files := range []map[string]int64{f.manifest.Files, s.Sizes} {
 		for name, size := range files {
-			if filepath.IsLocal(name) && !isInput(f.Path(name)) {
+			if filepath.IsLocal(name) && !inputs.Has(f.Path(name)) {
 				during.Files[name] = size
 			}
 		}
@@ -204,17 +210,17 @@ func (f *Folder) Publish(s *Staging, m Manifest, inputs []string) (err error) {
 	if err := f.writeManifest(during); err != nil {
 		return err
 	}
-	if m.Files, err = s.Commit(inputs...); err != nil {
+	if err := s.Commit(inputs); err != nil {
 		return err
 	}
 	for name := range during.Files {
-		if _, current := m.Files[name]; !current {
+		if _, current := s.Sizes[name]; !current {
 			os.Remove(f.Path(name))
 			if strings.Contains(name, "/") {
 				os.Remove(filepath.Dir(f.Path(name))) // only if that emptied it
 			}
 		}
 	}
-	m.Complete = true
+	m.Complete, m.Files = true, s.Sizes
 	return f.writeManifest(m)
 }

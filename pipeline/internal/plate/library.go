@@ -20,7 +20,8 @@ func (m mean) value() float64 {
 }
 
 func (m *mean) vote(yes bool, weight float64) {
-	if m.weight += weight; yes {
+	m.weight += weight
+	if yes {
 		m.sum += weight
 	}
 }

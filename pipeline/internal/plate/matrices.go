@@ -3,10 +3,8 @@ package plate
 import (
 	"bufio"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 )
 
 // field keeps text within one cell of a table.
@@ -29,7 +28,8 @@ func field(s string) string {
 
 // quoted is field for a table that pandas or R reads, to whom a quotation mark opens a quoted field.
 func quoted(s string) string {
-	if s = field(s); strings.Contains(s, `"`) {
+	s = field(s)
+	if strings.Contains(s, `"`) {
 		return `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
 	}
 	return s
@@ -38,7 +38,7 @@ func quoted(s string) string {
 // Matrices writes 10x-style folders a cell at a time. Entries wait on disk, since a matrix opens with their number.
 type Matrices struct {
 	features *Features
-	staging  *Staging
+	staging  *disk.Staging
 	cells    []string
 	byKind   []*matrix // in the order of model.Feature
 	genes    *matrix
@@ -49,13 +49,13 @@ type matrix struct {
 	folder  string
 	rows    []Name
 	sites   []Site
-	temp    *os.File
+	temp    disk.Temp
 	out     *bufio.Writer // keeps the first error
 	entries int
 }
 
 // NewMatrices starts the matrices of transcripts and genes, and perhaps of sites. Call Discard when done, even after Close.
-func NewMatrices(f *Features, staging *Staging, sites bool) (*Matrices, error) {
+func NewMatrices(f *Features, staging *disk.Staging, sites bool) *Matrices {
 	m := &Matrices{features: f, staging: staging, byKind: []*matrix{{folder: "transcripts"}}, genes: &matrix{folder: "genes", rows: f.Genes}}
 	for i := range f.Transcripts {
 		m.byKind[0].rows = append(m.byKind[0].rows, Name{f.Transcripts[i].ID, f.Transcripts[i].ID})
@@ -67,14 +67,10 @@ func NewMatrices(f *Features, staging *Staging, sites bool) (*Matrices, error) {
 		for _, s := range x.sites {
 			x.rows = append(x.rows, s.Name)
 		}
-		var err error
-		if x.temp, err = os.CreateTemp(staging.temp, "entries-"); err != nil {
-			m.Discard()
-			return nil, err
-		}
-		x.out = bufio.NewWriterSize(x.temp, 64<<10)
+		x.temp.Dir = staging.TempDir
+		x.out = bufio.NewWriterSize(&x.temp, 64<<10)
 	}
-	return m, nil
+	return m
 }
 
 func (m *Matrices) all() []*matrix { return append([]*matrix{m.genes}, m.byKind...) }
@@ -129,10 +125,10 @@ func (m *Matrices) Close() error {
 	}))
 }
 
-func (x *matrix) write(staging *Staging, cells []string, bed bool) error {
-	err := errors.Join(x.out.Flush(), staging.Write(x.folder+"/matrix.mtx.gz", func(w io.Writer) error {
+func (x *matrix) write(staging *disk.Staging, cells []string, bed bool) error {
+	err := cmp.Or(disk.CannotWrite(staging.Dir, x.out.Flush()), staging.Write(x.folder+"/matrix.mtx.gz", func(w io.Writer) error {
 		fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", len(x.rows), len(cells), x.entries)
-		_, err := io.Copy(w, io.NewSectionReader(x.temp, 0, 1<<62))
+		_, err := io.Copy(w, x.temp.Since(0))
 		return err
 	}))
 	err = cmp.Or(err, staging.Write(x.folder+"/features.tsv.gz", func(w io.Writer) error {
@@ -160,9 +156,6 @@ func (x *matrix) write(staging *Staging, cells []string, bed bool) error {
 // Discard removes the temporary files.
 func (m *Matrices) Discard() {
 	for _, x := range m.all() {
-		if x.temp != nil {
-			x.temp.Close()
-			os.Remove(x.temp.Name())
-		}
+		x.temp.Close()
 	}
 }

@@ -102,7 +102,8 @@ func FileNames(names []string) []string {
 			}
 			return '_'
 		}, name)
-		if files[i] = strings.TrimLeft(plain[:min(len(plain), longest)], ".-"); files[i] != name || spellings[strings.ToLower(name)] > 1 {
+		files[i] = strings.TrimLeft(plain[:min(len(plain), longest)], ".-")
+		if files[i] != name || spellings[strings.ToLower(name)] > 1 {
 			files[i] += "+" + Recipe(name)[:10]
 		}
 	}

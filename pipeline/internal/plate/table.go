@@ -137,7 +137,8 @@ func (t *TableReader) Read(dst []model.Count, r io.Reader, name string) ([]model
 			column := func(heading string) int {
 				return slices.IndexFunc(fields, func(f []byte) bool { return bytes.EqualFold(f, []byte(heading)) })
 			}
-			if nameAt, countAt = column("Name"), column("NumReads"); nameAt >= 0 && countAt >= 0 {
+			nameAt, countAt = column("Name"), column("NumReads")
+			if nameAt >= 0 && countAt >= 0 {
 				width = max(nameAt, countAt) + 1
 			}
 			continue
@@ -156,7 +157,8 @@ func (t *TableReader) Read(dst []model.Count, r io.Reader, name string) ([]model
 			return nil, lines.Errorf("NumReads is %q: it must be a number, 0 or more, with a point for decimals", fields[countAt])
 		}
 		n := t.rows[at].count
-		if seen[at], n.Weight = true, model.Weight(math.Round(reads*float64(model.One))); n.Weight > 0 {
+		seen[at], n.Weight = true, model.Weight(math.Round(reads*float64(model.One)))
+		if n.Weight > 0 {
 			dst = append(dst, n)
 		}
 	}

@@ -29,7 +29,8 @@ func WriteAssembly(w io.Writer, fill func(io.Writer) (*Assembly, error)) error {
 // OpenAssembly checks a file of transcripts and gives its description.
 func OpenAssembly(path string) (a *Assembly, err error) {
 	a = &Assembly{path: path}
-	if a.end, err = load(path, a); err != nil {
+	a.end, err = load(path, a)
+	if err != nil {
 		return nil, err
 	}
 	return a, nil

@@ -5,10 +5,10 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 )
 
 // The body of a file of counts is a record for each count, sorted by cell, kind of feature and feature.
@@ -38,7 +38,8 @@ type Counted struct {
 // OpenCounts checks a file of counts and gives its description.
 func OpenCounts(path string) (c *Counted, err error) {
 	c = &Counted{path: path}
-	if c.end, err = load(path, c); err != nil {
+	c.end, err = load(path, c)
+	if err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -101,63 +102,65 @@ const heldCounts = 1 << 20
 // cell, so those of very many cells wait on disk and are sorted a range of cells at a time.
 type CountWriter struct {
 	out     *fileWriter
-	tempDir string
 	limit   int
 	held    []model.Count
 	perCell []int
-	temp    *os.File
-	spool   *fileWriter
+	spool   *disk.Spool[[]model.Count]
+	spooled bool
 }
 
 // NewCountWriter writes to w. Call Discard when done, even after Close.
 func NewCountWriter(w io.Writer, tempDir string) *CountWriter {
-	return &CountWriter{out: newFileWriter(w), tempDir: tempDir, limit: heldCounts}
+	return &CountWriter{out: newFileWriter(w), spool: disk.NewSpool[[]model.Count](tempDir), limit: heldCounts}
 }
 
 // Write takes counts in any order.
-func (w *CountWriter) Write(counts []model.Count) (err error) {
+func (w *CountWriter) Write(counts []model.Count) error {
 	for _, n := range counts {
 		w.perCell = append(w.perCell, make([]int, max(0, n.Source+1-len(w.perCell)))...)
 		w.perCell[n.Source]++
 	}
-	if w.held = append(w.held, counts...); len(w.held) < w.limit {
+	w.held = append(w.held, counts...)
+	if len(w.held) < w.limit {
 		return nil
 	}
-	if w.temp == nil {
-		if w.temp, err = os.CreateTemp(w.tempDir, "counts-"); err != nil {
+	return w.spill()
+}
+
+func (w *CountWriter) spill() error {
+	const part = 4096 // so that the spool's copies are small
+	for counts := range slices.Chunk(w.held, part) {
+		if err := w.spool.Add(counts); err != nil {
 			return err
 		}
-		w.spool = newFileWriter(w.temp)
 	}
-	err = w.spool.counts(w.held)
-	w.held = w.held[:0]
-	return err
+	w.held, w.spooled = w.held[:0], true
+	return nil
 }
 
 // Close writes the counts, and c as their description.
 func (w *CountWriter) Close(c *Counted) error {
-	var err error
-	if w.temp == nil {
-		err = w.writeHeld()
-	} else if err = cmp.Or(w.spool.counts(w.held), w.spool.out.Flush()); err == nil {
-		err = w.writeSpooled()
+	write := w.writeHeld
+	if w.spooled {
+		write = w.writeSpooled
 	}
-	if err != nil {
+	if err := write(); err != nil {
 		return err
 	}
 	return w.out.seal(c)
 }
 
 func (w *CountWriter) writeSpooled() error {
+	if err := w.spill(); err != nil {
+		return err
+	}
 	for from, to := 0, 0; from < len(w.perCell); from = to {
 		for n := 0; to < len(w.perCell) && (n == 0 || n+w.perCell[to] <= w.limit); to++ {
 			n += w.perCell[to]
 		}
 		w.held = w.held[:0]
-		err := scanCounts(section{w.temp.Name(), 0, w.spool.size}, func(n model.Count) error {
-			if from <= n.Source && n.Source < to {
-				w.held = append(w.held, n)
-			}
+		err := w.spool.Each(func(counts []model.Count) error {
+			w.held = append(w.held, slices.DeleteFunc(counts, func(n model.Count) bool { return n.Source < from || n.Source >= to })...)
 			return nil
 		})
 		if err := cmp.Or(err, w.writeHeld()); err != nil {
@@ -180,9 +183,4 @@ func SortCounts(counts []model.Count) {
 }
 
 // Discard removes the temporary file, if one was needed.
-func (w *CountWriter) Discard() {
-	if w.temp != nil {
-		w.temp.Close()
-		os.Remove(w.temp.Name())
-	}
-}
+func (w *CountWriter) Discard() { w.spool.Close() }

@@ -150,7 +150,8 @@ func Each(ctx context.Context, samples []*Sample, fn func(contig string, reads *
 	for err == nil {
 		var contig string
 		reads.Reset()
-		if contig, err = m.Next(&reads); errors.Is(err, io.EOF) {
+		contig, err = m.Next(&reads)
+		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err == nil {
 			err = cmp.Or(fn(contig, &reads), context.Cause(ctx))

@@ -41,7 +41,8 @@ type Sample struct {
 // Open checks a file of reads and gives its description.
 func Open(path string) (s *Sample, err error) {
 	s = &Sample{path: path}
-	if s.end, err = load(path, s); err != nil {
+	s.end, err = load(path, s)
+	if err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -1,8 +1,8 @@
-// Package sheet finds a plate's samples: in a list of files and folders, or in a
-// sample sheet as spreadsheets save them.
+// Package sheet reads sample sheets as spreadsheets save them.
 package sheet
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -12,6 +12,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
+
 	"github.com/endflow/endflow/formats/text"
 )
 
@@ -20,6 +22,7 @@ type Plate struct {
 	Samples []Sample
 	Columns []string // a sample sheet's own columns, in lower case
 	Sheet   string   // its path, if there is one
+	Notice  string   // what the user should know of how the sheet was read, if anything
 }
 
 // A Sample is the files of one cell, or of many cells told apart by a tag.
@@ -45,7 +48,7 @@ type row struct {
 
 // Read reads a sample sheet. Paths are left as written, and errors carry name.
 func Read(r io.Reader, name string) (*Plate, error) {
-	content, err := readText(r, name)
+	content, notice, err := readText(r, name)
 	if err != nil {
 		return nil, err
 	}
@@ -58,38 +61,29 @@ func Read(r io.Reader, name string) (*Plate, error) {
 	if best.files == nil {
 		return nil, fmt.Errorf("%s holds neither alignments nor a sample sheet: a sheet needs a column headed file, and may have one headed cell", name)
 	}
-	return best.plate(name)
+	return best.plate(name, notice)
 }
 
-// readText gives the text in UTF-8, with LF after each line.
-func readText(r io.Reader, name string) (string, error) {
+// readText gives the text in UTF-8, with LF after each line. Only a line that is not valid
+// UTF-8 is converted, from the encoding in which Excel saves plain CSV in western Europe and America.
+func readText(r io.Reader, name string) (content, notice string, err error) {
 	var b strings.Builder
 	for lines := text.NewReader(r, name); ; {
 		line, err := lines.NextOrBlank()
 		switch {
 		case errors.Is(err, io.EOF):
-			return b.String(), nil
+			return b.String(), notice, nil
 		case err != nil:
-			return "", err
+			return "", "", err
 		case b.Len() > longestSheet:
-			return "", lines.Errorf("too long for a sample sheet: is this the right file?")
-		case utf8.Valid(line):
-			b.Write(line)
-		default:
-			for _, c := range line {
-				b.WriteRune(windows1252(c))
-			}
+			return "", "", lines.Errorf("too long for a sample sheet: is this the right file?")
+		case !utf8.Valid(line):
+			line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // it takes any byte
+			notice = cmp.Or(notice, lines.Errorf("not UTF-8, so read as Windows-1252, giving %.60q: if names look wrong, save the sheet as CSV UTF-8", line).Error())
 		}
+		b.Write(line)
 		b.WriteByte('\n')
 	}
-}
-
-// windows1252 decodes the bytes in which Excel saves plain CSV.
-func windows1252(c byte) rune {
-	if c >= 0x80 && c < 0xa0 {
-		return []rune("€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ")[c-0x80]
-	}
-	return rune(c)
 }
 
 // split gives the rows that are not empty, with their fields trimmed.
@@ -156,12 +150,14 @@ func findLayout(rows []row) (l layout) {
 		found := layout{header: r, rows: rows[i+1:], name: -1}
 		keys := make([]string, len(r.fields))
 		for j, heading := range r.fields {
-			if keys[j] = key(heading); slices.Contains(fileHeadings, strings.TrimRight(keys[j], "0123456789")) && !isAlignmentName(heading) {
+			keys[j] = key(heading)
+			if slices.Contains(fileHeadings, strings.TrimRight(keys[j], "0123456789")) && !isAlignmentName(heading) {
 				found.files = append(found.files, j)
 			}
 		}
 		for _, heading := range nameHeadings {
-			if found.name = slices.Index(keys, heading); found.name >= 0 {
+			found.name = slices.Index(keys, heading)
+			if found.name >= 0 {
 				break
 			}
 		}
@@ -176,7 +172,8 @@ func findLayout(rows []row) (l layout) {
 func bareList(rows []row, at int) layout {
 	l := layout{rows: rows, name: -1, files: []int{at}}
 	if len(rows[0].fields) == 2 {
-		if l.name = 1 - at; isAlignmentName(rows[0].fields[l.name]) {
+		l.name = 1 - at
+		if isAlignmentName(rows[0].fields[l.name]) {
 			return layout{}
 		}
 	} else if strings.ContainsAny(rows[0].fields[0], "\t,;|") {
@@ -190,8 +187,8 @@ func (l layout) better(other layout) bool {
 	return l.files != nil && (other.files == nil || len(l.header.fields) > len(other.header.fields))
 }
 
-func (l layout) plate(file string) (*Plate, error) {
-	p := &Plate{Sheet: file}
+func (l layout) plate(file, notice string) (*Plate, error) {
+	p := &Plate{Sheet: file, Notice: notice}
 	var own []int
 	for i, heading := range l.header.fields {
 		if i != l.name && !slices.Contains(l.files, i) && heading != "" {
@@ -257,4 +254,23 @@ func addValue(values, value string) string {
 		return values
 	}
 	return values + ";" + value
+}
+
+// Stem gives a file's name without the ending that marks alignments, and whether it had one.
+func Stem(file string) (string, bool) {
+	for _, ending := range []string{".bam", ".sam", ".sam.gz", ".elr", ".elr.gz", ".cram"} {
+		if n := len(file) - len(ending); n > 0 && strings.EqualFold(file[n:], ending) {
+			return file[:n], true
+		}
+	}
+	return file, false
+}
+
+func isAlignmentName(path string) bool {
+	_, is := Stem(path)
+	return is
+}
+
+func mentionsAlignments(line string) bool {
+	return slices.ContainsFunc(strings.FieldsFunc(line, func(c rune) bool { return strings.ContainsRune("\t,;|", c) }), isAlignmentName)
 }

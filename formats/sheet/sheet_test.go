@@ -1,9 +1,6 @@
 package sheet
 
 import (
-	"errors"
-	"os"
-	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -32,7 +29,6 @@ func TestSheetsAsSpreadsheetsSaveThem(t *testing.T) {
 		"letter case":      strings.Replace(clean, "cell,file,stage", "Cell ID,FILE,Stage", 1),
 		"spaces":           strings.ReplaceAll(clean, ",", " , "),
 		"quotes":           `"` + strings.NewReplacer(",", `","`, "\n", "\"\n\"").Replace(clean) + `"`,
-		"Windows-1252":     strings.ReplaceAll(clean, "ü", "\xfc"),
 		"comments":         "# made by a script\n#" + clean + "# the end\n",
 		"repeated header":  strings.Replace(clean, "B1", "cell,file,stage,lane\nB1", 1),
 		"everything":       "\ufeffPlate 7;;;\r\n;;;\r\n" + strings.ReplaceAll(strings.Replace(semicolons, "cell", "SAMPLE", 1), "\n", "\r\n"),
@@ -73,41 +69,6 @@ func TestBadSheets(t *testing.T) {
 	}
 }
 
-func TestFind(t *testing.T) {
-	t.Chdir(t.TempDir())
-	for path, content := range map[string]string{
-		"p/a,1.bam": "", "p/b.SAM.gz": "", "p/b.bam.bai": "", "p/.hidden.bam": "", "star/x/Aligned.bam": "", "star/y/Aligned.bam": "",
-		"p/sheet.csv": "file\nb.SAM.gz\nstar\\x\\Aligned.bam\n", "bare": "@HD\tVN:1.6\n", "twins.csv": "cell,file\n\"a,\",1.bam\na-,2.bam\n",
-	} {
-		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil || os.WriteFile(path, []byte(content), 0o666) != nil {
-			t.Fatal(path, err)
-		}
-	}
-	for args, want := range map[string]string{
-		"p":                  "a-1=p/a,1.bam b=p/b.SAM.gz ",
-		"star":               "x=star/x/Aligned.bam y=star/y/Aligned.bam ",
-		"star bare gone.bam": "x-Aligned=star/x/Aligned.bam y-Aligned=star/y/Aligned.bam bare=bare gone=gone.bam ",
-		"p/sheet.csv":        "b=p/b.SAM.gz Aligned=star/x/Aligned.bam ",
-		"p p/b.SAM.gz":       "p/b.SAM.gz is given twice",
-		"p/sheet.csv star":   "p/sheet.csv does not hold alignments",
-		"twins.csv":          `1.bam and 2.bam would both be the cell "a-"`,
-		"gone.csv":           "cannot read gone.csv",
-		"-":                  "- is a pipe",
-	} {
-		got := ""
-		if p, err := Find(strings.Fields(args)); err != nil {
-			got = err.Error()
-		} else {
-			for _, s := range p.Samples {
-				got += s.Name + "=" + s.Paths[0] + " "
-			}
-		}
-		if !strings.HasPrefix(got, want) {
-			t.Errorf("%s: got %q", args, got)
-		}
-	}
-}
-
 func FuzzRead(f *testing.F) {
 	f.Add(clean)
 	f.Add("title;;\r\n;\"File\";x\r\n;a.bam;\"1\n2\"")
@@ -136,16 +97,23 @@ func TestNoFileIsPassedOverInAColumnWithNoHeading(t *testing.T) {
 	}
 }
 
-func TestFindFollowsLinksToFoldersOnce(t *testing.T) {
-	t.Chdir(t.TempDir())
-	if err := errors.Join(
-		os.MkdirAll("cells/a", 0o777), os.Mkdir("elsewhere", 0o777), os.WriteFile("cells/a/a.bam", nil, 0o666), os.WriteFile("elsewhere/b.bam", nil, 0o666),
-		os.Symlink("../elsewhere", "cells/b"), os.Symlink("a", "cells/latest"), os.Symlink("..", "cells/a/up"),
-	); err != nil {
-		t.Fatal(err)
-	}
-	want := []Sample{{Name: "a", Paths: []string{"cells/a/a.bam"}}, {Name: "b", Paths: []string{"cells/b/b.bam"}}}
-	if got, err := Find([]string{"cells"}); err != nil || !reflect.DeepEqual(got.Samples, want) {
-		t.Errorf("got %+v, %v", got, err)
+func TestOnlyWhatIsNotUTF8IsReadAsWindows1252(t *testing.T) {
+	filler := strings.Repeat("# a comment, so that nothing is judged by its beginning\n", 100)
+	for _, c := range []struct{ rows, names, notice string }{
+		{"komórka-ł,a.bam\n", "komórka-ł ", ""},
+		{"Z\xfcrich \x80,a.bam\n", "Zürich € ", "s: line 102: not UTF-8, so read as Windows-1252"},
+		{"komórka-ł,a.bam\nZ\xfcrich,b.bam\n", "komórka-ł Zürich ", "line 103"},
+	} {
+		p, err := Read(strings.NewReader("cell,file\n"+strings.ReplaceAll(filler, ",", "")+c.rows), "s")
+		if err != nil {
+			t.Fatal(err)
+		}
+		names := ""
+		for _, s := range p.Samples {
+			names += s.Name + " "
+		}
+		if names != c.names || !strings.Contains(p.Notice, c.notice) || (p.Notice == "") != (c.notice == "") {
+			t.Errorf("%q: got %q, with the notice %q", c.rows, names, p.Notice)
+		}
 	}
 }

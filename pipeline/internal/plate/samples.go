@@ -1,71 +1,55 @@
-package sheet
+package plate
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/endflow/endflow/formats/detect"
+	"github.com/endflow/endflow/formats/sheet"
 	"github.com/endflow/endflow/formats/text"
 )
 
-// alignmentEndings includes CRAM, which is not read, so that its cells are refused by name and not passed over.
-var alignmentEndings = []string{".bam", ".sam", ".sam.gz", ".elr", ".elr.gz", ".cram"}
-
-func ending(path string) string {
-	for _, e := range alignmentEndings {
-		if len(path) > len(e) && strings.EqualFold(path[len(path)-len(e):], e) {
-			return e
-		}
-	}
-	return ""
-}
-
-func isAlignmentName(path string) bool { return ending(path) != "" }
-
-func mentionsAlignments(line string) bool {
-	return slices.ContainsFunc(strings.FieldsFunc(line, func(c rune) bool { return strings.ContainsRune("\t,;|", c) }), isAlignmentName)
-}
-
-// Find makes a plate of alignment files and folders of them, or of one sample sheet.
+// FindSamples makes a plate of alignment files and folders of them, or of one sample sheet.
 // A file that is missing or damaged is still listed: that is its cell's failure, not the plate's.
-func Find(paths []string) (*Plate, error) {
+func FindSamples(paths []string) (*sheet.Plate, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no input: name alignment files, a folder of them or a sample sheet")
 	}
-	p := new(Plate)
+	p := new(sheet.Plate)
 	for _, path := range paths {
 		info, err := os.Stat(path)
+		_, named := sheet.Stem(path)
 		switch {
 		case path == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular():
 			return nil, fmt.Errorf("%s is a pipe, which a resumed run could not read again: save it as a file", path)
-		case err != nil && (len(paths) == 1 || !isAlignmentName(path)):
+		case err != nil && (len(paths) == 1 || !named):
 			return nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
 		case err == nil && info.IsDir():
-			if err := p.addFolder(path); err != nil {
+			if err := addFolder(p, path); err != nil {
 				return nil, err
 			}
-		case isAlignmentName(path) || !isSheet(path):
-			p.Samples = append(p.Samples, Sample{Paths: []string{path}})
+		case named || !isSheet(path):
+			p.Samples = append(p.Samples, sheet.Sample{Paths: []string{path}})
 		case len(paths) > 1:
 			return nil, fmt.Errorf("%s does not hold alignments: leave it out, or give it alone if it is a sample sheet", path)
 		default:
-			if p, err = load(path); err != nil {
+			p, err = loadSheet(path)
+			if err != nil {
 				return nil, err
 			}
 		}
 	}
-	return p, p.settleNames()
+	return p, settleNames(p)
 }
 
-func (p *Plate) addFolder(dir string) error {
+func addFolder(p *sheet.Plate, dir string) error {
 	before := len(p.Samples)
-	err := p.walk(dir, map[string]bool{})
+	err := walk(p, dir, map[string]bool{})
 	if err == nil && len(p.Samples) == before {
 		return fmt.Errorf("the folder %s holds no .bam, .sam or .elr file", dir)
 	}
@@ -74,7 +58,7 @@ func (p *Plate) addFolder(dir string) error {
 
 // walk adds the files in and below dir. It follows links, which workflow managers make for
 // their results, but enters no folder twice.
-func (p *Plate) walk(dir string, entered map[string]bool) error {
+func walk(p *sheet.Plate, dir string, entered map[string]bool) error {
 	absolute, _ := filepath.Abs(dir) // fails only without a current folder
 	resolved, err := filepath.EvalSymlinks(absolute)
 	if err != nil || entered[resolved] {
@@ -87,14 +71,15 @@ func (p *Plate) walk(dir string, entered map[string]bool) error {
 	}
 	for _, entry := range entries {
 		path := filepath.Join(dir, entry.Name())
+		_, named := sheet.Stem(entry.Name())
 		switch info, err := os.Stat(path); {
 		case strings.HasPrefix(entry.Name(), "."):
 		case err == nil && info.IsDir():
-			if err := p.walk(path, entered); err != nil {
+			if err := walk(p, path, entered); err != nil {
 				return err
 			}
-		case isAlignmentName(entry.Name()):
-			p.Samples = append(p.Samples, Sample{Paths: []string{path}})
+		case named:
+			p.Samples = append(p.Samples, sheet.Sample{Paths: []string{path}})
 		}
 	}
 	return nil
@@ -107,17 +92,13 @@ func isSheet(path string) bool {
 		return false
 	}
 	defer f.Close()
-	head, err := io.ReadAll(io.LimitReader(text.Decode(f), 512))
-	if err != nil {
-		return true // such as a zipped workbook: reading it as a sheet says what to do
-	}
-	head = bytes.TrimSpace(head)
-	return bytes.IndexByte(head, 0) < 0 && !slices.ContainsFunc([]string{"@HD\t", "@SQ\t", "@PG\t", "@RG\t", "@CO\t", "#C 0 "},
-		func(opening string) bool { return bytes.HasPrefix(head, []byte(opening)) })
+	file, err := detect.Open(text.Decode(f))
+	// A file that fails here, such as a zipped workbook, is read as a sheet, which says what to do.
+	return err != nil || !slices.Contains([]detect.Format{detect.BAM, detect.CRAM, detect.SAM, detect.ELR, detect.Index, detect.Binary}, file.Format)
 }
 
-// load reads a sheet, whose paths start from its own folder or else from the current one.
-func load(path string) (*Plate, error) {
+// loadSheet reads a sheet, whose paths start from its own folder or else from the current one.
+func loadSheet(path string) (*sheet.Plate, error) {
 	if ext := strings.ToLower(filepath.Ext(path)); ext == ".xlsx" || ext == ".ods" {
 		return nil, fmt.Errorf("%s is a workbook: save the sheet as CSV", path)
 	}
@@ -126,7 +107,7 @@ func load(path string) (*Plate, error) {
 		return nil, err
 	}
 	defer f.Close()
-	p, err := Read(f, path)
+	p, err := sheet.Read(f, path)
 	if err != nil {
 		return nil, err
 	}
@@ -151,7 +132,7 @@ func locate(dir, written string) string {
 	return filepath.Join(dir, written)
 }
 
-func (p *Plate) settleNames() error {
+func settleNames(p *sheet.Plate) error {
 	firsts := make([]string, len(p.Samples))
 	owners := map[string]bool{}
 	for i, s := range p.Samples {
@@ -165,7 +146,11 @@ func (p *Plate) settleNames() error {
 		}
 	}
 	taken := map[string]string{}
-	for i, name := range Names(firsts, func(file string) string { return file[:len(file)-len(ending(file))] }) {
+	stem := func(file string) string {
+		name, _ := sheet.Stem(file)
+		return name
+	}
+	for i, name := range Names(firsts, stem) {
 		s := &p.Samples[i]
 		if s.Name == "" {
 			s.Name = name
