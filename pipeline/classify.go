@@ -6,13 +6,14 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
-	"github.com/endflow/endflow/pipeline/internal/classify"
 )
 
 // ClassifyOptions are the settings of Classify. Start from DefaultClassifyOptions.
@@ -27,7 +28,7 @@ type ClassifyOptions struct {
 
 // DefaultClassifyOptions gives Bookend's settings.
 func DefaultClassifyOptions() ClassifyOptions {
-	return ClassifyOptions{EndBuffer: classify.DefaultEndBuffer, FusionDelimiter: "|"}
+	return ClassifyOptions{EndBuffer: algo.DefaultEndBuffer, FusionDelimiter: "|"}
 }
 
 // A ClassCount is the number of transcripts in a class.
@@ -42,9 +43,9 @@ type ClassifySummary struct {
 	Classes     []ClassCount `json:"classes"` // all of them, the closest first
 }
 
-func classCounts(counts [classify.Classes]int) (list []ClassCount) {
-	for c := classify.FullMatch; c >= classify.Intergenic; c-- {
-		list = append(list, ClassCount{c.String(), counts[c]})
+func classCounts(counts [algo.Classes]int) (list []ClassCount) {
+	for c, n := range slices.Backward(counts[:]) {
+		list = append(list, ClassCount{algo.Class(c).String(), n})
 	}
 	return list
 }
@@ -59,10 +60,10 @@ func Classify(ctx context.Context, assemblies []Input, table io.Writer, opt Clas
 		return summary, err
 	}
 	contigs := annotation.Contigs(refs)
-	classifier := classify.New(refs, classify.Options{EndBuffer: opt.EndBuffer, AllowUnstranded: opt.AllowUnstranded})
+	classify := algo.NewClassifier(refs, opt.EndBuffer, opt.AllowUnstranded)
 	out := bufio.NewWriter(table)
 	_, _ = out.WriteString(classifyHeader) // only buffered
-	var counts [classify.Classes]int
+	var counts [algo.Classes]int
 	for _, in := range assemblies {
 		transcripts, err := ReadAnnotation(ctx, in, ordinary(opt.Annotation))
 		if err != nil {
@@ -73,7 +74,7 @@ func Classify(ctx context.Context, assemblies []Input, table io.Writer, opt Clas
 		}
 		for i := range transcripts {
 			t := &transcripts[i]
-			m := classifier.Classify(t)
+			m := classify(t)
 			counts[m.Class]++
 			if err := cmp.Or(writeClassRow(out, t, m, opt), ctx.Err()); err != nil {
 				return summary, err
@@ -85,7 +86,7 @@ func Classify(ctx context.Context, assemblies []Input, table io.Writer, opt Clas
 	return summary, out.Flush()
 }
 
-func writeClassRow(w io.Writer, t *model.Transcript, m classify.Match, opt ClassifyOptions) error {
+func writeClassRow(w io.Writer, t *model.Transcript, m algo.Match, opt ClassifyOptions) error {
 	id := m.Join(opt.FusionDelimiter, func(t *model.Transcript) string { return t.ID })
 	gene := m.Join(opt.FusionDelimiter, func(t *model.Transcript) string { return t.GeneID })
 	measured := t
@@ -102,7 +103,7 @@ func writeClassRow(w io.Writer, t *model.Transcript, m classify.Match, opt Class
 }
 
 // matchCells gives the match's length, the bases shared and the differences at the ends.
-func matchCells(m classify.Match) string {
+func matchCells(m algo.Match) string {
 	if len(m.Refs) == 0 {
 		return "0\t0\tNA\tNA"
 	}

@@ -57,7 +57,7 @@ type transcriptWriter interface {
 type encoder struct {
 	opt      EncodeOptions
 	out      transcriptWriter
-	namer    *encode.Namer
+	namer    *algo.Namer
 	spool    *disk.Spool[[]model.Transcript] // nil unless something waits for the end
 	coverage float64                         // summed over transcripts
 	reads    model.Weight
@@ -71,7 +71,7 @@ type encoder struct {
 // What waits for the end of the stream is written by Finish.
 func (a *Assembly) Encode(in stage.Stream[Results], w io.Writer) {
 	opt := a.opt.Encode
-	e := &encoder{opt: opt, namer: encode.NewNamer(cmp.Or(opt.Prefix, "endflow"), a.guides), summary: &a.summary, warn: a.warnOfLocus}
+	e := &encoder{opt: opt, namer: algo.NewNamer(cmp.Or(opt.Prefix, "endflow"), a.guides), summary: &a.summary, warn: a.warnOfLocus}
 	e.dropped = map[string]model.Weight{}
 	if opt.Format == elrFormat {
 		e.out = encode.NewELRWriter(w, a.contigs, cmp.Or(opt.Source, "endflow"))

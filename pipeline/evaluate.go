@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
@@ -87,6 +88,7 @@ const longestKmer = 150
 type evaluation struct {
 	EvaluateOptions
 	reference *evaluate.Assembly
+	measures  algo.Measures
 	genome    *fasta.Genome
 	peaks     [2]evaluate.Peaks
 	page      *evaluationPage
@@ -108,14 +110,16 @@ func Evaluate(ctx context.Context, reference Input, assemblies []Input, w io.Wri
 		return nil, fmt.Errorf("%d files of alignments for %d assemblies: give one for each, in the same order", len(opt.Alignments), len(assemblies))
 	}
 	e := &evaluation{EvaluateOptions: opt}
-	if e.reference, err = readAssembly(ctx, reference, opt.Annotation); err != nil {
+	e.reference, err = readAssembly(ctx, reference, opt.Annotation)
+	if err != nil {
 		return nil, err
 	}
 	if err := e.checkReference(); err != nil {
 		return nil, err
 	}
 	if opt.Genome != "" {
-		if e.genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir); err != nil {
+		e.genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir)
+		if err != nil {
 			return nil, err
 		}
 		defer func() { err = cmp.Or(err, e.genome.Close()) }()
@@ -127,7 +131,8 @@ func Evaluate(ctx context.Context, reference Input, assemblies []Input, w io.Wri
 	}
 	results := make([]evaluate.Result, len(assemblies))
 	for i, in := range assemblies {
-		if results[i], err = e.measure(ctx, in, i); err != nil {
+		results[i], err = e.measure(ctx, in, i)
+		if err != nil {
 			return nil, err
 		}
 		summaries = append(summaries, results[i].String())
@@ -166,7 +171,8 @@ func (e *evaluation) prepare(ctx context.Context) (err error) {
 		if in.Path == "" {
 			continue
 		}
-		if e.peaks[i], err = readInput(ctx, in, evaluate.ReadPeaks); err != nil {
+		e.peaks[i], err = readInput(ctx, in, evaluate.ReadPeaks)
+		if err != nil {
 			return err
 		}
 		if err := fasta.CheckNames(in.Path, e.peaks[i].Contigs(), e.reference.File, annotation.Contigs(e.reference.Transcripts)); err != nil {
@@ -180,7 +186,8 @@ func (e *evaluation) prepare(ctx context.Context) (err error) {
 		}
 	}
 	if e.Expression.Path != "" {
-		if e.weights, err = readInput(ctx, e.Expression, e.reference.ReadAbundances); err != nil {
+		e.weights, err = readInput(ctx, e.Expression, e.reference.ReadAbundances)
+		if err != nil {
 			return err
 		}
 	}
@@ -191,6 +198,9 @@ func (e *evaluation) prepare(ctx context.Context) (err error) {
 		e.bases = float64(e.ReadCount) * float64(e.ReadLength)
 	}
 	e.K = cmp.Or(e.K, min(e.ReadLength, longestKmer))
+	e.measures = algo.Measures{
+		EndTolerance: e.EndTolerance, MinIdentity: e.MinIdentity, MaxIndel: e.MaxIndel, MinSegment: min(e.ReadLength, longestKmer), StrandSpecific: e.StrandSpecific,
+	}
 	return nil
 }
 
@@ -210,7 +220,8 @@ func (e *evaluation) estimateTruth(ctx context.Context) error {
 		return fmt.Errorf("no read of %s fits a transcript of %s: align the reads to it, or to its genome", e.Reads[0].Path, e.reference.File)
 	}
 	reads.Watch = e.page.watch()
-	if e.stretches, err = score.Covered(ctx, placer, reads, &s); err != nil {
+	e.stretches, err = score.Covered(ctx, placer, reads, &s)
+	if err != nil {
 		return err
 	}
 	for i, t := range s.Transcripts {
@@ -221,7 +232,8 @@ func (e *evaluation) estimateTruth(ctx context.Context) error {
 	}
 	e.ReadCount = cmp.Or(e.ReadCount, totals.Reads)
 	e.ReadLength = cmp.Or(e.ReadLength, int(math.Round(float64(totals.Bases)/float64(totals.Reads))))
-	if e.truth, err = e.stretches.Cut(e.reference); err != nil || e.TrueAssembly == nil {
+	e.truth, err = e.stretches.Cut(e.reference)
+	if err != nil || e.TrueAssembly == nil {
 		return err
 	}
 	return e.truth.Write(e.TrueAssembly, e.TrueFormat, nil)
@@ -241,14 +253,13 @@ func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.R
 	}
 	lengths := a.Lengths()
 	r = evaluate.Result{Assembly: a.File, Transcripts: len(lengths)}
-	limits := evaluate.Limits{MinIdentity: e.MinIdentity, MaxIndel: e.MaxIndel, MinSegment: min(e.ReadLength, longestKmer), StrandSpecific: e.StrandSpecific}
 	if a.Sequences == nil {
 		if err := e.compare(a, &r); err != nil {
 			return r, err
 		}
-		r.RefEval = new(evaluate.MeasureOnGenome(a.Transcripts, e.truth.Transcripts, limits))
+		r.RefEval = new(e.measures.OnGenome(a.Transcripts, e.truth.Transcripts))
 	} else if len(e.Alignments) > 0 {
-		alignments, err := readInput(ctx, e.Alignments[i], func(r io.Reader, name string) ([]evaluate.Alignment, error) {
+		alignments, err := readInput(ctx, e.Alignments[i], func(r io.Reader, name string) ([]algo.Alignment, error) {
 			return evaluate.ReadAlignments(r, name, a.Sequences, e.reference.Sequences)
 		})
 		if err != nil {
@@ -257,11 +268,7 @@ func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.R
 		if len(alignments) == 0 {
 			orSilent(e.Annotation.Warn)(textName(e.Alignments[i]) + " holds no alignment")
 		}
-		if e.stretches != nil {
-			alignments = e.stretches.Project(alignments)
-		}
-		b := e.truth.Sequences
-		r.RefEval = new(evaluate.Sequences{SizeA: a.Sequences.Sizes(), SizeB: b.Sizes(), A: a.Sequences.Bases, B: b.Bases}.Measure(alignments, limits))
+		r.RefEval = new(e.measures.OnSequences(a.Sequences.Bases, e.truth.Sequences.Bases, alignments, e.stretches))
 	}
 	if i == 0 {
 		e.page.show(a)
@@ -277,8 +284,8 @@ func (e *evaluation) compare(a *evaluate.Assembly, r *evaluate.Result) error {
 	if err := fasta.CheckNames(a.File, annotation.Contigs(a.Transcripts), e.reference.File, annotation.Contigs(e.reference.Transcripts)); err != nil {
 		return err
 	}
-	assembly, reference := evaluate.Restrict(a.Transcripts, e.reference.Transcripts, e.RestrictAssembly, e.RestrictReference)
-	r.Levels = new(evaluate.Compare(assembly, reference, e.EndTolerance))
+	assembly, reference := e.measures.Restrict(a.Transcripts, e.reference.Transcripts, e.RestrictAssembly, e.RestrictReference)
+	r.Levels = new(e.measures.Levels(assembly, reference))
 	ranking := evaluate.Ranking{Name: "none", Value: func(*model.Transcript) float64 { return 0 }}
 	if i := slices.IndexFunc(evaluate.Rankings, func(r evaluate.Ranking) bool {
 		return cmp.Or(e.RankBy, r.Name) == r.Name && r.Applies(a.Transcripts)
@@ -287,12 +294,12 @@ func (e *evaluation) compare(a *evaluate.Assembly, r *evaluate.Result) error {
 	} else if e.RankBy != "" && len(a.Transcripts) > 0 {
 		return fmt.Errorf("%s gives its transcripts no %s: choose another --rank-by, or none", a.File, e.RankBy)
 	}
-	r.Curve = &evaluate.CurveSummary{RankedBy: ranking.Name, Points: evaluate.NewCurve(assembly, reference, ranking.Value)}
+	r.Curve = &evaluate.CurveSummary{RankedBy: ranking.Name, Points: e.measures.Curve(assembly, reference, ranking.Value)}
 	if e.peaks[0] != nil {
-		r.Starts = new(e.peaks[0].Measure(assembly, true, e.EndTolerance))
+		r.Starts = new(e.measures.Distances(assembly, e.peaks[0], true))
 	}
 	if e.peaks[1] != nil {
-		r.Ends = new(e.peaks[1].Measure(assembly, false, e.EndTolerance))
+		r.Ends = new(e.measures.Distances(assembly, e.peaks[1], false))
 	}
 	return nil
 }
@@ -310,7 +317,8 @@ func (e *evaluation) kmers(ctx context.Context, a *evaluate.Assembly, lengths []
 	for _, n := range lengths {
 		size += n
 	}
-	if k.Recall, err = evaluate.KmerRecall(ctx, assembly, truth, size, e.weights, e.K, e.StrandSpecific); e.bases > 0 {
+	k.Recall, err = e.measures.KmerRecall(ctx, assembly, truth, size, e.weights, e.K)
+	if e.bases > 0 {
 		k.InverseCompression = new(float64(size) / e.bases)
 		k.Score = new(k.Recall - *k.InverseCompression)
 	}

@@ -97,7 +97,8 @@ func (s *splicer) fill(t *model.Transcript) bool {
 	if s.opt.ORF {
 		return s.translate(t.Strand)
 	}
-	if s.record.Sequence = s.rna; coding.Len() > 0 {
+	s.record.Sequence = s.rna
+	if coding.Len() > 0 {
 		s.record.Description = fmt.Sprintf("CDS=%d-%d", coding.Start+1, coding.End)
 	}
 	return true

@@ -7,11 +7,10 @@ import (
 	"io"
 	"path/filepath"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
-	"github.com/endflow/endflow/pipeline/internal/classify"
-	"github.com/endflow/endflow/pipeline/internal/merge"
 )
 
 // MergeOptions are the settings of Merge. Start from DefaultMergeOptions.
@@ -46,7 +45,7 @@ func DefaultMergeOptions() MergeOptions {
 	c := DefaultClassifyOptions()
 	return MergeOptions{
 		Format: "gtf", EndBuffer: c.EndBuffer, FusionDelimiter: c.FusionDelimiter, Prefix: "ENDFLOW", MinLength: 100, MinTerminal: 40,
-		MinReplicates: 1, MinTPM: 1, HighConfidence: 3, Discard: []string{classify.Ambiguous.String()},
+		MinReplicates: 1, MinTPM: 1, HighConfidence: 3, Discard: []string{"ambiguous"},
 	}
 }
 
@@ -66,26 +65,22 @@ func (o MergeOptions) Check() error {
 	return err
 }
 
-func (o MergeOptions) settings() (merge.Options, error) {
-	s := merge.Options{
-		Options: classify.Options{EndBuffer: o.EndBuffer, AllowUnstranded: o.AllowUnstranded},
-		Filters: merge.Filters{
-			MinLength: o.MinLength, MinTerminal: o.MinTerminal, MinStart: o.MinStart, MinEnd: o.MinEnd, MinCapped: o.MinCapped,
-			MinReplicates: o.MinReplicates, MinTPM: o.MinTPM, HighConfidence: o.HighConfidence,
-		},
+func (o MergeOptions) settings() (algo.MergeOptions, error) {
+	s := algo.MergeOptions{
+		MinLength: o.MinLength, MinTerminal: o.MinTerminal, MinStart: o.MinStart, MinEnd: o.MinEnd, MinCapped: o.MinCapped,
+		MinReplicates: o.MinReplicates, MinTPM: o.MinTPM, HighConfidence: o.HighConfidence,
+		EndBuffer: o.EndBuffer, AllowUnstranded: o.AllowUnstranded,
 		Maximum: o.Maximum, KeepRefs: o.KeepRefs, KeepBest: o.KeepBest, Prefix: o.Prefix, Delimiter: o.FusionDelimiter,
 	}
 	if !(min(float64(min(o.EndBuffer, o.MinLength, o.MinTerminal, o.MinReplicates)), o.MinStart, o.MinEnd, o.MinCapped, o.MinTPM, o.HighConfidence) >= 0) {
 		return s, errors.New("a threshold is negative: give 0 to turn a filter off")
 	}
 	for _, name := range o.Discard {
-		classes, err := classify.Parse(name)
+		classes, err := algo.ParseClass(name)
 		if err != nil {
 			return s, err
 		}
-		for _, c := range classes {
-			s.Discard[c] = true
-		}
+		s.Discard = append(s.Discard, classes...)
 	}
 	_, err := annotation.ParseFormat(o.Format)
 	return s, err
@@ -99,7 +94,8 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 	}
 	var genome *fasta.Genome
 	if opt.Genome != "" {
-		if genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir); err != nil {
+		genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir)
+		if err != nil {
 			return summary, err
 		}
 		defer func() { err = cmp.Or(err, genome.Close()) }()
@@ -108,7 +104,8 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 	var refs []model.Transcript
 	if opt.Reference.Path != "" || opt.Reference.Reader != nil {
 		opt.Annotation.Attributes = true
-		if refs, err = readReference(ctx, opt.Reference, opt.Annotation); err != nil {
+		refs, err = readReference(ctx, opt.Reference, opt.Annotation)
+		if err != nil {
 			return summary, err
 		}
 	}
@@ -120,7 +117,7 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 	if err != nil {
 		return summary, err
 	}
-	var counts [classify.Classes]int
+	var counts [algo.Classes]int
 	for _, m := range result.Models {
 		if len(m.Origins) > 0 {
 			counts[m.Match.Class]++
@@ -131,8 +128,8 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 	return summary, w.write(out, result.Models)
 }
 
-func poolAssemblies(ctx context.Context, assemblies []Input, known []string, genome *fasta.Genome, opt MergeOptions) (*merge.Pool, int, error) {
-	pool, read := new(merge.Pool), 0
+func poolAssemblies(ctx context.Context, assemblies []Input, known []string, genome *fasta.Genome, opt MergeOptions) (*algo.Merger, int, error) {
+	pool, read := new(algo.Merger), 0
 	for _, in := range assemblies {
 		transcripts, err := ReadAnnotation(ctx, in, ordinary(opt.Annotation))
 		if err != nil {

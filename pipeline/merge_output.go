@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
-	"github.com/endflow/endflow/pipeline/internal/merge"
 )
 
 type mergeWriter struct {
@@ -19,7 +19,7 @@ type mergeWriter struct {
 	reference string
 }
 
-func (w mergeWriter) write(out io.Writer, models []*merge.Model) error {
+func (w mergeWriter) write(out io.Writer, models []*algo.Merged) error {
 	format, _ := annotation.ParseFormat(w.opt.Format)
 	writer := annotation.NewWriter(out, annotation.WriterOptions{Format: format})
 	last := map[string]int{} // where each gene's last transcript is
@@ -45,7 +45,7 @@ func (w mergeWriter) write(out io.Writer, models []*merge.Model) error {
 // mergeKeys are the attributes that Merge adds. Those of an earlier merge, in the reference, give way.
 var mergeKeys = []string{"class", "source", "reps", "traceback", "ref_match", "ref_length", "overlap", "diff5p", "diff3p", "itemRgb", "bases", "length"}
 
-func (w mergeWriter) described(m *merge.Model) model.Transcript {
+func (w mergeWriter) described(m *algo.Merged) model.Transcript {
 	t := *m.Transcript
 	t.Sources = 0 // written as reps
 	t.Attributes = slices.DeleteFunc(slices.Clone(t.Attributes), func(a model.Attribute) bool { return slices.Contains(mergeKeys, a.Key) })
@@ -65,14 +65,14 @@ func (w mergeWriter) described(m *merge.Model) model.Transcript {
 	return t
 }
 
-func mergeClass(m *merge.Model) string {
+func mergeClass(m *algo.Merged) string {
 	if len(m.Origins) == 0 {
 		return "reference"
 	}
 	return m.Match.Class.String()
 }
 
-func (w mergeWriter) traceback(m *merge.Model) string {
+func (w mergeWriter) traceback(m *algo.Merged) string {
 	parts := make([]string, len(m.Origins))
 	for i, o := range m.Origins {
 		parts[i] = w.sources[o.Source] + ":" + o.ID
@@ -83,7 +83,7 @@ func (w mergeWriter) traceback(m *merge.Model) string {
 const mergeHeader = "transcript_id\tclass\tgene_id\tchrom\tstart\tend\tstrand\texons\tlength\tref_length\toverlap\tdiff5p\tdiff3p\t" +
 	"cov\tTPM\tS.reads\tS.capped\tE.reads\treps\ttraceback\n"
 
-func (w mergeWriter) table(models []*merge.Model) error {
+func (w mergeWriter) table(models []*algo.Merged) error {
 	out := bufio.NewWriter(w.opt.Table)
 	_, _ = out.WriteString(mergeHeader) // Flush reports any error
 	for _, m := range models {

@@ -45,3 +45,6 @@ func (s Strand) String() string {
 	}
 	return "."
 }
+
+// A Segment is an ungapped stretch of an alignment: where it starts on the forward strands of sequences A and B.
+type Segment struct{ A, B, Len int }

@@ -30,7 +30,8 @@ func splitPairs(dst []pair, b []byte, gff3 bool) (pairs []pair, closed bool) {
 			end++
 		}
 		key := bytes.TrimSpace(b[:end])
-		if b = b[end:]; len(b) > 0 && b[0] == '=' {
+		b = b[end:]
+		if len(b) > 0 && b[0] == '=' {
 			b = b[1:]
 		}
 		for len(b) > 0 && b[0] == ' ' {
@@ -44,7 +45,8 @@ func splitPairs(dst []pair, b []byte, gff3 bool) (pairs []pair, closed bool) {
 			_, b, _ = bytes.Cut(b, []byte(";"))
 		} else {
 			value, b, _ = bytes.Cut(b, []byte(";"))
-			if value = bytes.TrimSpace(value); len(value) > 1 && value[0] == '"' && value[len(value)-1] == '"' {
+			value = bytes.TrimSpace(value)
+			if len(value) > 1 && value[0] == '"' && value[len(value)-1] == '"' {
 				value = value[1 : len(value)-1]
 			}
 		}
@@ -139,7 +141,8 @@ func setField(t *model.Transcript, a pair) bool {
 	end := &t.Start
 	key, ok := bytes.CutPrefix(a.key, []byte("S."))
 	if !ok {
-		if key, ok = bytes.CutPrefix(a.key, []byte("E.")); !ok {
+		key, ok = bytes.CutPrefix(a.key, []byte("E."))
+		if !ok {
 			return false
 		}
 		end = &t.End

@@ -70,7 +70,8 @@ func (p *parser) finish() []model.Transcript {
 	var skipped, renamed []string
 	for i, f := range kept {
 		t := p.complete(f)
-		if t.ID = cmp.Or(t.ID, f.name()); t.ID == "" {
+		t.ID = cmp.Or(t.ID, f.name())
+		if t.ID == "" {
 			t.ID = "T" + strconv.Itoa(i+1)
 		}
 		if f.noStrand {
@@ -116,13 +117,15 @@ func (p *parser) complete(f *feature) model.Transcript {
 	if gene.role == transcriptRole && gene.parent != nil { // a miRNA, in its precursor, in its gene
 		gene = gene.parent
 	}
-	if t.GeneID = cmp.Or(t.GeneID, gene.geneID); t.GeneID == "" && (gene != f || f.role == geneRole) {
+	t.GeneID = cmp.Or(t.GeneID, gene.geneID)
+	if t.GeneID == "" && (gene != f || f.role == geneRole) {
 		t.GeneID = gene.name()
 	}
 	t.GeneName = cmp.Or(t.GeneName, gene.geneName, p.geneNames[t.GeneID])
 	for _, end := range []*model.Terminus{&t.Start, &t.End} {
 		if end.Evidence == "" && end.Reads > 0 {
-			if end.Evidence = model.ByLabel; end.Capped >= cappedShare*end.Reads {
+			end.Evidence = model.ByLabel
+			if end.Capped >= cappedShare*end.Reads {
 				end.Evidence = model.ByCap
 			}
 		}

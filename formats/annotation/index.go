@@ -1,74 +1,23 @@
 package annotation
 
-import (
-	"cmp"
-	"slices"
-	"strings"
+import "github.com/endflow/endflow/algo/model"
 
-	"github.com/endflow/endflow/algo/model"
-)
-
-// An Index finds the transcripts whose spans overlap a region. It is safe for concurrent use.
-type Index struct{ contigs map[string][]interval }
-
-// Intervals sorted by start form a balanced tree whose root is the middle one.
-type interval struct {
-	model.Span
-	reach      int // the greatest end in the subtree
-	transcript int
-}
+// An Index finds the transcripts whose spans overlap a region, by its method Overlapping.
+type Index = model.Index
 
 // NewIndex indexes transcripts, in any order. It does not keep them.
-func NewIndex(transcripts []model.Transcript) *Index {
-	return IndexOf(len(transcripts), func(i int) (string, model.Span) { return transcripts[i].Contig, transcripts[i].Span() })
-}
+func NewIndex(transcripts []model.Transcript) *Index { return model.NewIndex(transcripts) }
 
 // IndexOf indexes any n things, given where each lies.
 func IndexOf(n int, place func(i int) (contig string, s model.Span)) *Index {
-	x := &Index{map[string][]interval{}}
-	for i := range n {
-		contig, s := place(i)
-		x.contigs[contig] = append(x.contigs[contig], interval{Span: s, transcript: i})
-	}
-	for _, tree := range x.contigs {
-		slices.SortFunc(tree, func(a, b interval) int { return cmp.Or(a.Compare(b.Span), a.transcript-b.transcript) })
-		setReach(tree)
-	}
-	return x
+	return model.IndexOf(n, place)
 }
 
-func setReach(tree []interval) int {
-	if len(tree) == 0 {
-		return 0
-	}
-	mid := len(tree) / 2
-	tree[mid].reach = max(tree[mid].End, setReach(tree[:mid]), setReach(tree[mid+1:]))
-	return tree[mid].reach
-}
+// Sort puts transcripts in the order of Compare.
+func Sort(transcripts []model.Transcript) { model.SortTranscripts(transcripts) }
 
-// Overlapping appends to dst the positions, in the list given to NewIndex, of the
-// transcripts on either strand whose spans share a base with s. They come in order of span.
-func (x *Index) Overlapping(dst []int, contig string, s model.Span) []int {
-	return search(dst, x.contigs[contig], s)
-}
-
-func search(dst []int, tree []interval, s model.Span) []int {
-	for len(tree) > 0 {
-		mid := len(tree) / 2
-		root := &tree[mid]
-		if root.reach <= s.Start {
-			break
-		}
-		if dst = search(dst, tree[:mid], s); root.Start >= s.End {
-			break
-		}
-		if root.Overlap(s) > 0 {
-			dst = append(dst, root.transcript)
-		}
-		tree = tree[mid+1:]
-	}
-	return dst
-}
+// Compare orders transcripts by contig (chr2 before chr10), span, strand (plus first), exons and ID.
+func Compare(a, b *model.Transcript) int { return a.Compare(b) }
 
 // Contigs lists the sequences that transcripts lie on, in order of first appearance.
 func Contigs(transcripts []model.Transcript) (names []string) {
@@ -79,53 +28,4 @@ func Contigs(transcripts []model.Transcript) (names []string) {
 		}
 	}
 	return names
-}
-
-// Sort puts transcripts in the order of Compare.
-func Sort(transcripts []model.Transcript) {
-	// Transcripts are large, so their positions are sorted and each is then moved once.
-	order := make([]int, len(transcripts))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(Compare(&transcripts[a], &transcripts[b]), a-b) })
-	for first := range order {
-		held, i := transcripts[first], first
-		for order[i] != first {
-			from := order[i]
-			transcripts[i], order[i] = transcripts[from], i
-			i = from
-		}
-		transcripts[i], order[i] = held, i
-	}
-}
-
-// Compare orders transcripts by contig (chr2 before chr10), span, strand (plus first), exons and ID.
-func Compare(a, b *model.Transcript) int {
-	if a.Contig != b.Contig {
-		return compareNames(a.Contig, b.Contig)
-	}
-	if c := cmp.Or(a.Span().Compare(b.Span()), int(b.Strand-a.Strand)); c != 0 {
-		return c
-	}
-	return cmp.Or(slices.CompareFunc(a.Exons, b.Exons, model.Span.Compare), strings.Compare(a.ID, b.ID))
-}
-
-// compareNames compares text, in which a longer run of digits is the greater.
-func compareNames(a, b string) int {
-	digits := func(s string) (n int) {
-		for n < len(s) && s[n] >= '0' && s[n] <= '9' {
-			n++
-		}
-		return n
-	}
-	for ; a != "" && b != ""; a, b = a[1:], b[1:] {
-		if m, n := digits(a), digits(b); m > 0 && n > 0 && m != n {
-			return m - n
-		}
-		if a[0] != b[0] {
-			return cmp.Compare(a[0], b[0])
-		}
-	}
-	return len(a) - len(b)
 }

@@ -46,7 +46,8 @@ func Read(r io.Reader, name string, opt ReaderOptions) ([]model.Transcript, erro
 			continue
 		}
 		if format == "" {
-			if format = Sniff(line); format == "" {
+			format = Sniff(line)
+			if format == "" {
 				return nil, lines.Errorf("not GTF, GFF3 or BED: %s", resembles(line))
 			}
 		}
@@ -111,7 +112,8 @@ func resembles(line []byte) string {
 
 // columns splits a line at its tabs, or at its spaces if an editor has left it no tabs.
 func columns(dst [][]byte, line []byte) [][]byte {
-	if dst = text.Split(dst[:0], bytes.TrimSpace(line), '\t'); len(dst) > 1 {
+	dst = text.Split(dst[:0], bytes.TrimSpace(line), '\t')
+	if len(dst) > 1 {
 		for i := range dst {
 			dst[i] = bytes.TrimSpace(dst[i])
 		}
@@ -132,7 +134,8 @@ const maxPosition = 1 << 40
 func position(b []byte) (int, bool) {
 	n := 0
 	for _, c := range b {
-		if n = n*10 + int(c-'0'); c < '0' || c > '9' || n > maxPosition {
+		n = n*10 + int(c-'0')
+		if c < '0' || c > '9' || n > maxPosition {
 			return exponentPosition(b)
 		}
 	}

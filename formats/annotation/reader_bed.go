@@ -67,7 +67,8 @@ func (p *parser) bedRow(row *feature, line []byte) (err error) {
 	}
 	if len(f) > 5 {
 		known := false
-		if t.Strand, known, err = strand(f[5]); err != nil {
+		t.Strand, known, err = strand(f[5])
+		if err != nil {
 			return err
 		}
 		row.noStrand = !known
@@ -81,7 +82,8 @@ func (p *parser) bedRow(row *feature, line []byte) (err error) {
 		p.colour(t, f[8])
 	}
 	if len(f) >= 12 {
-		if t.Exons, err = bedBlocks(span, f[9], f[10], f[11]); err != nil {
+		t.Exons, err = bedBlocks(span, f[9], f[10], f[11])
+		if err != nil {
 			return err
 		}
 	}

@@ -83,14 +83,16 @@ func (p *parser) gffRow(line []byte) (err error) {
 	}
 	r := row{contig: columnText.undo(p.word(f[0])), kind: p.word(f[2])}
 	known := false
-	if r.role, known = p.roles[r.kind]; !known {
+	r.role, known = p.roles[r.kind]
+	if !known {
 		r.role = p.roleOf(r.kind)
 		p.roles[r.kind] = r.role
 	}
 	if r.role == ignoredRole {
 		return nil
 	}
-	if r.span, err = bounds(f[3], f[4], 1); err == nil {
+	r.span, err = bounds(f[3], f[4], 1)
+	if err == nil {
 		r.strand, known, err = strand(f[6])
 	}
 	if err != nil && (r.role == otherRole || r.role == proteinRole) { // such as an insertion site
@@ -106,7 +108,8 @@ func (p *parser) gffRow(line []byte) (err error) {
 	if len(f) > 8 {
 		attributes = unquote(bytes.TrimSpace(joined(f[8:])))
 	}
-	if r.gff3 = isGFF3(attributes); !r.gff3 && bytes.Contains(attributes, noBreakSpace) {
+	r.gff3 = isGFF3(attributes)
+	if !r.gff3 && bytes.Contains(attributes, noBreakSpace) {
 		attributes = bytes.ReplaceAll(attributes, noBreakSpace, []byte(" "))
 	}
 	if p.run.continues(&r, attributes) {
@@ -116,7 +119,8 @@ func (p *parser) gffRow(line []byte) (err error) {
 	}
 	p.run.feature = nil
 	closed := false
-	if p.pairs, closed = splitPairs(p.pairs[:0], attributes, r.gff3); !closed {
+	p.pairs, closed = splitPairs(p.pairs[:0], attributes, r.gff3)
+	if !closed {
 		return errors.New("an attribute lacks its closing quote: is the file cut short?")
 	}
 	if r.isPart() {
@@ -171,7 +175,8 @@ func (p *parser) parent(r *row) {
 			p.gtfGene(r)
 			return
 		}
-		if id = p.value("transcript_id", "ID"); r.role != transcriptRole {
+		id = p.value("transcript_id", "ID")
+		if r.role != transcriptRole {
 			return
 		}
 	}

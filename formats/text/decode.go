@@ -3,14 +3,13 @@ package text
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"github.com/klauspost/compress/gzip"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 const (
@@ -20,7 +19,7 @@ const (
 
 // packers are the compressed forms that we know by sight and do not read.
 var packers = []struct{ magic, name, tool string }{
-	{"BZh9", "bzip2", "bzcat"},
+	{"BZh", "bzip2", "bzcat"},
 	{"\xfd7zX", "xz", "xzcat"},
 	{"\x28\xb5\x2f\xfd", "zstd", "zstdcat"},
 	{"PK\x03\x04", "zip", "unzip -p"},
@@ -56,21 +55,11 @@ func unwrap(r io.Reader) (io.Reader, error) {
 		return nil, err
 	}
 	for _, p := range packers {
-		if string(head) == p.magic {
+		if bytes.HasPrefix(head, []byte(p.magic)) {
 			return nil, fmt.Errorf("compressed with %s, and only gzip is read: unpack it with %s", p.name, p.tool)
 		}
 	}
-	switch {
-	case bytes.HasPrefix(head, []byte(utf8Mark)):
-		_, _ = in.Discard(len(utf8Mark)) // already buffered
-	case bytes.HasPrefix(head, []byte("\xff\xfe")):
-		_, _ = in.Discard(2)
-		return &utf16Reader{in: in, order: binary.LittleEndian}, nil
-	case bytes.HasPrefix(head, []byte("\xfe\xff")):
-		_, _ = in.Discard(2)
-		return &utf16Reader{in: in, order: binary.BigEndian}, nil
-	}
-	return in, nil
+	return transform.NewReader(in, unicode.BOMOverride(transform.Nop)), nil
 }
 
 // members inflates gzip members one after another. Like gzip itself, it puts up with padding after the last.
@@ -83,11 +72,13 @@ type members struct {
 func (m *members) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil && len(p) > 0 {
 		if !m.open {
-			if err = m.next(); err != nil {
+			err = m.next()
+			if err != nil {
 				break
 			}
 		}
-		if n, err = m.gz.Read(p); errors.Is(err, io.EOF) {
+		n, err = m.gz.Read(p)
+		if errors.Is(err, io.EOF) {
 			m.open, err = false, nil
 		}
 	}
@@ -120,41 +111,4 @@ func (m *members) next() error {
 	m.gz.Multistream(false)
 	m.open = true
 	return nil
-}
-
-type utf16Reader struct {
-	in    *bufio.Reader
-	order binary.ByteOrder
-	out   bytes.Buffer
-}
-
-func (u *utf16Reader) Read(p []byte) (int, error) {
-	for u.out.Len() == 0 || u.out.Len() < len(p) && u.in.Buffered() >= 4 {
-		r, err := u.unit()
-		if err != nil {
-			return 0, err
-		}
-		if utf16.IsSurrogate(r) {
-			low, err := u.unit()
-			if err != nil {
-				low = utf8.RuneError
-			}
-			r = utf16.DecodeRune(r, low)
-		}
-		u.out.WriteRune(r)
-	}
-	return u.out.Read(p)
-}
-
-func (u *utf16Reader) unit() (rune, error) {
-	b, err := u.in.Peek(2)
-	if len(b) == 1 && errors.Is(err, io.EOF) {
-		return 0, errors.New("truncated UTF-16 text: save the file again as UTF-8")
-	}
-	if err != nil {
-		return 0, err
-	}
-	r := rune(u.order.Uint16(b))
-	_, err = u.in.Discard(2)
-	return r, err
 }

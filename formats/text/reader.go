@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -41,8 +42,7 @@ type Reader struct {
 	in      io.Reader
 	name    string
 	buf     []byte
-	at, end int  // buf[at:end] is unread
-	newline byte // 0 until the first line has shown it
+	at, end int // buf[at:end] is unread
 	err     error
 	line    int
 	last    []byte
@@ -80,9 +80,6 @@ func (r *Reader) NextOrBlank() ([]byte, error) {
 		r.at, r.err = r.end, errors.New("holds binary data where text was expected")
 		return nil, r.failure()
 	}
-	for len(line) > 0 && line[len(line)-1] == '\r' {
-		line = line[:len(line)-1]
-	}
 	if len(line) > 0 && line[0] == utf8Mark[0] { // files joined by cat keep their marks
 		line = bytes.TrimPrefix(line, []byte(utf8Mark))
 	}
@@ -107,20 +104,11 @@ func (r *Reader) Errorf(format string, args ...any) error {
 func (r *Reader) scan() ([]byte, error) {
 	for searched := 0; ; r.fill() {
 		rest := r.buf[r.at:r.end]
-		if r.newline == 0 {
-			r.newline = lineEnding(rest[max(0, searched-2):])
+		searched += lineLength(rest[searched:])
+		if n := endingLength(rest[searched:], r.err != nil); n > 0 {
+			r.at += searched + n
+			return rest[:searched:searched], nil
 		}
-		if r.newline != 0 {
-			from := searched
-			if r.line == 0 {
-				from = 0
-			}
-			if i := bytes.IndexByte(rest[from:], r.newline); i >= 0 {
-				r.at += from + i + 1
-				return rest[: from+i : from+i], nil
-			}
-		}
-		searched = len(rest)
 		switch {
 		case errors.Is(r.err, io.EOF) && len(rest) > 0:
 			r.at = r.end
@@ -134,19 +122,31 @@ func (r *Reader) scan() ([]byte, error) {
 	}
 }
 
-// lineEnding tells from the first line ending in b whether lines end in LF or in a bare CR; 0 if it cannot yet.
-func lineEnding(b []byte) byte {
-	i := bytes.IndexAny(b, "\r\n")
-	if i < 0 {
-		return 0
+// lineLength counts the bytes before the first LF or CR. It looks a little way at a time, as a file may lack either.
+func lineLength(b []byte) (n int) {
+	for part := range slices.Chunk(b, 1024) {
+		line, _, _ := bytes.Cut(part, []byte("\n"))
+		line, _, _ = bytes.Cut(line, []byte("\r"))
+		n += len(line)
+		if len(line) < len(part) {
+			break
+		}
 	}
-	switch after := bytes.TrimLeft(b[i:], "\r"); {
-	case len(after) == 0:
-		return 0
-	case after[0] == '\n':
-		return '\n'
+	return n
+}
+
+// endingLength measures the line ending that opens b, or is 0 if only more bytes can tell.
+// CR CR LF is what CRLF becomes when it is converted a second time.
+func endingLength(b []byte, last bool) int {
+	for _, ending := range [...]string{"\n", "\r\n", "\r\r\n"} {
+		n := min(len(b), len(ending))
+		if string(b[:n]) == ending {
+			return n
+		} else if string(b[:n]) == ending[:n] && !last {
+			return 0
+		}
 	}
-	return '\r'
+	return min(len(b), 1)
 }
 
 func (r *Reader) fill() {

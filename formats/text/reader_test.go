@@ -49,6 +49,7 @@ func TestWaysOfSavingGiveTheSameLines(t *testing.T) {
 		"no final newline": strings.TrimSuffix(clean, "\n"),
 		"CRLF":             strings.ReplaceAll(clean, "\n", "\r\n"),
 		"CR":               strings.ReplaceAll(clean, "\n", "\r"),
+		"mixed endings":    want[0] + "\r" + want[1] + "\n" + want[2] + "\r\r\n" + want[3] + "\r",
 		"blank lines":      "\n" + strings.ReplaceAll(clean, "\n", "\n \t\n\n"),
 		"marks":            utf8Mark + clean[:4] + utf8Mark + clean[4:],
 		"UTF-16LE":         wide(binary.LittleEndian, clean),
@@ -70,7 +71,7 @@ func TestBadFilesAreNamed(t *testing.T) {
 		{whole[:len(whole)-3], "in.txt: truncated"},
 		{whole + whole[:5], "in.txt: truncated"},
 		{whole + "not a gzip member", "in.txt: cannot read gzip"},
-		{"BZh91AY", "bzcat"},
+		{"BZh11AY", "bzcat"},
 		{"BAM\x01\x00\x00", "binary data"},
 		{"a\n" + strings.Repeat("x", maxLine+1), "in.txt: line 2: longer than"},
 	} {

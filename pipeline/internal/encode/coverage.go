@@ -1,3 +1,4 @@
+// Package encode writes an assembly as ELR, and its table of coverage.
 package encode
 
 import (

@@ -72,13 +72,15 @@ func (e *ELRWriter) describe(t *model.Transcript) {
 	if t.Strand == model.Unstranded {
 		return
 	}
-	if d.StartWeight = weigh(t.Start.Reads); d.StartWeight > 0 {
+	d.StartWeight = weigh(t.Start.Reads)
+	if d.StartWeight > 0 {
 		d.Marks |= model.StartLabel
 		if t.Start.Evidence == model.ByCap {
 			d.Marks |= model.CapLabel
 		}
 	}
-	if d.EndWeight = weigh(t.End.Reads); d.EndWeight > 0 {
+	d.EndWeight = weigh(t.End.Reads)
+	if d.EndWeight > 0 {
 		d.Marks |= model.EndLabel
 	}
 }

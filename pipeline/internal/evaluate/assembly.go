@@ -1,7 +1,6 @@
 package evaluate
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -9,8 +8,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/detect"
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/formats/text"
 )
@@ -25,13 +26,12 @@ type Assembly struct {
 
 // ReadAssembly reads FASTA, GTF, GFF3 or BED, told by content.
 func ReadAssembly(r io.Reader, name string, opt annotation.ReaderOptions) (*Assembly, error) {
-	var seen bytes.Buffer
-	first, err := text.NewReader(io.TeeReader(r, &seen), name).Next()
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
+	whole, err := detect.Open(text.Decode(r))
+	if err != nil {
+		return nil, &text.Error{File: name, Err: err}
 	}
-	a, whole := &Assembly{File: name}, io.MultiReader(&seen, r)
-	if first = bytes.TrimSpace(first); len(first) == 0 || first[0] != '>' && first[0] != ';' {
+	a := &Assembly{File: name}
+	if whole.Format != detect.FASTA {
 		a.Transcripts, err = annotation.Read(whole, name, opt)
 		return a, err
 	}
@@ -98,19 +98,19 @@ func (a *Assembly) Write(w io.Writer, format annotation.Format, keep func(i int)
 }
 
 // Text is the transcripts, for counting k-mers. The genome may be nil.
-func (a *Assembly) Text(genome *fasta.Genome) (Text, error) {
+func (a *Assembly) Text(genome *fasta.Genome) (algo.KmerText, error) {
 	if a.Sequences != nil {
-		return a.Sequences.Text(), nil
+		return algo.KmerText{Len: len(a.Records), Bases: func(i int) []byte { return a.Sequences.Bases[i] }}, nil
 	} else if genome == nil {
-		return PositionText(a.Transcripts), nil
+		return algo.KmerText{Len: len(a.Transcripts), Placed: a.Transcripts}, nil
 	}
 	for _, contig := range annotation.Contigs(a.Transcripts) {
 		if genome.Sequence(contig) == nil {
-			return Text{}, genome.Missing(a.File, contig)
+			return algo.KmerText{}, genome.Missing(a.File, contig)
 		}
 	}
 	var bases []byte
-	return BaseText(len(a.Transcripts), func(i int) []byte {
+	return algo.KmerText{Len: len(a.Transcripts), Bases: func(i int) []byte {
 		t := &a.Transcripts[i]
 		contig := genome.Sequence(t.Contig)
 		bases = bases[:0]
@@ -121,7 +121,7 @@ func (a *Assembly) Text(genome *fasta.Genome) (Text, error) {
 			fasta.ReverseComplement(bases)
 		}
 		return bases
-	}), nil
+	}}, nil
 }
 
 // Abundances are the transcripts' own, by whichever measure they carry, or else all equal.
@@ -170,7 +170,8 @@ func (a *Assembly) ReadAbundances(r io.Reader, name string) ([]float64, error) {
 			if len(fields) > column {
 				weights[i], err = strconv.ParseFloat(fields[column], 64)
 			}
-			if found = true; len(fields) <= column || err != nil || !(weights[i] >= 0 && weights[i] < 1e300) {
+			found = true
+			if len(fields) <= column || err != nil || !(weights[i] >= 0 && weights[i] < 1e300) {
 				return nil, lines.Errorf("column %d does not hold a TPM: write it as a plain number such as 1250.5", column+1)
 			}
 		}

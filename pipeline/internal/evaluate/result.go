@@ -5,17 +5,19 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"github.com/endflow/endflow/algo"
 )
 
 // A Result is all that was measured of one assembly. What the inputs did not allow is nil.
 type Result struct {
 	Assembly    string `json:"assembly"`
 	Transcripts int    `json:"transcripts"`
-	*Levels
+	*algo.Levels
 	Curve  *CurveSummary `json:"curve,omitempty"`
 	Starts *Distances    `json:"starts,omitempty"`
 	Ends   *Distances    `json:"ends,omitempty"`
-	*RefEval
+	*algo.RefEval
 	Kmers *Kmers `json:"kmers,omitempty"`
 }
 
@@ -24,12 +26,15 @@ type CurveSummary struct {
 	RankedBy string  `json:"ranked_by"` // "none" if the transcripts carry nothing to rank by
 	Area     float64 `json:"area"`
 	// AtPrecision is the best point with MatchedPrecision, and AtSensitivity the best with MatchedSensitivity.
-	MatchedPrecision   float64 `json:"matched_precision"`
-	AtPrecision        Point   `json:"at_precision"`
-	MatchedSensitivity float64 `json:"matched_sensitivity"`
-	AtSensitivity      Point   `json:"at_sensitivity"`
-	Points             Curve   `json:"points"`
+	MatchedPrecision   float64         `json:"matched_precision"`
+	AtPrecision        algo.CurvePoint `json:"at_precision"`
+	MatchedSensitivity float64         `json:"matched_sensitivity"`
+	AtSensitivity      algo.CurvePoint `json:"at_sensitivity"`
+	Points             algo.Curve      `json:"points"`
 }
+
+// Distances says how near one kind of transcript end lies to peaks.
+type Distances = algo.Distances
 
 // curvePoints is enough to draw a curve by.
 const curvePoints = 100
@@ -50,7 +55,7 @@ func Match(results []Result, precision float64) {
 		if c := r.Curve; c != nil {
 			c.MatchedPrecision, c.AtPrecision = precision, c.Points.AtPrecision(precision)
 			c.MatchedSensitivity, c.AtSensitivity = sensitivity, c.Points.AtSensitivity(sensitivity)
-			c.Area, c.Points = c.Points.Area(), append(Curve{}, c.Points.Thin(curvePoints)...)
+			c.Area, c.Points = c.Points.Area(), append(algo.Curve{}, c.Points.Thin(curvePoints)...)
 		}
 	}
 }
@@ -66,7 +71,7 @@ type Kmers struct {
 // A NamedLevel is a Level with the name of its columns.
 type NamedLevel struct {
 	Name string
-	Level
+	algo.Level
 }
 
 // Named lists the levels that were measured.
@@ -128,14 +133,6 @@ func (r *Result) columns() (names, values []string) {
 		add("distinct_chains", "%d", r.DistinctChains)
 	}
 	return names, values
-}
-
-// MedianText is the median, or NA.
-func (d *Distances) MedianText() string {
-	if d.Median == nil {
-		return "NA"
-	}
-	return strconv.Itoa(*d.Median)
 }
 
 // WriteTable writes a line of headings and a tab-separated row for each result.

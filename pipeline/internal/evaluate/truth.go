@@ -40,30 +40,6 @@ func (s Stretches) Cut(reference *Assembly) (*Assembly, error) {
 	return truth, err
 }
 
-// Project turns alignments to the reference into alignments to its stretches.
-func (s Stretches) Project(alignments []Alignment) (projected []Alignment) {
-	first := make([]int, len(s)+1)
-	for i := range s {
-		first[i+1] = first[i] + len(s[i])
-	}
-	for _, a := range alignments {
-		for j, stretch := range s[a.B] {
-			p := Alignment{A: a.A, B: first[a.B] + j, Reverse: a.Reverse}
-			for _, g := range a.Segments {
-				if from, to := max(0, stretch.Start-g.B), min(g.Len, stretch.End-g.B); from < to {
-					part := g.slice(from, to, a.Reverse)
-					part.B -= stretch.Start
-					p.Segments = append(p.Segments, part)
-				}
-			}
-			if len(p.Segments) > 0 {
-				projected = append(projected, p)
-			}
-		}
-	}
-	return projected
-}
-
 // Spread gives each stretch the weight of the sequence that it comes from.
 func (s Stretches) Spread(weights []float64) (spread []float64) {
 	for i, w := range weights {

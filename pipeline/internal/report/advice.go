@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/endflow/endflow/pipeline/internal/classify"
+	"github.com/endflow/endflow/algo"
 )
 
 // When the page speaks up. Each is well beyond what sound libraries show.
@@ -57,7 +57,14 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 			say("Give --genome so that splice motifs show the strand, or align with XS tags (STAR: --outSAMstrandField intronMotif).",
 				"%s of the spliced transcripts have no strand.", Percent(share))
 		}
-		if unknown := (s.classes[classify.Intergenic] + s.classes[classify.Antisense] + s.classes[classify.Intronic]) / n; unknown > mostlyUnknown {
+		unknown := 0.0
+		for class, count := range s.classes {
+			if algo.Class(class).Unknown() {
+				unknown += count
+			}
+		}
+		unknown /= n
+		if unknown > mostlyUnknown {
 			say("Check that the reference is for this build of the genome. If most are antisense, --rf and --fr may be swapped.",
 				"%s of the transcripts share no exon with the reference.", Percent(unknown))
 		}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/pipeline/internal/classify"
 )
 
 // What the gene view leaves out, so that the page stays small.
@@ -29,7 +29,7 @@ type summary struct {
 	lengths                    [len(lengthEdges) + 1]float64
 	exons                      [11]float64 // the last is for any more
 	confidence                 [10]float64
-	classes                    [classify.Classes]float64
+	classes                    [algo.Classes]float64
 	starts, ends               map[string]int // by evidence
 }
 
@@ -57,7 +57,7 @@ func (s *summary) add(t *model.Transcript) {
 // A catalogue sums up the transcripts, and keeps the genes with the most reads.
 type catalogue struct {
 	summary
-	classifier *classify.Classifier
+	classifier func(*model.Transcript) algo.Match
 	kept       []*gene
 	limit      int
 }
@@ -65,7 +65,7 @@ type catalogue struct {
 func newCatalogue(reference []model.Transcript) *catalogue {
 	c := &catalogue{summary: summary{starts: map[string]int{}, ends: map[string]int{}}, limit: maxGenes}
 	if len(reference) > 0 {
-		c.classifier = classify.New(reference, classify.Options{EndBuffer: classify.DefaultEndBuffer})
+		c.classifier = algo.NewClassifier(reference, algo.DefaultEndBuffer, false)
 	}
 	return c
 }
@@ -173,7 +173,7 @@ func (c *catalogue) extend(g *gene, t *model.Transcript, impact *float64) {
 	iso.Coverage, iso.Confidence, iso.Impact = rounded(t.Coverage), rounded(t.Confidence), impact
 	iso.Start, iso.End = string(t.Start.Evidence), string(t.End.Evidence)
 	if c.classifier != nil {
-		match := c.classifier.Classify(t)
+		match := c.classifier(t)
 		c.classes[match.Class]++
 		iso.Class = match.Class.String()
 		for _, ref := range match.Refs {

@@ -14,8 +14,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/pipeline/internal/classify"
 )
 
 var (
@@ -152,7 +152,7 @@ func (s *summary) panels() []Panel {
 		confidence = append(confidence, Share{fmt.Sprintf("%.1f–", float64(i)/10), n})
 	}
 	for class, n := range slices.Backward(s.classes[:]) {
-		classes = append(classes, Share{classify.Class(class).String(), n})
+		classes = append(classes, Share{algo.Class(class).String(), n})
 	}
 	for i, counts := range []map[string]int{s.starts, s.ends} {
 		for _, by := range []model.Evidence{model.ByCap, model.ByLabel, model.ByReads, model.ByGuide, model.ByCoverage} {

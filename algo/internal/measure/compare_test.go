@@ -1,10 +1,9 @@
-package evaluate
+package measure
 
 import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/endflow/endflow/algo/model"
@@ -33,7 +32,7 @@ func TestLevels(t *testing.T) {
 		transcript(0, 8000, 9000),                         // has no strand
 		transcript(-1, 20000, 20100, 21000, 21100),        // has the wrong one
 	}
-	got := Compare(assembly, reference, 100)
+	got := (Measures{EndTolerance: 100}).Levels(assembly, reference)
 	for name, c := range map[string][2][4]int{
 		"base":       {counts(got.Base), {1800, 2000, 1800, 2101}},
 		"exon":       {counts(got.Exon), {4, 6, 5, 8}},
@@ -46,11 +45,11 @@ func TestLevels(t *testing.T) {
 			t.Errorf("%s: got %v, want %v", name, c[0], c[1])
 		}
 	}
-	a, r := Restrict(assembly, reference, false, true)
+	a, r := (Measures{}).Restrict(assembly, reference, false, true)
 	if len(a) != 4 || len(r) != 3 {
 		t.Errorf("-R kept %d and %d", len(a), len(r))
 	}
-	if a, r = Restrict(assembly, reference, true, false); len(a) != 3 || len(r) != 4 {
+	if a, r = (Measures{}).Restrict(assembly, reference, true, false); len(a) != 3 || len(r) != 4 {
 		t.Errorf("-Q kept %d and %d", len(a), len(r))
 	}
 }
@@ -75,10 +74,11 @@ func TestAFileMatchesItselfInAnyOrder(t *testing.T) {
 		reference := crowded(rng, 80)
 		assembly := slices.Clone(reference)
 		rng.Shuffle(len(assembly), func(i, j int) { assembly[i], assembly[j] = assembly[j], assembly[i] })
-		r := Result{Levels: new(Compare(assembly, reference, 100)), RefEval: new(MeasureOnGenome(assembly, reference, Limits{MinIdentity: 0.99}))}
-		for _, l := range r.Named() {
+		m := Measures{EndTolerance: 100, MinIdentity: 0.99}
+		r, g := m.Levels(assembly, reference), m.OnGenome(assembly, reference)
+		for i, l := range []Level{r.Base, r.Exon, r.Intron, r.Chain, r.Transcript, r.Locus, g.Contig, g.Nucleotide} {
 			if l.F1 != 100 || l.Reference == 0 {
-				t.Fatalf("seed %d, %s: %+v", seed, l.Name, l.Level)
+				t.Fatalf("seed %d, level %d: %+v", seed, i, l)
 			}
 		}
 	}
@@ -103,7 +103,7 @@ func TestBasesAgainstASetOfPositions(t *testing.T) {
 		for _, in := range seen {
 			n[in]++
 		}
-		if got, want := counts(Compare(sides[0], sides[1], 100).Base), [4]int{n[3], n[2] + n[3], n[3], n[1] + n[3]}; got != want {
+		if got, want := counts((Measures{EndTolerance: 100}).Levels(sides[0], sides[1]).Base), [4]int{n[3], n[2] + n[3], n[3], n[1] + n[3]}; got != want {
 			t.Errorf("seed %d: got %v, want %v", seed, got, want)
 		}
 	}
@@ -145,28 +145,12 @@ func TestCurve(t *testing.T) {
 		}
 		reference, assembly = append(reference, known), append(assembly, found)
 	}
-	c := NewCurve(assembly, reference, Rankings[1].Value)
+	c := Measures{}.Curve(assembly, reference, func(t *model.Transcript) float64 { return t.Coverage })
 	want := Curve{{10, 20, 100, 1}, {9, 40, 100, 2}, {8, 40, 200.0 / 3, 2}, {7, 60, 60, 3}}
 	if !slices.Equal(c, want) {
 		t.Fatalf("got %v, want %v", c, want)
 	}
 	if math.Abs(c.Area()-52) > 1e-9 || c.AtPrecision(65) != want[1] || c.AtSensitivity(50) != want[3] || c.Thin(2)[1] != want[3] {
 		t.Errorf("area %g, at precision %v, at sensitivity %v", c.Area(), c.AtPrecision(65), c.AtSensitivity(50))
-	}
-}
-
-func TestPeaks(t *testing.T) {
-	peaks, err := ReadPeaks(strings.NewReader("track name=cage\r\nchr1\t990\t1010\tp\t0\t+\r\n\r\nchr1 5030 5040\r\nchr1\t7000\t7001\tp\t0\t-\n"), "cage.bed")
-	if err != nil {
-		t.Fatal(err)
-	}
-	d := peaks.Measure([]model.Transcript{
-		transcript(1, 1000, 2000), transcript(-1, 4000, 5001), transcript(1, 7000, 8000), transcript(0, 1000, 2000),
-	}, true, 100)
-	if d.Ends != 3 || d.Near != 2 || *d.Median != 30 || !slices.Equal(d.Within, []int{1, 1, 1, 2, 2, 2, 2}) {
-		t.Errorf("got %+v", d)
-	}
-	if _, err := ReadPeaks(strings.NewReader("chr1\t5\t6\nchr1\tx\t9\n"), "cage.bed"); err == nil || !strings.Contains(err.Error(), "cage.bed") {
-		t.Errorf("got %v", err)
 	}
 }

@@ -5,19 +5,18 @@ import (
 	"context"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/classify"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
-	"github.com/endflow/endflow/pipeline/internal/classify"
 )
 
 // Options are described with pipeline.MergeOptions.
 type Options struct {
-	classify.Options
-	Filters
-	Maximum           bool
-	KeepRefs          bool
-	KeepBest          bool
-	Prefix, Delimiter string
+	EndBuffer, MinLength, MinTerminal, MinReplicates    int
+	MinStart, MinEnd, MinCapped, MinTPM, HighConfidence float64
+	AllowUnstranded, Maximum, KeepRefs, KeepBest        bool
+	Prefix, Delimiter                                   string
+	Discard                                             []classify.Class
+	Sequence                                            func(contig string) model.Sequence // nil without a genome
 }
 
 // A Model is a transcript of the merged annotation.
@@ -46,10 +45,10 @@ type merger struct {
 	names     *namer
 	claimed   map[*model.Transcript]bool // known transcripts whose IDs models have taken
 	models    []*Model
-	index     *annotation.Index // of models
-	accepted  []bool            // of models
-	novel     []bool            // of models: accepted, and not in place of a known transcript
-	genes     map[string]bool   // that have an accepted model
+	index     *model.Index    // of models
+	accepted  []bool          // of models
+	novel     []bool          // of models: accepted, and not in place of a known transcript
+	genes     map[string]bool // that have an accepted model
 	found     []int
 	near      []*model.Transcript
 }
@@ -59,7 +58,7 @@ func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) 
 	models := p.collapse(opt)
 	sortWithinLoci(models)
 	g := &merger{
-		opt: opt, reference: classify.New(refs, opt.Options), names: newNamer(refs, opt), models: models, index: indexOf(models),
+		opt: opt, reference: classify.New(refs, classify.Options{EndBuffer: opt.EndBuffer, AllowUnstranded: opt.AllowUnstranded}), names: newNamer(refs, opt), models: models, index: indexOf(models),
 		claimed: map[*model.Transcript]bool{}, accepted: make([]bool, len(models)), novel: make([]bool, len(models)), genes: map[string]bool{},
 	}
 	passes := []func(int){g.takeKnown(classify.FullMatch), g.takeKnown(classify.ExonMatch), g.takeKnown(classify.Fragment), g.takeNovel}
@@ -108,7 +107,7 @@ func sortWithinLoci(models []*Model) {
 	}
 }
 
-func byPosition(a, b *Model) int { return annotation.Compare(a.Transcript, b.Transcript) }
+func byPosition(a, b *Model) int { return a.Compare(b.Transcript) }
 
 // byEvidence puts first the models that others should be judged against. It ranks by sequenced
 // bases, since by molecules a short piece often outranks the transcript it broke from.
@@ -121,8 +120,8 @@ func byEvidence(a, b *Model) int {
 	return byPosition(a, b)
 }
 
-func indexOf(models []*Model) *annotation.Index {
-	return annotation.IndexOf(len(models), func(i int) (string, model.Span) { return models[i].Contig, models[i].Span() })
+func indexOf(models []*Model) *model.Index {
+	return model.IndexOf(len(models), func(i int) (string, model.Span) { return models[i].Contig, models[i].Span() })
 }
 
 // unmeasuredCopy is a known transcript without any numbers that came from other samples.
@@ -141,9 +140,10 @@ func (g *merger) takeKnown(class classify.Class) func(int) {
 			return
 		}
 		g.near = slices.DeleteFunc(g.reference.Near(g.near[:0], m.Transcript), func(ref *model.Transcript) bool {
-			return !classify.SameIntrons(ref.Exons, m.Exons) || g.claimed[ref]
+			return !model.SameIntrons(ref.Exons, m.Exons) || g.claimed[ref]
 		})
-		if m.Match = g.reference.Best(m.Transcript, g.near); m.Match.Class == class && g.opt.reject(m, true) == "" {
+		m.Match = g.reference.Best(m.Transcript, g.near)
+		if m.Match.Class == class && g.opt.reject(m, true) == "" {
 			g.acceptKnown(i)
 		}
 	}
@@ -163,7 +163,8 @@ func (g *merger) acceptKnown(i int) {
 func (g *merger) accept(i int) {
 	m := g.models[i]
 	if m.Strand == model.Unstranded && m.Match.Class.SharesExons() {
-		if m.Strand = m.Match.Refs[0].Strand; m.Strand == model.Minus {
+		m.Strand = m.Match.Refs[0].Strand
+		if m.Strand == model.Minus {
 			m.Start, m.End = m.End, m.Start
 		}
 	}
@@ -173,7 +174,8 @@ func (g *merger) accept(i int) {
 func (g *merger) takeNovel(i int) {
 	m := g.models[i]
 	g.classify(m)
-	if m.dropped = g.opt.reject(m, false); m.dropped == "" {
+	m.dropped = g.opt.reject(m, false)
+	if m.dropped == "" {
 		g.acceptNovel(i)
 	}
 }
@@ -214,7 +216,7 @@ func (g *merger) takeBest(i int) {
 	m := g.models[i]
 	g.classify(m)
 	switch class := m.Match.Class; {
-	case class == classify.Fusion, g.opt.Discard[class], class.SharesExons() && g.genes[m.Match.Refs[0].GeneID]:
+	case class == classify.Fusion, slices.Contains(g.opt.Discard, class), class.SharesExons() && g.genes[m.Match.Refs[0].GeneID]:
 	case class >= classify.ExonMatch: // to a known transcript, or its gene would have a model
 		g.acceptKnown(i)
 	default:

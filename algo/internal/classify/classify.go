@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
 )
 
 // DefaultEndBuffer is how far apart Bookend lets the ends of a full match lie.
@@ -44,13 +43,13 @@ func (m Match) Join(delimiter string, field func(*model.Transcript) string) stri
 type Classifier struct {
 	opt   Options
 	refs  []model.Transcript
-	index *annotation.Index
+	index *model.Index
 }
 
 // New indexes refs, and keeps them.
 func New(refs []model.Transcript, opt Options) *Classifier {
 	opt.geneless = isGeneless(refs)
-	return &Classifier{opt, refs, annotation.NewIndex(refs)}
+	return &Classifier{opt, refs, model.NewIndex(refs)}
 }
 
 // isGeneless reports whether refs has isoforms, and yet no gene with two transcripts, as BED often has.
@@ -144,7 +143,7 @@ func (o Options) fused(relations []relation, near []*model.Transcript) (left, ri
 		}
 		for _, g := range genes {
 			if g.ref.Strand*r.ref.Strand >= 0 && !o.oneGene(g.ref, r.ref, near) {
-				if annotation.Compare(g.ref, r.ref) > 0 {
+				if g.ref.Compare(r.ref) > 0 {
 					return r, g, true
 				}
 				return g, r, true
@@ -159,10 +158,10 @@ func (o Options) fused(relations []relation, near []*model.Transcript) (left, ri
 func (o Options) oneGene(a, b *model.Transcript, near []*model.Transcript) bool {
 	if o.geneless {
 		return slices.ContainsFunc(near, func(link *model.Transcript) bool {
-			return link.Strand*a.Strand >= 0 && sharedBases(link, a) > 0 && sharedBases(link, b) > 0
+			return link.Strand*a.Strand >= 0 && model.SharedBases(link.Exons, a.Exons) > 0 && model.SharedBases(link.Exons, b.Exons) > 0
 		})
 	}
-	return float64(sharedBases(a, b)) >= mostOf*float64(min(a.Len(), b.Len()))
+	return float64(model.SharedBases(a.Exons, b.Exons)) >= mostOf*float64(min(a.Len(), b.Len()))
 }
 
 func match(t *model.Transcript, class Class, relations ...relation) Match {

@@ -1,13 +1,13 @@
-// Package encode groups transcripts into genes and names them.
-package encode
+// Package genes groups transcripts into genes and names them.
+package genes
 
 import (
 	"cmp"
 	"slices"
 	"strconv"
 
+	"github.com/endflow/endflow/algo/internal/sets"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
 )
 
 // A Namer gives IDs to the transcripts of one locus after another. New IDs are
@@ -34,7 +34,7 @@ func (n *Namer) Add(ts []model.Transcript, write func([]model.Transcript) error)
 	if len(ts) == 0 {
 		return nil
 	}
-	annotation.Sort(ts)
+	model.SortTranscripts(ts)
 	if len(n.held) > 0 && (ts[0].Contig != n.held[0].Contig || ts[0].Span().Start >= n.holdUntil) {
 		if err := n.Flush(write); err != nil {
 			return err
@@ -136,9 +136,7 @@ func genesOf(ts []model.Transcript) (genes [][]*model.Transcript) {
 		opens, closes bool // it is the leftmost or the rightmost of several, and has labels at that end
 	}
 	var exons []exon
-	leaders := make([]int, len(ts))
 	for i := range ts {
-		leaders[i] = i
 		last, left, right := len(ts[i].Exons)-1, ts[i].Start, ts[i].End
 		if ts[i].Strand == model.Minus {
 			left, right = right, left
@@ -147,31 +145,24 @@ func genesOf(ts []model.Transcript) (genes [][]*model.Transcript) {
 			exons = append(exons, exon{e, ts[i].Strand, i, k == 0 && last > 0 && left.Reads > 0, k == last && last > 0 && right.Reads > 0})
 		}
 	}
-	leader := func(i int) int {
-		for leaders[i] != i {
-			leaders[i], i = leaders[leaders[i]], leaders[i]
-		}
-		return i
-	}
+	linked := sets.New(len(ts))
 	slices.SortFunc(exons, func(a, b exon) int { return cmp.Or(int(a.strand-b.strand), a.Start-b.Start) })
 	var open []exon
 	for _, e := range exons {
 		open = slices.DeleteFunc(open, func(o exon) bool { return o.strand != e.strand || o.End <= e.Start })
 		for _, o := range open {
 			if neighbours := o.closes && e.opens && o.Start < e.Start && o.End < e.End; !neighbours {
-				a, b := leader(e.owner), leader(o.owner)
-				leaders[max(a, b)] = min(a, b)
+				linked.JoinLowest(e.owner, o.owner)
 			}
 		}
 		open = append(open, e)
 	}
-	places := make([]int, len(ts))
-	for i := range ts {
-		if leader(i) == i {
-			places[i], genes = len(genes), append(genes, nil)
+	for _, members := range linked.Groups() {
+		gene := make([]*model.Transcript, len(members))
+		for k, i := range members {
+			gene[k] = &ts[i]
 		}
-		place := places[leader(i)]
-		genes[place] = append(genes[place], &ts[i])
+		genes = append(genes, gene)
 	}
 	return genes
 }

@@ -1,4 +1,4 @@
-package evaluate
+package measure
 
 import (
 	"context"
@@ -7,46 +7,41 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A Text is a set of sequences: of bases, or of the positions on a genome that stand for them.
+// A Text is a set of sequences to take k-mers from.
 type Text struct {
-	Len int
-	// Symbols appends sequence i to dst. A symbol's complement differs in the lowest bit, and 0 is unknown.
-	Symbols func(dst []uint64, i int) []uint64
+	Len   int
+	Bases func(i int) []byte // of sequence i, in upper case
+	// Placed, if Bases is nil, spells transcripts by where their bases lie, which needs no genome.
+	// It differs from their bases only in that repeats are told apart.
+	Placed []model.Transcript
 }
 
-var baseSymbol = [256]uint64{'A': 2, 'T': 3, 'C': 4, 'G': 5}
-
-// BaseText is the text of n sequences of upper-case bases.
-func BaseText(n int, bases func(i int) []byte) Text {
-	return Text{n, func(dst []uint64, i int) []uint64 {
-		for _, b := range bases(i) {
+// symbols appends sequence i to dst. A symbol's complement differs in the lowest bit, and 0 is unknown.
+func (x Text) symbols(dst []uint64, i int) []uint64 {
+	if x.Bases != nil {
+		for _, b := range x.Bases(i) {
 			dst = append(dst, baseSymbol[b])
 		}
 		return dst
-	}}
+	}
+	t, contig, first := &x.Placed[i], uint64(1), len(dst)
+	for _, c := range []byte(t.Contig) {
+		contig = scramble(contig + uint64(c))
+	}
+	for _, e := range t.Exons {
+		for p := e.Start; p < e.End; p++ {
+			dst = append(dst, (contig+uint64(p))<<1)
+		}
+	}
+	if t.Strand == model.Minus {
+		for l, r := first, len(dst)-1; l <= r; l, r = l+1, r-1 {
+			dst[l], dst[r] = dst[r]^1, dst[l]^1
+		}
+	}
+	return dst
 }
 
-// PositionText spells transcripts by where their bases lie, which needs no genome.
-// It differs from their bases only in that repeats are told apart.
-func PositionText(transcripts []model.Transcript) Text {
-	return Text{len(transcripts), func(dst []uint64, i int) []uint64 {
-		t, contig, first := &transcripts[i], uint64(1), len(dst)
-		for _, c := range []byte(t.Contig) {
-			contig = scramble(contig + uint64(c))
-		}
-		for _, e := range t.Exons {
-			for p := e.Start; p < e.End; p++ {
-				dst = append(dst, (contig+uint64(p))<<1)
-			}
-		}
-		if t.Strand == model.Minus {
-			for l, r := first, len(dst)-1; l <= r; l, r = l+1, r-1 {
-				dst[l], dst[r] = dst[r]^1, dst[l]^1
-			}
-		}
-		return dst
-	}}
-}
+var baseSymbol = [256]uint64{'A': 2, 'T': 3, 'C': 4, 'G': 5}
 
 func scramble(x uint64) uint64 {
 	x = (x ^ x>>31) * 0xbf58476d1ce4e5b9
@@ -67,7 +62,8 @@ func hashKmers(dst, symbols []uint64, k int, stranded bool) []uint64 {
 			continue
 		}
 		forward, reverse = forward*radix+scramble(s), reverse+scramble(s^1)*power
-		if run++; run <= k {
+		run++
+		if run <= k {
 			power *= radix
 		} else {
 			old := symbols[i-k]
@@ -89,8 +85,8 @@ const kmersPerPass = 40 << 20
 
 // KmerRecall is REF-EVAL's weighted k-mer recall: the share of the reference's k-mers that the
 // assembly holds, when each reference sequence is as common as its weight.
-func KmerRecall(ctx context.Context, assembly, reference Text, assemblyBases int, weights []float64, k int, stranded bool) (float64, error) {
-	return kmerRecall(ctx, assembly, reference, assemblyBases, weights, k, stranded, assemblyBases/kmersPerPass+1)
+func (m Measures) KmerRecall(ctx context.Context, assembly, reference Text, assemblyBases int, weights []float64, k int) (float64, error) {
+	return kmerRecall(ctx, assembly, reference, assemblyBases, weights, k, m.StrandSpecific, assemblyBases/kmersPerPass+1)
 }
 
 func kmerRecall(ctx context.Context, assembly, reference Text, bases int, weights []float64, k int, stranded bool, passes int) (float64, error) {
@@ -107,7 +103,7 @@ func kmerRecall(ctx context.Context, assembly, reference Text, bases int, weight
 	var held, all float64
 	for pass := range uint32(passes) {
 		each := func(t Text, i int, visit func(h uint64)) {
-			symbols = t.Symbols(symbols[:0], i)
+			symbols = t.symbols(symbols[:0], i)
 			hashes = hashKmers(hashes[:0], symbols, k, stranded)
 			for _, h := range hashes {
 				if uint32(h>>1)%uint32(passes) == pass {
@@ -122,7 +118,8 @@ func kmerRecall(ctx context.Context, assembly, reference Text, bases int, weight
 		for i := 0; i < reference.Len && ctx.Err() == nil; i++ {
 			if w := weights[i]; w > 0 {
 				each(reference, i, func(h uint64) {
-					if all += w; *slot(h) != 0 {
+					all += w
+					if *slot(h) != 0 {
 						held += w
 					}
 				})

@@ -1,4 +1,4 @@
-package evaluate
+package measure
 
 // maximumMatching pairs as many left vertices as it can with right ones, where
 // edges lists each left vertex's neighbours. It gives the number of pairs.

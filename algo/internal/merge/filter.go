@@ -1,21 +1,12 @@
 package merge
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/classify"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/pipeline/internal/classify"
 )
-
-// Filters are described with pipeline.MergeOptions.
-type Filters struct {
-	MinLength, MinTerminal      int
-	MinStart, MinEnd, MinCapped float64
-	MinReplicates               int
-	MinTPM, HighConfidence      float64
-	Discard                     [classify.Classes]bool
-	Sequence                    func(contig string) model.Sequence // nil without a genome
-}
 
 // The filters that the best model of a gene may be spared. Each is named after its flag.
 const (
@@ -25,10 +16,10 @@ const (
 )
 
 // reject names the first filter that m fails, or gives "". A known structure needs no further proof of being plausible.
-func (f *Filters) reject(m *Model, known bool) string {
+func (f *Options) reject(m *Model, known bool) string {
 	first, last := m.Exons[0], m.Exons[len(m.Exons)-1]
 	switch {
-	case f.Discard[m.Match.Class]:
+	case slices.Contains(f.Discard, m.Match.Class):
 		return "discard"
 	case !known && m.Len() < f.MinLength:
 		return "min_len"
@@ -52,29 +43,24 @@ func (f *Filters) reject(m *Model, known bool) string {
 	return ""
 }
 
-// canonical are the first and last two bases of the introns that spliceosomes remove, on each strand.
-var canonical = map[model.Strand][]string{
-	model.Plus:       {"GTAG", "GCAG", "ATAC", "GAAG"},
-	model.Minus:      {"CTAC", "CTGC", "GTAT", "CTTC"},
-	model.Unstranded: {"GTAG", "GCAG", "ATAC", "GAAG", "CTAC", "CTGC", "GTAT", "CTTC"},
-}
-
 // isSuspect reports whether m is of a kind that broken RNA, unspliced RNA or misalignment often produces.
-func (f *Filters) isSuspect(m *Model) bool {
+func (f *Options) isSuspect(m *Model) bool {
 	if c := m.Match.Class; c == classify.Fusion || c == classify.Fragment || c == classify.RetainedIntron {
 		return true
 	}
 	if f.Sequence == nil {
 		return false
 	}
-	sequence, motif := f.Sequence(m.Contig), make([]byte, 0, 4)
+	sequence, ends := f.Sequence(m.Contig), make([]byte, 0, 4)
 	for i := range len(m.Exons) - 1 {
-		intron := m.Intron(i)
-		motif = sequence.Bases(motif[:0], model.Span{Start: intron.Start, End: intron.Start + 2})
-		motif = sequence.Bases(motif, model.Span{Start: intron.End - 2, End: intron.End})
-		if !slices.Contains(canonical[m.Strand], string(motif)) {
+		ends = model.IntronEnds(ends[:0], sequence, m.Intron(i))
+		strand := cmp.Or(model.MotifOf(ends).Strand(), rareMotifs[string(ends)])
+		if strand == model.Unstranded || strand == -m.Strand {
 			return true
 		}
 	}
 	return false
 }
+
+// rareMotifs are GA-AG on each strand, which Bookend also takes for canonical.
+var rareMotifs = map[string]model.Strand{"GAAG": model.Plus, "CTTC": model.Minus}

@@ -1,4 +1,4 @@
-package evaluate
+package measure
 
 import (
 	"cmp"
@@ -57,30 +57,17 @@ func (c contig) neighbours() iter.Seq2[int, int] {
 
 func opposite(a, b *model.Transcript) bool { return a.Strand*b.Strand < 0 }
 
-// sharedBases counts the bases in both of two sorted lists of disjoint spans.
-func sharedBases(a, b []model.Span) (n int) {
-	for len(a) > 0 && len(b) > 0 {
-		n += a[0].Overlap(b[0])
-		if a[0].End < b[0].End {
-			a = a[1:]
-		} else {
-			b = b[1:]
-		}
-	}
-	return n
-}
-
 // Restrict drops the reference transcripts that no assembled one overlaps (gffcompare's -R),
 // the assembled ones that overlap no reference transcript (-Q), or both.
 // To overlap is to share an exonic base, and not lie on opposite strands.
-func Restrict(assembly, reference []model.Transcript, ofAssembly, ofReference bool) (_, _ []model.Transcript) {
+func (Measures) Restrict(assembly, reference []model.Transcript, ofAssembly, ofReference bool) (_, _ []model.Transcript) {
 	if !ofAssembly && !ofReference {
 		return assembly, reference
 	}
 	touched := map[*model.Transcript]bool{}
 	for _, c := range byContig(assembly, reference) {
 		for i, j := range c.neighbours() {
-			if a, r := c.assembly[i], c.reference[j]; !opposite(a, r) && sharedBases(a.Exons, r.Exons) > 0 {
+			if a, r := c.assembly[i], c.reference[j]; !opposite(a, r) && model.SharedBases(a.Exons, r.Exons) > 0 {
 				touched[a], touched[r] = true, true
 			}
 		}
@@ -109,7 +96,7 @@ func (c contig) strands() (parts [3]contig) {
 		if agreed[i] || opposite(a, r) {
 			continue
 		}
-		n := sharedBases(a.Exons, r.Exons)
+		n := model.SharedBases(a.Exons, r.Exons)
 		agreed[i] = n > 0 && a.Strand == r.Strand
 		if agreed[i] || n > 0 && cmp.Or(n-most[i], int(r.Strand-strand[i])) > 0 {
 			strand[i], most[i] = r.Strand, n

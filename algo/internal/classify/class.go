@@ -36,10 +36,14 @@ var names = [Classes]string{
 	"retained_intron", "fragment", "fusion", "exon_match", "full_match",
 }
 
+// String is the name that tables and attributes use.
 func (c Class) String() string { return names[c] }
 
 // SharesExons reports whether transcripts of the class share exonic bases with the known one, on its strand.
 func (c Class) SharesExons() bool { return c >= SpliceVariant }
+
+// Unknown reports whether transcripts of the class have a strand and yet belong to no known gene.
+func (c Class) Unknown() bool { return c != Ambiguous && !c.SharesExons() }
 
 func (c Class) isIsoform() bool { return c >= SpliceVariant && c <= RetainedIntron }
 
@@ -66,7 +70,7 @@ func (o Options) relate(t, ref *model.Transcript) (Class, int) {
 	case t.Strand*ref.Strand < 0:
 		return Antisense, 0
 	}
-	shared := sharedBases(t, ref)
+	shared := model.SharedBases(t.Exons, ref.Exons)
 	if shared == 0 {
 		return Intronic, 0
 	}
@@ -76,7 +80,7 @@ func (o Options) relate(t, ref *model.Transcript) (Class, int) {
 func (o Options) structure(t, ref *model.Transcript) Class {
 	a, b := t.Exons, ref.Exons
 	span, refSpan := t.Span(), ref.Span()
-	if SameIntrons(a, b) {
+	if model.SameIntrons(a, b) {
 		switch {
 		case max(abs(span.Start-refSpan.Start), abs(span.End-refSpan.End)) <= o.EndBuffer:
 			return FullMatch
@@ -85,7 +89,7 @@ func (o Options) structure(t, ref *model.Transcript) Class {
 		}
 		return Fragment
 	}
-	if t.Len() < ref.Len() && SameIntrons(around(a, refSpan), around(b, span)) {
+	if t.Len() < ref.Len() && model.SameIntrons(around(a, refSpan), around(b, span)) {
 		return Fragment
 	}
 	if intronsWithin(t, ref) {
@@ -94,7 +98,7 @@ func (o Options) structure(t, ref *model.Transcript) Class {
 		}
 		return Fragment
 	}
-	if len(a) > 1 && len(b) > 1 && SameIntrons(a[1:len(a)-1], b[1:len(b)-1]) {
+	if len(a) > 1 && len(b) > 1 && model.SameIntrons(a[1:len(a)-1], b[1:len(b)-1]) {
 		newStart, newEnd := a[0].Overlap(b[0]) == 0, a[len(a)-1].Overlap(b[len(b)-1]) == 0
 		if t.Strand+ref.Strand < 0 {
 			newStart, newEnd = newEnd, newStart
@@ -106,19 +110,6 @@ func (o Options) structure(t, ref *model.Transcript) Class {
 		}
 	}
 	return SpliceVariant
-}
-
-// SameIntrons compares the gaps within two lists of exons.
-func SameIntrons(a, b []model.Span) bool {
-	if len(a) != len(b) {
-		return len(a) <= 1 && len(b) <= 1
-	}
-	for i := 1; i < len(a); i++ {
-		if a[i-1].End != b[i-1].End || a[i].Start != b[i].Start {
-			return false
-		}
-	}
-	return true
 }
 
 // around drops the outer exons whose introns lie wholly outside s.
@@ -141,17 +132,6 @@ func intronsWithin(t, ref *model.Transcript) bool {
 		}
 	}
 	return found == len(t.Exons)-1
-}
-
-func sharedBases(t, u *model.Transcript) (n int) {
-	for a, b := t.Exons, u.Exons; len(a) > 0 && len(b) > 0; {
-		if n += a[0].Overlap(b[0]); a[0].End < b[0].End {
-			a = a[1:]
-		} else {
-			b = b[1:]
-		}
-	}
-	return n
 }
 
 func abs(n int) int { return max(n, -n) }

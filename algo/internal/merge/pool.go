@@ -3,7 +3,6 @@ package merge
 
 import (
 	"cmp"
-	"encoding/binary"
 	"math"
 	"slices"
 	"strings"
@@ -15,7 +14,6 @@ import (
 // so that many replicates cost little more than their ends and numbers.
 type Pool struct {
 	chains  map[string]*chain
-	key     []byte
 	sources int
 }
 
@@ -78,17 +76,11 @@ func abundanceOf(transcripts []model.Transcript) (measure func(*model.Transcript
 }
 
 func (p *Pool) chainOf(t *model.Transcript) *chain {
-	p.key = append(append(p.key[:0], t.Contig...), 0, byte(t.Strand))
-	for i := range len(t.Exons) - 1 {
-		intron := t.Intron(i)
-		p.key = binary.AppendUvarint(binary.AppendUvarint(p.key, uint64(intron.Start)), uint64(intron.Len()))
+	key := t.ChainKey()
+	if p.chains[key] == nil {
+		p.chains[key] = &chain{contig: t.Contig, strand: t.Strand, exons: t.Exons}
 	}
-	c := p.chains[string(p.key)]
-	if c == nil {
-		c = &chain{contig: t.Contig, strand: t.Strand, exons: t.Exons}
-		p.chains[string(p.key)] = c
-	}
-	return c
+	return p.chains[key]
 }
 
 // collapse makes one model of each set of full matches, with the ends of the most abundant. It empties the pool.

@@ -1,11 +1,11 @@
-package evaluate
+package measure
 
 import (
 	"cmp"
-	"encoding/binary"
 	"slices"
 	"sort"
 
+	"github.com/endflow/endflow/algo/internal/sets"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -21,12 +21,12 @@ type Levels struct {
 	DistinctChains int `json:"distinct_chains"`
 }
 
-// Compare measures every level. Ends that are not splice sites may differ by tolerance bases.
-func Compare(assembly, reference []model.Transcript, tolerance int) (l Levels) {
+// Levels measures every level.
+func (m Measures) Levels(assembly, reference []model.Transcript) (l Levels) {
 	for _, c := range byContig(assembly, reference) {
 		matched := map[*model.Transcript]bool{}
 		for _, g := range c.chains() {
-			whole := g.matchEnds(tolerance, matched)
+			whole := g.matchEnds(m.EndTolerance, matched)
 			l.Transcript = l.Transcript.plus(newLevel(whole, len(g.reference), whole, len(g.assembly)))
 			if both := slices.Concat(g.assembly, g.reference); len(both[0].Exons) > 1 {
 				n := min(len(g.assembly), len(g.reference))
@@ -39,7 +39,7 @@ func Compare(assembly, reference []model.Transcript, tolerance int) (l Levels) {
 		}
 		for _, s := range c.strands() {
 			l.Base = l.Base.plus(s.bases())
-			l.Exon = l.Exon.plus(matchFeatures(exons(s.assembly), exons(s.reference), tolerance))
+			l.Exon = l.Exon.plus(matchFeatures(exons(s.assembly), exons(s.reference), m.EndTolerance))
 			l.Intron = l.Intron.plus(matchFeatures(introns(s.assembly), introns(s.reference), 0))
 			found, known := loci(s.reference, matched)
 			correct, assembled := loci(s.assembly, matched)
@@ -49,21 +49,11 @@ func Compare(assembly, reference []model.Transcript, tolerance int) (l Levels) {
 	return l
 }
 
-// chainKey is equal for transcripts with the same contig, strand and introns.
-func chainKey(t *model.Transcript) string {
-	key := append([]byte(t.Contig), 0, byte(t.Strand))
-	for i := range len(t.Exons) - 1 {
-		key = binary.AppendUvarint(key, uint64(t.Intron(i).Start))
-		key = binary.AppendUvarint(key, uint64(t.Intron(i).End))
-	}
-	return string(key)
-}
-
 // chains splits c by intron chain. The unspliced transcripts of a strand form one group.
 func (c contig) chains() (groups []contig) {
 	index := map[string]int{}
 	group := func(t *model.Transcript) *contig {
-		key := chainKey(t)
+		key := t.ChainKey()
 		i, ok := index[key]
 		if !ok {
 			i, index[key], groups = len(groups), len(groups), append(groups, contig{})
@@ -103,8 +93,8 @@ func (c contig) matchEnds(tolerance int, matched map[*model.Transcript]bool) int
 
 func (c contig) bases() Level {
 	a, r := covered(c.assembly), covered(c.reference)
-	shared := sharedBases(a, r)
-	return newLevel(shared, sharedBases(r, r), shared, sharedBases(a, a))
+	shared := model.SharedBases(a, r)
+	return newLevel(shared, model.SharedBases(r, r), shared, model.SharedBases(a, a))
 }
 
 // covered is the union of the transcripts' exons.
@@ -205,34 +195,25 @@ func loci(transcripts []*model.Transcript, matched map[*model.Transcript]bool) (
 		owner int
 	}
 	var sorted []exon
-	parent := make([]int, len(transcripts))
 	for i, t := range transcripts {
-		parent[i] = i
 		for _, e := range t.Exons {
 			sorted = append(sorted, exon{e, i})
 		}
 	}
-	root := func(i int) int {
-		for parent[i] != i {
-			parent[i], i = parent[parent[i]], parent[i]
-		}
-		return i
-	}
+	linked := sets.New(len(transcripts))
 	slices.SortFunc(sorted, func(a, b exon) int { return a.Start - b.Start })
 	reach := 0
 	for i, e := range sorted {
 		if e.Start < reach {
-			parent[root(e.owner)] = root(sorted[i-1].owner)
+			linked.Join(e.owner, sorted[i-1].owner)
 		}
 		reach = max(reach, e.End)
 	}
-	hits := make([]bool, len(transcripts))
-	for i, t := range transcripts {
-		r := root(i)
-		hits[r] = hits[r] || matched[t]
-		if r == i {
-			all++
+	for _, members := range linked.Groups() {
+		all++
+		if slices.ContainsFunc(members, func(i int) bool { return matched[transcripts[i]] }) {
+			hit++
 		}
 	}
-	return countTrue(hits), all
+	return hit, all
 }

@@ -3,8 +3,8 @@ package merge
 import (
 	"strconv"
 
+	"github.com/endflow/endflow/algo/internal/classify"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/pipeline/internal/classify"
 )
 
 // A namer gives new models IDs that the reference does not use, even if it came from an earlier merge.

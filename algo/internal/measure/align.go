@@ -1,35 +1,26 @@
-package evaluate
+package measure
 
 import (
+	"bytes"
 	"container/heap"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A Segment is an ungapped stretch of an alignment, on the forward strands of both sequences.
-type Segment struct{ A, B, Len int }
-
 // An Alignment joins assembled sequence A to reference sequence B, by index.
 type Alignment struct {
 	A, B     int
-	Reverse  bool      // the first base of a segment in B faces its last in A
-	Segments []Segment // in the order of B
+	Reverse  bool            // the first base of a segment in B faces its last in A
+	Segments []model.Segment // in the order of B
 }
 
-// Sequences are the two sides of a set of alignments.
-type Sequences struct {
+// sequences are the two sides of a set of alignments.
+type sequences struct {
 	// SizeA and SizeB count the bases of each sequence that are not N.
 	SizeA, SizeB []int
 	// A and B are the bases, in upper case. They are nil when aligned bases are identical by construction.
 	A, B [][]byte
-}
-
-// Limits say which alignments count for REF-EVAL.
-type Limits struct {
-	MinIdentity, MaxIndel float64 // of the whole of both sequences, for a contig to match
-	MinSegment            int     // an alignment that is shorter, or is cut shorter, is left out of the nucleotide figures
-	StrandSpecific        bool
 }
 
 // RefEval is REF-EVAL's alignment-based figures.
@@ -38,8 +29,8 @@ type RefEval struct {
 	Nucleotide Level `json:"nucleotide"`
 }
 
-// Measure gives the contig and nucleotide figures. It takes the alignments over.
-func (s Sequences) Measure(alignments []Alignment, lim Limits) RefEval {
+// measure gives the contig and nucleotide figures. It takes the alignments over.
+func (s sequences) measure(alignments []Alignment, lim Measures) RefEval {
 	alignments = slices.DeleteFunc(alignments, func(a Alignment) bool { return a.Reverse && lim.StrandSpecific })
 	edges := make([][]int, len(s.SizeA))
 	for _, a := range alignments {
@@ -79,7 +70,7 @@ func (a Alignment) inserted() (inA, inB int) {
 
 var complement = [256]byte{'A': 'T', 'C': 'G', 'G': 'C', 'T': 'A'}
 
-func (s Sequences) identical(a Alignment) (n int) {
+func (s sequences) identical(a Alignment) (n int) {
 	if s.A == nil {
 		return a.length()
 	}
@@ -99,18 +90,18 @@ func (s Sequences) identical(a Alignment) (n int) {
 }
 
 // slice is the part of g from offset from to offset to along B.
-func (g Segment) slice(from, to int, reverse bool) Segment {
+func slice(g model.Segment, from, to int, reverse bool) model.Segment {
 	if reverse {
-		return Segment{g.A + g.Len - to, g.B + from, to - from}
+		return model.Segment{A: g.A + g.Len - to, B: g.B + from, Len: to - from}
 	}
-	return Segment{g.A + from, g.B + from, to - from}
+	return model.Segment{A: g.A + from, B: g.B + from, Len: to - from}
 }
 
 // without cuts from the segments what lies in the taken spans of A, or else of B.
-func (a Alignment) without(taken []model.Span, ofA bool) []Segment {
+func (a Alignment) without(taken []model.Span, ofA bool) []model.Segment {
 	segments := a.Segments
 	for _, t := range taken {
-		offsets := func(g Segment) (from, to int) {
+		offsets := func(g model.Segment) (from, to int) {
 			switch {
 			case !ofA:
 				return t.Start - g.B, t.End - g.B
@@ -125,12 +116,12 @@ func (a Alignment) without(taken []model.Span, ofA bool) []Segment {
 			if to <= 0 || from >= g.Len {
 				continue
 			}
-			left := make([]Segment, 0, 2)
+			left := make([]model.Segment, 0, 2)
 			if from > 0 {
-				left = append(left, g.slice(0, from, a.Reverse))
+				left = append(left, slice(g, 0, from, a.Reverse))
 			}
 			if to < g.Len {
-				left = append(left, g.slice(to, g.Len, a.Reverse))
+				left = append(left, slice(g, to, g.Len, a.Reverse))
 			}
 			segments = slices.Replace(segments, i, i+1, left...)
 			i += len(left) - 1
@@ -142,7 +133,7 @@ func (a Alignment) without(taken []model.Span, ofA bool) []Segment {
 // subtract takes the alignment with the most identical bases, cuts what it covers from
 // all others, and so on, and counts the identical bases taken. Cutting only lowers a
 // priority, so it can wait until an alignment reaches the top.
-func (s Sequences) subtract(alignments []Alignment, shortest int) (identical int) {
+func (s sequences) subtract(alignments []Alignment, shortest int) (identical int) {
 	queue := make(priorities, len(alignments))
 	for i, a := range alignments {
 		queue[i] = priority{i, s.identical(a), s.SizeA[a.A] + s.SizeB[a.B]}
@@ -201,9 +192,9 @@ func (q *priorities) Pop() any {
 	return last
 }
 
-// MeasureOnGenome gives the REF-EVAL figures of transcripts on one genome,
+// OnGenome gives the REF-EVAL figures of transcripts on one genome,
 // where two bases align if they are the same base of the genome.
-func MeasureOnGenome(assembly, reference []model.Transcript, lim Limits) (total RefEval) {
+func (m Measures) OnGenome(assembly, reference []model.Transcript) (total RefEval) {
 	sizes := func(transcripts []*model.Transcript) (sizes []int) {
 		for _, t := range transcripts {
 			sizes = append(sizes, t.Len())
@@ -214,25 +205,25 @@ func MeasureOnGenome(assembly, reference []model.Transcript, lim Limits) (total 
 		var alignments []Alignment
 		for i, j := range c.neighbours() {
 			a, r := c.assembly[i], c.reference[j]
-			if lim.StrandSpecific && opposite(a, r) {
+			if m.StrandSpecific && opposite(a, r) {
 				continue
 			}
 			if segments := sharedSegments(a.Exons, r.Exons); len(segments) > 0 {
 				alignments = append(alignments, Alignment{A: i, B: j, Segments: segments})
 			}
 		}
-		m := Sequences{SizeA: sizes(c.assembly), SizeB: sizes(c.reference)}.Measure(alignments, lim)
-		total = RefEval{total.Contig.plus(m.Contig), total.Nucleotide.plus(m.Nucleotide)}
+		part := sequences{SizeA: sizes(c.assembly), SizeB: sizes(c.reference)}.measure(alignments, m)
+		total = RefEval{total.Contig.plus(part.Contig), total.Nucleotide.plus(part.Nucleotide)}
 	}
 	return total
 }
 
 // sharedSegments aligns two lists of exons, in offsets from their left ends.
-func sharedSegments(a, b []model.Span) (segments []Segment) {
+func sharedSegments(a, b []model.Span) (segments []model.Segment) {
 	for atA, atB := 0, 0; len(a) > 0 && len(b) > 0; {
 		if n := a[0].Overlap(b[0]); n > 0 {
 			start := max(a[0].Start, b[0].Start)
-			g := Segment{atA + start - a[0].Start, atB + start - b[0].Start, n}
+			g := model.Segment{A: atA + start - a[0].Start, B: atB + start - b[0].Start, Len: n}
 			if k := len(segments) - 1; k >= 0 && segments[k].A+segments[k].Len == g.A && segments[k].B+segments[k].Len == g.B {
 				segments[k].Len += n
 			} else {
@@ -246,4 +237,43 @@ func sharedSegments(a, b []model.Span) (segments []Segment) {
 		}
 	}
 	return segments
+}
+
+// OnSequences gives the REF-EVAL figures of sequences in upper case. It takes the alignments over. If stretches is not nil,
+// the reference was cut from those parts of the sequences that the alignments name.
+func (m Measures) OnSequences(assembly, reference [][]byte, alignments []Alignment, stretches [][]model.Span) RefEval {
+	sizes := func(set [][]byte) (sizes []int) {
+		for _, b := range set {
+			sizes = append(sizes, len(b)-bytes.Count(b, []byte("N")))
+		}
+		return sizes
+	}
+	if stretches != nil {
+		alignments = project(alignments, stretches)
+	}
+	return sequences{sizes(assembly), sizes(reference), assembly, reference}.measure(alignments, m)
+}
+
+// project turns alignments to the reference into alignments to the stretches s of its sequences.
+func project(alignments []Alignment, s [][]model.Span) (projected []Alignment) {
+	first := make([]int, len(s)+1)
+	for i := range s {
+		first[i+1] = first[i] + len(s[i])
+	}
+	for _, a := range alignments {
+		for j, stretch := range s[a.B] {
+			p := Alignment{A: a.A, B: first[a.B] + j, Reverse: a.Reverse}
+			for _, g := range a.Segments {
+				if from, to := max(0, stretch.Start-g.B), min(g.Len, stretch.End-g.B); from < to {
+					part := slice(g, from, to, a.Reverse)
+					part.B -= stretch.Start
+					p.Segments = append(p.Segments, part)
+				}
+			}
+			if len(p.Segments) > 0 {
+				projected = append(projected, p)
+			}
+		}
+	}
+	return projected
 }

@@ -1,9 +1,6 @@
-package encode
+package genes
 
-import (
-	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
-)
+import "github.com/endflow/endflow/algo/model"
 
 // sameExon is the share of the longer that two unspliced transcripts must have in common to be one, as in gffcompare.
 const sameExon = 0.8
@@ -11,7 +8,7 @@ const sameExon = 0.8
 // guides are the known transcripts, whose names pass to the models that match them.
 type guides struct {
 	all      []model.Transcript
-	index    *annotation.Index
+	index    *model.Index
 	ids      map[string]bool // of transcripts and genes, which no new ID may repeat
 	given    map[string]bool // transcript IDs already written
 	geneEnds map[[2]string]int
@@ -19,7 +16,7 @@ type guides struct {
 }
 
 func newGuides(all []model.Transcript) *guides {
-	g := &guides{all: all, index: annotation.NewIndex(all), ids: map[string]bool{}, given: map[string]bool{}, geneEnds: map[[2]string]int{}}
+	g := &guides{all: all, index: model.NewIndex(all), ids: map[string]bool{}, given: map[string]bool{}, geneEnds: map[[2]string]int{}}
 	for i := range all {
 		t := &all[i]
 		g.ids[t.ID], g.ids[t.GeneID] = true, true
@@ -55,7 +52,7 @@ func (g *guides) claim(t *model.Transcript) {
 // match gives t the names of the closest unclaimed guide with the same introns, or else the gene of the guide most like it.
 func (g *guides) match(t *model.Transcript) {
 	same := g.best(t, func(guide *model.Transcript) float64 {
-		if g.given[guide.ID] || !sameIntrons(t, guide) {
+		if g.given[guide.ID] || !model.SameIntrons(t.Exons, guide.Exons) {
 			return 0
 		}
 		if s := likeness(t, guide); len(t.Exons) > 1 || s >= sameExon {
@@ -71,27 +68,7 @@ func (g *guides) match(t *model.Transcript) {
 	}
 }
 
-func sameIntrons(a, b *model.Transcript) bool {
-	if len(a.Exons) != len(b.Exons) {
-		return false
-	}
-	for i := range len(a.Exons) - 1 {
-		if a.Intron(i) != b.Intron(i) {
-			return false
-		}
-	}
-	return true
-}
-
 // likeness is the exonic bases in common, as a share of the longer transcript.
 func likeness(a, b *model.Transcript) float64 {
-	shared := 0
-	for x, y := a.Exons, b.Exons; len(x) > 0 && len(y) > 0; {
-		if shared += x[0].Overlap(y[0]); x[0].End < y[0].End {
-			x = x[1:]
-		} else {
-			y = y[1:]
-		}
-	}
-	return float64(shared) / float64(max(a.Len(), b.Len()))
+	return float64(model.SharedBases(a.Exons, b.Exons)) / float64(max(a.Len(), b.Len()))
 }

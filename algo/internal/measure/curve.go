@@ -1,4 +1,4 @@
-package evaluate
+package measure
 
 import (
 	"cmp"
@@ -19,36 +19,12 @@ type Point struct {
 // A Curve has a point for every threshold, from the strictest down.
 type Curve []Point
 
-// A Ranking is a way to order transcripts, best highest.
-type Ranking struct {
-	Name  string
-	Value func(*model.Transcript) float64
-}
-
-// Rankings are listed in order of preference.
-var Rankings = []Ranking{
-	{"confidence", func(t *model.Transcript) float64 { return t.Confidence }},
-	{"coverage", func(t *model.Transcript) float64 { return t.Coverage }},
-	{"tpm", func(t *model.Transcript) float64 { return t.TPM }},
-	{"fpkm", func(t *model.Transcript) float64 { return t.FPKM }},
-}
-
-// Applies reports whether any of the transcripts has a value to rank by.
-func (r Ranking) Applies(transcripts []model.Transcript) bool {
-	for i := range transcripts {
-		if r.Value(&transcripts[i]) > 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// NewCurve follows intron-chain accuracy as the threshold on rank falls.
-func NewCurve(assembly, reference []model.Transcript, rank func(*model.Transcript) float64) (curve Curve) {
+// Curve follows intron-chain accuracy as the threshold on rank falls.
+func (Measures) Curve(assembly, reference []model.Transcript, rank func(*model.Transcript) float64) (curve Curve) {
 	free, known := map[string]int{}, 0
 	for i := range reference {
 		if t := &reference[i]; len(t.Exons) > 1 {
-			free[chainKey(t)]++
+			free[t.ChainKey()]++
 			known++
 		}
 	}
@@ -61,7 +37,7 @@ func NewCurve(assembly, reference []model.Transcript, rank func(*model.Transcrip
 	slices.SortFunc(spliced, func(a, b *model.Transcript) int { return cmp.Compare(rank(b), rank(a)) })
 	correct := 0
 	for i, t := range spliced {
-		if key := chainKey(t); free[key] > 0 {
+		if key := t.ChainKey(); free[key] > 0 {
 			free[key]--
 			correct++
 		}

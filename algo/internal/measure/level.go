@@ -1,8 +1,8 @@
-// Package evaluate compares an assembly with a reference: level by level as
+// Package measure compares an assembly with a reference: level by level as
 // gffcompare does, along the precision-sensitivity curve of Scallop (Shao and
 // Kingsford 2017, Nature Biotechnology 35:1167), and by the measures of REF-EVAL
 // (Li et al. 2014, Genome Biology 15:553).
-package evaluate
+package measure
 
 import "math"
 
@@ -38,11 +38,10 @@ func percent(part, whole int) float64 { return 100 * float64(part) / math.Max(fl
 
 func distance(a, b int) int { return max(a-b, b-a) }
 
-func countTrue(flags []bool) (n int) {
-	for _, f := range flags {
-		if f {
-			n++
-		}
-	}
-	return n
+// Measures hold what counts as a match. Their methods compare an assembly with a reference.
+type Measures struct {
+	EndTolerance          int     // bases by which ends that are not splice sites may differ
+	MinIdentity, MaxIndel float64 // of the whole of both sequences, for a contig to match
+	MinSegment            int     // an alignment that is shorter, or is cut shorter, is left out of the nucleotide figures
+	StrandSpecific        bool
 }
