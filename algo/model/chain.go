@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"encoding/binary"
+	"slices"
 )
 
 // CompareIntrons orders two lists of exons by how many introns they have, and then by
@@ -43,4 +44,18 @@ func SharedBases(a, b []Span) (n int) {
 		}
 	}
 	return n
+}
+
+// Union sorts spans and joins those that touch, in place.
+func Union(spans []Span) []Span {
+	slices.SortFunc(spans, Span.Compare)
+	merged := spans[:0]
+	for _, s := range spans {
+		if n := len(merged); n > 0 && s.Start <= merged[n-1].End {
+			merged[n-1].End = max(merged[n-1].End, s.End)
+		} else {
+			merged = append(merged, s)
+		}
+	}
+	return merged
 }

@@ -105,7 +105,7 @@ func (p *parser) complete(f *feature) model.Transcript {
 	if len(t.Exons) == 0 {
 		t.Exons = []model.Span{f.span}
 	}
-	t.Exons, f.Exons = union(t.Exons), nil
+	t.Exons, f.Exons = slices.Clone(model.Union(t.Exons)), nil
 	if !f.hasExons && f.role == transcriptRole { // its own row shows how far the untranslated parts reach
 		first, last := &t.Exons[0], &t.Exons[len(t.Exons)-1]
 		first.Start, last.End = min(first.Start, f.span.Start), max(last.End, f.span.End)
@@ -138,21 +138,4 @@ func (p *parser) complete(f *feature) model.Transcript {
 		t.Attributes = append(t.Attributes, model.Attribute{Key: phaseKey, Value: strconv.Itoa(int(phase))})
 	}
 	return t
-}
-
-// union sorts spans and joins those that touch.
-func union(spans []model.Span) []model.Span {
-	slices.SortFunc(spans, model.Span.Compare)
-	out := spans[:1]
-	for _, s := range spans[1:] {
-		if last := &out[len(out)-1]; s.Start <= last.End {
-			last.End = max(last.End, s.End)
-		} else {
-			out = append(out, s)
-		}
-	}
-	if cap(out) > len(out) {
-		return slices.Clone(out)
-	}
-	return out
 }

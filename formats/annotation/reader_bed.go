@@ -35,7 +35,7 @@ func (r *BEDReader) Read(t *model.Transcript) (extra [][]byte, err error) {
 		return nil, r.p.lines.Errorf("%w", err)
 	}
 	*t = row.Transcript
-	t.Exons = union(t.Exons)
+	t.Exons = model.Union(t.Exons)
 	return r.p.fields[min(12, len(r.p.fields)):], nil
 }
 

@@ -103,20 +103,7 @@ func covered(transcripts []*model.Transcript) []model.Span {
 	for _, e := range exons(transcripts) {
 		spans = append(spans, e.Span)
 	}
-	return union(spans)
-}
-
-// union merges sorted spans in place.
-func union(sorted []model.Span) []model.Span {
-	merged := sorted[:0]
-	for _, s := range sorted {
-		if n := len(merged); n > 0 && s.Start <= merged[n-1].End {
-			merged[n-1].End = max(merged[n-1].End, s.End)
-		} else {
-			merged = append(merged, s)
-		}
-	}
-	return merged
+	return model.Union(spans)
 }
 
 // A feature is an exon or intron. An edge is loose if it ends a transcript.

@@ -26,8 +26,7 @@ var peakSteps = []int{0, 10, 25, 50, 100, 250, 1000}
 func (m Measures) Distances(transcripts []model.Transcript, p map[string]*[2][]model.Span, fivePrime bool) Distances {
 	for _, strands := range p {
 		for i, spans := range strands {
-			slices.SortFunc(spans, model.Span.Compare)
-			strands[i] = union(spans)
+			strands[i] = model.Union(spans)
 		}
 	}
 	var d Distances

@@ -90,7 +90,7 @@ func newGroup(transcripts []model.Transcript, members []int) *Group {
 		for _, i := range gene {
 			exons = append(exons, transcripts[i].Exons...)
 		}
-		c := newComponent(Background, transcripts[gene[0]].Strand, union(exons))
+		c := newComponent(Background, transcripts[gene[0]].Strand, model.Union(exons))
 		c.length = c.span.Len()
 		g.Components = append(g.Components, c)
 	}
@@ -142,20 +142,6 @@ func newComponent(transcript int, strand model.Strand, exons []model.Span) Compo
 	}
 	c.meanReached = meanReached(c.length)
 	return c
-}
-
-// union merges spans in place.
-func union(spans []model.Span) []model.Span {
-	slices.SortFunc(spans, model.Span.Compare)
-	merged := spans[:1]
-	for _, s := range spans[1:] {
-		if last := &merged[len(merged)-1]; s.Start <= last.End {
-			last.End = max(last.End, s.End)
-		} else {
-			merged = append(merged, s)
-		}
-	}
-	return merged
 }
 
 // Groups lists a contig's groups from left to right. They do not overlap.
