@@ -7,8 +7,8 @@
 //
 // Order. Items arrive in the order they were made, whatever the [Limits].
 //
-// Backpressure. An item's Size is charged to its link until the consumer is done
-// with it, and a producer waits for room. Each link also has a place for one item
+// Backpressure. A link is a channel behind a semaphore of bytes. An item's Size is charged
+// to it until the consumer is done with the item, and a producer waits for room. Each link also has a place for one item
 // beyond its budget, kept for the next in order, so neither a huge item nor
 // results that finished early can jam it. A link thus holds its budget, one more
 // item, one result in each worker's hand, and a capped free list.

@@ -73,7 +73,10 @@ func Run(ctx context.Context, lim Limits, build func(*Flow)) ([]Stats, error) {
 		return nil, err
 	}
 
-	var steps, waker sync.WaitGroup
+	for _, g := range f.links {
+		g.open()
+	}
+	var steps sync.WaitGroup
 	for _, s := range f.steps {
 		workers := 1
 		if s.parallel {
@@ -84,17 +87,8 @@ func Run(ctx context.Context, lim Limits, build func(*Flow)) ([]Stats, error) {
 			steps.Go(func() { f.run(s) })
 		}
 	}
-	waker.Go(func() {
-		<-f.ctx.Done()
-		for _, g := range f.links {
-			g.change(func() {})
-		}
-	})
 	steps.Wait()
-	err := context.Cause(f.ctx)
-	f.cancel(nil)
-	waker.Wait()
-	return f.stats(), err
+	return f.stats(), context.Cause(f.ctx)
 }
 
 func (f *Flow) add(s *step) {
@@ -135,10 +129,10 @@ func (f *Flow) run(s *step) {
 			return
 		}
 		for _, in := range s.ins {
-			in.change(func() { in.unwanted = true })
+			in.cancel()
 		}
 		if s.out != nil {
-			s.out.change(func() { s.out.closed = true })
+			close(s.out.items)
 		}
 	}()
 	err = s.work()

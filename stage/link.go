@@ -1,15 +1,23 @@
 package stage
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/semaphore"
 )
 
-// leastCharge bounds the number of empty items on a link.
-const leastCharge = 256
+const (
+	leastCharge    = 256 // bytes, for an empty item
+	itemsPerWorker = 128 // on a link at most, which bounds its channel whatever its budget
+	mostTurns      = 3   // that a producer gives way after an item: more than one, so that a backlog drains
+)
 
 // errUnwanted stops a producer whose consumer has finished.
 var errUnwanted = errors.New("stage: the consumer has finished")
@@ -17,32 +25,37 @@ var errUnwanted = errors.New("stage: the consumer has finished")
 // A Stream is one link between steps. It has exactly one consumer.
 type Stream[T any] struct{ link *link[T] }
 
-// A gate is the part of a link that does not depend on the type of item.
+// A parcel is an item with what it costs its link.
+type parcel struct {
+	item         any
+	place        uint64 // in the order of the stream
+	size, charge int
+	overflow     bool // it has the one place beyond the budget
+}
+
+// A gate is the part of a link that does not depend on the type of item:
+// a channel of parcels in order, and the budget that admits them to it.
 type gate struct {
 	flow               *Flow
 	producer, consumer *step
+	ctx                context.Context // ends with the flow, or once the consumer has finished
+	cancel             context.CancelFunc
 
-	mu          sync.Mutex
-	room, ready sync.Cond
-	budget      int
-	used        int    // bytes charged to the budget
-	overflowing bool   // the one place beyond the budget is taken
-	taken       uint64 // the place in order of the consumer's next item
-	admitted    uint64 // every item before this place has been let in
-	closed      bool   // the producer has finished
-	unwanted    bool   // the consumer has finished
+	items         chan parcel // has a slot for all that the budget can admit, so sending never waits
+	room          *semaphore.Weighted
+	budget, least int // bytes: in all, and the least that an item is charged
 
-	sent, sentBytes, takenBytes int64
-	stalled, starved            time.Duration // waits of the producer and of the consumer
-}
+	mu              sync.Mutex
+	next            uint64                        // the place of the next item for the channel
+	early           map[uint64]parcel             // admitted before their turn
+	waiting         map[uint64]context.CancelFunc // each ends a producer's wait for room
+	overflowing     bool                          // the place beyond the budget is taken
+	used, freeBytes int
+	free            []parcel
 
-// change makes a change that any waiter may care about.
-func (g *gate) change(fn func()) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	fn()
-	g.room.Broadcast()
-	g.ready.Broadcast()
+	sent, sentBytes   int64
+	taken, takenBytes atomic.Int64
+	stalled, starved  atomic.Int64 // nanoseconds that the producer and the consumer waited
 }
 
 // divide shrinks the budgets of g and of every link that feeds it.
@@ -53,40 +66,109 @@ func (g *gate) divide(n int) {
 	}
 }
 
-func wait(c *sync.Cond, total *time.Duration) {
+// open makes the channel, once the wiring has settled the budget.
+func (g *gate) open() {
+	g.ctx, g.cancel = context.WithCancel(g.flow.ctx)
+	g.least = max(leastCharge, g.budget/(itemsPerWorker*g.flow.limits.Workers))
+	g.items, g.room = make(chan parcel, g.budget/g.least+1), semaphore.NewWeighted(int64(g.budget))
+	g.early, g.waiting = map[uint64]parcel{}, map[uint64]context.CancelFunc{}
+}
+
+// stopped says why nothing more may be sent, if that is so.
+func (g *gate) stopped() error {
+	if g.flow.ctx.Err() == nil && g.ctx.Err() == nil {
+		return nil
+	}
+	return cmp.Or(context.Cause(g.flow.ctx), errUnwanted)
+}
+
+// send waits for room, and puts p on the channel as soon as those before it are there.
+func (g *gate) send(p parcel) error {
+	if !g.room.TryAcquire(int64(p.charge)) {
+		p.overflow = g.await(p)
+	}
+	if err := g.stopped(); err != nil {
+		return err
+	}
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if !p.overflow {
+		g.used += p.charge
+	}
+	g.sent, g.sentBytes = g.sent+1, g.sentBytes+int64(p.size)
+	g.early[p.place] = p
+	for g.early[g.next].item != nil {
+		g.items <- g.early[g.next]
+		delete(g.early, g.next)
+		g.next++
+	}
+	g.offerOverflow()
+	return nil
+}
+
+// await waits for room in the budget, or for the place beyond it, and reports whether p got that place.
+func (g *gate) await(p parcel) (overflow bool) {
 	began := time.Now()
-	c.Wait()
-	*total += time.Since(began)
+	ctx, cancel := context.WithCancel(g.ctx)
+	defer cancel()
+	g.mu.Lock()
+	g.waiting[p.place] = cancel
+	g.offerOverflow()
+	g.mu.Unlock()
+
+	acquired := g.room.Acquire(ctx, int64(p.charge)) == nil
+	g.stalled.Add(int64(time.Since(began)))
+
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	overflow = g.waiting[p.place] == nil
+	delete(g.waiting, p.place)
+	if overflow && acquired {
+		g.room.Release(int64(p.charge))
+	}
+	return overflow
 }
 
-// A parcel is an item with what it costs its link.
-type parcel[T any] struct {
-	item     *T
-	place    uint64
-	size     int
-	overflow bool
+// offerOverflow gives the place beyond the budget to the next item in order, if that is waiting.
+// So only an earlier item can hold the place, and nothing keeps that one from leaving.
+func (g *gate) offerOverflow() {
+	if endWait := g.waiting[g.next]; endWait != nil && !g.overflowing {
+		g.overflowing = true
+		delete(g.waiting, g.next)
+		endWait()
+	}
 }
 
-func (p parcel[T]) charge() int { return max(p.size, leastCharge) }
+// take waits for the next item in order. It gives none at the end, or once the flow has failed.
+func (g *gate) take() (p parcel, ok bool) {
+	select {
+	case p, ok = <-g.items:
+	default:
+		began := time.Now()
+		p, ok = <-g.items
+		g.starved.Add(int64(time.Since(began)))
+	}
+	if !ok || g.flow.ctx.Err() != nil {
+		return parcel{}, false
+	}
+	g.taken.Add(1)
+	g.takenBytes.Add(int64(p.size))
+	return p, true
+}
 
-// A link is a queue bounded in bytes that puts items back in order and recycles them.
+// A link is a channel bounded in bytes that puts items back in order and recycles them.
 type link[T any] struct {
 	gate
-	size      func(*T) int
-	reset     func(*T)
-	waiting   map[uint64]parcel[T]
-	free      []parcel[T]
-	freeBytes int
+	size  func(*T) int
+	reset func(*T)
 }
 
 func newLink[T any, P Item[T]](f *Flow) *link[T] {
 	l := &link[T]{
-		gate:    gate{flow: f, budget: f.limits.LinkBytes},
-		size:    func(t *T) int { return P(t).Size() },
-		reset:   func(t *T) { P(t).Reset() },
-		waiting: map[uint64]parcel[T]{},
+		gate:  gate{flow: f, budget: f.limits.LinkBytes},
+		size:  func(t *T) int { return P(t).Size() },
+		reset: func(t *T) { P(t).Reset() },
 	}
-	l.room.L, l.ready.L = &l.mu, &l.mu
 	f.links = append(f.links, &l.gate)
 	return l
 }
@@ -100,19 +182,20 @@ func (l *link[T]) blank() *T {
 		return new(T)
 	}
 	p := l.free[last]
-	l.free[last] = parcel[T]{}
-	l.free = l.free[:last]
-	l.freeBytes -= p.charge()
-	return p.item
+	l.free = slices.Delete(l.free, last, last+1)
+	l.freeBytes -= p.charge
+	return p.item.(*T)
 }
 
-// mostTurns is how often a producer gives way after an item: more than once, so that a backlog drains.
-const mostTurns = 3
+func (l *link[T]) wrap(place uint64, item *T) parcel {
+	size := l.size(item)
+	return parcel{item: item, place: place, size: size, charge: max(size, l.least)}
+}
 
 // put sends the item on. If no core is free, the consumer gets this one, whose cache still holds the item.
 func (l *link[T]) put(place uint64, item *T) error {
-	err := l.queue(parcel[T]{item: item, place: place, size: l.size(item)})
-	for turns := 0; turns < mostTurns && l.flow.crowded() && l.backlog(); turns++ {
+	err := l.send(l.wrap(place, item))
+	for turns := 0; turns < mostTurns && l.flow.crowded() && len(l.items) > 0; turns++ {
 		began := time.Now()
 		runtime.Gosched()
 		l.producer.queued.Add(int64(time.Since(began)))
@@ -120,102 +203,37 @@ func (l *link[T]) put(place uint64, item *T) error {
 	return err
 }
 
-func (g *gate) backlog() bool {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	return g.taken < g.admitted
-}
-
-// queue waits for room, then keeps p for its place in the order.
-func (l *link[T]) queue(p parcel[T]) error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for {
-		if l.flow.ctx.Err() != nil {
-			return context.Cause(l.flow.ctx)
-		}
-		if l.unwanted {
-			return errUnwanted
-		}
-		if l.used+p.charge() <= l.budget {
-			l.used += p.charge()
-			break
-		}
-		// Only an earlier item can hold the overflow place, and nothing keeps that one from leaving.
-		if p.place == l.admitted && !l.overflowing {
-			l.overflowing, p.overflow = true, true
-			break
-		}
-		wait(&l.room, &l.stalled)
-	}
-	l.waiting[p.place] = p
-	l.sent++
-	l.sentBytes += int64(p.size)
-	if p.place == l.admitted {
-		for l.waiting[l.admitted].item != nil {
-			l.admitted++
-			l.ready.Signal()
-		}
-		if !l.overflowing {
-			l.room.Broadcast()
-		}
-	}
-	return nil
-}
-
-// take waits for the next item in order. It gives none at the end, or once the flow has failed.
-func (l *link[T]) take() (p parcel[T], ok bool) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for l.flow.ctx.Err() == nil {
-		if l.taken < l.admitted {
-			p = l.waiting[l.taken]
-			delete(l.waiting, l.taken)
-			l.taken++
-			l.takenBytes += int64(p.size)
-			return p, true
-		}
-		if l.closed {
-			break
-		}
-		wait(&l.ready, &l.starved)
-	}
-	return p, false
-}
-
 // release refunds a taken item, and keeps it for reuse unless it is too big.
-func (l *link[T]) release(p parcel[T]) {
-	l.reset(p.item)
-	spare := parcel[T]{item: p.item, size: l.size(p.item)}
+func (l *link[T]) release(p parcel) {
+	l.reset(p.item.(*T))
+	spare := l.wrap(0, p.item.(*T))
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if p.overflow {
 		l.overflowing = false
+		l.offerOverflow()
 	} else {
-		l.used -= p.charge()
+		l.used -= p.charge
+		l.room.Release(int64(p.charge))
 	}
 	// Twice the budget leaves room for the items that producers have in hand.
-	fits := spare.charge() <= l.budget && (l.used+l.freeBytes+spare.charge())/2 <= l.budget
+	fits := spare.charge <= l.budget && (l.used+l.freeBytes+spare.charge)/2 <= l.budget
 	// A link's share of a Merge's budget may be less than one ordinary item.
-	if fits || (len(l.free) == 0 && spare.charge() <= l.flow.limits.LinkBytes) {
+	if fits || (len(l.free) == 0 && spare.charge <= l.flow.limits.LinkBytes) {
 		l.free = append(l.free, spare)
-		l.freeBytes += spare.charge()
+		l.freeBytes += spare.charge
 	}
-	l.room.Broadcast()
 }
 
 // each lends fn the items in order, until they end or it fails.
 func (l *link[T]) each(fn func(*T) error) error {
-	for {
-		p, ok := l.take()
-		if !ok {
-			return nil
-		}
-		if err := fn(p.item); err != nil {
+	for p, ok := l.take(); ok; p, ok = l.take() {
+		if err := fn(p.item.(*T)); err != nil {
 			return err
 		}
 		l.release(p)
 	}
+	return nil
 }
 
 // emitter gives a serial producer a function that sends on what out holds and leaves out empty.

@@ -34,20 +34,22 @@ func (f *Flow) stats() []Stats {
 func (s *step) addTo(st *Stats) {
 	busy := time.Duration(s.elapsed.Load() - s.queued.Load())
 	for _, in := range s.ins {
-		busy -= in.starved
+		starved := time.Duration(in.starved.Load())
+		busy -= starved
 		if in.producer.name != s.name {
-			st.BlockedIn += in.starved
+			st.BlockedIn += starved
 		}
 	}
 	if s.out == nil {
-		st.Items += int64(s.ins[0].taken)
-		st.Bytes += s.ins[0].takenBytes
+		st.Items += s.ins[0].taken.Load()
+		st.Bytes += s.ins[0].takenBytes.Load()
 	} else {
-		busy -= s.out.stalled
+		stalled := time.Duration(s.out.stalled.Load())
+		busy -= stalled
 		if s.out.consumer.name != s.name {
 			st.Items += s.out.sent
 			st.Bytes += s.out.sentBytes
-			st.BlockedOut += s.out.stalled
+			st.BlockedOut += stalled
 		}
 	}
 	st.Busy += busy

@@ -50,7 +50,7 @@ func MapWith[S, A, B any, P Item[B]](in Stream[A], name string,
 			var result *B
 			err := f.inSlot(s, func() error {
 				result = out.blank()
-				return fn(f.ctx, &scratch, p.item, result)
+				return fn(f.ctx, &scratch, p.item.(*A), result)
 			})
 			if err != nil {
 				return err
@@ -93,13 +93,14 @@ func Merge[A, B any, P Item[B]](ins []Stream[A], name string,
 		s.ins = append(s.ins, &in.link.gate)
 	}
 	s.work = func() error {
-		held := make([]parcel[A], len(ins))
+		held := make([]parcel, len(ins))
 		next := func(i int) *A {
 			if held[i].item != nil {
 				ins[i].link.release(held[i])
 			}
 			held[i], _ = ins[i].link.take()
-			return held[i].item
+			item, _ := held[i].item.(*A)
+			return item
 		}
 		building, send := new(B), out.emitter()
 		return fn(f.ctx, next, building, func() error { return send(building) })
