@@ -1,10 +1,17 @@
 package bam
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+
+	htsbam "github.com/biogo/hts/bam"
+	htsbgzf "github.com/biogo/hts/bgzf"
+	"github.com/biogo/hts/bgzf/index"
+	"github.com/biogo/hts/csi"
+	"github.com/biogo/hts/sam"
 
 	"github.com/endflow/endflow/formats/bgzf"
 )
@@ -15,112 +22,171 @@ var ErrNoRecords = errors.New("no records in the region")
 // SearchIndex reads a BAI or CSI index, and finds a place in its file that no record overlapping
 // start to end on the contig comes before: the offset of a block, and an offset in its inflated data.
 func SearchIndex(index io.Reader, contig, start, end int) (block int64, within int, err error) {
+	return SearchIndexOf(math.MaxInt64, index, contig, start, end)
+}
+
+// SearchIndexOf is SearchIndex for a file of known size. It refuses an index that points outside the file.
+func SearchIndexOf(fileSize int64, index io.Reader, contig, start, end int) (block int64, within int, err error) {
 	z, err := bgzf.NewReader(index)
 	if err != nil {
 		return 0, 0, err
 	}
-	x := indexReader{z: z, shift: 14, depth: 5}
-	contigs := x.header()
-	if x.err == nil && contig >= contigs {
-		x.err = errors.New("it lists too few contigs")
+	x := excerpt{z: z, fileSize: fileSize, shift: 14, depth: 5}
+	x.take(contig, start)
+	chunks, err := x.chunks(start, end)
+	if err != nil {
+		return 0, 0, fmt.Errorf("damaged index: %w", err)
 	}
-	for i := 0; i < contig && x.err == nil; i++ {
-		x.contig(0, 0)
+	for _, c := range chunks {
+		if virtual(c.End) > x.floor {
+			first := max(virtual(c.Begin), x.floor)
+			return int64(first >> 16), int(first & math.MaxUint16), nil
+		}
 	}
-	first := x.contig(start, end)
-	switch {
-	case x.err != nil:
-		return 0, 0, fmt.Errorf("damaged index: %w", x.err)
-	case first == math.MaxUint64:
-		return 0, 0, ErrNoRecords
-	}
-	return int64(first >> 16), int(first & math.MaxUint16), nil
+	return 0, 0, ErrNoRecords
 }
 
-// An indexReader goes through an index once, holding only what bears on the region.
-type indexReader struct {
+func virtual(o htsbgzf.Offset) uint64 { return uint64(o.File)<<16 | uint64(o.Block) }
+
+// An excerpt is one contig's part of an index, checked and made an index of its own for biogo/hts.
+// Given the whole, that library holds every contig, allocates whatever a damaged count claims,
+// and refuses the CSI of a short contig, whose statistics make one bin more than it expects.
+type excerpt struct {
 	z            *bgzf.Reader
+	fileSize     int64
 	csi          bool
-	shift, depth int // the smallest bins span 1<<shift, and are depth levels below the root
+	shift, depth int    // the smallest bins span 1<<shift, and are depth levels below the root
+	data         []byte // what was read and kept
+	floor        uint64 // the virtual offset before which no record reaches the region
 	err          error
 }
 
-// number reads one of the given size, or gives 0 after an error.
-func (x *indexReader) number(size int) uint64 {
+// chunks lists the stretches of the file that may hold the region, in order.
+func (x *excerpt) chunks(start, end int) ([]htsbgzf.Chunk, error) {
+	if x.err != nil {
+		return nil, x.err
+	}
+	end = min(end, 1<<(x.shift+3*x.depth))
+	if start >= end {
+		return nil, nil
+	}
+	if x.csi {
+		bins, err := csi.ReadFrom(bytes.NewReader(x.data))
+		if err != nil {
+			return nil, err
+		}
+		return bins.Chunks(0, start, end), nil
+	}
+	bins, err := htsbam.ReadIndex(bytes.NewReader(x.data))
+	if err != nil {
+		return nil, err
+	}
+	only, _ := sam.NewReference("only", "", "", 1, nil, nil) // neither can fail; the header numbers it 0
+	_, _ = sam.NewHeader(nil, []*sam.Reference{only})
+	chunks, err := bins.Chunks(only, start, end)
+	if errors.Is(err, index.ErrInvalid) { // the region lies past the last read
+		return nil, nil
+	}
+	return chunks, err
+}
+
+// number copies one of the given size, or gives 0 after an error.
+func (x *excerpt) number(size int) uint64 {
 	var word [8]byte
 	if x.err == nil {
-		var b []byte
-		if b, x.err = x.z.Peek(size); x.err == nil && len(b) < size {
-			x.err = bgzf.ErrTruncated
-		}
+		b, err := x.z.Peek(size)
 		x.z.Discard(copy(word[:], b))
+		if err == nil && len(b) < size {
+			err = bgzf.ErrTruncated
+		}
+		x.data, x.err = append(x.data, b...), err
 	}
 	return le.Uint64(word[:])
 }
 
-// each reads a count, and calls item as many times.
-func (x *indexReader) each(item func(i int)) {
-	for i, n := 0, int(x.number(4)); i < n && x.err == nil; i++ {
+func (x *excerpt) offset() uint64 {
+	offset := x.number(8)
+	if int64(offset>>16) > x.fileSize {
+		x.err = fmt.Errorf("it points to byte %d of a file of %d bytes", offset>>16, x.fileSize)
+	}
+	return offset
+}
+
+// each copies a count, and calls item as many times.
+func (x *excerpt) each(item func(i int)) (count int) {
+	count = int(x.number(4))
+	for i := 0; i < count && x.err == nil; i++ {
 		item(i)
 	}
+	return count
 }
 
-func (x *indexReader) header() (contigs int) {
-	switch string(le.AppendUint32(nil, uint32(x.number(4)))) {
-	case "BAI\x01":
-	case "CSI\x01":
-		x.csi, x.shift, x.depth = true, int(x.number(4)), int(x.number(4))
-		if x.shift+3*x.depth > 60 {
-			x.err = errors.New("impossible bins")
-		}
+// take goes through the whole index, and keeps the header and the wanted contig.
+func (x *excerpt) take(wanted, start int) {
+	x.number(4)
+	x.csi = string(x.data) == "CSI\x01"
+	if x.csi {
+		x.shift, x.depth = int(x.number(4)), int(x.number(4))
 		x.each(func(int) { x.number(1) })
-	default:
+	}
+	if x.err == nil && (x.shift > 32 || x.depth > 9 || !x.csi && string(x.data) != "BAI\x01") {
 		x.err = errors.New("neither BAI nor CSI")
 	}
-	return int(x.number(4))
+	header := len(x.data)
+	contigs := x.each(func(contig int) {
+		before := len(x.data)
+		floor := x.contig(start)
+		if contig == wanted {
+			x.floor = floor
+		} else {
+			x.data = x.data[:before]
+		}
+	})
+	if x.err == nil && wanted >= contigs {
+		x.err = errors.New("it lists too few contigs")
+	} else if x.err == nil {
+		le.PutUint32(x.data[header:], 1)
+	}
 }
 
-// contig reads one contig's part, and gives the virtual offset to start from, or MaxUint64 if there is none.
-func (x *indexReader) contig(start, end int) uint64 {
-	var chunks [][2]uint64
-	var floor uint64 // records that reach start come no earlier
+// contig copies one contig's part, less its statistics, and gives its floor for start.
+func (x *excerpt) contig(start int) (floor uint64) {
+	count, bins := len(x.data), uint32(0)
 	x.each(func(int) {
-		from, to := x.binSpan(int(x.number(4)))
+		before, bin := len(x.data), int(x.number(4))
 		if x.csi {
-			if offset := x.number(8); from <= start && from < to {
+			if offset := x.offset(); x.holds(bin, start) {
 				floor = max(floor, offset)
 			}
 		}
-		x.each(func(int) {
-			if chunk := [2]uint64{x.number(8), x.number(8)}; from < end && start < to {
-				chunks = append(chunks, chunk)
-			}
-		})
+		if bin > firstBin(x.depth+1) {
+			x.each(func(int) { x.number(8); x.number(8) })
+			x.data = x.data[:before]
+			return
+		}
+		x.each(func(int) { x.offset(); x.offset() })
+		bins++
 	})
 	if !x.csi {
 		x.each(func(window int) {
-			if offset := x.number(8); window <= start>>x.shift {
+			if offset := x.offset(); window <= start>>x.shift {
 				floor = max(floor, offset)
 			}
 		})
 	}
-	first := uint64(math.MaxUint64)
-	for _, c := range chunks {
-		if c[1] > floor {
-			first = min(first, max(c[0], floor))
-		}
+	if x.err == nil {
+		le.PutUint32(x.data[count:], bins)
 	}
-	return first
+	return floor
 }
 
-// binSpan gives the bases that a bin covers, and none for the bin that holds statistics.
-func (x *indexReader) binSpan(bin int) (start, end int) {
-	for level := 0; level <= x.depth && x.err == nil; level++ {
-		if bins, shift := 1<<(3*level), x.shift+3*(x.depth-level); bin >= bins {
-			bin -= bins
-		} else {
-			return bin << shift, (bin + 1) << shift
-		}
+func firstBin(level int) int { return (1<<(3*level) - 1) / 7 }
+
+// holds reports whether a bin covers the position.
+func (x *excerpt) holds(bin, position int) bool {
+	holder := firstBin(x.depth) + position>>x.shift
+	for holder > bin {
+		holder = (holder - 1) / 8
 	}
-	return 0, 0
+	return holder == bin
 }

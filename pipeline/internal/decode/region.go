@@ -86,20 +86,26 @@ func RegionFilter(text string, names []string) (func(contig string) model.Span, 
 // findRegion locates the region in f's contigs, and moves to it if there is an index.
 func (f *file) findRegion() error {
 	own := f.d.region.find(f.header.Contigs)
-	if f.offRegion = own < 0; f.offRegion {
+	f.offRegion = own < 0
+	if f.offRegion {
 		return nil
 	}
 	f.regionContig, f.regionSpan = f.shared(own), f.d.region.on(f.header.Contigs[own].Name)
 	if !f.sorted || f.text || f.regular == nil || !f.z.Blocked() {
 		return nil
 	}
-	index := f.openIndex()
+	data, err := f.regular.Stat()
+	if err != nil {
+		return err
+	}
+	index := f.openIndex(data)
 	if index == nil {
 		return nil
 	}
 	defer index.Close()
-	block, within, err := bam.SearchIndex(index, own, f.regionSpan.Start, f.regionSpan.End)
-	if f.offRegion = errors.Is(err, bam.ErrNoRecords); f.offRegion {
+	block, within, err := bam.SearchIndexOf(data.Size(), index, own, f.regionSpan.Start, f.regionSpan.End)
+	if errors.Is(err, bam.ErrNoRecords) {
+		f.offRegion = true
 		return nil
 	}
 	if err == nil {
@@ -118,11 +124,7 @@ func (f *file) findRegion() error {
 }
 
 // openIndex opens f's index, if it has one that is not older than itself.
-func (f *file) openIndex() *os.File {
-	data, err := f.regular.Stat()
-	if err != nil {
-		return nil
-	}
+func (f *file) openIndex(data os.FileInfo) *os.File {
 	stem := strings.TrimSuffix(f.name, ".bam")
 	for _, path := range []string{f.name + ".csi", f.name + ".bai", stem + ".csi", stem + ".bai"} {
 		if info, err := os.Stat(path); err != nil {
