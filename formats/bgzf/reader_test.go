@@ -1,0 +1,120 @@
+package bgzf
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	hts "github.com/biogo/hts/bgzf"
+)
+
+// blocked has another library write each part as blocks of its own.
+func blocked(t *testing.T, parts ...[]byte) []byte {
+	var file bytes.Buffer
+	w := hts.NewWriter(&file, 1)
+	for _, part := range parts {
+		_, err := w.Write(part)
+		if err := errors.Join(err, w.Flush()); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := w.Close(); err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes()
+}
+
+func bases(n int) []byte {
+	rng, b := rand.New(rand.NewPCG(1, 2)), make([]byte, n)
+	for i := range b {
+		b[i] = "ACGT\n"[rng.IntN(5)]
+	}
+	return b
+}
+
+func readAll(file []byte) ([]byte, error) {
+	z, err := NewReader(iotest.HalfReader(bytes.NewReader(file)))
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(z)
+}
+
+func TestEveryPackingGivesTheSameBytesByReadAndByPieces(t *testing.T) {
+	want := bases(200_000)
+	var gzipped bytes.Buffer
+	w := gzip.NewWriter(&gzipped)
+	_, _ = w.Write(want)
+	w.Close()
+	for name, file := range map[string][]byte{
+		"plain": want, "gzip": gzipped.Bytes(), "blocks": blocked(t, want[:1], want[1:]),
+		"joined files": append(blocked(t, want[:70_000]), blocked(t, want[70_000:])...),
+	} {
+		if got, err := readAll(file); err != nil || !bytes.Equal(got, want) {
+			t.Errorf("%s: Read gave %d bytes, %v", name, len(got), err)
+		}
+		for _, size := range []int{100, 100_000, 1 << 20} {
+			z, err := NewReader(bytes.NewReader(file))
+			if err != nil {
+				t.Fatal(err)
+			}
+			line, err := z.PeekLine(100)
+			got, piece := bytes.Clone(line), new(Piece)
+			z.Discard(len(line))
+			for err == nil {
+				err = z.Next(piece, size)
+				if err == nil {
+					got, err = piece.AppendTo(got)
+				}
+			}
+			if !errors.Is(err, io.EOF) || !bytes.Equal(got, want) || z.Blocked() != (name != "plain" && name != "gzip") {
+				t.Errorf("%s: pieces of %d gave %d bytes, %v", name, size, len(got), err)
+			}
+		}
+	}
+}
+
+func TestEveryCutIsNoticed(t *testing.T) {
+	file := blocked(t, bases(100), bases(50))
+	file = file[:len(file)-28] // that writer closes with two empty blocks, and one marks the end
+	for size := len("\x1f\x8b"); size < len(file); size++ {
+		if _, err := readAll(file[:size]); !errors.Is(err, ErrTruncated) {
+			t.Errorf("cut to %d of %d bytes: %v", size, len(file), err)
+		}
+	}
+}
+
+func TestDamageNeverGivesOtherBytes(t *testing.T) {
+	want := bases(300)
+	file := blocked(t, want[:100], want[100:])
+	for at := len("\x1f\x8b"); at < len(file); at++ {
+		damaged := bytes.Clone(file)
+		damaged[at] ^= 0x10
+		if got, err := readAll(damaged); err == nil && !bytes.Equal(got, want) {
+			t.Errorf("a flipped bit in byte %d went unseen", at)
+		}
+	}
+}
+
+func TestRestartEntersAtABlock(t *testing.T) {
+	first := blocked(t, []byte("first"))
+	file := append(first, blocked(t, []byte("second"))...)
+	z, _ := NewReader(bytes.NewReader(file))
+	_, _ = z.Peek(2)
+	z.Restart(bytes.NewReader(file[len(first):]), int64(len(first)))
+	if got, err := io.ReadAll(z); err != nil || string(got) != "second" {
+		t.Errorf("%q, %v", got, err)
+	}
+}
+
+func TestPeekLineHasALimit(t *testing.T) {
+	z, _ := NewReader(strings.NewReader(strings.Repeat("A", 2<<20)))
+	if _, err := z.PeekLine(1 << 20); err == nil || !strings.Contains(err.Error(), "1 MiB") {
+		t.Error(err)
+	}
+}
