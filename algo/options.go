@@ -19,7 +19,8 @@ const (
 	JGEM    Method = "jgem"    // Sugino et al. 2019; exons and genes, not isoforms
 )
 
-// Options choose a method and tune it. Start from DefaultOptions.
+// Options choose a method and tune it. Start from DefaultOptions: a zero is taken at its
+// word, so Options{Method: Auto} turns the filters off and reports many times the transcripts.
 type Options struct {
 	Method      Method
 	MaxGap      int     // the longest uncovered stretch inside an exon

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -18,7 +19,7 @@ type AssembleOptions struct {
 	Decode DecodeOptions
 	Label  LabelOptions
 	Chunk  ChunkOptions // its Gap is taken from Method
-	Method algo.Options // start from algo.DefaultOptions
+	Method algo.Options // zero for the default method, or else start from algo.DefaultOptions
 	Encode EncodeOptions
 
 	Genome     string            // the path of a FASTA file, if Label.Genome is not already open; may be empty
@@ -49,7 +50,7 @@ func Assemble(ctx context.Context, inputs []Input, w io.Writer, opt AssembleOpti
 		matrices := Matrix(clusters)
 		graphs := Reduce(matrices)
 		paths := Greedy(graphs)
-		kept := Filter(paths)
+		kept := a.Settle(Filter(paths))
 		a.Encode(kept, w)
 	})
 	if err != nil {
@@ -74,6 +75,8 @@ func (o AssembleOptions) Check(inputs []Input) error {
 	}
 	endless := method == algo.Scallop || method == algo.JGEM
 	switch {
+	case o.Method.Method == "" && !reflect.ValueOf(o.Method).IsZero():
+		return errors.New("the method's options name no method, and would be ignored: start from algo.DefaultOptions")
 	case endless && o.Guides != "":
 		return fmt.Errorf("the %s method takes no guides: use the default method", method)
 	case endless && slices.ContainsFunc(inputs, func(in Input) bool { return in.Role != Bodies }):

@@ -2,10 +2,12 @@ package pipeline
 
 import (
 	"context"
-	"io"
+	"errors"
+	"iter"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
@@ -20,18 +22,19 @@ import (
 type Assembly struct {
 	opt    AssembleOptions
 	guides []model.Transcript
-	opened *fasta.Genome // the genome, if it was opened here
 	spool  *disk.Spool[[]model.Transcript]
 
+	reads   *readSource   // nil if the caller brings labelled reads
+	opened  *fasta.Genome // the genome of such reads, if it was opened here
 	contigs []string
 	byName  []int32 // the decoder's contigs; unlike a map, it gives the collector nothing to follow
 	sources func() []string
 	library func() model.Library
 
-	decoder   *Decoder
-	labelling *Labelling
-	encoder   *encoder
-	page      *assemblyPage
+	inLoci, copies atomic.Int64 // weights that the chunk stage passed on, and removed because a UMI counts once
+	settled        bool
+	encoder        *encoder
+	page           *assemblyPage
 
 	mu      sync.Mutex // guards Warn and summary.Warnings
 	summary Summary
@@ -43,15 +46,44 @@ func OpenAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (*As
 	if err != nil {
 		return nil, err
 	}
-	if a.decoder, err = OpenInputs(ctx, inputs, a.opt.Decode); err == nil {
-		for i, contig := range a.decoder.Contigs() {
-			a.contigs, a.byName = append(a.contigs, contig.Name), append(a.byName, int32(i))
-		}
-		slices.SortFunc(a.byName, func(i, j int32) int { return strings.Compare(a.contigs[i], a.contigs[j]) })
-		a.sources = a.decoder.Sources
-		err = a.checkNames()
+	a.reads, err = openReads(ctx, inputs, ReadOptions{Decode: a.opt.Decode, Label: a.opt.Label, Genome: opt.Genome})
+	if err != nil {
+		return nil, err
 	}
-	if err == nil && opt.Report != nil {
+	a.contigs, a.sources, a.opt.Label.Genome = a.reads.contigs, a.reads.decoder.Sources, a.reads.opt.Label.Genome
+	for i := range a.contigs {
+		a.byName = append(a.byName, int32(i))
+	}
+	slices.SortFunc(a.byName, func(i, j int32) int { return strings.Compare(a.contigs[i], a.contigs[j]) })
+	return a.start(ctx, inputs)
+}
+
+// LabelledReads describe a stream of ReadBatch that the caller makes.
+type LabelledReads struct {
+	Contigs []string             // in the order of the stream
+	Sources []string             // the names of the reads' sources, by number; may be empty
+	Library func() model.Library // is asked once the first reads have come
+}
+
+// OpenLabelled is OpenAssembly for reads that are already labelled. Wire its stages from Chunk on.
+func OpenLabelled(ctx context.Context, reads LabelledReads, opt AssembleOptions) (*Assembly, error) {
+	a, err := newAssembly(ctx, nil, opt)
+	if err == nil && opt.Label.Genome == nil {
+		a.opened, err = openGenome(ctx, opt.Genome, opt.TempDir)
+		a.opt.Label.Genome = a.opened
+	}
+	if err != nil {
+		return nil, err
+	}
+	a.contigs, a.sources, a.library = reads.Contigs, func() []string { return reads.Sources }, reads.Library
+	return a.start(ctx, nil)
+}
+
+// start ends the opening of a, or closes it.
+func (a *Assembly) start(ctx context.Context, inputs []Input) (*Assembly, error) {
+	a.opt.Chunk.Genome = a.opt.Label.Genome
+	err := a.checkNames()
+	if err == nil && a.opt.Report != nil {
 		a.page, err = a.startPage(ctx, inputs)
 	}
 	if err != nil {
@@ -61,7 +93,7 @@ func OpenAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (*As
 	return a, nil
 }
 
-// newAssembly prepares all but the reads.
+// newAssembly prepares all but the reads and the genome. It leaves nothing open.
 func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *Assembly, err error) {
 	if err := opt.Check(inputs); err != nil {
 		return nil, err
@@ -75,22 +107,13 @@ func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *A
 	o.Decode.Warn, o.Label.Warn, o.Chunk.Warn, o.Annotation.Warn = a.warn, a.warn, a.warnOfLocus, a.warn
 	a.summary = Summary{Method: o.Method.Method, DroppedReads: map[string]float64{}, DroppedModels: map[string]int{}, Warnings: []string{}}
 
+	if o.Encode.Totals || o.Encode.Coverage != nil {
+		a.spool = disk.NewSpool[[]model.Transcript](o.TempDir)
+	}
 	if o.Guides != "" {
 		a.guides, err = readReference(ctx, Input{Path: o.Guides}, o.Annotation)
 	}
-	if err == nil && o.Genome != "" && o.Label.Genome == nil {
-		a.opened, err = fasta.Open(ctx, o.Genome, o.TempDir)
-		o.Label.Genome = a.opened
-	}
-	o.Chunk.Genome = o.Label.Genome
-	if err == nil && (o.Encode.Totals || o.Encode.Coverage != nil) {
-		a.spool = disk.NewSpool[[]model.Transcript](o.TempDir)
-	}
-	if err != nil {
-		a.Close()
-		return nil, err
-	}
-	return a, nil
+	return a, err
 }
 
 // checkNames catches a genome or guides that name their sequences otherwise than the reads do.
@@ -109,43 +132,43 @@ func (a *Assembly) contigLength(name string) int {
 	if !found {
 		return 0
 	}
-	return a.decoder.Contigs()[a.byName[at]].Length
+	return a.reads.decoder.Contigs()[a.byName[at]].Length
 }
 
-// assembleReads is Assemble from the chunk stage on, for reads that are already labelled.
-// The library is asked for once the first of them have come.
-func assembleReads(ctx context.Context, reads func(*stage.Flow) stage.Stream[ReadBatch], library func() model.Library,
-	contigs, sources []string, w io.Writer, opt AssembleOptions) (*Summary, error) {
-	a, err := newAssembly(ctx, nil, opt)
-	if err != nil {
-		return nil, err
-	}
-	defer a.Close()
-	a.contigs, a.sources, a.library = contigs, func() []string { return sources }, library
-	if err := a.checkNames(); err != nil {
-		return nil, err
-	}
-	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
-		a.Encode(Filter(Greedy(Reduce(Matrix(Cluster(a.Chunk(reads(f))))))), w)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return a.Finish(ctx, stats)
+// The faults of wiring.
+var (
+	errNoInputs  = errors.New("an Assembly from OpenLabelled has no inputs: wire its stages from Chunk on")
+	errNoLibrary = errors.New("the library is unknown: feed Chunk from the same Assembly's Label, or give a Library to OpenLabelled")
+)
+
+// failing is a stage that only ends the flow with err.
+func failing[A, B any, P stage.Item[B]](in stage.Stream[A], name string, err error) stage.Stream[B] {
+	return stage.Fold[A, B, P](in, name, func(context.Context, iter.Seq[*A], *B, func() error) error { return err })
 }
 
 // Decode is the first stage: [Decode] on a's inputs.
-func (a *Assembly) Decode(f *stage.Flow) stage.Stream[Records] { return Decode(f, a.decoder) }
+func (a *Assembly) Decode(f *stage.Flow) stage.Stream[Records] {
+	if a.reads == nil {
+		return stage.Source(f, "decode", func(context.Context, *Records) error { return errNoInputs })
+	}
+	return Decode(f, a.reads.decoder)
+}
 
 // Label is the second stage: [Label] with a's options.
 func (a *Assembly) Label(in stage.Stream[Records]) stage.Stream[ReadBatch] {
-	reads, labelling := Label(in, a.decoder, a.opt.Label)
-	a.labelling, a.library = labelling, labelling.Library
+	if a.reads == nil {
+		return failing[Records, ReadBatch](in, "label", errNoInputs)
+	}
+	reads := a.reads.label(in)
+	a.library = a.reads.labelling.Library
 	return reads
 }
 
 // Chunk is the third stage: [Chunk], after which the method drops what it distrusts and splits the loci again.
 func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chunked]] {
+	if a.library == nil {
+		return failing[ReadBatch, Work[algo.Chunked]](in, chunkStage, errNoLibrary)
+	}
 	assembler := sync.OnceValues(func() (*algo.Assembler, error) { return algo.New(a.opt.Method, a.library()) })
 	index := annotation.NewIndex(a.guides)
 	loci := Chunk(in, a.opt.Chunk)
@@ -157,9 +180,10 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 		if err != nil {
 			return err
 		}
-		out.tally.copies = in.Copies
+		var inLoci model.Weight
 		out.loci, err = eachLocus(ctx, out.loci, in.Loci, func(l *model.Locus) algo.Chunked {
-			if l.ContigLength = a.contigLength(l.Contig); l.ContigLength == 0 && l.Sequence != nil {
+			l.ContigLength = a.contigLength(l.Contig)
+			if l.ContigLength == 0 && l.Sequence != nil {
 				l.ContigLength = a.opt.Chunk.Genome.Len(l.Contig)
 			}
 			for _, i := range index.Overlapping(nil, l.Contig, l.Span) {
@@ -167,11 +191,13 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 			}
 			for r := range l.Reads.All() {
 				if !r.Has(model.EndOnly) {
-					out.tally.reads += r.Weight()
+					inLoci += r.Weight()
 				}
 			}
 			return method.Chunk(l)
 		})
+		a.inLoci.Add(int64(inLoci))
+		a.copies.Add(int64(in.Copies))
 		return err
 	})
 }
@@ -183,8 +209,12 @@ func (a *Assembly) Finish(ctx context.Context, stats []stage.Stats) (*Summary, e
 	}
 	s := &a.summary
 	s.Stages, s.Sources = stats, a.sources()
-	if a.labelling != nil {
-		s.addInput(a.decoder, a.labelling)
+	if a.reads != nil && a.reads.labelling != nil {
+		s.addInput(a.reads.decoder, a.reads.labelling)
+	}
+	s.ReadsInLoci = model.Weight(a.inLoci.Load()).Float()
+	if copies := model.Weight(a.copies.Load()); copies != 0 {
+		s.DroppedReads["copy of a UMI"] = copies.Float()
 	}
 	if a.encoder != nil {
 		if err := a.encoder.finish(ctx, s.Sources); err != nil {
@@ -204,12 +234,10 @@ func (a *Assembly) Finish(ctx context.Context, stats []stage.Stats) (*Summary, e
 
 // Close releases the files that a opened.
 func (a *Assembly) Close() {
-	if a.decoder != nil {
-		a.decoder.Close()
+	if a.reads != nil {
+		a.reads.Close()
 	}
-	if a.opened != nil {
-		a.opened.Close()
-	}
+	a.opened.Close()
 	if a.page != nil {
 		a.page.Close()
 	}

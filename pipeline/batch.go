@@ -238,8 +238,8 @@ func (b *batch) notDone(step BatchStep, what string) error {
 }
 
 func (b *batch) openGenome(ctx context.Context) (err error) {
-	if b.genome == nil && b.opt.Assemble.Genome != "" {
-		b.genome, err = fasta.Open(ctx, b.opt.Assemble.Genome, b.opt.Assemble.TempDir)
+	if b.genome == nil {
+		b.genome, err = openGenome(ctx, b.opt.Assemble.Genome, b.opt.Assemble.TempDir)
 	}
 	return err
 }

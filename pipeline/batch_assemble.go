@@ -127,7 +127,7 @@ func (b *batch) assemble(ctx context.Context, recipe string) error {
 	opt.Limits, opt.TempDir, opt.Warn = given.Limits, given.TempDir, b.warn
 	return b.folder.Write(storedAssembly, func(w io.Writer) error {
 		return store.WriteAssembly(w, func(w io.Writer) (*store.Assembly, error) {
-			summary, err := assembleReads(ctx, storedReads(merger), func() model.Library { return library }, first.Contigs, nil, w, opt)
+			summary, err := assembleStored(ctx, merger, LabelledReads{Contigs: first.Contigs, Library: func() model.Library { return library }}, w, opt)
 			if err != nil {
 				return nil, err
 			}
@@ -139,15 +139,25 @@ func (b *batch) assemble(ctx context.Context, recipe string) error {
 	})
 }
 
-// storedReads stands in for the decode and label stages.
-func storedReads(m *store.Merger) func(*stage.Flow) stage.Stream[ReadBatch] {
-	return func(f *stage.Flow) stage.Stream[ReadBatch] {
-		return stage.Source(f, "merge", func(_ context.Context, out *ReadBatch) (err error) {
+// assembleStored is Assemble with the merged reads in place of the decode and label stages.
+func assembleStored(ctx context.Context, m *store.Merger, about LabelledReads, w io.Writer, opt AssembleOptions) (*Summary, error) {
+	a, err := OpenLabelled(ctx, about, opt)
+	if err != nil {
+		return nil, err
+	}
+	defer a.Close()
+	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
+		reads := stage.Source(f, "merge", func(_ context.Context, out *ReadBatch) (err error) {
 			out.Contig, err = m.Next(&out.Reads)
 			if err == nil {
 				out.Frontier = out.Reads.At(out.Reads.Len() - 1).Span().Start
 			}
 			return err
 		})
+		a.Encode(Filter(Greedy(Reduce(Matrix(Cluster(a.Chunk(reads)))))), w)
+	})
+	if err != nil {
+		return nil, err
 	}
+	return a.Finish(ctx, stats)
 }

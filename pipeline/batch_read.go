@@ -147,18 +147,18 @@ func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, rec
 	if inputs[0].Role != Bodies {
 		o.Decode.CellTag = ""
 	}
-	sample, err := openSample(ctx, inputs, o.Decode, o.Label)
+	sample, err := openReads(ctx, oneSample(inputs), ReadOptions{Decode: o.Decode, Label: o.Label, Limits: limits})
 	if err != nil {
 		return err
 	}
-	defer sample.decoder.Close()
+	defer sample.Close()
 	out := store.NewReadWriter(w)
-	if _, err := sample.stream(ctx, "store", out.Write); err != nil {
+	if _, err := sample.eachTile(ctx, "store", out.Write); err != nil {
 		return err
 	}
 	described := &store.Sample{
 		Recipe: recipe, Library: sample.labelling.Library(), Found: sample.labelling.Description(),
-		Contigs: sample.contigs(), Dropped: sample.dropped(),
+		Contigs: sample.contigs, Dropped: sample.dropped(),
 	}
 	if tag := o.Decode.CellTag; tag != "" {
 		described.Cells = sample.decoder.Sources()

@@ -88,12 +88,12 @@ func Bedgraph(ctx context.Context, inputs []Input, w io.Writer, opt BedgraphOpti
 	if sel.Label == 0 {
 		opt.Label.rules = label.Options{Verbatim: true, MaxIndel: math.MaxInt32}
 	}
-	d, err := OpenInputs(ctx, inputs, opt.Decode)
+	reads, err := openReads(ctx, inputs, opt.ReadOptions)
 	if err != nil {
 		return nil, err
 	}
-	defer d.Close()
-	summary, err := eachLosslessBatch(ctx, d, opt.ReadOptions, func(in *Loci) error {
+	defer reads.Close()
+	summary, err := reads.eachLoci(ctx, func(in *Loci) error {
 		for _, l := range in.Loci {
 			add(l)
 		}

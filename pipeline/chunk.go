@@ -6,9 +6,9 @@ import (
 	"errors"
 	"iter"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/fasta"
-	"github.com/endflow/endflow/pipeline/internal/chunk"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -38,8 +38,8 @@ func (o ChunkOptions) Check() error {
 	return nil
 }
 
-func (o ChunkOptions) limits() chunk.Limits {
-	return chunk.Limits{Gap: o.Gap, MaxShapes: cmp.Or(o.MaxShapes, defaultMaxShapes), MaxSpan: cmp.Or(o.MaxSpan, defaultMaxSpan), Lossless: o.Lossless}
+func (o ChunkOptions) chunker() algo.Chunker {
+	return algo.Chunker{Gap: o.Gap, MaxShapes: cmp.Or(o.MaxShapes, defaultMaxShapes), MaxSpan: cmp.Or(o.MaxSpan, defaultMaxSpan), Lossless: o.Lossless}
 }
 
 // Loci is the item of the chunk stage. The loci are the consumer's to keep.
@@ -65,22 +65,23 @@ func (b *Loci) Reset() {
 
 // Chunk is the stage that sorts and folds reads, and cuts them into loci at gaps.
 func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
-	sorted, lim := sortedTiles(in, opt), opt.limits()
-	loci := stage.Fold(sorted, chunkStage, func(_ context.Context, in iter.Seq[*chunk.Tile], out *Loci, emit func() error) error {
+	loci := stage.Fold(sortedTiles(in, opt), chunkStage, func(_ context.Context, in iter.Seq[*algo.Tile], out *Loci, emit func() error) error {
 		const batchBytes = 512 << 10 // with less, the method's stages evict each other from the caches
 		size := 0
-		c := chunk.Cutter{Limits: lim, Warn: orSilent(opt.Warn), Done: func(l *model.Locus) {
+		c := opt.chunker().Cutter(func(l *model.Locus) {
 			out.Loci, size = append(out.Loci, l), size+l.Reads.Size()
-		}}
+		}, orSilent(opt.Warn))
 		for tile := range in {
-			if c.Add(tile); size >= batchBytes {
+			c.Add(tile)
+			if size >= batchBytes {
 				if err := emit(); err != nil {
 					return err
 				}
 				size = 0
 			}
 		}
-		if c.Close(); len(out.Loci) == 0 {
+		c.Close()
+		if len(out.Loci) == 0 {
 			return nil
 		}
 		return emit()
@@ -88,8 +89,9 @@ func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
 	return stage.Map(loci, chunkStage, func(_ context.Context, in, out *Loci) (err error) {
 		out.Loci, in.Loci = in.Loci, out.Loci
 		for _, l := range out.Loci {
-			out.Copies += chunk.CountMolecules(&l.Reads)
-			if l.Sequence, err = contigBases(opt.Genome, l.Contig); err != nil {
+			out.Copies += algo.CountMolecules(&l.Reads)
+			l.Sequence, err = contigBases(opt.Genome, l.Contig)
+			if err != nil {
 				return err
 			}
 		}
@@ -98,13 +100,12 @@ func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
 }
 
 // sortedTiles is the first half of Chunk: reads in order and folded, but not yet cut or counted by UMI.
-func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[chunk.Tile] {
-	lim := opt.limits()
-	tiles := stage.Fold(in, chunkStage, func(_ context.Context, in iter.Seq[*ReadBatch], out *chunk.Tile, emit func() error) error {
+func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[algo.Tile] {
+	tiles := stage.Fold(in, chunkStage, func(_ context.Context, in iter.Seq[*ReadBatch], out *algo.Tile, emit func() error) error {
 		if err := opt.Check(); err != nil {
 			return err
 		}
-		g := chunk.Gatherer{Limits: lim, Out: out, Emit: emit}
+		g := opt.chunker().Gatherer(out, emit)
 		for batch := range in {
 			if err := g.Add(batch.Contig, &batch.Reads, batch.Frontier); err != nil {
 				return err
@@ -112,8 +113,8 @@ func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[chun
 		}
 		return g.Close()
 	})
-	return stage.Map(tiles, chunkStage, func(_ context.Context, in, out *chunk.Tile) error {
-		in.Finish(lim, out)
+	return stage.Map(tiles, chunkStage, func(_ context.Context, in, out *algo.Tile) error {
+		opt.chunker().Sort(in, out)
 		return nil
 	})
 }

@@ -7,23 +7,51 @@ import (
 	"github.com/endflow/endflow/stage"
 )
 
-type (
-	// An Input is one file of reads: BAM, SAM, ELR, or another assembly as GTF, GFF3 or BED.
-	// Its fields are Path ("-" for standard input), Reader (read in place of Path, if set),
-	// Source (inputs that give the same name are one sample) and Role.
-	Input = decode.Input
-	// A Role says what an input's reads are evidence of.
-	Role = decode.Role
-	// DecodeOptions say how inputs are decoded: CellTag, Region, TempDir, Limits, Progress and Warn.
-	DecodeOptions = decode.Options
-	// A Decoder is a set of open inputs. It lists their Contigs and Sources, Counts what was dropped, and must be closed.
-	Decoder = decode.Decoder
-	// Records is the item of the decode stage: the next Alignments and ready-labelled Reads,
-	// in coordinate order. A filter may delete from either list.
-	Records = decode.Batch
-	// An Alignment is a mapped bam.Record with the numbers of its Source and Input.
-	Alignment = decode.Alignment
-)
+// An Input is one file of reads: BAM, SAM, ELR, or another assembly as GTF, GFF3 or BED.
+//
+//	Path   string    // "" or "-" means standard input
+//	Reader io.Reader // if not nil, is read in place of Path, which then only names it; the caller closes it
+//	Source string    // inputs that give the same name are one sample
+//	Role   Role
+type Input = decode.Input
+
+// A Role says what an input's reads are evidence of.
+type Role = decode.Role
+
+// DecodeOptions say how inputs are decoded. The zero value is ready to use.
+//
+//	CellTag  string        // a tag such as CB or RG, each of whose values is a source
+//	Region   string        // contig[:start[-end]], counted from 1; only reads that overlap it are kept
+//	TempDir  string        // where unsorted input is sorted; "" means the system's folder
+//	Limits   stage.Limits  // for sorting
+//	Progress *atomic.Int64 // if not nil, grows by each byte read from an input
+//	Warn     func(string)  // if not nil, is told what the user should know
+type DecodeOptions = decode.Options
+
+// A Decoder is a set of open inputs, ready to be streamed once.
+//
+//	Contigs() []bam.Contig // of all inputs, in the order of the stream
+//	Sources() []string     // the samples or cells by number; with a cell tag it grows as the stream runs
+//	Inputs() int           // how many there are
+//	Role(input int) Role
+//	Counts() struct{ Records, Unmapped, NoCell, OutsideRegion int64 } // complete once the stream has ended
+//	Close() error
+type Decoder = decode.Decoder
+
+// Records is the item of the decode stage, in coordinate order. A filter may delete from either list.
+//
+//	Alignments []Alignment
+//	Reads      []struct{ model.Draft; Contig, Input int } // labelled already: from ELR, BED or an assembly
+//	Size() int
+//	Reset()
+type Records = decode.Batch
+
+// An Alignment is one mapped record, with the methods of [github.com/endflow/endflow/formats/bam.Record].
+//
+//	bam.Record
+//	Source int // the sample or cell
+//	Input  int // the file; mates are in the same one
+type Alignment = decode.Alignment
 
 // The roles.
 const (

@@ -100,11 +100,12 @@ func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) 
 	if err != nil {
 		return nil, err
 	}
-	d, err := OpenInputs(ctx, inputs, opt.Decode)
+	reads, err := openReads(ctx, inputs, opt.ReadOptions)
 	if err != nil {
 		return nil, err
 	}
-	defer d.Close()
+	defer reads.Close()
+	d := reads.decoder
 	numbers := map[string]int{}
 	var contigs, unnamed []string
 	for i, c := range d.Contigs() {
@@ -127,7 +128,7 @@ func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) 
 		out = newReadWriter(w, contigs, d, opt.Format, "")
 	}
 	out.Artifacts = opt.Artifacts
-	summary, err := eachLosslessBatch(ctx, d, opt.ReadOptions, func(in *Loci) error { return writeELRLoci(out, in, numbers) })
+	summary, err := reads.eachLoci(ctx, func(in *Loci) error { return writeELRLoci(out, in, numbers) })
 	if err == nil {
 		err = flushReads(out, orSilent(opt.Label.Warn))
 	}

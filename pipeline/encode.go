@@ -60,7 +60,6 @@ type encoder struct {
 	namer    *algo.Namer
 	spool    *disk.Spool[[]model.Transcript] // nil unless something waits for the end
 	coverage float64                         // summed over transcripts
-	reads    model.Weight
 	dropped  map[string]model.Weight
 	bySource bool
 	summary  *Summary
@@ -81,12 +80,10 @@ func (a *Assembly) Encode(in stage.Stream[Results], w io.Writer) {
 		})
 	}
 	e.spool, a.encoder = a.spool, e
-	stage.Sink(settle(in, a.opt.Method, a.opt.TempDir, a.warn), "encode", e.take)
+	stage.Sink(a.Settle(in), "encode", e.take)
 }
 
 func (e *encoder) take(_ context.Context, in *Results) error {
-	e.reads += in.tally.reads
-	e.dropped["copy of a UMI"] += in.tally.copies
 	for _, locus := range in.Loci {
 		if err := e.takeLocus(locus); err != nil {
 			return err
@@ -148,7 +145,7 @@ func (e *encoder) finish(ctx context.Context, sources []string) error {
 	if err := e.namer.Flush(e.named); err != nil {
 		return err
 	}
-	e.summary.Genes, e.summary.Known, e.summary.ReadsInLoci = e.namer.Genes, e.namer.Known, e.reads.Float()
+	e.summary.Genes, e.summary.Known = e.namer.Genes, e.namer.Known
 	for reason, weight := range e.dropped {
 		if weight != 0 {
 			e.summary.DroppedReads[reason] = weight.Float()

@@ -9,21 +9,21 @@ import (
 	"github.com/endflow/endflow/stage"
 )
 
-// settle ends the filter stage for the jgem method, and leaves any other's results alone. The
-// candidates wait in tempDir until the whole run has set the threshold that found is told of.
-func settle(in stage.Stream[Results], opt algo.Options, tempDir string, found func(string)) stage.Stream[Results] {
-	if opt.Method != algo.JGEM {
+// Settle ends the filter stage for the jgem method, whose candidates wait on disk until the whole run has
+// set its threshold. It leaves any other method's results alone. Encode adds it if it was not wired before.
+func (a *Assembly) Settle(in stage.Stream[Results]) stage.Stream[Results] {
+	if a.opt.Method.Method != algo.JGEM || a.settled {
 		return in
 	}
-	census := algo.NewCensus(opt)
+	a.settled = true
+	census := algo.NewCensus(a.opt.Method)
 	replayed := stage.Fold(in, "filter", func(_ context.Context, in iter.Seq[*Results], out *Results, emit func() error) error {
-		waiting := disk.NewSpool[[]algo.Result](tempDir)
+		waiting := disk.NewSpool[[]algo.Result](a.opt.TempDir)
 		defer waiting.Close()
 		for batch := range in {
 			for _, locus := range batch.Loci {
 				census.Observe(locus)
 			}
-			out.tally.add(batch.tally)
 			if err := waiting.Add(batch.Loci); err != nil {
 				return err
 			}
@@ -31,16 +31,13 @@ func settle(in stage.Stream[Results], opt algo.Options, tempDir string, found fu
 		if err := emit(); err != nil { // fails if the input did, when a fit would mislead
 			return err
 		}
-		if line := census.Fit(); found != nil {
-			found(line)
-		}
+		a.warn(census.Fit())
 		return waiting.Each(func(loci []algo.Result) error {
 			out.Loci = loci
 			return emit()
 		})
 	})
 	return stage.Map(replayed, "filter", func(ctx context.Context, in, out *Results) (err error) {
-		out.tally = in.tally
 		out.Loci, err = eachLocus(ctx, out.Loci, in.Loci, census.Settle)
 		return err
 	})

@@ -137,7 +137,7 @@ func findMotifs(ctx context.Context, table *junctions.Table, opt JunctionOptions
 	if opt.Genome == "" {
 		return nil
 	}
-	genome, err := fasta.Open(ctx, opt.Genome, opt.TempDir)
+	genome, err := openGenome(ctx, opt.Genome, opt.TempDir)
 	if err != nil {
 		return err
 	}

@@ -17,12 +17,23 @@ type (
 	// Strandedness says how read 1, or a single read, lies on the RNA:
 	// "forward", "reverse" or "unstranded". The empty one is detected.
 	Strandedness = label.Strandedness
-	// LabelCounts account for every record given to the label stage: how many Records
-	// there were, those Dropped by reason, and the Labels on the rest, in all and by source.
-	LabelCounts = label.Counts
-	// Labels count Reads, their Starts, Caps and Ends, and the StartsMasked and EndsMasked.
-	Labels = label.Labels
 )
+
+// LabelCounts account for every record given to the label stage.
+//
+//	Records       int64
+//	Dropped       map[string]int64 // records, by reason
+//	Labels                         // of the reads that came out
+//	Pairs         int64            // reads made of two records
+//	UnknownStrand int64            // spliced reads with no strand
+//	ExonsDropped  int64            // from long reads, for their errors
+//	Sources       []Labels         // by source, up to the last that had a read
+type LabelCounts = label.Counts
+
+// Labels count reads and their labels. A joined pair is one read, and Starts include Caps.
+//
+//	Reads, Starts, Caps, Ends, StartsMasked, EndsMasked int64
+type Labels = label.Labels
 
 // LabelOptions say how alignments become labelled reads. The zero value detects all it can.
 type LabelOptions struct {

@@ -1,11 +1,8 @@
 package pipeline
 
 import (
-	"context"
 	"fmt"
 
-	"github.com/endflow/endflow/algo"
-	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -35,43 +32,4 @@ func (s *ReadSummary) String() string {
 	l := s.Labels
 	return fmt.Sprintf("%d reads from %d records%s; %d starts (%d capped) and %d ends, %d and %d more masked",
 		l.Reads, s.Records, itemise(s.DroppedRecords), l.Starts, l.Caps, l.Ends, l.StartsMasked, l.EndsMasked)
-}
-
-// eachLosslessBatch decodes, labels and chunks all of d's reads, and gives them to fn in order of start.
-func eachLosslessBatch(ctx context.Context, d *Decoder, opt ReadOptions, fn func(*Loci) error) (*ReadSummary, error) {
-	if opt.Label.Genome == nil && opt.Genome != "" {
-		genome, err := fasta.Open(ctx, opt.Genome, opt.Label.TempDir)
-		if err != nil {
-			return nil, err
-		}
-		defer genome.Close()
-		opt.Label.Genome = genome
-	}
-	const gap = 50 // as in an assembly by Bookend's method, so that UMIs and splice sites are judged among the same reads
-	var labelling *Labelling
-	var copies float64
-	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
-		var reads stage.Stream[ReadBatch]
-		reads, labelling = Label(Decode(f, d), d, opt.Label)
-		loci := Chunk(reads, ChunkOptions{Gap: gap, Lossless: true, Genome: opt.Label.Genome})
-		if opt.correct {
-			loci = stage.Map(loci, chunkStage, func(_ context.Context, in, out *Loci) error {
-				*in, *out = *out, *in
-				for _, l := range out.Loci {
-					algo.CorrectSplicing(l, labelling.Library())
-				}
-				return nil
-			})
-		}
-		stage.Sink(loci, "encode", func(_ context.Context, in *Loci) error {
-			copies += in.Copies.Float()
-			return fn(in)
-		})
-	})
-	if err != nil {
-		return nil, err
-	}
-	var s Summary
-	s.addInput(d, labelling)
-	return &ReadSummary{s.Description, s.Records, s.DroppedRecords, s.Labels, s.UnknownStrand, copies, stats}, nil
 }

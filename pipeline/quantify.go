@@ -13,7 +13,6 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
-	"github.com/endflow/endflow/pipeline/internal/chunk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/stage"
 )
@@ -100,18 +99,13 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 	if err != nil {
 		return CountSummary{}, err
 	}
-	if opt.Genome != "" {
-		if opt.Label.Genome, err = fasta.Open(ctx, opt.Genome, opt.Decode.TempDir); err != nil {
-			return CountSummary{}, err
-		}
-		defer opt.Label.Genome.Close()
-	}
-	sample, err := openSample(ctx, inputs, opt.Decode, opt.Label)
+	opt.Label.TempDir = cmp.Or(opt.Label.TempDir, opt.Decode.TempDir)
+	sample, err := openReads(ctx, oneSample(inputs), ReadOptions{Decode: opt.Decode, Label: opt.Label, Genome: opt.Genome, Limits: opt.Decode.Limits})
 	if err != nil {
 		return CountSummary{}, err
 	}
-	defer sample.decoder.Close()
-	if err := fasta.CheckNames(textName(inputs[0]), sample.contigs(), textName(opt.Reference), annotation.Contigs(features.Transcripts)); err != nil {
+	defer sample.Close()
+	if err := fasta.CheckNames(textName(inputs[0]), sample.contigs, textName(opt.Reference), annotation.Contigs(features.Transcripts)); err != nil {
 		return CountSummary{}, err
 	}
 
@@ -123,7 +117,7 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 		return counter
 	}
 	var counts []model.Count
-	stages, err := sample.stream(ctx, "count", func(contig string, reads *model.Reads) error {
+	stages, err := sample.eachTile(ctx, "count", func(contig string, reads *model.Reads) error {
 		counts = append(counts, started().Add(contig, reads)...)
 		return nil
 	})
@@ -181,52 +175,4 @@ func loadFeatures(ctx context.Context, in Input, dialect AnnotationOptions, opt 
 		return nil, err
 	}
 	return plate.NewFeatures(transcripts, opt)
-}
-
-// A sampleReader gives every read of one sample's files, labelled and sorted, with none thinned away.
-type sampleReader struct {
-	decoder   *Decoder
-	labelling *Labelling // set by stream
-	label     LabelOptions
-	limits    stage.Limits
-}
-
-func openSample(ctx context.Context, inputs []Input, decode DecodeOptions, label LabelOptions) (*sampleReader, error) {
-	inputs = slices.Clone(inputs)
-	for i := range inputs {
-		inputs[i].Source = "sample"
-	}
-	if err := label.Check(); err != nil {
-		return nil, err
-	}
-	d, err := OpenInputs(ctx, inputs, decode)
-	return &sampleReader{decoder: d, label: label, limits: decode.Limits}, err
-}
-
-func (s *sampleReader) contigs() (names []string) {
-	for _, c := range s.decoder.Contigs() {
-		names = append(names, c.Name)
-	}
-	return names
-}
-
-func (s *sampleReader) stream(ctx context.Context, name string, take func(contig string, reads *model.Reads) error) ([]stage.Stats, error) {
-	return stage.Run(ctx, s.limits, func(f *stage.Flow) {
-		var reads stage.Stream[ReadBatch]
-		reads, s.labelling = Label(Decode(f, s.decoder), s.decoder, s.label)
-		stage.Sink(sortedTiles(reads, ChunkOptions{Lossless: true}), name, func(_ context.Context, in *chunk.Tile) error {
-			return take(in.Contig, &in.Reads)
-		})
-	})
-}
-
-// dropped counts the records that gave no read, by reason.
-func (s *sampleReader) dropped() map[string]int64 {
-	dropped, decoded := s.labelling.Counts().Dropped, s.decoder.Counts()
-	for reason, n := range map[string]int64{"unmapped": decoded.Unmapped, "no_cell": decoded.NoCell, "outside_region": decoded.OutsideRegion} {
-		if n > 0 {
-			dropped[reason] = n
-		}
-	}
-	return dropped
 }

@@ -99,7 +99,7 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 	case len(a.Transcripts) > 0 && opt.Genome == "":
 		return sum, fmt.Errorf("%s holds no bases to compare the reads with: add --genome", a.File)
 	case opt.Genome != "":
-		genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir)
+		genome, err = openGenome(ctx, opt.Genome, opt.TempDir)
 		if err != nil {
 			return sum, err
 		}

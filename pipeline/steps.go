@@ -4,23 +4,11 @@ import (
 	"context"
 
 	"github.com/endflow/endflow/algo"
-	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/stage"
 )
 
 // Work is the item of the stages from chunk to greedy: the next loci, each in state T.
-type Work[T interface{ Size() int }] struct {
-	loci  []T
-	tally tally
-}
-
-// A tally is what the chunk stage counted in a batch. It travels with the batch, for encode to sum.
-type tally struct {
-	reads  model.Weight // in the loci, but for libraries of ends
-	copies model.Weight // removed because a UMI counts once
-}
-
-func (t *tally) add(u tally) { t.reads, t.copies = t.reads+u.reads, t.copies+u.copies }
+type Work[T interface{ Size() int }] struct{ loci []T }
 
 // Size is roughly the bytes that the batch retains.
 func (w *Work[T]) Size() (n int) {
@@ -38,8 +26,7 @@ func (w *Work[T]) Reset() {
 
 // Results is the item of the filter stage: the transcripts of the next loci, not yet named.
 type Results struct {
-	Loci  []algo.Result
-	tally tally
+	Loci []algo.Result
 }
 
 // Bytes taken by a locus's result, a transcript and an exon.
@@ -86,7 +73,6 @@ func Greedy(in stage.Stream[Work[algo.Reduced]]) stage.Stream[Work[algo.Proposed
 // Filter is the stage that estimates abundance and keeps the paths that pass.
 func Filter(in stage.Stream[Work[algo.Proposed]]) stage.Stream[Results] {
 	return stage.Map(in, "filter", func(ctx context.Context, in *Work[algo.Proposed], out *Results) (err error) {
-		out.tally = in.tally
 		out.Loci, err = eachLocus(ctx, out.Loci, in.loci, algo.Filter)
 		return err
 	})
@@ -95,7 +81,6 @@ func Filter(in stage.Stream[Work[algo.Proposed]]) stage.Stream[Results] {
 // advance makes a stage of one of the method's steps.
 func advance[A, B interface{ Size() int }](in stage.Stream[Work[A]], name string, step func(A) B) stage.Stream[Work[B]] {
 	return stage.Map(in, name, func(ctx context.Context, in *Work[A], out *Work[B]) (err error) {
-		out.tally = in.tally
 		out.loci, err = eachLocus(ctx, out.loci, in.loci, step)
 		return err
 	})

@@ -89,9 +89,12 @@ func (h *Header) readBinary(z io.Reader) error {
 		h.readOrder(bytes.TrimRight(line, "\r\n\x00"))
 	}
 	for total := 0; len(h.Contigs) < contigs; {
-		if _, size, err = next(0); err != nil {
+		_, size, err = next(0)
+		if err != nil {
 			return err
-		} else if total += size + 8; total > MaxHeaderBytes {
+		}
+		total += size + 8
+		if total > MaxHeaderBytes {
 			return errHugeHeader
 		}
 		name, length, err := next(size)
@@ -147,7 +150,8 @@ func (h *Header) readText(z *bgzf.Reader) error {
 		if len(line) == 0 || len(text) > 0 && text[0] != '@' {
 			return nil
 		}
-		if total += len(line); total > MaxHeaderBytes {
+		total += len(line)
+		if total > MaxHeaderBytes {
 			return errHugeHeader
 		}
 		if bytes.Contains(text, []byte("\r@")) {

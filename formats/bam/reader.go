@@ -65,7 +65,8 @@ func (r *Reader) nextBinary() ([]byte, error) {
 			r.z.Discard(need)
 			return b[4:], nil
 		}
-		if need, err = RecordSize(b); err != nil {
+		need, err = RecordSize(b)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -96,7 +97,8 @@ func (r *Reader) nextText() ([]byte, error) {
 			return nil, io.EOF
 		}
 		r.z.Discard(len(line))
-		if line = bytes.TrimRight(line, " \t\r\n"); len(line) > 0 {
+		line = bytes.TrimRight(line, " \t\r\n")
+		if len(line) > 0 {
 			r.buf, err = r.header.AppendSAM(r.buf[:0], line)
 			return r.buf, err
 		}

@@ -45,7 +45,8 @@ func (h *Header) AppendSAM(dst, line []byte) ([]byte, error) {
 	var col [columns][]byte
 	for i := range col {
 		var more bool
-		if col[i], line, more = cutByte(line, '\t'); !more && i < columns-1 {
+		col[i], line, more = cutByte(line, '\t')
+		if !more && i < columns-1 {
 			return dst, fmt.Errorf("a SAM record needs %d tab-separated columns, not %d; is the file truncated?", columns, i+1)
 		}
 	}
@@ -91,16 +92,19 @@ func (h *Header) AppendSAM(dst, line []byte) ([]byte, error) {
 		dst = le.AppendUint32(dst, uint32(span<<4|int(Skip)))
 	}
 	le.PutUint16(dst[at+12:], uint16((len(dst)-cigarAt)/4))
-	if dst, err = appendSequence(dst, bases, col[colQualities]); err != nil {
+	dst, err = appendSequence(dst, bases, col[colQualities])
+	if err != nil {
 		return dst, err
 	}
 	for len(line) > 0 {
 		var field []byte
-		if field, line, _ = cutByte(line, '\t'); len(field) == 0 {
+		field, line, _ = cutByte(line, '\t')
+		if len(field) == 0 {
 			continue
 		}
 		var ok bool
-		if dst, ok = appendTag(dst, field); !ok {
+		dst, ok = appendTag(dst, field)
+		if !ok {
 			return dst, fmt.Errorf("malformed tag %.40q", field)
 		}
 	}

@@ -194,10 +194,12 @@ func (z *Reader) peekBlock() (size int, err error) {
 		return 0, z.cut(err)
 	}
 	if n := headerBytes + int(le.Uint16(head[10:])); string(head[:4]) == "\x1f\x8b\x08\x04" && n <= z.src.Size() {
-		if head, err = z.src.Peek(n); err != nil {
+		head, err = z.src.Peek(n)
+		if err != nil {
 			return 0, z.cut(err)
 		}
-		if _, size = blockSizes(head); size >= n+trailerBytes {
+		_, size = blockSizes(head)
+		if size >= n+trailerBytes {
 			return size, nil
 		}
 	}

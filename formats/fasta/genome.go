@@ -127,6 +127,9 @@ func (c cancellable) Read(p []byte) (int, error) {
 
 // Close releases the file and returns what Err does.
 func (g *Genome) Close() error {
+	if g == nil {
+		return nil
+	}
 	g.file.Close()
 	if g.temporary != "" {
 		os.Remove(g.temporary)

@@ -52,7 +52,8 @@ func (t *cellTable) number(alignments []Alignment) {
 			name = t.name
 		}
 		var known bool
-		if a.Source, known = t.numbers[string(name)]; !known {
+		a.Source, known = t.numbers[string(name)]
+		if !known {
 			t.fresh = append(t.fresh, freshCell{keyOf(a.Contig(), a.Start()), string(name), a})
 		}
 	}

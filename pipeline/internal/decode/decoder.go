@@ -57,7 +57,8 @@ func Open(ctx context.Context, inputs []Input, opt Options) (*Decoder, error) {
 	if opt.Warn == nil {
 		opt.Warn = func(string) {}
 	}
-	d := &Decoder{opt: opt, inputs: inputs, samples: sampleNames(inputs), spill: spill{dir: opt.TempDir}}
+	d := &Decoder{opt: opt, inputs: inputs, samples: sampleNames(inputs)}
+	d.spill.Dir = opt.TempDir
 	if err := d.openAll(ctx); err != nil {
 		d.Close()
 		return nil, err
@@ -69,7 +70,8 @@ func (d *Decoder) openAll(ctx context.Context) (err error) {
 	if tag := d.opt.CellTag; tag != "" && len(tag) != 2 {
 		return fmt.Errorf("the cell tag %q is not two letters, like CB or RG", tag)
 	}
-	if d.region, err = parseRegion(d.opt.Region); err != nil {
+	d.region, err = parseRegion(d.opt.Region)
+	if err != nil {
 		return err
 	}
 	if err := checkInputs(d.inputs); err != nil {
@@ -199,5 +201,6 @@ func (d *Decoder) Close() error {
 	for _, f := range d.files {
 		f.close()
 	}
-	return d.spill.close()
+	d.spill.Close()
+	return nil
 }

@@ -41,7 +41,8 @@ type file struct {
 func (d *Decoder) open(ctx context.Context, input int) (*file, error) {
 	f := &file{d: d, name: d.inputs[input].name(), input: input}
 	var err error
-	if f.tap, err = openTap(d.inputs[input], d.opt.Progress); err != nil {
+	f.tap, err = openTap(d.inputs[input], d.opt.Progress)
+	if err != nil {
 		return nil, f.fail(err)
 	}
 	if err := f.during(ctx, f.readHeader); err != nil {
@@ -79,13 +80,15 @@ func (f *file) readHeader() error {
 }
 
 func (f *file) openAlignments() (err error) {
-	if f.header, err = bam.ReadHeader(f.z); err != nil {
+	f.header, err = bam.ReadHeader(f.z)
+	if err != nil {
 		return err
 	}
 	if len(f.header.Contigs) == 0 {
 		return errors.New("the header lists no contigs, so the reads are unaligned; align them to a genome first")
 	}
-	if f.numbers, err = f.d.contigs.join(f.header.Contigs); err != nil {
+	f.numbers, err = f.d.contigs.join(f.header.Contigs)
+	if err != nil {
 		return err
 	}
 	f.text, f.sorted = f.header.Text, f.header.Sorted && slices.IsSorted(f.numbers)

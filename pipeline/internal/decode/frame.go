@@ -49,7 +49,8 @@ type framer struct {
 
 func (fr *framer) frame(s *stretch) error {
 	carried := len(fr.carry)
-	if s.guessed = s.guessed && carried == 0; s.guessed {
+	s.guessed = s.guessed && carried == 0
+	if s.guessed {
 		s.first = fr.count
 		fr.count += s.count
 		return nil

@@ -59,7 +59,8 @@ func sampleNames(inputs []Input) []string {
 	}
 	names := make([]string, len(inputs))
 	for i, in := range inputs {
-		if names[i] = cmp.Or(in.Source, in.stem()); in.Source == "" && uses[names[i]] > 1 {
+		names[i] = cmp.Or(in.Source, in.stem())
+		if in.Source == "" && uses[names[i]] > 1 {
 			names[i] = in.name()
 		}
 	}

@@ -1,12 +1,11 @@
 package decode
 
 import (
-	"cmp"
 	"context"
 	"io"
-	"slices"
 	"syscall"
 
+	"github.com/endflow/endflow/pipeline/internal/heads"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -57,7 +56,8 @@ type cursor struct {
 // settle moves on to the next batch if this one is used up, and gives the key of what comes next.
 func (c *cursor) settle(next func(int) *Batch) key {
 	for c.batch == nil || c.alignment+c.read == c.batch.len() {
-		if c.batch, c.alignment, c.read = next(c.stream), 0, 0; c.batch == nil {
+		c.batch, c.alignment, c.read = next(c.stream), 0, 0
+		if c.batch == nil {
 			return endKey
 		}
 	}
@@ -66,20 +66,15 @@ func (c *cursor) settle(next func(int) *Batch) key {
 	return min(alignment, read)
 }
 
-// A head is an entry of the merge's heap.
-type head struct {
-	key key
-	*cursor
-}
-
 func merge(streams int, next func(int) *Batch, out *Batch, emit func() error) error {
-	heap := make([]head, streams)
-	for i := range heap {
-		c := &cursor{stream: i}
-		heap[i] = head{c.settle(next), c}
+	cursors, heap := make([]cursor, streams), make(heads.Heap, streams)
+	for i := range cursors {
+		cursors[i].stream = i
+		heap[i] = heads.Head{Key: uint64(cursors[i].settle(next)), Stream: i}
 	}
-	slices.SortFunc(heap, func(a, b head) int { return cmp.Compare(a.key, b.key) })
-	for top := &heap[0]; top.key != endKey; {
+	heap.Init()
+	for key(heap[0].Key) != endKey {
+		top, taken := &cursors[heap[0].Stream], heap[0].Key
 		if top.atRead {
 			out.addRead(top.batch.Reads[top.read])
 			top.read++
@@ -87,28 +82,13 @@ func merge(streams int, next func(int) *Batch, out *Batch, emit func() error) er
 			out.addAlignment(top.batch.Alignments[top.alignment])
 			top.alignment++
 		}
-		taken := top.key
-		top.key = top.settle(next)
-		siftDown(heap)
-		if n := out.volume(); top.key == endKey || n >= batchBytes && top.key != taken || n >= maxTieBytes {
+		heap[0].Key = uint64(top.settle(next))
+		heap.Sink(0)
+		if n := out.volume(); key(heap[0].Key) == endKey || n >= batchBytes && heap[0].Key != taken || n >= maxTieBytes {
 			if err := emit(); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
-}
-
-func siftDown(heap []head) {
-	moved, i := heap[0], 0
-	for child := 1; child < len(heap); i, child = child, 2*child+1 {
-		if child+1 < len(heap) && heap[child+1].key < heap[child].key {
-			child++
-		}
-		if moved.key <= heap[child].key {
-			break
-		}
-		heap[i] = heap[child]
-	}
-	heap[i] = moved
 }

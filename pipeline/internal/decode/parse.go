@@ -20,7 +20,8 @@ type parser struct {
 
 // guess parses in as if it held whole records. A fault may only mean that it does not, so none is reported.
 func (f *file) guess(in *stretch) {
-	if in.guessed = false; f.text || f.numbers != nil { // renumbering contigs would change the bytes
+	in.guessed = false
+	if f.text || f.numbers != nil { // renumbering contigs would change the bytes
 		return
 	}
 	p := parser{file: f, out: &in.batch}
@@ -55,7 +56,8 @@ func (p *parser) parseRecords(data []byte) (rest []byte, err error) {
 	at := 0
 	for at < len(data)-3 {
 		if p.out.edges.any && p.numbers == nil && p.d.opt.Region == "" && p.d.opt.CellTag == "" {
-			if at = p.addOrdinary(data, at); at >= len(data)-3 {
+			at = p.addOrdinary(data, at)
+			if at >= len(data)-3 {
 				break
 			}
 		}
@@ -102,7 +104,8 @@ func unplaced(r bam.Record) bool {
 
 func (p *parser) parseLines(data []byte) error {
 	for line := range bytes.Lines(data) {
-		if line = bytes.TrimRight(line, " \t\r\n"); len(line) > 0 {
+		line = bytes.TrimRight(line, " \t\r\n")
+		if len(line) > 0 {
 			if err := p.addLine(line); err != nil {
 				return err
 			}
@@ -114,7 +117,8 @@ func (p *parser) parseLines(data []byte) error {
 
 func (p *parser) addLine(line []byte) (err error) {
 	at := len(p.out.data)
-	if p.out.data, err = p.header.AppendSAM(p.out.data, line); err != nil {
+	p.out.data, err = p.header.AppendSAM(p.out.data, line)
+	if err != nil {
 		return err
 	}
 	return p.addAlignment(p.out.data[at:])

@@ -48,7 +48,8 @@ func (f *file) openELR() error {
 	for i, name := range h.Contigs {
 		contigs[i].Name = name
 	}
-	if f.numbers, err = f.d.contigs.join(contigs); err != nil {
+	f.numbers, err = f.d.contigs.join(contigs)
+	if err != nil {
 		return err
 	}
 	if len(contigs) == 0 {
@@ -68,7 +69,8 @@ func (f *file) openELR() error {
 		if err != nil {
 			return err
 		}
-		if read.Contig = f.shared(contig); len(contigs) == 0 {
+		read.Contig = f.shared(contig)
+		if len(contigs) == 0 {
 			read.Contig = f.d.contigs.number(strconv.Itoa(contig))
 		}
 		read.Source = sources[min(read.Source, len(sources)-1)]

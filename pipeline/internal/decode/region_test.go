@@ -66,3 +66,36 @@ func TestRegionByIndex(t *testing.T) {
 		}
 	}
 }
+
+// A short contig's CSI has a single bin, and a damaged count or offset must not pass for an empty region.
+func TestIndexOfAShortContigWholeAndDamaged(t *testing.T) {
+	if _, err := exec.LookPath("samtools"); err != nil {
+		t.Skip("samtools is not installed")
+	}
+	source := onDisk(t, "x.sam", []byte("@HD\tVN:1.6\tSO:coordinate\n@SQ\tSN:a\tLN:6000\nr\t0\ta\t1001\t60\t50M\t=\t1001\t0\t*\t*\n"))
+	for _, kind := range []string{"csi", "bai"} {
+		in := onDisk(t, "x.bam", nil)
+		path := in.Path + "." + kind
+		if out, err := exec.Command("samtools", "view", "--write-index", "-o", in.Path+"##idx##"+path, source.Path).CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, out)
+		}
+		index, _ := os.ReadFile(path)
+		rewrite := func(index []byte) {
+			if err := os.WriteFile(path, index, 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		rewrite(index)
+		expect(t, []string{"r a 1000 x"}, Options{Region: "a:1000-3000"}, in)
+		if kind == "csi" {
+			continue
+		}
+		// The high bytes of the count of bins, of the first chunk's start and of the linear index's only entry.
+		for at, cause := range map[int]string{11: "truncated", 25: "points to byte", len(index) - 11: "points to byte"} {
+			damaged := slices.Clone(index)
+			damaged[at] |= 0x40
+			rewrite(damaged)
+			refused(t, []string{"x.bam.bai", "samtools index", cause}, Options{Region: "a:1000-3000"}, in)
+		}
+	}
+}

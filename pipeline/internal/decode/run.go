@@ -99,7 +99,8 @@ func (p *packed) Reset()    { p.blocks = p.blocks[:0] }
 // pack appends l's entries in their present order.
 func (p *packed) pack(l *load) {
 	for i, e := range l.entries {
-		if p.plain = append(p.plain, l.data[e.at:e.at+e.size]...); len(p.plain) < feedBytes && i < len(l.entries)-1 {
+		p.plain = append(p.plain, l.data[e.at:e.at+e.size]...)
+		if len(p.plain) < feedBytes && i < len(l.entries)-1 {
 			continue
 		}
 		at := len(p.blocks) + 4

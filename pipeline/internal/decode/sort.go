@@ -65,7 +65,8 @@ func gather(in iter.Seq[*Batch], out *load, emit func() error) error {
 		if len(out.data) > loadBytes/16 { // a small input need not pay for a whole load
 			out.data = slices.Grow(out.data, max(0, loadBytes+2*batchBytes-len(out.data)))
 		}
-		if out.add(b); len(out.data) >= loadBytes {
+		out.add(b)
+		if len(out.data) >= loadBytes {
 			if err := emit(); err != nil {
 				return err
 			}
@@ -79,7 +80,7 @@ func gather(in iter.Seq[*Batch], out *load, emit func() error) error {
 
 // mergeIntoRun replaces files and runs by one new run.
 func (d *Decoder) mergeIntoRun(ctx context.Context, files []*file, runs []run) error {
-	start := d.spill.size
+	start := d.spill.Size()
 	_, err := stage.Run(ctx, d.opt.Limits, func(flow *stage.Flow) {
 		ins := streamsOf(flow, files, runs)
 		merged := stage.Merge(ins, stageName, func(_ context.Context, next func(int) *Batch, out *Batch, emit func() error) error {
@@ -91,12 +92,15 @@ func (d *Decoder) mergeIntoRun(ctx context.Context, files []*file, runs []run) e
 			out.pack(l)
 			return nil
 		})
-		stage.Sink(blocks, stageName, func(_ context.Context, in *packed) error { return d.spill.write(in.blocks) })
+		stage.Sink(blocks, stageName, func(_ context.Context, in *packed) error {
+			_, err := d.spill.Write(in.blocks)
+			return err
+		})
 	})
 	for _, f := range files {
 		f.close()
 	}
-	d.runs = append(d.runs, d.spill.since(start))
+	d.runs = append(d.runs, run{d.spill.Since(start)})
 	return err
 }
 

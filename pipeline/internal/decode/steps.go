@@ -54,7 +54,8 @@ func (f *file) split(ctx context.Context, out *bgzf.Piece, size int) error {
 
 func (f *file) inflate(_ context.Context, in *bgzf.Piece, out *stretch) (err error) {
 	out.start = headroom
-	if out.buf, err = in.AppendTo(slices.Grow(out.buf[:0], headroom)[:headroom]); err != nil {
+	out.buf, err = in.AppendTo(slices.Grow(out.buf[:0], headroom)[:headroom])
+	if err != nil {
 		return f.fail(err)
 	}
 	f.guess(out)
@@ -122,10 +123,12 @@ func (f *file) feed(flow *stage.Flow) stage.Stream[Batch] {
 			}
 			out.Reset()
 			err := f.split(ctx, &s.piece, feedBytes)
-			if ended = errors.Is(err, io.EOF); ended {
+			ended = errors.Is(err, io.EOF)
+			if ended {
 				err = fr.finish(&s.stretch)
 			} else if err == nil {
-				if err = f.inflate(ctx, &s.piece, &s.stretch); err == nil {
+				err = f.inflate(ctx, &s.piece, &s.stretch)
+				if err == nil {
 					err = fr.frame(&s.stretch)
 				}
 			}

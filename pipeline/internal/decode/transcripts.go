@@ -24,7 +24,8 @@ func (f *file) gffReader() func(*Read) (string, error) {
 	loaded := false
 	return func(r *Read) (contig string, err error) {
 		if !loaded {
-			if transcripts, err = annotation.Read(f.z, f.name, annotation.ReaderOptions{Warn: f.d.opt.Warn}); err != nil {
+			transcripts, err = annotation.Read(f.z, f.name, annotation.ReaderOptions{Warn: f.d.opt.Warn})
+			if err != nil {
 				return "", err
 			}
 			loaded = true
@@ -109,13 +110,15 @@ func (f *file) setDraft(d *model.Draft, t *model.Transcript) {
 	}
 	// An assembler that says nothing of its evidence is taken to vouch once for each end.
 	silent := t.Start == model.Terminus{} && t.End == model.Terminus{}
-	if d.StartWeight = labelWeight(t.Start, silent); d.StartWeight > 0 {
+	d.StartWeight = labelWeight(t.Start, silent)
+	if d.StartWeight > 0 {
 		d.Marks |= model.StartLabel
 		if t.Start.Evidence == model.ByCap || t.Start.Evidence == "" && t.Start.Capped > 0 {
 			d.Marks |= model.CapLabel
 		}
 	}
-	if d.EndWeight = labelWeight(t.End, silent); d.EndWeight > 0 {
+	d.EndWeight = labelWeight(t.End, silent)
+	if d.EndWeight > 0 {
 		d.Marks |= model.EndLabel
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/heads"
 )
 
 const (
@@ -23,7 +24,7 @@ const (
 type Merger struct {
 	cursors []cursor
 	contig  string
-	heap    []uint64 // the start of each cursor's read on that contig, above the cursor's number
+	heap    heads.Heap
 }
 
 type cursor struct {
@@ -81,6 +82,11 @@ func (c *cursor) advance() (bool, error) {
 	return true, nil
 }
 
+// head orders the i'th cursor by the start of its read, and then by i.
+func (c *cursor) head(i int) heads.Head {
+	return heads.Head{Key: uint64(c.read.Blocks[0].Start)<<32 | uint64(i), Stream: i}
+}
+
 // Next appends a batch of reads to dst and gives their contig, or io.EOF.
 func (m *Merger) Next(dst *model.Reads) (contig string, err error) {
 	for len(m.heap) == 0 {
@@ -89,17 +95,17 @@ func (m *Merger) Next(dst *model.Reads) (contig string, err error) {
 		}
 	}
 	for n := 0; n < batchReads && len(m.heap) > 0; n++ {
-		i := uint32(m.heap[0])
+		i := m.heap[0].Stream
 		c := &m.cursors[i]
 		dst.Add(&c.read)
 		if more, err := c.advance(); err != nil {
 			return "", err
 		} else if more {
-			m.heap[0] = uint64(c.read.Blocks[0].Start)<<32 | uint64(i)
+			m.heap[0] = c.head(i)
 		} else {
 			m.heap[0], m.heap = m.heap[len(m.heap)-1], m.heap[:len(m.heap)-1]
 		}
-		m.sink(0)
+		m.heap.Sink(0)
 	}
 	return m.contig, nil
 }
@@ -119,28 +125,12 @@ func (m *Merger) nextContig() error {
 			if more, err := c.advance(); err != nil {
 				return err
 			} else if more {
-				m.heap = append(m.heap, uint64(c.read.Blocks[0].Start)<<32|uint64(i))
+				m.heap = append(m.heap, c.head(i))
 			}
 		}
 	}
-	for i := len(m.heap)/2 - 1; i >= 0; i-- {
-		m.sink(i)
-	}
+	m.heap.Init()
 	return nil
-}
-
-// sink restores the heap below i. It runs once for every read, where container/heap's calls would show.
-func (m *Merger) sink(i int) {
-	h := m.heap
-	for child := 2*i + 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1] < h[child] {
-			child++
-		}
-		if h[i] <= h[child] {
-			return
-		}
-		h[i], h[child] = h[child], h[i]
-	}
 }
 
 // Each calls fn with batches of the samples' merged reads, which are valid during the call.

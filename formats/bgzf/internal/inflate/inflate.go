@@ -38,7 +38,8 @@ func (d *Decoder) Run() {
 // Result reports whether a lane's stream was sound, and lets go of its output.
 func (d *Decoder) Result(lane int) error {
 	l := &d.lanes[lane]
-	if l.out = nil; l.state != finished {
+	l.out = nil
+	if l.state != finished {
 		return ErrCorrupt
 	}
 	return nil

@@ -28,7 +28,8 @@ func (d *Decoder) interleave() {
 		var cursors [Lanes]cursor
 		busy := 0
 		for i := range cursors {
-			if cursors[i].written = idle; d.lanes[i].state == atSymbols {
+			cursors[i].written = idle
+			if d.lanes[i].state == atSymbols {
 				cursors[i] = cursor{d.lanes[i].tell(), d.lanes[i].written}
 				busy++
 			}

@@ -50,7 +50,8 @@ const reach = 384
 // finishBlock decodes the rest of a block's symbols, and moves on.
 func (d *lane) finishBlock() {
 	beyond := [reach]byte(d.out[d.size:])
-	if d.state = corrupt; d.decodeSymbols() {
+	d.state = corrupt
+	if d.decodeSymbols() {
 		d.state = d.nextBlock()
 	}
 	copy(d.out[d.size:], beyond[:])
@@ -124,11 +125,13 @@ func (d *lane) decodeSymbols() bool {
 			out[uint16(at)] = byte(e >> 8)
 			at++
 			bits, held = bits>>(e&63), held-uint32(e)
-			if e = d.lengths[bits&lengthMask]; e&isLiteral != 0 {
+			e = d.lengths[bits&lengthMask]
+			if e&isLiteral != 0 {
 				out[uint16(at)] = byte(e >> 8)
 				at++
 				bits, held = bits>>(e&63), held-uint32(e)
-				if e = d.lengths[bits&lengthMask]; e&isLiteral != 0 {
+				e = d.lengths[bits&lengthMask]
+				if e&isLiteral != 0 {
 					out[uint16(at)] = byte(e >> 8)
 					at++
 					bits, held = bits>>(e&63), held-uint32(e)
@@ -139,7 +142,8 @@ func (d *lane) decodeSymbols() bool {
 			bits, held, read = d.refill(bits, held, read)
 		}
 		if e&isLink != 0 && e&isRare != 0 {
-			if e = d.lengths[uint(int(uint16(e>>8))+field(bits, lengthBits, e>>24))%lengthTableSize]; e&isLiteral != 0 {
+			e = d.lengths[uint(int(uint16(e>>8))+field(bits, lengthBits, e>>24))%lengthTableSize]
+			if e&isLiteral != 0 {
 				out[uint16(at)] = byte(e >> 8)
 				at++
 				bits, held = bits>>(e&63), held-uint32(e)
@@ -157,7 +161,8 @@ func (d *lane) decodeSymbols() bool {
 		}
 		bits, held = bits>>(n&63), held-uint32(n)
 
-		if e = d.distances[bits&distanceMask]; e&isDistanceLink != 0 {
+		e = d.distances[bits&distanceMask]
+		if e&isDistanceLink != 0 {
 			e = d.distances[uint(1<<distanceBits+int(uint8(e>>8))+field(bits, distanceBits, e))%distanceTableSize]
 		}
 		if e>>16 == 0 {

@@ -1,4 +1,4 @@
-package chunk
+package loci
 
 import "github.com/endflow/endflow/algo/model"
 

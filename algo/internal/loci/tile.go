@@ -1,10 +1,10 @@
-// Package chunk turns a nearly sorted stream of reads into loci of bounded size.
+// Package loci turns a nearly sorted stream of reads into loci of bounded size.
 //
 // A Gatherer files reads under fixed tiles of the genome, by start. Each
 // finished Tile is sorted, folded and if need be thinned on its own, so many
 // can be done at once. A Cutter then reads the tiles in order and cuts at gaps.
 // Every choice depends on the set of reads alone, never on how it was batched.
-package chunk
+package loci
 
 import (
 	"fmt"
@@ -163,7 +163,8 @@ func (g *Gatherer) Add(contig string, reads *model.Reads, frontier int) error {
 		if t.sketch == nil {
 			t.filed.add(reads, i, j)
 		}
-		if t.cost += added; t.cost > t.due {
+		t.cost += added
+		if t.cost > t.due {
 			g.compact(t)
 		}
 		i = j
@@ -177,7 +178,8 @@ func (g *Gatherer) Close() error { return g.advance(math.MaxInt) }
 func (g *Gatherer) tile(index int) *Tile {
 	at := len(g.open)
 	for at > 0 && g.open[at-1].index >= index {
-		if at--; g.open[at].index == index {
+		at--
+		if g.open[at].index == index {
 			return g.open[at]
 		}
 	}
@@ -189,7 +191,8 @@ func (g *Gatherer) tile(index int) *Tile {
 func (g *Gatherer) compact(t *Tile) {
 	limit := g.Limits.tileShapes()
 	if t.sketch != nil {
-		if t.thin(limit); t.cost <= limit {
+		t.thin(limit)
+		if t.cost <= limit {
 			return
 		}
 	}

@@ -1,0 +1,114 @@
+package pipeline
+
+import (
+	"context"
+	"slices"
+
+	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/stage"
+)
+
+// openGenome gives nil for an empty path. That too may be closed.
+func openGenome(ctx context.Context, path, tempDir string) (*fasta.Genome, error) {
+	if path == "" {
+		return nil, nil
+	}
+	return fasta.Open(ctx, path, tempDir)
+}
+
+// A readSource is the one way from files to labelled reads. Stream it once, and always Close it.
+type readSource struct {
+	opt       ReadOptions
+	opened    *fasta.Genome // the genome, if it was opened here
+	decoder   *Decoder
+	contigs   []string
+	labelling *Labelling // set by label
+}
+
+// openReads opens the genome and the inputs, sorting those that need it.
+func openReads(ctx context.Context, inputs []Input, opt ReadOptions) (*readSource, error) {
+	s, err := &readSource{opt: opt}, opt.Label.Check()
+	if err == nil && opt.Label.Genome == nil {
+		s.opened, err = openGenome(ctx, opt.Genome, opt.Label.TempDir)
+		s.opt.Label.Genome = s.opened
+	}
+	if err == nil {
+		s.decoder, err = OpenInputs(ctx, inputs, opt.Decode)
+	}
+	if err != nil {
+		s.opened.Close()
+		return nil, err
+	}
+	for _, c := range s.decoder.Contigs() {
+		s.contigs = append(s.contigs, c.Name)
+	}
+	return s, nil
+}
+
+// oneSample gives the inputs one source.
+func oneSample(inputs []Input) []Input {
+	inputs = slices.Clone(inputs)
+	for i := range inputs {
+		inputs[i].Source = "sample"
+	}
+	return inputs
+}
+
+func (s *readSource) Close() {
+	s.decoder.Close()
+	s.opened.Close()
+}
+
+func (s *readSource) label(in stage.Stream[Records]) (reads stage.Stream[ReadBatch]) {
+	reads, s.labelling = Label(in, s.decoder, s.opt.Label)
+	return reads
+}
+
+// eachTile gives take every read, sorted and with none thinned away, in a stage of the given name.
+func (s *readSource) eachTile(ctx context.Context, name string, take func(contig string, reads *model.Reads) error) ([]stage.Stats, error) {
+	return stage.Run(ctx, s.opt.Limits, func(f *stage.Flow) {
+		tiles := sortedTiles(s.label(Decode(f, s.decoder)), ChunkOptions{Lossless: true})
+		stage.Sink(tiles, name, func(_ context.Context, in *algo.Tile) error { return take(in.Reads()) })
+	})
+}
+
+// eachLoci is eachTile for reads that are cut into loci, where a UMI counts once.
+func (s *readSource) eachLoci(ctx context.Context, take func(*Loci) error) (*ReadSummary, error) {
+	const gap = 50 // as in an assembly by Bookend's method, so that UMIs and splice sites are judged among the same reads
+	var copies float64
+	stats, err := stage.Run(ctx, s.opt.Limits, func(f *stage.Flow) {
+		loci := Chunk(s.label(Decode(f, s.decoder)), ChunkOptions{Gap: gap, Lossless: true, Genome: s.opt.Label.Genome})
+		if s.opt.correct {
+			loci = stage.Map(loci, chunkStage, func(_ context.Context, in, out *Loci) error {
+				*in, *out = *out, *in
+				for _, l := range out.Loci {
+					algo.CorrectSplicing(l, s.labelling.Library())
+				}
+				return nil
+			})
+		}
+		stage.Sink(loci, "encode", func(_ context.Context, in *Loci) error {
+			copies += in.Copies.Float()
+			return take(in)
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	var sum Summary
+	sum.addInput(s.decoder, s.labelling)
+	return &ReadSummary{sum.Description, sum.Records, sum.DroppedRecords, sum.Labels, sum.UnknownStrand, copies, stats}, nil
+}
+
+// dropped counts the records that gave no read, by reason.
+func (s *readSource) dropped() map[string]int64 {
+	dropped, decoded := s.labelling.Counts().Dropped, s.decoder.Counts()
+	for reason, n := range map[string]int64{"unmapped": decoded.Unmapped, "no_cell": decoded.NoCell, "outside_region": decoded.OutsideRegion} {
+		if n > 0 {
+			dropped[reason] = n
+		}
+	}
+	return dropped
+}
