@@ -75,9 +75,3 @@ func motifStrand(jM bam.Tag) model.Strand {
 	}
 	return model.Strand(cmp.Compare(votes, 0))
 }
-
-// Motif numbers the bases at an intron's ends.
-type Motif = model.Motif
-
-// MotifOf is model.MotifOf.
-func MotifOf(ends []byte) Motif { return model.MotifOf(ends) }
