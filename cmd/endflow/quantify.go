@@ -81,15 +81,13 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 			}
 		}
 		*first, err = r.create(*output)
+		for i, w := range []*io.Writer{&opt.Genes, &opt.Sites, &opt.GTF} {
+			if path := []string{*genes, *sites, *gtf}[i]; path != "" && err == nil {
+				*w, err = r.create(path)
+			}
+		}
 		if err != nil {
 			return err
-		}
-		for i, path := range []string{*genes, *sites, *gtf} {
-			if path != "" {
-				if *[]*io.Writer{&opt.Genes, &opt.Sites, &opt.GTF}[i], err = r.create(path); err != nil {
-					return err
-				}
-			}
 		}
 		summary, err := pipeline.Quantify(r.ctx, inputs, opt)
 		for i := 0; *verbose && i < len(summary.Stages); i++ {
