@@ -75,15 +75,7 @@ func (f *Features) Values(counts []model.Count, kind model.Feature) []model.Weig
 
 // appendWeight writes w exactly, so that sums of what is written agree in every file.
 func appendWeight(dst []byte, w model.Weight) []byte {
-	dst = strconv.AppendInt(dst, int64(w/model.One), 10)
-	w %= model.One
-	if w != 0 {
-		dst = append(dst, '.')
-		for unit := model.One / 10; w != 0; w, unit = w%unit, unit/10 {
-			dst = append(dst, byte('0'+w/unit))
-		}
-	}
-	return dst
+	return strconv.AppendFloat(dst, w.Float(), 'f', -1, 64)
 }
 
 func formatWeight(w model.Weight) string { return string(appendWeight(nil, w)) }

@@ -1,6 +1,7 @@
 package plate
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/endflow/endflow/algo/model"
@@ -13,10 +14,7 @@ type mean struct{ sum, weight float64 }
 func (m *mean) add(x, weight float64) { m.sum, m.weight = m.sum+x*weight, m.weight+weight }
 
 func (m mean) value() float64 {
-	if m.weight == 0 {
-		return 0
-	}
-	return m.sum / m.weight
+	return m.sum / cmp.Or(m.weight, 1)
 }
 
 func (m *mean) vote(yes bool, weight float64) {

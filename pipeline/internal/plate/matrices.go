@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,7 +43,6 @@ type Matrices struct {
 	cells    []string
 	byKind   []*matrix // in the order of model.Feature
 	genes    *matrix
-	sums     []model.Count
 }
 
 type matrix struct {
@@ -80,26 +80,20 @@ type Found struct{ Genes, Transcripts, Starts, Ends int }
 
 // Add appends a cell, whose counts are sorted.
 func (m *Matrices) Add(name string, counts []model.Count) Found {
-	m.cells, m.sums = append(m.cells, name), m.sums[:0]
+	m.cells = append(m.cells, name)
+	sums := map[int]model.Weight{} // by gene
 	var found [3]int
 	for _, n := range counts {
 		m.byKind[n.Feature].add(n, len(m.cells))
 		found[n.Feature]++
 		if n.Feature == model.TranscriptFeature {
-			m.sums = append(m.sums, model.Count{Index: m.features.geneOf[n.Index], Weight: n.Weight})
+			sums[m.features.geneOf[n.Index]] += n.Weight
 		}
 	}
-	slices.SortFunc(m.sums, func(a, b model.Count) int { return a.Index - b.Index })
-	genes := 0
-	for i, n := range m.sums {
-		if i+1 < len(m.sums) && m.sums[i+1].Index == n.Index {
-			m.sums[i+1].Weight += n.Weight
-		} else {
-			m.genes.add(m.sums[i], len(m.cells))
-			genes++
-		}
+	for _, gene := range slices.Sorted(maps.Keys(sums)) {
+		m.genes.add(model.Count{Index: gene, Weight: sums[gene]}, len(m.cells))
 	}
-	return Found{genes, found[model.TranscriptFeature], found[model.StartFeature], found[model.EndFeature]}
+	return Found{len(sums), found[model.TranscriptFeature], found[model.StartFeature], found[model.EndFeature]}
 }
 
 func (x *matrix) add(n model.Count, column int) {

@@ -30,10 +30,7 @@ func WriteAssembly(w io.Writer, fill func(io.Writer) (*Assembly, error)) error {
 func OpenAssembly(path string) (a *Assembly, err error) {
 	a = &Assembly{path: path}
 	a.end, err = load(path, a)
-	if err != nil {
-		return nil, err
-	}
-	return a, nil
+	return a, err
 }
 
 // GTF reads the transcripts.

@@ -39,10 +39,7 @@ type Counted struct {
 func OpenCounts(path string) (c *Counted, err error) {
 	c = &Counted{path: path}
 	c.end, err = load(path, c)
-	if err != nil {
-		return nil, err
-	}
-	return c, nil
+	return c, err
 }
 
 // Each calls fn for every cell in turn, with its counts. They are valid during the call.
@@ -57,30 +54,18 @@ func (c *Counted) Each(fn func(cell int, counts []model.Count) error) error {
 		}
 		return nil
 	}
-	err := scanCounts(section{c.path, 0, c.end}, func(n model.Count) error {
-		err := reach(n.Source)
-		counts = append(counts, n)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	return reach(len(c.Figures))
-}
-
-func scanCounts(s section, fn func(model.Count) error) error {
-	r := records{section: s}
-	r.in = bufio.NewReaderSize(&r.section, int(min(mostBuffer, s.end)))
+	r := records{section: section{c.path, 0, c.end}}
+	r.in = bufio.NewReaderSize(&r.section, int(min(mostBuffer, c.end)))
 	for {
 		f, err := r.next()
 		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
+			return reach(len(c.Figures))
+		}
+		n := model.Count{Source: f.int(), Feature: model.Feature(f.next()), Index: f.int(), Weight: model.Weight(f.next())}
+		if err := cmp.Or(err, reach(n.Source)); err != nil {
 			return err
 		}
-		if err := fn(model.Count{Source: f.int(), Feature: model.Feature(f.next()), Index: f.int(), Weight: model.Weight(f.next())}); err != nil {
-			return err
-		}
+		counts = append(counts, n)
 	}
 }
 
@@ -99,14 +84,12 @@ func (f *fileWriter) counts(counts []model.Count) error {
 const heldCounts = 1 << 20
 
 // A CountWriter writes a file of counts. They arrive gene by gene and are stored cell by
-// cell, so those of very many cells wait on disk and are sorted a range of cells at a time.
+// cell, so they wait on disk and are sorted a range of cells at a time.
 type CountWriter struct {
 	out     *fileWriter
 	limit   int
-	held    []model.Count
 	perCell []int
 	spool   *disk.Spool[[]model.Count]
-	spooled bool
 }
 
 // NewCountWriter writes to w. Call Discard when done, even after Close.
@@ -120,59 +103,30 @@ func (w *CountWriter) Write(counts []model.Count) error {
 		w.perCell = append(w.perCell, make([]int, max(0, n.Source+1-len(w.perCell)))...)
 		w.perCell[n.Source]++
 	}
-	w.held = append(w.held, counts...)
-	if len(w.held) < w.limit {
+	if len(counts) == 0 {
 		return nil
 	}
-	return w.spill()
-}
-
-func (w *CountWriter) spill() error {
-	const part = 4096 // so that the spool's copies are small
-	for counts := range slices.Chunk(w.held, part) {
-		if err := w.spool.Add(counts); err != nil {
-			return err
-		}
-	}
-	w.held, w.spooled = w.held[:0], true
-	return nil
+	return w.spool.Add(counts)
 }
 
 // Close writes the counts, and c as their description.
 func (w *CountWriter) Close(c *Counted) error {
-	write := w.writeHeld
-	if w.spooled {
-		write = w.writeSpooled
-	}
-	if err := write(); err != nil {
-		return err
-	}
-	return w.out.seal(c)
-}
-
-func (w *CountWriter) writeSpooled() error {
-	if err := w.spill(); err != nil {
-		return err
-	}
+	var held []model.Count
 	for from, to := 0, 0; from < len(w.perCell); from = to {
 		for n := 0; to < len(w.perCell) && (n == 0 || n+w.perCell[to] <= w.limit); to++ {
 			n += w.perCell[to]
 		}
-		w.held = w.held[:0]
+		held = held[:0]
 		err := w.spool.Each(func(counts []model.Count) error {
-			w.held = append(w.held, slices.DeleteFunc(counts, func(n model.Count) bool { return n.Source < from || n.Source >= to })...)
+			held = append(held, slices.DeleteFunc(counts, func(n model.Count) bool { return n.Source < from || n.Source >= to })...)
 			return nil
 		})
-		if err := cmp.Or(err, w.writeHeld()); err != nil {
+		SortCounts(held)
+		if err := cmp.Or(err, w.out.counts(held)); err != nil {
 			return err
 		}
 	}
-	return nil
-}
-
-func (w *CountWriter) writeHeld() error {
-	SortCounts(w.held)
-	return w.out.counts(w.held)
+	return w.out.seal(c)
 }
 
 // SortCounts sorts by cell, kind of feature and feature.

@@ -42,10 +42,7 @@ type Sample struct {
 func Open(path string) (s *Sample, err error) {
 	s = &Sample{path: path}
 	s.end, err = load(path, s)
-	if err != nil {
-		return nil, err
-	}
-	return s, nil
+	return s, err
 }
 
 // SortedCells gives the cells' names in order, and the place there of each source.
