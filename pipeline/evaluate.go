@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"github.com/endflow/endflow/algo"
@@ -15,6 +16,7 @@ import (
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/pipeline/internal/evaluate"
+	"github.com/endflow/endflow/pipeline/internal/report"
 	"github.com/endflow/endflow/pipeline/internal/score"
 	"github.com/endflow/endflow/stage"
 )
@@ -91,7 +93,7 @@ type evaluation struct {
 	measures  algo.Measures
 	genome    *fasta.Genome
 	peaks     [2]evaluate.Peaks
-	page      *evaluationPage
+	page      *report.Report // nil unless one is asked for
 
 	// REF-EVAL's reference is the true assembly, if there are reads.
 	truth     *evaluate.Assembly
@@ -124,8 +126,11 @@ func Evaluate(ctx context.Context, reference Input, assemblies []Input, w io.Wri
 		}
 		defer func() { err = cmp.Or(err, e.genome.Close()) }()
 	}
-	e.page = newEvaluationPage(e.reference, assemblies, opt)
-	defer e.page.close()
+	if opt.Report != nil {
+		names := append(inputNames(assemblies), "against "+filepath.Base(e.reference.File))
+		e.page = report.New(report.Options{Command: "evaluate", Inputs: names, TempDir: opt.TempDir, Reference: e.reference.Transcripts})
+		defer e.page.Close()
+	}
 	if err := e.prepare(ctx); err != nil {
 		return nil, err
 	}
@@ -138,8 +143,10 @@ func Evaluate(ctx context.Context, reference Input, assemblies []Input, w io.Wri
 		summaries = append(summaries, results[i].String())
 	}
 	evaluate.Match(results, opt.AtPrecision)
-	if err := e.page.write(ctx, results); err != nil {
-		return nil, err
+	if e.page != nil && len(results) > 0 {
+		if err := e.page.Write(ctx, opt.Report, report.Evaluation(results)); err != nil {
+			return nil, err
+		}
 	}
 	if !opt.JSON {
 		return summaries, evaluate.WriteTable(w, results)
@@ -212,15 +219,17 @@ func (e *evaluation) estimateTruth(ctx context.Context) error {
 	defer done()
 	reads.Reread = true
 	placer := newPlacer(e.reference, e.genome)
-	s, totals, err := score.Score(ctx, placer, reads, DefaultScoreOptions().model())
+	s, totals, err := score.Score(ctx, placer, e.reference.Lengths(), reads, DefaultScoreOptions().model())
 	if err != nil {
 		return err
 	}
 	if s.Placed == 0 {
 		return fmt.Errorf("no read of %s fits a transcript of %s: align the reads to it, or to its genome", e.Reads[0].Path, e.reference.File)
 	}
-	reads.Watch = e.page.watch()
-	e.stretches, err = score.Covered(ctx, placer, reads, &s)
+	if e.page != nil {
+		reads.Watch = e.page.AddReads
+	}
+	e.stretches, err = score.Covered(ctx, placer, e.reference.Lengths(), reads, &s)
 	if err != nil {
 		return err
 	}
@@ -270,8 +279,8 @@ func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.R
 		}
 		r.RefEval = new(e.measures.OnSequences(a.Sequences.Bases, e.truth.Sequences.Bases, alignments, e.stretches))
 	}
-	if i == 0 {
-		e.page.show(a)
+	if i == 0 && e.page != nil {
+		e.page.AddTranscripts(a.Models())
 	}
 	if e.K > 0 {
 		r.Kmers, err = e.kmers(ctx, a, lengths)

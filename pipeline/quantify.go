@@ -83,7 +83,8 @@ func (s CountSummary) String() string {
 // dropped sums the records that never became reads, and gives the commonest reason.
 func (s CountSummary) dropped() (records int64, commonest string) {
 	for _, reason := range slices.Sorted(maps.Keys(s.Dropped)) {
-		if records += s.Dropped[reason]; s.Dropped[reason] > s.Dropped[commonest] {
+		records += s.Dropped[reason]
+		if s.Dropped[reason] > s.Dropped[commonest] {
 			commonest = reason
 		}
 	}

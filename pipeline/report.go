@@ -3,13 +3,10 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"io"
-	"path/filepath"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
-	"github.com/endflow/endflow/pipeline/internal/evaluate"
 	"github.com/endflow/endflow/pipeline/internal/report"
 )
 
@@ -65,45 +62,4 @@ func (s *Summary) run() report.Run {
 		Models: report.Shares(s.DroppedModels), Labelled: float64(l.Reads),
 		Labels: report.LabelShares(float64(l.Starts), float64(l.Caps), float64(l.Ends), float64(l.StartsMasked), float64(l.EndsMasked)),
 	}
-}
-
-// An evaluationPage is the report of Evaluate. A nil one does nothing.
-type evaluationPage struct {
-	*report.Report
-	w io.Writer
-}
-
-func newEvaluationPage(reference *evaluate.Assembly, assemblies []Input, opt EvaluateOptions) *evaluationPage {
-	if opt.Report == nil {
-		return nil
-	}
-	names := append(inputNames(assemblies), "against "+filepath.Base(reference.File))
-	return &evaluationPage{report.New(report.Options{Command: "evaluate", Inputs: names, TempDir: opt.TempDir, Reference: reference.Transcripts}), opt.Report}
-}
-
-func (p *evaluationPage) close() {
-	if p != nil {
-		p.Close()
-	}
-}
-
-func (p *evaluationPage) watch() func(string, *model.Reads) error {
-	if p == nil {
-		return nil
-	}
-	return p.AddReads
-}
-
-// show makes a the assembly whose transcripts the page describes.
-func (p *evaluationPage) show(a *evaluate.Assembly) {
-	if p != nil {
-		p.AddTranscripts(a.Models())
-	}
-}
-
-func (p *evaluationPage) write(ctx context.Context, results []evaluate.Result) error {
-	if p == nil || len(results) == 0 {
-		return nil
-	}
-	return p.Write(ctx, p.w, report.Evaluation(results))
 }

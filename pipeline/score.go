@@ -116,7 +116,7 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 		defer page.Close()
 		reads.Watch = page.AddReads
 	}
-	s, totals, err := score.Score(ctx, newPlacer(a, genome), reads, opt.model())
+	s, totals, err := score.Score(ctx, newPlacer(a, genome), a.Lengths(), reads, opt.model())
 	if err != nil {
 		return sum, err
 	}
@@ -248,7 +248,7 @@ func openScoredReads(ctx context.Context, inputs []Input, tempDir string, limits
 			done()
 			return nil, nil, err
 		}
-		reads.Inputs, closers = append(reads.Inputs, score.Input{Path: textName(in), Reader: file.r}), append(closers, file.Close)
+		reads.Inputs, closers = append(reads.Inputs, Input{Path: textName(in), Reader: file.r}), append(closers, file.Close)
 	}
 	return reads, done, nil
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"io"
 	"slices"
 
 	"github.com/spf13/pflag"
@@ -73,21 +71,16 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 		if err := checkCountOutputs(*output, *gtf, *genes, *sites); err != nil {
 			return err
 		}
-		first := &opt.Table
+		if hasGTFEnding(*output) && *gtf != "" {
+			return usagef("-o and --gtf both name a GTF file: give one")
+		}
+		files := fileSet{run: r}
+		opt.Table, opt.Genes, opt.Sites, opt.GTF = files.output(*output), files.optional(*genes), files.optional(*sites), files.optional(*gtf)
+		if files.err != nil {
+			return files.err
+		}
 		if hasGTFEnding(*output) {
-			first = &opt.GTF
-			if *gtf != "" {
-				return usagef("-o and --gtf both name a GTF file: give one")
-			}
-		}
-		*first, err = r.create(*output)
-		for i, w := range []*io.Writer{&opt.Genes, &opt.Sites, &opt.GTF} {
-			if path := []string{*genes, *sites, *gtf}[i]; path != "" && err == nil {
-				*w, err = r.create(path)
-			}
-		}
-		if err != nil {
-			return err
+			opt.Table, opt.GTF = nil, opt.Table
 		}
 		summary, err := pipeline.Quantify(r.ctx, inputs, opt)
 		for i := 0; *verbose && i < len(summary.Stages); i++ {
@@ -98,19 +91,12 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 	}
 }
 
-// checkCountOutputs refuses two outputs on stdout, and a name that promises a format which is not written.
+// checkCountOutputs refuses a name that promises a format which is not written.
 func checkCountOutputs(output, gtf string, tables ...string) error {
-	onStdout := 0
-	for i, path := range append([]string{cmp.Or(output, "-"), gtf}, tables...) {
-		if path == "-" {
-			onStdout++
-		}
+	for i, path := range append([]string{output, gtf}, tables...) {
 		if format, named := annotation.FormatOf(path); named && (i > 1 || format != annotation.GTF) {
 			return usagef("%s would not hold what its name says: quantify writes tables, and GTF with -o or --gtf", path)
 		}
-	}
-	if onStdout > 1 {
-		return usagef("only one output can go to stdout: name files for the others")
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/text"
 )
 
@@ -26,11 +27,6 @@ type Junction struct {
 
 const starColumns, bedColumns, sjdbColumns = 9, 6, 4
 
-// isHeader reports a line that tables may open with.
-func isHeader(line []byte) bool {
-	return line[0] == '#' || bytes.HasPrefix(line, []byte("track ")) || bytes.HasPrefix(line, []byte("browser "))
-}
-
 // Read gives each the rows of SJ.out.tab, of its first four columns, or of BED6 with reads as the score.
 // The text may be gzipped. The name is for messages.
 func Read(in io.Reader, name string, each func(Junction)) error {
@@ -42,7 +38,7 @@ func Read(in io.Reader, name string, each func(Junction)) error {
 		} else if err != nil {
 			return err
 		}
-		if isHeader(line) {
+		if annotation.IsHeader(line) {
 			continue
 		}
 		row, err := parseRow(bytes.Fields(line))

@@ -43,9 +43,6 @@ func (m *Mixture) Class(c int) (weight float64, entries []Entry) {
 	return m.weights[c], m.entries[from:m.ends[c]]
 }
 
-// Size is the bytes that m retains.
-func (m *Mixture) Size() int { return 12*cap(m.weights) + 8*cap(m.entries) }
-
 // Rate is the expected number of reads in a class with these entries.
 func Rate(entries []Entry, counts []float64) (rate float64) {
 	for _, e := range entries {

@@ -30,9 +30,6 @@ type Classes struct {
 	key  []byte
 }
 
-// Len is the number of classes.
-func (cs *Classes) Len() int { return len(cs.keys) }
-
 // Reset forgets every class.
 func (cs *Classes) Reset() {
 	clear(cs.ids)

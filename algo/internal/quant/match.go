@@ -2,6 +2,7 @@ package quant
 
 import (
 	"math"
+	"sort"
 
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/model"
@@ -79,15 +80,7 @@ func (m *Matcher) Match(dst []em.Entry, g *Group, r model.Read) []em.Entry {
 }
 
 func (g *Group) firstReaching(pos int) int {
-	lo, hi := 0, len(g.Components)
-	for lo < hi {
-		if mid := (lo + hi) / 2; g.Components[mid].reach <= pos {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
-	return lo
+	return sort.Search(len(g.Components), func(i int) bool { return g.Components[i].reach > pos })
 }
 
 func (m *Matcher) load(r model.Read) {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
@@ -153,18 +154,8 @@ func WriteEnds(out io.Writer, transcripts []model.Transcript, want EndType, marg
 		numbers[e.ID]++
 		e.ID += strconv.Itoa(numbers[e.ID])
 		Extend(e, e.Span(), margin)
-		_, _ = w.Write(append(firstColumns(annotation.AppendBED(nil, e), 6), '\n')) // Flush reports any error
+		columns := strings.Split(string(annotation.AppendBED(nil, e)), "\t")
+		fmt.Fprintln(w, strings.Join(columns[:6], "\t")) // Flush reports any error
 	}
 	return len(ends), unstranded, w.Flush()
-}
-
-func firstColumns(row []byte, n int) []byte {
-	for i, b := range row {
-		if b == '\t' {
-			if n--; n == 0 {
-				return row[:i]
-			}
-		}
-	}
-	return row
 }

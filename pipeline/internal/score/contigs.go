@@ -31,15 +31,6 @@ func NewOnContigs(name string, names []string, sequences [][]byte) *OnContigs {
 	return c
 }
 
-// Lengths are those of the contigs.
-func (c *OnContigs) Lengths() []int {
-	lengths := make([]int, len(c.sequences))
-	for i, s := range c.sequences {
-		lengths[i] = len(s)
-	}
-	return lengths
-}
-
 func (c *OnContigs) begin(path string, contigs []bam.Contig) error {
 	c.contigs, c.number = contigs, make([]int32, len(contigs))
 	known := 0
@@ -102,7 +93,6 @@ func (c *OnContigs) Scan(ctx context.Context, reads *Reads, visit func(*Fragment
 	}
 	var f Fragment
 	var likelihood nats
-	var seen shapes
 	err = groups.each(ctx, func(group []hit) error {
 		likelihood.add(join(&f, group, &totals))
 		likelihood.add(f.bestGain())
@@ -110,7 +100,7 @@ func (c *OnContigs) Scan(ctx context.Context, reads *Reads, visit func(*Fragment
 		if reads.Watch == nil {
 			return nil
 		}
-		seen = seen.emptied()
+		var seen shapes
 		for _, h := range group {
 			if h.contig >= 0 {
 				seen.add(c.names[h.contig], h.span())

@@ -51,15 +51,6 @@ func NewOnGenome(name string, transcripts []model.Transcript, genome *fasta.Geno
 	return g
 }
 
-// Lengths are those of the transcripts.
-func (g *OnGenome) Lengths() []int {
-	lengths := make([]int, len(g.transcripts))
-	for i := range lengths {
-		lengths[i] = g.transcripts[i].Len()
-	}
-	return lengths
-}
-
 // A fit is where one read lies on one transcript.
 type fit struct {
 	transcript, from, to int32
@@ -119,7 +110,7 @@ type mates struct {
 }
 
 func (m *mates) Size() int { return 48*cap(m.mates) + 16*cap(m.fits) + m.shapes.size() }
-func (m *mates) Reset()    { *m = mates{mates: m.mates[:0], fits: m.fits[:0], shapes: m.shapes.emptied()} }
+func (m *mates) Reset()    { *m = mates{mates: m.mates[:0], fits: m.fits[:0]} }
 
 // A genomeScan is one pass over alignments to a genome.
 type genomeScan struct {

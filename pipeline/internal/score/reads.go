@@ -66,21 +66,13 @@ func (n nats) float() float64 { return float64(n) / perNat }
 
 // A Placer lays reads on an assembly.
 type Placer interface {
-	// Lengths are those of the transcripts.
-	Lengths() []int
 	// Scan shows every fragment to visit, which must not keep it.
 	Scan(ctx context.Context, reads *Reads, visit func(*Fragment)) (Totals, error)
 }
 
-// An Input is a BAM or SAM file.
-type Input struct {
-	Path   string
-	Reader io.Reader
-}
-
 // Reads are alignments in any order.
 type Reads struct {
-	Inputs  []Input
+	Inputs  []decode.Input // BAM or SAM, each with its Reader
 	TempDir string
 	Limits  stage.Limits
 	// Watch, if not nil, is shown where the reads lie, for drawing their coverage.
@@ -88,37 +80,31 @@ type Reads struct {
 	// Reread says that there will be several passes, so that a pipe has to be copied to TempDir.
 	Reread bool
 
-	copies []*disk.Temp // for each input, if it is a pipe
+	copies map[int]*disk.Temp // of the inputs that are pipes
 }
 
 // Close removes the copies of pipes.
 func (r *Reads) Close() {
 	for _, c := range r.copies {
-		if c != nil {
-			c.Close()
-		}
+		c.Close()
 	}
 }
 
 // open gives input i from its beginning.
-func (r *Reads) open(i int) (io.Reader, error) {
-	if r.copies == nil {
-		r.copies = make([]*disk.Temp, len(r.Inputs))
-	}
-	if c := r.copies[i]; c != nil {
-		return c.Since(0), nil
-	}
+func (r *Reads) open(i int) io.Reader {
 	in := r.Inputs[i].Reader
-	if !r.Reread {
-		return in, nil
+	if c := r.copies[i]; c != nil {
+		return c.Since(0)
+	} else if !r.Reread {
+		return in
 	}
 	if file, ok := in.(io.Seeker); ok {
 		if _, err := file.Seek(0, io.SeekStart); err == nil {
-			return in, nil
+			return in
 		}
 	}
 	r.copies[i] = &disk.Temp{Dir: r.TempDir}
-	return io.TeeReader(in, r.copies[i]), nil
+	return io.TeeReader(in, r.copies[i])
 }
 
 // A batch is records of one file, end to end.
@@ -151,12 +137,11 @@ type pass[T any] struct {
 // run makes the pass, and sums the workers' tallies.
 func run[T any, P stage.Item[T]](ctx context.Context, r *Reads, p pass[T]) (*algo.BaseModel, error) {
 	sum := new(algo.BaseModel)
+	if r.copies == nil {
+		r.copies = map[int]*disk.Temp{}
+	}
 	for i, input := range r.Inputs {
-		in, err := r.open(i)
-		if err != nil {
-			return nil, err
-		}
-		if err := runFile[T, P](ctx, r.Limits, in, input.Path, uint64(i), p, sum); err != nil {
+		if err := runFile[T, P](ctx, r.Limits, r.open(i), input.Path, uint64(i), p, sum); err != nil {
 			return nil, err
 		}
 	}

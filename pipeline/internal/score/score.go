@@ -9,9 +9,9 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// Score scans the reads and scores the assembly by them. It fills in opt's BaseLikelihood.
-func Score(ctx context.Context, assembly Placer, reads *Reads, opt algo.ScoreOptions) (algo.Score, Totals, error) {
-	scorer := algo.NewScorer(assembly.Lengths())
+// Score scans the reads and scores the assembly, whose transcripts have these lengths. It fills in opt's BaseLikelihood.
+func Score(ctx context.Context, assembly Placer, lengths []int, reads *Reads, opt algo.ScoreOptions) (algo.Score, Totals, error) {
+	scorer := algo.NewScorer(lengths)
 	totals, err := assembly.Scan(ctx, reads, func(f *Fragment) { scorer.Add(f.Placements, f.Paired) })
 	if err != nil {
 		return algo.Score{}, totals, err
@@ -25,8 +25,7 @@ func Score(ctx context.Context, assembly Placer, reads *Reads, opt algo.ScoreOpt
 
 // Covered estimates REF-EVAL's "true assembly". It gives each fragment to one transcript, drawn by
 // its posterior chance under s, and lists the stretches of each transcript that reads then cover.
-func Covered(ctx context.Context, reference Placer, reads *Reads, s *algo.Score) ([][]model.Span, error) {
-	lengths := reference.Lengths()
+func Covered(ctx context.Context, reference Placer, lengths []int, reads *Reads, s *algo.Score) ([][]model.Span, error) {
 	covered := make([][]uint64, len(lengths))
 	_, err := reference.Scan(ctx, reads, func(f *Fragment) {
 		i := s.Choose(f.Placements, float64(f.Name*0x9e3779b97f4a7c15>>11)/(1<<53))

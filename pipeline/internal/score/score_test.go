@@ -16,6 +16,7 @@ import (
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/decode"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -97,14 +98,14 @@ func newGene(t *testing.T) *gene {
 
 // piped gives reads that cannot be rewound.
 func piped(t *testing.T, header string, lines []string, workers int) *Reads {
-	r := &Reads{Inputs: []Input{{"reads.sam", io.MultiReader(strings.NewReader(header + strings.Join(lines, "")))}}, TempDir: t.TempDir(), Limits: stage.Limits{Workers: workers}}
+	r := &Reads{Inputs: []decode.Input{{Path: "reads.sam", Reader: io.MultiReader(strings.NewReader(header + strings.Join(lines, "")))}}, TempDir: t.TempDir(), Limits: stage.Limits{Workers: workers}}
 	t.Cleanup(r.Close)
 	return r
 }
 
 func scoreOf(t *testing.T, p Placer, header string, lines []string, workers int) algo.Score {
 	t.Helper()
-	s, _, err := Score(t.Context(), p, piped(t, header, lines, workers), prior)
+	s, _, err := Score(t.Context(), p, lengthsOf(p), piped(t, header, lines, workers), prior)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -168,11 +169,11 @@ func TestCovered(t *testing.T) {
 		"a\t0\tt0\t11\t60\t50M\t*\t0\t0\t*\t*\n", "b\t0\tt0\t61\t60\t150M\t*\t0\t0\t*\t*\n", "c\t16\tt0\t212\t60\t50M\t*\t0\t0\t*\t*\n",
 	}, 1)
 	placer := g.onContigs()
-	s, _, err := Score(t.Context(), placer, reads, prior)
+	s, _, err := Score(t.Context(), placer, lengthsOf(placer), reads, prior)
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, err := Covered(t.Context(), placer, reads, &s)
+	got, err := Covered(t.Context(), placer, lengthsOf(placer), reads, &s)
 	if want := [][]model.Span{{{Start: 10, End: 210}, {Start: 211, End: 261}}, nil}; err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, %v", got, err)
 	}
@@ -198,4 +199,18 @@ func TestGrouperSpills(t *testing.T) {
 	if err != nil || groups != 2000 || g.file.Size() == 0 {
 		t.Errorf("%d groups, %v", groups, err)
 	}
+}
+
+func lengthsOf(p Placer) (lengths []int) {
+	switch p := p.(type) {
+	case *OnGenome:
+		for _, t := range p.transcripts {
+			lengths = append(lengths, t.Len())
+		}
+	case *OnContigs:
+		for _, bases := range p.sequences {
+			lengths = append(lengths, len(bases))
+		}
+	}
+	return lengths
 }
