@@ -56,10 +56,7 @@ func setupBedgraph(fs *pflag.FlagSet) func(*run) error {
 			return err
 		}
 		summary, err := pipeline.Bedgraph(r.ctx, inputs, out, opt)
-		if err != nil {
-			return err
-		}
 		r.summarise(summary, "%v", summary)
-		return nil
+		return err
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/pipeline"
 )
 
@@ -109,13 +110,9 @@ func (r *run) textInput(path string) pipeline.Input {
 
 // formatByExtension gives gtf, gff3, bed or elr if a file's name ends so, a final .gz aside, and otherwise "".
 func formatByExtension(path string) string {
-	switch extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")); extension {
-	case ".gtf", ".gff3", ".bed", ".elr":
-		return extension[1:]
-	case ".gff":
-		return "gff3"
-	case ".bed12":
-		return "bed"
+	if filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) == ".elr" {
+		return "elr"
 	}
-	return ""
+	format, _ := annotation.FormatOf(path)
+	return string(format)
 }

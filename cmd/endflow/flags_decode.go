@@ -3,7 +3,6 @@ package main
 import (
 	"os"
 	"sync/atomic"
-	"time"
 
 	"github.com/spf13/pflag"
 
@@ -73,18 +72,6 @@ func followInputs(r *run, inputs []pipeline.Input) *atomic.Int64 {
 		}
 		total += info.Size()
 	}
-	done := new(atomic.Int64)
-	go func() {
-		for {
-			select {
-			case <-r.ctx.Done():
-				return
-			case <-time.After(redrawEvery):
-				if n := done.Load(); n > 0 { // a command may move the bar itself instead
-					r.progress.set(n, total)
-				}
-			}
-		}
-	}()
-	return done
+	r.progress.size.Store(total)
+	return &r.progress.read
 }

@@ -56,15 +56,11 @@ func setupMerge(fs *pflag.FlagSet) func(*run) error {
 		case opt.Reference.Path == "" && (opt.KeepRefs || opt.ReferenceName != ""):
 			r.notice("--keep-refs and --refname have no effect without -r")
 		}
-		if *table == "-" && isStdout(*output) {
-			return usagef("the table and the annotation cannot both go to stdout: name a file for one")
-		}
-		out, err := r.create(*output)
-		if err == nil && *table != "" {
-			opt.Table, err = r.create(*table)
-		}
-		if err != nil {
-			return err
+		files := fileSet{run: r}
+		out := files.output(*output)
+		opt.Table = files.optional(*table)
+		if files.err != nil {
+			return files.err
 		}
 		summary, err := pipeline.Merge(r.ctx, inputs, out, opt)
 		r.summarise(summary, "%s", describeMerge(summary, opt.KeepRefs))

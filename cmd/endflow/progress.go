@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cheggaaa/pb/v3"
@@ -20,6 +21,7 @@ const (
 
 // A progress is the bar on a terminal's last line. Messages pass through it, so that the two never mix.
 type progress struct {
+	read, size     atomic.Int64 // bytes of the inputs that a decoder opens itself
 	mu             sync.Mutex
 	files          []*os.File // their offsets tell how far the run is
 	done, total    int64      // as told by set, which overrides the files
@@ -99,7 +101,10 @@ func (p *progress) draw(ctx context.Context, w io.Writer, bar *pb.ProgressBar) {
 	if p.hidden || ctx.Err() != nil {
 		return
 	}
-	bar.SetCurrent(p.done).SetTotal(p.total)
+	bar.SetCurrent(p.read.Load()).SetTotal(p.size.Load())
+	if p.total > 0 {
+		bar.SetCurrent(p.done).SetTotal(p.total)
+	}
 	for _, f := range p.files {
 		if info, err := f.Stat(); p.total == 0 && err == nil && info.Mode().IsRegular() {
 			at, _ := f.Seek(0, io.SeekCurrent)

@@ -114,7 +114,7 @@ func (f *fileSet) inputs(paths []string) (inputs []pipeline.Input) {
 
 func (f *fileSet) output(path string) (w io.Writer) {
 	if isStdout(path) && f.stdout && f.err == nil {
-		f.err = usagef("only one output can be stdout: name a file with -o")
+		f.err = usagef("only one output can go to stdout: name files for the others")
 	}
 	f.stdout = f.stdout || isStdout(path)
 	if f.err == nil {

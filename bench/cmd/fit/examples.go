@@ -1,17 +1,18 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/text"
+	"github.com/endflow/endflow/pipeline"
 )
 
 // endTolerance is how near an end must be to count as right, as in the Bookend paper.
@@ -33,24 +34,14 @@ type truth struct {
 	chainsOnly  bool // a public annotation, whose ends are too rough to learn from
 }
 
-func readTruth(path string) (truth, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return truth{}, err
-	}
-	defer f.Close()
-	transcripts, err := annotation.Read(f, path, annotation.ReaderOptions{})
-	return truth{transcripts: transcripts, index: annotation.NewIndex(transcripts)}, err
-}
-
 // load adds a table's rows of one kind.
 func (e *examples) load(kind, table, truthPath string) error {
 	truthPath, chainsOnly := strings.CutPrefix(truthPath, "chains:")
-	known, err := readTruth(truthPath)
-	known.chainsOnly = chainsOnly
+	transcripts, err := pipeline.ReadAnnotation(context.Background(), pipeline.Input{Path: truthPath}, annotation.ReaderOptions{})
 	if err != nil {
 		return err
 	}
+	known := truth{transcripts, annotation.NewIndex(transcripts), chainsOnly}
 	f, err := os.Open(table)
 	if err != nil {
 		return err
@@ -125,7 +116,7 @@ func (k truth) answers(kind string, t *model.Transcript) []float32 {
 				end = 1
 			}
 		}
-		if kind == "transcript" && slices.Equal(introns(t), introns(u)) {
+		if kind == "transcript" && model.SameIntrons(t.Exons, u.Exons) {
 			if starts && ends {
 				chain, whole = 1, 1
 			} else if len(t.Exons) > 1 {
@@ -140,11 +131,4 @@ func (k truth) answers(kind string, t *model.Transcript) []float32 {
 		return []float32{chain, whole}
 	}
 	return []float32{end, inExon}
-}
-
-func introns(t *model.Transcript) (all []model.Span) {
-	for i := range len(t.Exons) - 1 {
-		all = append(all, t.Intron(i))
-	}
-	return all
 }

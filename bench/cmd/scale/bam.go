@@ -1,15 +1,16 @@
 package main
 
 import (
-	"bytes"
+	"compress/gzip"
 	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 
-	"github.com/klauspost/compress/gzip"
+	"github.com/biogo/hts/bgzf"
 
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/pipeline"
@@ -17,19 +18,6 @@ import (
 )
 
 var le = binary.LittleEndian
-
-// blockBytes is what samtools puts in a block.
-const blockBytes = 0xff00
-
-// A chunk is BAM data, before or after compression.
-type chunk struct{ bytes.Buffer }
-
-func (c *chunk) Size() int { return c.Cap() }
-
-func (c *chunk) addRecord(r bam.Record) {
-	c.Write(le.AppendUint32(c.AvailableBuffer(), uint32(len(r.Bytes()))))
-	c.Write(r.Bytes())
-}
 
 // prefix tells the contigs of one copy from those of the others.
 func prefix(n int) string { return fmt.Sprint("copy", n, "_") }
@@ -45,40 +33,36 @@ func replay(to io.Writer, path string, copies int) error {
 	if err != nil {
 		return err
 	}
-	own, done := r.Header().Contigs, 0
+	own := r.Header().Contigs
 	var contigs []bam.Contig
 	for i := range copies {
 		for _, c := range own {
 			contigs = append(contigs, bam.Contig{Name: prefix(i) + c.Name, Length: c.Length})
 		}
 	}
-	moved := func(contig int) int {
-		if contig < 0 {
-			return contig
+	return writeBAM(to, contigs, func(write func(bam.Record) error) error {
+		for done := 0; done < copies; {
+			rec, err := r.Read()
+			if err == nil {
+				rec.SetContigs(moved(rec.Contig(), done*len(own)), moved(rec.MateContig(), done*len(own)))
+				err = write(rec)
+			} else if errors.Is(err, io.EOF) {
+				done++
+				r, err = bam.NewReader(io.NewSectionReader(file, 0, 1<<62))
+			}
+			if err != nil {
+				return err
+			}
 		}
-		return contig + done*len(own)
-	}
-	return writeBAM(to, contigs, func(f *stage.Flow) stage.Stream[chunk] {
-		return stage.Source(f, "replay", func(_ context.Context, out *chunk) error {
-			for done < copies && out.Len() < 3*blockBytes {
-				rec, err := r.Read()
-				if err == nil {
-					rec.SetContigs(moved(rec.Contig()), moved(rec.MateContig()))
-					out.addRecord(rec)
-				} else if errors.Is(err, io.EOF) {
-					done++
-					r, err = bam.NewReader(io.NewSectionReader(file, 0, 1<<62))
-				}
-				if err != nil {
-					return err
-				}
-			}
-			if out.Len() == 0 {
-				return io.EOF
-			}
-			return nil
-		})
+		return nil
 	})
+}
+
+func moved(contig, by int) int {
+	if contig < 0 {
+		return contig
+	}
+	return contig + by
 }
 
 // writeSorted writes as sorted BAM the SAM that sequence makes.
@@ -91,58 +75,31 @@ func writeSorted(to io.Writer, tmp string, sequence func(io.Writer) error) error
 		return err
 	}
 	defer d.Close()
-	return writeBAM(to, d.Contigs(), func(f *stage.Flow) stage.Stream[chunk] {
-		return stage.Map(pipeline.Decode(f, d), "copy", func(_ context.Context, in *pipeline.Records, out *chunk) error {
-			for _, a := range in.Alignments {
-				out.addRecord(a.Record)
-			}
-			return nil
+	return writeBAM(to, d.Contigs(), func(write func(bam.Record) error) error {
+		_, err := stage.Run(context.Background(), stage.Limits{}, func(f *stage.Flow) {
+			stage.Sink(pipeline.Decode(f, d), "copy", func(_ context.Context, in *pipeline.Records) (err error) {
+				for i := 0; i < len(in.Alignments) && err == nil; i++ {
+					err = write(in.Alignments[i].Record)
+				}
+				return err
+			})
 		})
-	})
-}
-
-func writeBAM(to io.Writer, contigs []bam.Contig, records func(*stage.Flow) stage.Stream[chunk]) error {
-	const text = "@HD\tVN:1.6\tSO:coordinate\n"
-	header := le.AppendUint32(append(le.AppendUint32([]byte("BAM\x01"), uint32(len(text))), text...), uint32(len(contigs)))
-	for _, c := range contigs {
-		header = le.AppendUint32(append(le.AppendUint32(header, uint32(len(c.Name)+1)), c.Name+"\x00"...), uint32(c.Length))
-	}
-	var z compressor
-	var first, last chunk
-	z.compress(&first, header)
-	z.compress(&last, nil)
-	if _, err := first.WriteTo(to); err != nil {
 		return err
-	}
-	_, err := stage.Run(context.Background(), stage.Limits{}, func(f *stage.Flow) {
-		blocks := stage.MapWith(records(f), "compress", func(_ context.Context, z *compressor, in, out *chunk) error {
-			z.compress(out, in.Bytes())
-			return nil
-		})
-		stage.Sink(blocks, "write", func(_ context.Context, in *chunk) error {
-			_, err := in.WriteTo(to)
-			return err
-		})
 	})
-	if err == nil {
-		_, err = last.WriteTo(to)
-	}
-	return err
 }
 
-type compressor struct{ w *gzip.Writer }
-
-// compress appends data as BGZF blocks, or one empty block if there are none. Writing to memory cannot fail.
-func (z *compressor) compress(out *chunk, data []byte) {
-	if z.w == nil {
-		z.w, _ = gzip.NewWriterLevel(nil, gzip.BestSpeed)
+// writeBAM writes a header, and then the records as they are.
+func writeBAM(to io.Writer, contigs []bam.Contig, records func(write func(bam.Record) error) error) error {
+	const text = "@HD\tVN:1.6\tSO:coordinate\n"
+	data := le.AppendUint32(append(le.AppendUint32([]byte("BAM\x01"), uint32(len(text))), text...), uint32(len(contigs)))
+	for _, c := range contigs {
+		data = le.AppendUint32(append(le.AppendUint32(data, uint32(len(c.Name)+1)), c.Name+"\x00"...), uint32(c.Length))
 	}
-	for at := 0; at == 0 || at < len(data); at += blockBytes {
-		start := out.Len()
-		z.w.Reset(out)
-		z.w.Extra = []byte("BC\x02\x00??")
-		_, _ = z.w.Write(data[at:min(len(data), at+blockBytes)])
-		z.w.Close()
-		le.PutUint16(out.Bytes()[start+16:], uint16(out.Len()-start-1))
-	}
+	z, _ := bgzf.NewWriterLevel(to, gzip.BestSpeed, runtime.GOMAXPROCS(0)) // only a bad level fails
+	_, err := z.Write(data)
+	return errors.Join(err, records(func(r bam.Record) error {
+		data = append(le.AppendUint32(data[:0], uint32(len(r.Bytes()))), r.Bytes()...)
+		_, err := z.Write(data)
+		return err
+	}), z.Close())
 }

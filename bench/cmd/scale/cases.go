@@ -74,16 +74,11 @@ func (t *trial) stream(times int) (j job, err error) {
 			return j, err
 		}
 	}
-	if times == 1 {
-		j = replayed(t.short, 1)
-		once := j.write
-		j.write = func(to io.Writer) error {
-			t.oneCopy.w = to
-			return once(&t.oneCopy)
-		}
-		return j, nil
+	info, err := os.Stat(t.short)
+	if err != nil || times == 1 {
+		return replayed(t.short, 1), err
 	}
-	return replayed(t.short, max(times, 1+t.scaled(streamBytes, times)/int(t.oneCopy.n))), nil
+	return replayed(t.short, max(times, 1+t.scaled(streamBytes, times)/int(info.Size()))), nil
 }
 
 func (t *trial) depth(times int) (job, error) {

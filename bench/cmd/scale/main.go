@@ -21,7 +21,6 @@ type trial struct {
 	endflow, short, long string
 	dir                  string
 	share                float64
-	oneCopy              counter // of the stream
 }
 
 // A job is one run: its flags, and a function that writes its standard input.
