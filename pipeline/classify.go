@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/endflow/endflow/algo"
@@ -107,7 +106,7 @@ func matchCells(m algo.Match) string {
 	if len(m.Refs) == 0 {
 		return "0\t0\tNA\tNA"
 	}
-	return strconv.Itoa(m.RefLen) + "\t" + strconv.Itoa(m.Shared) + "\t" + strconv.Itoa(m.Diff5) + "\t" + strconv.Itoa(m.Diff3)
+	return fmt.Sprintf("%d\t%d\t%d\t%d", m.RefLen, m.Shared, m.Diff5, m.Diff3)
 }
 
 var classCellEscapes = strings.NewReplacer("\t", "%09", "\n", "%0A", "\r", "%0D", `"`, "%22")

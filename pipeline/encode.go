@@ -178,17 +178,33 @@ func (e *encoder) normalise(t *model.Transcript) {
 	}
 }
 
+// writeCoverage gives each transcript's ID and its coverage, by source if the method split it.
+// As in Bookend's table, the IDs have no heading, which R and pandas both take to mean row names.
 func (e *encoder) writeCoverage(sources []string) error {
-	out, columns := bufio.NewWriter(e.opt.Coverage), 0
+	out, cell := bufio.NewWriter(e.opt.Coverage), strings.NewReplacer("\t", " ", "\n", " ", "\r", " ")
 	if e.bySource {
-		columns = len(sources)
-		_, _ = out.Write(encode.AppendCoverageHeader(nil, sources)) // any error returns from Flush
-	}
-	err := e.spool.Each(func(ts []model.Transcript) (err error) {
-		for i := 0; i < len(ts) && err == nil; i++ {
-			_, err = out.Write(encode.AppendCoverage(out.AvailableBuffer(), &ts[i], columns))
+		headings := make([]string, len(sources))
+		for i, name := range sources {
+			headings[i] = cell.Replace(name)
 		}
-		return err
+		fmt.Fprintln(out, strings.Join(headings, "\t")) // any error returns from Flush
+	}
+	err := e.spool.Each(func(ts []model.Transcript) error {
+		for _, t := range ts {
+			values := []float64{t.Coverage}
+			if e.bySource {
+				values = make([]float64, len(sources))
+				for _, share := range t.SourceCoverage {
+					values[share.Source] += share.Coverage
+				}
+			}
+			fmt.Fprint(out, cell.Replace(t.ID))
+			for _, x := range values {
+				fmt.Fprintf(out, "\t%.1f", x)
+			}
+			fmt.Fprintln(out)
+		}
+		return nil
 	})
 	return cmp.Or(err, out.Flush())
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -110,9 +109,9 @@ func (r *run) textInput(path string) pipeline.Input {
 
 // formatByExtension gives gtf, gff3, bed or elr if a file's name ends so, a final .gz aside, and otherwise "".
 func formatByExtension(path string) string {
-	if filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) == ".elr" {
-		return "elr"
+	format, _ := pipeline.AssemblyFormat("", path)
+	if _, named := annotation.FormatOf(path); !named && format != "elr" {
+		return ""
 	}
-	format, _ := annotation.FormatOf(path)
-	return string(format)
+	return format
 }

@@ -126,17 +126,17 @@ var evidences = []model.Evidence{model.ByCap, model.ByLabel, model.ByReads, mode
 func setField(t *model.Transcript, a pair) bool {
 	switch string(a.key) {
 	case "cov", "coverage":
-		return setAmount(&t.Coverage, a.value)
+		return set(&t.Coverage, amount, a.value)
 	case "TPM", "tpm":
-		return setAmount(&t.TPM, a.value)
+		return set(&t.TPM, amount, a.value)
 	case "FPKM", "RPKM", "fpkm", "rpkm":
-		return setAmount(&t.FPKM, a.value)
+		return set(&t.FPKM, amount, a.value)
 	case "count":
-		return setAmount(&t.Count, a.value)
+		return set(&t.Count, amount, a.value)
 	case "confidence":
-		return setAmount(&t.Confidence, a.value)
+		return set(&t.Confidence, amount, a.value)
 	case "sources":
-		return setWhole(&t.Sources, a.value)
+		return set(&t.Sources, position, a.value)
 	}
 	end := &t.Start
 	key, ok := bytes.CutPrefix(a.key, []byte("S."))
@@ -149,15 +149,15 @@ func setField(t *model.Transcript, a pair) bool {
 	}
 	switch string(key) {
 	case "reads":
-		return setAmount(&end.Reads, a.value)
+		return set(&end.Reads, amount, a.value)
 	case "capped":
-		return setAmount(&end.Capped, a.value)
+		return set(&end.Capped, amount, a.value)
 	case "left":
-		return setWhole(&end.Cluster.Start, a.value)
+		return set(&end.Cluster.Start, position, a.value)
 	case "right":
-		return setWhole(&end.Cluster.End, a.value)
+		return set(&end.Cluster.End, position, a.value)
 	case "sources":
-		return setWhole(&end.Sources, a.value)
+		return set(&end.Sources, position, a.value)
 	case "evidence":
 		if i := slices.Index(evidences, model.Evidence(a.value)); i >= 0 {
 			end.Evidence = evidences[i]
@@ -167,18 +167,11 @@ func setField(t *model.Transcript, a pair) bool {
 	return false
 }
 
-func setAmount(field *float64, value []byte) bool {
-	x, ok := amount(value)
+// set stores value in a field, if it can be parsed.
+func set[T any](field *T, parse func([]byte) (T, bool), value []byte) bool {
+	x, ok := parse(value)
 	if ok {
 		*field = x
-	}
-	return ok
-}
-
-func setWhole(field *int, value []byte) bool {
-	n, ok := position(value)
-	if ok {
-		*field = n
 	}
 	return ok
 }

@@ -2,6 +2,7 @@ package annotation
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -172,7 +173,8 @@ func (p *parser) parent(r *row) {
 	id := p.value("ID", "transcript_id")
 	if !r.gff3 {
 		if r.role == geneRole {
-			p.gtfGene(r)
+			gene := p.plain(r, "gene_id") // some files give its name on this row alone
+			p.geneNames[gene] = cmp.Or(p.plain(r, "gene_name", "gene"), p.geneNames[gene])
 			return
 		}
 		id = p.value("transcript_id", "ID")
@@ -205,13 +207,6 @@ func (p *parser) parent(r *row) {
 	if parent, _, _ := bytes.Cut(p.value("Parent"), []byte(",")); len(parent) > 0 && r.gff3 {
 		f.parent = p.feature(r, parent)
 		f.parent.hasChildren = f.parent.hasChildren || f.parent != f
-	}
-}
-
-// gtfGene notes a gene's name, which some files give on the gene's row alone.
-func (p *parser) gtfGene(r *row) {
-	if name := p.plain(r, "gene_name", "gene"); name != "" {
-		p.geneNames[p.plain(r, "gene_id")] = name
 	}
 }
 

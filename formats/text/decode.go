@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 
 	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding/unicode"
@@ -27,21 +28,18 @@ var packers = []struct{ magic, name, tool string }{
 
 // Decode gives the text in r as UTF-8: inflated if it is gzip or BGZF, converted if
 // it is UTF-16, and without a byte order mark. It reads nothing until it is read from.
-func Decode(r io.Reader) io.Reader { return &decoder{source: r} }
-
-type decoder struct {
-	source, text io.Reader
-	err          error
+func Decode(r io.Reader) io.Reader {
+	return decoder(sync.OnceValues(func() (io.Reader, error) { return unwrap(r) }))
 }
 
-func (d *decoder) Read(p []byte) (int, error) {
-	if d.text == nil && d.err == nil {
-		d.text, d.err = unwrap(d.source)
+type decoder func() (io.Reader, error)
+
+func (open decoder) Read(p []byte) (int, error) {
+	text, err := open()
+	if err != nil {
+		return 0, err
 	}
-	if d.err != nil {
-		return 0, d.err
-	}
-	return d.text.Read(p)
+	return text.Read(p)
 }
 
 func unwrap(r io.Reader) (io.Reader, error) {

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"bytes"
+	"cmp"
 	"container/heap"
 	"slices"
 
@@ -46,13 +47,6 @@ func (s sequences) measure(alignments []Alignment, lim Measures) RefEval {
 		Contig:     newLevel(contigs, len(s.SizeB), contigs, len(s.SizeA)),
 		Nucleotide: newLevel(bases, sum(s.SizeB), bases, sum(s.SizeA)),
 	}
-}
-
-func sum(values []int) (n int) {
-	for _, v := range values {
-		n += v
-	}
-	return n
 }
 
 func (a Alignment) length() (n int) {
@@ -176,14 +170,7 @@ type priorities []priority
 func (q priorities) Len() int      { return len(q) }
 func (q priorities) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
 func (q priorities) Less(i, j int) bool {
-	switch a, b := q[i], q[j]; {
-	case a.identical != b.identical:
-		return a.identical > b.identical
-	case a.sizes != b.sizes:
-		return a.sizes < b.sizes
-	default:
-		return a.alignment < b.alignment
-	}
+	return cmp.Or(q[j].identical-q[i].identical, q[i].sizes-q[j].sizes, q[i].alignment-q[j].alignment) < 0
 }
 func (q *priorities) Push(x any) { *q = append(*q, x.(priority)) }
 func (q *priorities) Pop() any {
@@ -276,4 +263,11 @@ func project(alignments []Alignment, s [][]model.Span) (projected []Alignment) {
 		}
 	}
 	return projected
+}
+
+func sum(values []int) (n int) {
+	for _, v := range values {
+		n += v
+	}
+	return n
 }

@@ -50,26 +50,7 @@ func (m Measures) Levels(assembly, reference []model.Transcript) (l Levels) {
 }
 
 // chains splits c by intron chain. The unspliced transcripts of a strand form one group.
-func (c contig) chains() (groups []contig) {
-	index := map[string]int{}
-	group := func(t *model.Transcript) *contig {
-		key := t.ChainKey()
-		i, ok := index[key]
-		if !ok {
-			i, index[key], groups = len(groups), len(groups), append(groups, contig{})
-		}
-		return &groups[i]
-	}
-	for _, t := range c.assembly {
-		g := group(t)
-		g.assembly = append(g.assembly, t)
-	}
-	for _, t := range c.reference {
-		g := group(t)
-		g.reference = append(g.reference, t)
-	}
-	return groups
-}
+func (c contig) chains() map[string]contig { return c.split((*model.Transcript).ChainKey) }
 
 // matchEnds counts the most transcripts of one chain that can be paired off with both ends
 // within tolerance, and marks all that have a partner to choose from.

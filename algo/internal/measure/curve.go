@@ -28,12 +28,7 @@ func (Measures) Curve(assembly, reference []model.Transcript, rank func(*model.T
 			known++
 		}
 	}
-	var spliced []*model.Transcript
-	for i := range assembly {
-		if t := &assembly[i]; len(t.Exons) > 1 {
-			spliced = append(spliced, t)
-		}
-	}
+	spliced := slices.DeleteFunc(bySpan(assembly), func(t *model.Transcript) bool { return len(t.Exons) == 1 })
 	slices.SortFunc(spliced, func(a, b *model.Transcript) int { return cmp.Compare(rank(b), rank(a)) })
 	correct := 0
 	for i, t := range spliced {

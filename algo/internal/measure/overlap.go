@@ -3,7 +3,6 @@ package measure
 import (
 	"cmp"
 	"iter"
-	"maps"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -12,27 +11,31 @@ import (
 // A contig is the part of an assembly and of a reference on one sequence, each sorted by start.
 type contig struct{ assembly, reference []*model.Transcript }
 
-func byContig(assembly, reference []model.Transcript) []contig {
-	named := map[string]contig{}
-	for i := range assembly {
-		c := named[assembly[i].Contig]
-		c.assembly = append(c.assembly, &assembly[i])
-		named[assembly[i].Contig] = c
+// split groups both sides by a key, in the order that they have.
+func (c contig) split(key func(*model.Transcript) string) map[string]contig {
+	groups := map[string]contig{}
+	for _, t := range c.assembly {
+		k := key(t)
+		groups[k] = contig{append(groups[k].assembly, t), groups[k].reference}
 	}
-	for i := range reference {
-		c := named[reference[i].Contig]
-		c.reference = append(c.reference, &reference[i])
-		named[reference[i].Contig] = c
+	for _, t := range c.reference {
+		k := key(t)
+		groups[k] = contig{groups[k].assembly, append(groups[k].reference, t)}
 	}
-	byStart := func(a, b *model.Transcript) int { return a.Span().Compare(b.Span()) }
-	var contigs []contig
-	for _, name := range slices.Sorted(maps.Keys(named)) {
-		c := named[name]
-		slices.SortStableFunc(c.assembly, byStart)
-		slices.SortStableFunc(c.reference, byStart)
-		contigs = append(contigs, c)
+	return groups
+}
+
+// byContig may be walked in any order, since all that is measured is summed in whole numbers.
+func byContig(assembly, reference []model.Transcript) map[string]contig {
+	return contig{bySpan(assembly), bySpan(reference)}.split(func(t *model.Transcript) string { return t.Contig })
+}
+
+func bySpan(transcripts []model.Transcript) (sorted []*model.Transcript) {
+	for i := range transcripts {
+		sorted = append(sorted, &transcripts[i])
 	}
-	return contigs
+	slices.SortStableFunc(sorted, func(a, b *model.Transcript) int { return a.Span().Compare(b.Span()) })
+	return sorted
 }
 
 // neighbours yields the indices of each assembled and reference transcript whose spans overlap.

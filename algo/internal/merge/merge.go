@@ -58,7 +58,8 @@ func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) 
 	models := p.collapse(opt)
 	sortWithinLoci(models)
 	g := &merger{
-		opt: opt, reference: classify.New(refs, classify.Options{EndBuffer: opt.EndBuffer, AllowUnstranded: opt.AllowUnstranded}), names: newNamer(refs, opt), models: models, index: indexOf(models),
+		opt: opt, reference: classify.New(refs, classify.Options{EndBuffer: opt.EndBuffer, AllowUnstranded: opt.AllowUnstranded}), names: newNamer(refs, opt), models: models,
+		index:   model.IndexOf(len(models), func(i int) (string, model.Span) { return models[i].Contig, models[i].Span() }),
 		claimed: map[*model.Transcript]bool{}, accepted: make([]bool, len(models)), novel: make([]bool, len(models)), genes: map[string]bool{},
 	}
 	passes := []func(int){g.takeKnown(classify.FullMatch), g.takeKnown(classify.ExonMatch), g.takeKnown(classify.Fragment), g.takeNovel}
@@ -118,10 +119,6 @@ func byEvidence(a, b *Model) int {
 		return c
 	}
 	return byPosition(a, b)
-}
-
-func indexOf(models []*Model) *model.Index {
-	return model.IndexOf(len(models), func(i int) (string, model.Span) { return models[i].Contig, models[i].Span() })
 }
 
 // unmeasuredCopy is a known transcript without any numbers that came from other samples.
@@ -208,18 +205,14 @@ func (g *merger) keepBest() {
 	}
 	slices.SortFunc(weak, func(a, b int) int { return byEvidence(g.models[a], g.models[b]) })
 	for _, i := range weak {
-		g.takeBest(i)
-	}
-}
-
-func (g *merger) takeBest(i int) {
-	m := g.models[i]
-	g.classify(m)
-	switch class := m.Match.Class; {
-	case class == classify.Fusion, slices.Contains(g.opt.Discard, class), class.SharesExons() && g.genes[m.Match.Refs[0].GeneID]:
-	case class >= classify.ExonMatch: // to a known transcript, or its gene would have a model
-		g.acceptKnown(i)
-	default:
-		g.acceptNovel(i)
+		m := g.models[i]
+		g.classify(m)
+		switch class := m.Match.Class; {
+		case class == classify.Fusion, slices.Contains(g.opt.Discard, class), class.SharesExons() && g.genes[m.Match.Refs[0].GeneID]:
+		case class >= classify.ExonMatch: // to a known transcript, or its gene would have a model
+			g.acceptKnown(i)
+		default:
+			g.acceptNovel(i)
+		}
 	}
 }

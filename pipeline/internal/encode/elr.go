@@ -1,3 +1,4 @@
+// Package encode writes an assembly as ELR.
 package encode
 
 import (

@@ -1,7 +1,11 @@
 // Package evaluate reads what an assembly is compared with, and sets out the results.
 package evaluate
 
-import "github.com/endflow/endflow/algo/model"
+import (
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
 
 // A Ranking is a way to order transcripts, best highest.
 type Ranking struct {
@@ -19,10 +23,5 @@ var Rankings = []Ranking{
 
 // Applies reports whether any of the transcripts has a value to rank by.
 func (r Ranking) Applies(transcripts []model.Transcript) bool {
-	for i := range transcripts {
-		if r.Value(&transcripts[i]) > 0 {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(transcripts, func(t model.Transcript) bool { return r.Value(&t) > 0 })
 }
