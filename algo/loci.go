@@ -1,12 +1,15 @@
 package algo
 
 import (
+	"cmp"
+	"iter"
+
 	"github.com/endflow/endflow/algo/internal/loci"
 	"github.com/endflow/endflow/algo/model"
 )
 
 // A Chunker turns nearly sorted reads into loci of bounded size, in three steps: a Gatherer files
-// them under tiles of the genome, Sort orders each tile on its own, and a Cutter cuts at gaps.
+// them under tiles of the genome, Sort orders each tile on its own, and Cut parts them at gaps.
 type Chunker struct {
 	Gap       int  // the longest uncovered stretch inside a locus
 	MaxShapes int  // distinct reads in a locus; a tile may hold a fifth as many
@@ -42,19 +45,19 @@ func (c Chunker) Gatherer(out *Tile, emit func() error) Gatherer {
 // Sort leaves in's reads in out: distinct, in order and within the cap. Many tiles may be sorted at once.
 func (c Chunker) Sort(in, out *Tile) { in.tile.Finish(loci.Limits(c), &out.tile) }
 
-// A Cutter joins sorted tiles into loci.
-type Cutter struct{ cutter loci.Cutter }
-
-// Cutter gives each locus to done, and tells warn of any that was thinned or split.
-func (c Chunker) Cutter(done func(*model.Locus), warn func(string)) *Cutter {
-	return &Cutter{loci.Cutter{Limits: loci.Limits(c), Done: done, Warn: warn}}
+// Cut joins sorted tiles into loci, which done takes over, until the tiles end or done fails.
+// It tells warn of any locus that was thinned or split.
+func (c Chunker) Cut(tiles iter.Seq[*Tile], done func(*model.Locus) error, warn func(string)) (err error) {
+	cutter := loci.Cutter{Limits: loci.Limits(c), Warn: warn, Done: func(l *model.Locus) { err = cmp.Or(err, done(l)) }}
+	for t := range tiles {
+		cutter.Add(&t.tile)
+		if err != nil {
+			return err
+		}
+	}
+	cutter.Close()
+	return err
 }
-
-// Add takes the next tile.
-func (c *Cutter) Add(t *Tile) { c.cutter.Add(&t.tile) }
-
-// Close ends the last locus.
-func (c *Cutter) Close() { c.cutter.Close() }
 
 // CountMolecules makes the reads of one UMI and source weigh no more than one read together. It returns the weight removed.
 func CountMolecules(reads *model.Reads) model.Weight { return loci.CountMolecules(reads) }

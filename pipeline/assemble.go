@@ -41,11 +41,14 @@ func Assemble(ctx context.Context, inputs []Input, w io.Writer, opt AssembleOpti
 	if err != nil {
 		return nil, err
 	}
+	return a.run(ctx, w, func(f *stage.Flow) stage.Stream[ReadBatch] { return a.Label(a.Decode(f)) })
+}
+
+// run wires the stages that follow the labelled reads, runs them all, and closes a.
+func (a *Assembly) run(ctx context.Context, w io.Writer, labelled func(*stage.Flow) stage.Stream[ReadBatch]) (*Summary, error) {
 	defer a.Close()
-	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
-		records := a.Decode(f)
-		reads := a.Label(records)
-		chunks := a.Chunk(reads)
+	stats, err := stage.Run(ctx, a.opt.Limits, func(f *stage.Flow) {
+		chunks := a.Chunk(labelled(f))
 		clusters := Cluster(chunks)
 		matrices := Matrix(clusters)
 		graphs := Reduce(matrices)

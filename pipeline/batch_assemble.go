@@ -145,19 +145,13 @@ func assembleStored(ctx context.Context, m *store.Merger, about LabelledReads, w
 	if err != nil {
 		return nil, err
 	}
-	defer a.Close()
-	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
-		reads := stage.Source(f, "merge", func(_ context.Context, out *ReadBatch) (err error) {
+	return a.run(ctx, w, func(f *stage.Flow) stage.Stream[ReadBatch] {
+		return stage.Source(f, "merge", func(_ context.Context, out *ReadBatch) (err error) {
 			out.Contig, err = m.Next(&out.Reads)
 			if err == nil {
 				out.Frontier = out.Reads.At(out.Reads.Len() - 1).Span().Start
 			}
 			return err
 		})
-		a.Encode(Filter(Greedy(Reduce(Matrix(Cluster(a.Chunk(reads)))))), w)
 	})
-	if err != nil {
-		return nil, err
-	}
-	return a.Finish(ctx, stats)
 }

@@ -68,21 +68,16 @@ func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
 	loci := stage.Fold(sortedTiles(in, opt), chunkStage, func(_ context.Context, in iter.Seq[*algo.Tile], out *Loci, emit func() error) error {
 		const batchBytes = 512 << 10 // with less, the method's stages evict each other from the caches
 		size := 0
-		c := opt.chunker().Cutter(func(l *model.Locus) {
+		err := opt.chunker().Cut(in, func(l *model.Locus) error {
 			out.Loci, size = append(out.Loci, l), size+l.Reads.Size()
-		}, orSilent(opt.Warn))
-		for tile := range in {
-			c.Add(tile)
-			if size >= batchBytes {
-				if err := emit(); err != nil {
-					return err
-				}
-				size = 0
+			if size < batchBytes {
+				return nil
 			}
-		}
-		c.Close()
-		if len(out.Loci) == 0 {
-			return nil
+			size = 0
+			return emit()
+		}, orSilent(opt.Warn))
+		if err != nil || len(out.Loci) == 0 {
+			return err
 		}
 		return emit()
 	})

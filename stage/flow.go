@@ -69,13 +69,16 @@ func Run(ctx context.Context, lim Limits, build func(*Flow)) ([]Stats, error) {
 	f.ctx, f.cancel = context.WithCancelCause(ctx)
 	defer f.cancel(nil)
 	build(f)
-	if err := f.checkWiring(); err != nil {
-		return nil, err
+	if f.miswired != nil {
+		return nil, f.miswired
 	}
-
 	for _, g := range f.links {
+		if g.consumer == nil {
+			return nil, fmt.Errorf("stage: nothing takes the stream that %s makes", g.producer.name)
+		}
 		g.open()
 	}
+
 	var steps sync.WaitGroup
 	for _, s := range f.steps {
 		workers := 1
@@ -102,15 +105,6 @@ func (f *Flow) add(s *step) {
 		s.out.producer = s
 	}
 	f.steps = append(f.steps, s)
-}
-
-func (f *Flow) checkWiring() error {
-	for _, g := range f.links {
-		if g.consumer == nil && f.miswired == nil {
-			return fmt.Errorf("stage: nothing takes the stream that %s makes", g.producer.name)
-		}
-	}
-	return f.miswired
 }
 
 // run is one worker's life. The last to leave ends the step's links.
@@ -140,19 +134,13 @@ func (f *Flow) run(s *step) {
 
 // inSlot calls fn once fewer than Limits.Workers other calls are under way.
 func (f *Flow) inSlot(s *step, fn func() error) error {
-	select {
-	case f.slots <- struct{}{}:
-	default:
-		began := time.Now()
-		select {
-		case f.slots <- struct{}{}:
-			s.queued.Add(int64(time.Since(began)))
-		case <-f.ctx.Done():
-			s.queued.Add(int64(time.Since(began)))
-			return context.Cause(f.ctx)
-		}
-	}
+	began := time.Now()
+	f.slots <- struct{}{} // those who hold one are at work, so one will come
+	s.queued.Add(int64(time.Since(began)))
 	defer func() { <-f.slots }()
+	if f.ctx.Err() != nil {
+		return context.Cause(f.ctx)
+	}
 	return fn()
 }
 

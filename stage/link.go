@@ -141,13 +141,9 @@ func (g *gate) offerOverflow() {
 
 // take waits for the next item in order. It gives none at the end, or once the flow has failed.
 func (g *gate) take() (p parcel, ok bool) {
-	select {
-	case p, ok = <-g.items:
-	default:
-		began := time.Now()
-		p, ok = <-g.items
-		g.starved.Add(int64(time.Since(began)))
-	}
+	began := time.Now()
+	p, ok = <-g.items
+	g.starved.Add(int64(time.Since(began)))
 	if !ok || g.flow.ctx.Err() != nil {
 		return parcel{}, false
 	}
@@ -223,17 +219,6 @@ func (l *link[T]) release(p parcel) {
 		l.free = append(l.free, spare)
 		l.freeBytes += spare.charge
 	}
-}
-
-// each lends fn the items in order, until they end or it fails.
-func (l *link[T]) each(fn func(*T) error) error {
-	for p, ok := l.take(); ok; p, ok = l.take() {
-		if err := fn(p.item.(*T)); err != nil {
-			return err
-		}
-		l.release(p)
-	}
-	return nil
 }
 
 // emitter gives a serial producer a function that sends on what out holds and leaves out empty.

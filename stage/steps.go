@@ -42,11 +42,7 @@ func MapWith[S, A, B any, P Item[B]](in Stream[A], name string,
 	s := &step{name: name, ins: []*gate{&in.link.gate}, out: &out.gate, parallel: true}
 	s.work = func() error {
 		var scratch S
-		for {
-			p, ok := in.link.take()
-			if !ok {
-				return nil
-			}
+		for p, ok := in.link.take(); ok; p, ok = in.link.take() {
 			var result *B
 			err := f.inSlot(s, func() error {
 				result = out.blank()
@@ -60,6 +56,7 @@ func MapWith[S, A, B any, P Item[B]](in Stream[A], name string,
 				return err
 			}
 		}
+		return nil
 	}
 	f.add(s)
 	return Stream[B]{out}
@@ -111,24 +108,32 @@ func Merge[A, B any, P Item[B]](ins []Stream[A], name string,
 
 // Tee shows fn each item serially, in order, then passes it on with any change that fn made.
 func Tee[A any, P Item[A]](in Stream[A], name string, fn func(ctx context.Context, item *A) error) Stream[A] {
-	f := in.link.flow
-	out := newLink[A, P](f)
-	f.add(&step{name: name, ins: []*gate{&in.link.gate}, out: &out.gate, work: func() error {
-		send := out.emitter()
-		return in.link.each(func(item *A) error {
-			if err := fn(f.ctx, item); err != nil {
-				return err
-			}
-			return send(item)
-		})
-	}})
+	out := newLink[A, P](in.link.flow)
+	send := out.emitter()
+	serially(in, name, &out.gate, func(ctx context.Context, item *A) error {
+		if err := fn(ctx, item); err != nil {
+			return err
+		}
+		return send(item)
+	})
 	return Stream[A]{out}
 }
 
 // Sink calls fn serially, in order.
 func Sink[A any](in Stream[A], name string, fn func(ctx context.Context, in *A) error) {
+	serially(in, name, nil, fn)
+}
+
+// serially lends fn the items in order, until they end or it fails.
+func serially[A any](in Stream[A], name string, out *gate, fn func(context.Context, *A) error) {
 	f := in.link.flow
-	f.add(&step{name: name, ins: []*gate{&in.link.gate}, work: func() error {
-		return in.link.each(func(item *A) error { return fn(f.ctx, item) })
+	f.add(&step{name: name, ins: []*gate{&in.link.gate}, out: out, work: func() error {
+		for p, ok := in.link.take(); ok; p, ok = in.link.take() {
+			if err := fn(f.ctx, p.item.(*A)); err != nil {
+				return err
+			}
+			in.link.release(p)
+		}
+		return nil
 	}})
 }

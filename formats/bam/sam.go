@@ -45,7 +45,7 @@ func (h *Header) AppendSAM(dst, line []byte) ([]byte, error) {
 	var col [columns][]byte
 	for i := range col {
 		var more bool
-		col[i], line, more = cutByte(line, '\t')
+		col[i], line, more = bytes.Cut(line, []byte{'\t'})
 		if !more && i < columns-1 {
 			return dst, fmt.Errorf("a SAM record needs %d tab-separated columns, not %d; is the file truncated?", columns, i+1)
 		}
@@ -96,9 +96,7 @@ func (h *Header) AppendSAM(dst, line []byte) ([]byte, error) {
 	if err != nil {
 		return dst, err
 	}
-	for len(line) > 0 {
-		var field []byte
-		field, line, _ = cutByte(line, '\t')
+	for field := range bytes.SplitSeq(line, []byte{'\t'}) {
 		if len(field) == 0 {
 			continue
 		}
@@ -126,13 +124,6 @@ func orNone(column []byte) []byte {
 		return nil
 	}
 	return column
-}
-
-func cutByte(b []byte, sep byte) (before, after []byte, found bool) {
-	if i := bytes.IndexByte(b, sep); i >= 0 {
-		return b[:i], b[i+1:], true
-	}
-	return b, nil, false
 }
 
 // atoi is strconv.Atoi without the conversion to a string, for up to 18 digits.
@@ -230,13 +221,13 @@ func appendTag(dst, field []byte) (_ []byte, ok bool) {
 	case 'f', 'd':
 		return appendNumber(dst, kind, value)
 	case 'B':
-		element, list, more := cutByte(value, ',')
+		element, list, more := bytes.Cut(value, []byte{','})
 		if len(element) != 1 || valueBytes[element[0]] == 0 {
 			return dst, false
 		}
 		dst = le.AppendUint32(append(dst, element[0]), uint32(bytes.Count(value, []byte{','})))
 		for ok = true; more && ok; {
-			value, list, more = cutByte(list, ',')
+			value, list, more = bytes.Cut(list, []byte{','})
 			dst, ok = appendNumber(dst, element[0], value)
 		}
 		return dst, ok

@@ -22,12 +22,11 @@ const (
 // A Genome gives the bases of a FASTA file by window, in a few MiB of memory whatever
 // the file's size. It is safe for concurrent use.
 type Genome struct {
-	path      string
-	file      *os.File
-	temporary string // a copy that Close must still remove
-	names     []string
-	contigs   map[string]*contig
-	slots     [cacheSlots]slot
+	path    string
+	file    *os.File
+	names   []string
+	contigs map[string]*contig
+	slots   [cacheSlots]slot
 
 	mu  sync.Mutex // guards err
 	err error
@@ -103,10 +102,7 @@ func (g *Genome) unpack(ctx context.Context, tempDir string) ([]entry, error) {
 	if err != nil {
 		return nil, fmt.Errorf("unpacking %s into the temporary folder: %w", g.path, err)
 	}
-	// Where an open file can lose its name, no way of exiting leaves it behind.
-	if os.Remove(copied.Name()) != nil {
-		g.temporary = copied.Name()
-	}
+	_ = os.Remove(copied.Name()) // without a name, no way of exiting leaves it behind
 	source := g.file
 	defer source.Close()
 	g.file = copied
@@ -131,9 +127,6 @@ func (g *Genome) Close() error {
 		return nil
 	}
 	g.file.Close()
-	if g.temporary != "" {
-		os.Remove(g.temporary)
-	}
 	return g.Err()
 }
 

@@ -142,9 +142,6 @@ func openTap(in Input, progress *atomic.Int64) (*tap, error) {
 	return &tap{r: bufio.NewReaderSize(pr, pipeBytes), progress: progress, close: func() { pr.Close(); release() }}, nil
 }
 
-// buffer trades memory for fewer system calls.
-func (t *tap) buffer() { t.r = bufio.NewReaderSize(t.r, pipeBytes) }
-
 func (t *tap) Read(p []byte) (int, error) {
 	n, err := t.r.Read(p)
 	t.read += int64(n)

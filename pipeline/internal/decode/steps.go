@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"io"
@@ -30,7 +31,7 @@ func (f *file) stream(flow *stage.Flow) stage.Stream[Batch] {
 
 // parsed wires all the steps but the last for a file of alignments. Only the cheap ones are serial.
 func (f *file) parsed(flow *stage.Flow) stage.Stream[Batch] {
-	f.buffer()
+	f.r = bufio.NewReaderSize(f.r, pipeBytes) // trades memory for fewer system calls
 	pieces := stage.Source(flow, stageName, func(ctx context.Context, out *bgzf.Piece) error {
 		return f.split(ctx, out, batchBytes)
 	})
