@@ -86,10 +86,10 @@ type Labelling struct{ run label.Run }
 
 // Library is what the look-ahead found. It is known to any later step that has
 // been given an item, and once the flow has run.
-func (l *Labelling) Library() model.Library { return l.run.Library() }
+func (l *Labelling) Library() model.Library { return l.run.Library }
 
 // Description is the line given to LabelOptions.Found. It is known when Library is.
-func (l *Labelling) Description() string { return l.run.Description() }
+func (l *Labelling) Description() string { return l.run.Description }
 
 // Counts is complete once the flow has run.
 func (l *Labelling) Counts() LabelCounts { return l.run.Counts() }

@@ -98,26 +98,27 @@ func (t *tally) count(d *model.Draft) {
 // A ledger sums the workers' tallies.
 type ledger struct {
 	mu      sync.Mutex
-	sum     tally
-	sources []Labels
+	sum     Counts
+	dropped [reasons]int64
 }
 
 // book adds t and empties it.
 func (l *ledger) book(t *tally) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.sum.records += t.records
-	l.sum.pairs += t.pairs
-	l.sum.unknownStrand += t.unknownStrand
-	l.sum.exonsDropped += t.exonsDropped
+	l.sum.Records += t.records
+	l.sum.Pairs += t.pairs
+	l.sum.UnknownStrand += t.unknownStrand
+	l.sum.ExonsDropped += t.exonsDropped
 	for why, n := range t.dropped {
-		l.sum.dropped[why] += n
+		l.dropped[why] += n
 	}
 	for _, run := range t.runs {
-		for len(l.sources) <= run.source {
-			l.sources = append(l.sources, Labels{})
+		for len(l.sum.Sources) <= run.source {
+			l.sum.Sources = append(l.sum.Sources, Labels{})
 		}
-		l.sources[run.source].add(run.Labels)
+		l.sum.Sources[run.source].add(run.Labels)
+		l.sum.add(run.Labels)
 	}
 	*t = tally{runs: t.runs[:0]}
 }
@@ -126,17 +127,12 @@ func (l *ledger) book(t *tally) {
 func (l *ledger) Counts() Counts {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	c := Counts{
-		Records: l.sum.records, Dropped: map[string]int64{}, Pairs: l.sum.pairs,
-		UnknownStrand: l.sum.unknownStrand, ExonsDropped: l.sum.exonsDropped, Sources: slices.Clone(l.sources),
-	}
-	for why, n := range l.sum.dropped {
+	c := l.sum
+	c.Dropped, c.Sources = map[string]int64{}, slices.Clone(c.Sources)
+	for why, n := range l.dropped {
 		if reason(why) != kept && n > 0 {
 			c.Dropped[reasonNames[why]] = n
 		}
-	}
-	for _, s := range l.sources {
-		c.add(s)
 	}
 	return c
 }

@@ -37,12 +37,12 @@ func (r *Run) detect(sample [][]hit, sources int) error {
 		}
 		c.take(&resolver, hits)
 	}
-	r.library = c.library()
-	r.library.Sources = max(1, r.Sources, sources)
-	r.library.StartLibrary = r.library.StartLibrary || slices.Contains(r.Roles, decode.Starts)
-	r.library.EndLibrary = r.library.EndLibrary || slices.Contains(r.Roles, decode.Ends)
-	r.found = r.describe(seen)
-	r.Found(r.found)
+	r.Library = c.library()
+	r.Library.Sources = max(1, r.Sources, sources)
+	r.Library.StartLibrary = r.Library.StartLibrary || slices.Contains(r.Roles, decode.Starts)
+	r.Library.EndLibrary = r.Library.EndLibrary || slices.Contains(r.Roles, decode.Ends)
+	r.Description = r.describe(seen)
+	r.Found(r.Description)
 	return nil
 }
 
@@ -224,7 +224,7 @@ func (r *Run) describe(seen [][2]evidence) string {
 			kinds[i] = fmt.Sprintf("%s (%d files)", kind, n)
 		}
 	}
-	lib, line := r.library, strings.Join(kinds, "; ")
+	lib, line := r.Library, strings.Join(kinds, "; ")
 	if lib.ReadLength > 0 {
 		line += fmt.Sprintf("; reads of %d nt", lib.ReadLength)
 	}

@@ -128,12 +128,8 @@ func firstHit(words []uint32) hit { return words[:words[atSize]] }
 
 func eachHit(words []uint32) iter.Seq[hit] {
 	return func(yield func(hit) bool) {
-		for len(words) > 0 {
-			h := firstHit(words)
-			words = words[len(h):]
-			if !yield(h) {
-				return
-			}
+		for len(words) > 0 && yield(firstHit(words)) {
+			words = words[words[atSize]:]
 		}
 	}
 }

@@ -141,7 +141,7 @@ func TestLookAheadIgnoresBatchesAndTies(t *testing.T) {
 	for seed, batch := range []int{13, 20_000} {
 		run := testRun(t)
 		joinAll(t, run, pairs(30_000, 3_000_000, uint64(seed)), batch, maxWaiting)
-		found = append(found, fmt.Sprintf("%+v", run.Library()))
+		found = append(found, fmt.Sprintf("%+v", run.Library))
 	}
 	if found[0] != found[1] || !strings.Contains(found[0], "Paired:true") {
 		t.Errorf("found %q", found)

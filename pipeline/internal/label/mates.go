@@ -80,8 +80,8 @@ func beyond(a, b int, s side) int {
 	return a - b
 }
 
-// trim takes up to n bases off one side, and leaves at least one in the block there.
-func trim(blocks []model.Block, s side, n int) {
+// shorten takes up to n bases off one side, and leaves at least one in the block there.
+func shorten(blocks []model.Block, s side, n int) {
 	if s == leftSide {
 		blocks[0].Start += min(n, blocks[0].Len()-1)
 		return

@@ -53,14 +53,6 @@ func bareTag(name []byte) hitFlags {
 	return 0
 }
 
-// fragmentName is a read's name without the /1 or /2 that some tools leave on mates.
-func fragmentName(name []byte) []byte {
-	if n := len(name); n > 2 && name[n-2] == '/' && (name[n-1] == '1' || name[n-1] == '2') {
-		return name[:n-2]
-	}
-	return name
-}
-
 // parseName reads the last _TAG= and _UMI= fields that trimming left in a name.
 func parseName(name []byte) (flags hitFlags, umi []byte) {
 	for len(name) > 0 {

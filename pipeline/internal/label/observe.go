@@ -7,6 +7,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/pipeline/internal/decode"
+	"github.com/endflow/endflow/pipeline/internal/trim"
 )
 
 const (
@@ -111,7 +112,7 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 	if why := o.walk(r, long, &t); why != kept {
 		return why
 	}
-	name := fragmentName(r.Name())
+	name := trim.FragmentName(r.Name())
 	found, umi := parseName(name)
 	if t.umi != nil {
 		umi = t.umi
@@ -154,9 +155,11 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 	return kept
 }
 
+func aligns(op bam.Op) bool { return op == bam.Match || op == bam.Equal || op == bam.Mismatch }
+
 func alignedBases(r *bam.Record) (sum int) {
 	for c, i := r.Cigar(), 0; i < c.Len(); i++ {
-		if op, n := c.At(i); op == bam.Match || op == bam.Equal || op == bam.Mismatch {
+		if op, n := c.At(i); aligns(op) {
 			sum += n
 		}
 	}
@@ -193,14 +196,15 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 	pos, offset, end, aligned := start, 0, 0, 0
 	open, spliced := false, false
 	for i := range cigar.Len() {
-		switch op, n := cigar.At(i); {
+		op, n := cigar.At(i)
+		if !open && n > 0 && (aligns(op) || op == bam.Deletion && n <= maxIndel && len(blocks) > 0 && followedByBases(cigar, i)) {
+			blocks = append(blocks, model.Block{Span: model.Span{Start: pos}, Spliced: spliced})
+			offsets, indels = append(offsets, offset), append(indels, 0)
+			open, spliced = true, false
+		}
+		switch {
 		case n == 0:
-		case op == bam.Match || op == bam.Equal || op == bam.Mismatch:
-			if !open {
-				blocks = append(blocks, model.Block{Span: model.Span{Start: pos}, Spliced: spliced})
-				offsets, indels = append(offsets, offset), append(indels, 0)
-				open, spliced = true, false
-			}
+		case aligns(op):
 			pos, offset, aligned = pos+n, offset+n, aligned+n
 			blocks[len(blocks)-1].End, end = pos, offset
 		case op == bam.Skip || op == bam.Deletion && n > maxIndel:
@@ -212,11 +216,6 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 			}
 			pos, open, spliced = pos+n, false, spliced || op == bam.Skip
 		case op == bam.Deletion:
-			if !open && len(blocks) > 0 && followedByBases(cigar, i) {
-				blocks = append(blocks, model.Block{Span: model.Span{Start: pos}, Spliced: spliced})
-				offsets, indels = append(offsets, offset), append(indels, 0)
-				open, spliced = true, false
-			}
 			pos += n
 			if open {
 				indels[len(indels)-1]++
@@ -256,7 +255,7 @@ func followedByBases(c bam.Cigar, i int) bool {
 		return false
 	}
 	op, n := c.At(i + 1)
-	return n > 0 && (op == bam.Match || op == bam.Equal || op == bam.Mismatch)
+	return n > 0 && aligns(op)
 }
 
 // dropBlock removes the outermost block on one side.

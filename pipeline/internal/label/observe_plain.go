@@ -7,6 +7,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/pipeline/internal/decode"
+	"github.com/endflow/endflow/pipeline/internal/trim"
 )
 
 // Nine short reads in ten have no clip, indel, UMI or unusual tag. The short cut here treats them
@@ -61,12 +62,12 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Hits) bool {
 		return false
 	}
 
-	name := fragmentName(a.Name())
+	name := trim.FragmentName(a.Name())
 	found := bareTag(name)
 	key, fields := hashName(name)
 	if fields {
 		var umi []byte
-		found, umi = parseName(fragmentName(a.Name()))
+		found, umi = parseName(trim.FragmentName(a.Name()))
 		if umi != nil {
 			return false
 		} else if found&namedStart != 0 {

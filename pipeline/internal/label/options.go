@@ -148,17 +148,11 @@ type Run struct {
 	Warn   func(string)
 
 	// Join sets these before it sends anything on.
-	profiles [][2]profile // by input, for short records and for long ones
-	library  model.Library
-	found    string
+	profiles    [][2]profile // by input, for short records and for long ones
+	Library     model.Library
+	Description string // of the library, in one line
 
 	ledger
 }
 
 func (r *Run) maxIntron() int { return cmp.Or(r.MaxIntron, defaultMaxIntron) }
-
-// Library is what the look-ahead found.
-func (r *Run) Library() model.Library { return r.library }
-
-// Description is what the look-ahead found, in one line.
-func (r *Run) Description() string { return r.found }

@@ -177,7 +177,7 @@ func (r *Resolver) load(m *mate, h hit, p *profile) {
 		if !credible || p.ignoreClips {
 			m.edges[s] &^= tso | tail | capG
 		} else if !r.run.Verbatim {
-			trim(m.blocks, side(s), e.overrun())
+			shorten(m.blocks, side(s), e.overrun())
 		}
 	}
 }
@@ -287,7 +287,7 @@ func (r *Resolver) label(mates []mate, s side, p *profile) {
 	}
 	e := best.edges[s]
 	if !r.run.Verbatim {
-		trim(d.Blocks, s, beyond(outermost, border(best.blocks, s), s))
+		shorten(d.Blocks, s, beyond(outermost, border(best.blocks, s), s))
 	}
 	pos, checked := border(d.Blocks, s), r.genome.sequence != nil
 	switch {
@@ -333,7 +333,7 @@ func (r *Resolver) trimMismatchedG(s side) bool {
 		return false
 	}
 	if !r.run.Verbatim {
-		trim(d.Blocks, s, 1)
+		shorten(d.Blocks, s, 1)
 	}
 	return true
 }

@@ -20,7 +20,8 @@ type tags struct {
 var strandSigns = [256]model.Strand{'+': model.Plus, '-': model.Minus}
 
 func (t *tags) read(r *bam.Record) {
-	var byXS, byTS, byMotif model.Strand
+	var byXS, byTS model.Strand
+	motifs := 0 // for the plus strand, less those for the minus
 	for tag := range r.Tags() {
 		switch string(tag.Name()) {
 		case "NH":
@@ -39,7 +40,9 @@ func (t *tags) read(r *bam.Record) {
 				byTS = -byTS
 			}
 		case "jM":
-			byMotif = motifStrand(tag)
+			for m := range tag.Ints() {
+				motifs += int(model.Motif(m % AnnotatedMotif).Strand())
+			}
 		case "UB":
 			t.umi = tag.Text()
 		case "CB":
@@ -50,7 +53,7 @@ func (t *tags) read(r *bam.Record) {
 			}
 		}
 	}
-	t.strand = cmp.Or(byXS, byTS, byMotif)
+	t.strand = cmp.Or(byXS, byTS, model.Strand(cmp.Compare(motifs, 0)))
 }
 
 // Placement gives the strand that a record's aligner tells, and in how many places it put the read (0 if it does not say).
@@ -65,13 +68,4 @@ func strandOf(text []byte) model.Strand {
 		return model.Unstranded
 	}
 	return strandSigns[text[0]]
-}
-
-// motifStrand is the strand of most of the motifs in STAR's jM.
-func motifStrand(jM bam.Tag) model.Strand {
-	votes := 0
-	for m := range jM.Ints() {
-		votes += int(model.Motif(m % AnnotatedMotif).Strand())
-	}
-	return model.Strand(cmp.Compare(votes, 0))
 }

@@ -43,8 +43,10 @@ type adapter struct {
 	rate     float64
 	indels   bool
 
-	last   uint64     // the codes of the last window of bases
-	places [16]uint64 // for each code, a bit at each place that accepts it
+	degenerate []int      // the places that accept more than one base
+	telling    int        // how many places are evidence
+	last       uint64     // the codes of the last window of bases
+	places     [16]uint64 // for each code, a bit at each place that accepts it
 }
 
 // parseAdapter reads IUPAC letters with an optional final +. It gives nil for "none".
@@ -64,6 +66,12 @@ func parseAdapter(s string) (*adapter, error) {
 			return nil, fmt.Errorf("adapter %q holds %q: use IUPAC letters, and + only at the end", s, b)
 		}
 		a.codes, a.last = append(a.codes, byte(code)), a.last<<4|uint64(code)
+		if bits.OnesCount(uint(code)) > 1 {
+			a.degenerate = append(a.degenerate, i)
+		}
+		if tells(byte(code)) {
+			a.telling++
+		}
 		for read := range a.places {
 			if read&code != 0 {
 				a.places[read] |= 1 << i
@@ -73,28 +81,8 @@ func parseAdapter(s string) (*adapter, error) {
 	return a, nil
 }
 
-// degenerate lists the places that accept more than one base.
-func (a *adapter) degenerate() (places []int) {
-	for i, code := range a.codes {
-		if bits.OnesCount8(code) > 1 {
-			places = append(places, i)
-		}
-	}
-	return places
-}
-
 // tells reports whether a match to this code is evidence: it rules out half the bases or more.
 func tells(code byte) bool { return bits.OnesCount8(code) <= 2 }
-
-// telling counts the places that are evidence.
-func (a *adapter) telling() (n int) {
-	for _, code := range a.codes {
-		if tells(code) {
-			n++
-		}
-	}
-	return n
-}
 
 // A match is an adapter found at the opening of a read. The zero value is none.
 type match struct {

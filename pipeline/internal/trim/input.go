@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/endflow/endflow/formats/fastq"
 )
@@ -32,11 +33,7 @@ func (b *Batch) Reset() { b.Records = b.Records[:0] }
 
 // next adds a record, which may hold the buffers of an earlier one.
 func (b *Batch) next() *fastq.Record {
-	if n := len(b.Records); n < cap(b.Records) {
-		b.Records = b.Records[:n+1]
-	} else {
-		b.Records = append(b.Records, fastq.Record{})
-	}
+	b.Records = slices.Grow(b.Records, 1)[:len(b.Records)+1]
 	return &b.Records[len(b.Records)-1]
 }
 

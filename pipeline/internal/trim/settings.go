@@ -185,7 +185,7 @@ func (lim limits) adapter(bases string, fewest, reach int) (*adapter, error) {
 		a, _ = parseAdapter(bases)
 	}
 	a.max, a.rate, a.indels = reach, lim.rate, lim.indels
-	a.min = min(fewest, a.telling())
+	a.min = min(fewest, a.telling)
 	if a.min == 0 {
 		return nil, fmt.Errorf("adapter %s would match any read: give its fixed bases too", bases)
 	}
@@ -212,10 +212,10 @@ func (t *Trimmer) keepUMI(which string) error {
 	default:
 		return fmt.Errorf("unknown place %q for the UMI: choose S, E or none", which)
 	}
-	if a == nil || a.degenerate() == nil {
+	if a == nil || a.degenerate == nil {
 		return fmt.Errorf("the %s adapter has no UMI: write it with N where the UMI lies", which)
 	}
-	a.umi = a.degenerate()
+	a.umi = a.degenerate
 	return nil
 }
 

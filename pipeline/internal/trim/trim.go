@@ -274,6 +274,11 @@ func ID(name []byte) []byte {
 			name = name[:i]
 		}
 	}
+	return FragmentName(name)
+}
+
+// FragmentName is a read's name without the /1 or /2 that some tools leave on mates.
+func FragmentName(name []byte) []byte {
 	if n := len(name); n > 2 && name[n-2] == '/' && (name[n-1] == '1' || name[n-1] == '2') {
 		return name[:n-2]
 	}
