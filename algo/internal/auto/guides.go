@@ -7,20 +7,6 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// guideIntrons gives the strand of each known intron.
-func (c *locus) guideIntrons() map[model.Span]model.Strand {
-	if len(c.guides) == 0 {
-		return nil
-	}
-	known := map[model.Span]model.Strand{}
-	for g := range c.guides {
-		for i := range len(c.guides[g].Exons) - 1 {
-			known[c.guides[g].Intron(i)] = c.guides[g].Strand
-		}
-	}
-	return known
-}
-
 func outerIntron(t *model.Transcript, d side) model.Span {
 	if d == left {
 		return t.Intron(0)
@@ -60,12 +46,7 @@ func (mx *matrix) traceGuides() (routes []guideRoute) {
 }
 
 // covered is how much of s lies in the problem's islands.
-func (rs *readSet) covered(s model.Span) (n int) {
-	for _, island := range rs.islands {
-		n += island.Overlap(s)
-	}
-	return n
-}
+func (rs *readSet) covered(s model.Span) int { return model.SharedBases(rs.islands, []model.Span{s}) }
 
 // longestTrace gives the longest range of a guide's exons that junctions and coverage join.
 func (rs *readSet) longestTrace(g *model.Transcript) (first, last int) {

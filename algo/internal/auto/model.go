@@ -2,6 +2,7 @@ package auto
 
 import (
 	_ "embed"
+	"encoding/json"
 	"fmt"
 	"strconv"
 	"sync"
@@ -25,8 +26,8 @@ var BuiltIn = sync.OnceValues(func() (*Model, error) { return ParseModel(builtIn
 
 // ParseModel reads a model. A network written as null gives even odds, which serves to write the first feature tables.
 func ParseModel(text []byte) (*Model, error) {
-	networks, err := network.Parse(text)
-	if err != nil {
+	var networks map[string]*network.Network
+	if err := json.Unmarshal(text, &networks); err != nil {
 		return nil, err
 	}
 	for _, name := range []string{"end", "transcript"} {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/algo/internal/em"
+	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
@@ -83,13 +84,7 @@ type pattern struct{ known, present uint64 }
 const patternFrags = 62
 
 func strandBit(strand model.Strand) uint64 {
-	switch strand {
-	case model.Minus:
-		return 1 << patternFrags
-	case model.Plus:
-		return 2 << patternFrags
-	}
-	return 0
+	return uint64(junction.Both&^junction.Allowed(-strand)) << patternFrags
 }
 
 func (mx *matrix) patternOf(c *class) (pat pattern) {

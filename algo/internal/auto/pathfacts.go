@@ -168,10 +168,7 @@ func (gr *graph) describePath(f *pathFacts, c *candidate, all []*candidate) {
 // common counts the junctions in both of two ordered lists.
 func common(a, b []int32) (n int) {
 	for _, j := range a {
-		for len(b) > 0 && b[0] < j {
-			b = b[1:]
-		}
-		if len(b) > 0 && b[0] == j {
+		if _, found := slices.BinarySearch(b, j); found {
 			n++
 		}
 	}

@@ -81,7 +81,7 @@ func islandAt(islands []model.Span, pos int) int {
 
 // trusted keeps the junctions that could belong to a transcript.
 func (c *locus) trusted(all junction.Table, depth track.Pileup) (kept []intron) {
-	known := c.guideIntrons()
+	known := junction.Known(c.guides)
 	for _, j := range all {
 		before, after := depth.At(j.Start-1), depth.At(j.End)
 		in := intron{Junction: j, strand: j.Strand(), flank: max(before, after).Float()}

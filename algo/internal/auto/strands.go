@@ -110,11 +110,7 @@ func (v *strandView) findValleys(s model.Span) {
 		if site := v.nextSite(run.Start-valleyShoulder, right, true, 0); site.weight > 0 && site.pos <= run.End+valleyShoulder {
 			continue
 		}
-		if n := len(v.valleys); n > 0 && run.Start-v.valleys[n-1].End <= smallHole {
-			v.valleys[n-1].End = run.End
-		} else {
-			v.valleys = append(v.valleys, run)
-		}
+		v.valleys = track.AddIsland(v.valleys, run, smallHole)
 	}
 }
 

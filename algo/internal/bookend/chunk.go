@@ -7,6 +7,7 @@ import (
 	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/internal/splice"
+	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -30,14 +31,16 @@ func (m *Method) chunk(l *model.Locus, log *method.Log) []*problem {
 		return nil
 	}
 	whole.junctions = junction.Tally(&l.Reads)
-	known := knownIntrons(l.Guides)
+	known := junction.Known(l.Guides)
 	rivals := rivalWeights(whole.junctions)
 	whole.dropJunctions(func(i int, j *junction.Junction) bool {
-		return !known[j.Span] && (j.Len() < m.MinIntron || j.Len() > m.MaxIntron || j.Weight.Float() < m.MinProportion*rivals[i].Float())
+		_, guided := known[j.Span]
+		return !guided && (j.Len() < m.MinIntron || j.Len() > m.MaxIntron || j.Weight.Float() < m.MinProportion*rivals[i].Float())
 	})
 	whole.depth = measure(l.Span, whole.reads, whole.members)
 	if whole.dropJunctions(func(_ int, j *junction.Junction) bool {
-		return !known[j.Span] && j.Weight.Float() < m.MinProportion*whole.depth.mean(j.Strand(), j.Span)
+		_, guided := known[j.Span]
+		return !guided && j.Weight.Float() < m.MinProportion*whole.depth.mean(j.Strand(), j.Span)
 	}) {
 		whole.depth = measure(l.Span, whole.reads, whole.members)
 	}
@@ -63,19 +66,6 @@ func (p *problem) hopeless() bool {
 	}
 	p.log.DropReads(noEnds, total)
 	return true
-}
-
-func knownIntrons(guides []model.Transcript) map[model.Span]bool {
-	if len(guides) == 0 {
-		return nil
-	}
-	known := map[model.Span]bool{}
-	for i := range guides {
-		for e := range len(guides[i].Exons) - 1 {
-			known[guides[i].Intron(e)] = true
-		}
-	}
-	return known
 }
 
 // rivalWeights gives for each junction the most that the junctions of its strand weigh
@@ -169,7 +159,11 @@ func (p *problem) cut() []*problem {
 	var pieces []*problem
 	var lost model.Weight
 	members, junctions := p.members, p.junctions
-	for _, span := range join(spans, p.MaxGap) {
+	var islands []model.Span
+	for _, s := range model.Union(spans) {
+		islands = track.AddIsland(islands, s, p.MaxGap)
+	}
+	for _, span := range islands {
 		piece := *p
 		piece.span, piece.members = span, members[:0]
 		for ; len(members) > 0; members = members[1:] {

@@ -1,7 +1,6 @@
 package bookend
 
 import (
-	"slices"
 	"sort"
 
 	"github.com/endflow/endflow/algo/internal/track"
@@ -31,22 +30,8 @@ func measure(span model.Span, reads *model.Reads, members []int32) *depth {
 			*t = builders[i].Track()
 		}
 	}
-	d.stranded = join(append(d.own[0].Islands(span, 0), d.own[1].Islands(span, 0)...), 0)
+	d.stranded = model.Union(append(d.own[0].Islands(span, 0), d.own[1].Islands(span, 0)...))
 	return d
-}
-
-// join sorts spans in place and merges those at most gap apart.
-func join(spans []model.Span, gap int) []model.Span {
-	slices.SortFunc(spans, model.Span.Compare)
-	joined := spans[:0]
-	for _, s := range spans {
-		if n := len(joined); n > 0 && s.Start-joined[n-1].End <= gap {
-			joined[n-1].End = max(joined[n-1].End, s.End)
-		} else {
-			joined = append(joined, s)
-		}
-	}
-	return joined
 }
 
 // overlapping gives those of the sorted, disjoint spans that share a base with s.
@@ -101,12 +86,8 @@ func (d *depth) holes(strand model.Strand, s model.Span) (holes []model.Span) {
 			continue
 		}
 		for run, own := range d.own[of(strand)].Runs(outer) {
-			switch n := len(holes); {
-			case own+shared >= 1:
-			case n > 0 && holes[n-1].End == run.Start:
-				holes[n-1].End = run.End
-			default:
-				holes = append(holes, run)
+			if own+shared < 1 {
+				holes = track.AddIsland(holes, run, 0)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package jgem
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
@@ -50,7 +51,7 @@ func share(depth track.Track, exons []*exon) {
 	}
 	columns := make([]model.Span, len(exons))
 	for i, e := range exons {
-		columns[i] = model.Span{Start: before(borders, e.Start), End: before(borders, e.End)}
+		columns[i] = model.Span{Start: sort.SearchInts(borders, e.Start), End: sort.SearchInts(borders, e.End)}
 	}
 	coverages := leastSquares(columns, means)
 

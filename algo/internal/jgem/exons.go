@@ -2,6 +2,7 @@ package jgem
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
@@ -36,12 +37,6 @@ func spliceSites(introns []model.Span) (s sites) {
 	return sites{slices.Compact(s.starts), slices.Compact(s.ends)}
 }
 
-// before is the number of positions in the sorted list that are less than pos.
-func before(list []int, pos int) int {
-	n, _ := slices.BinarySearch(list, pos)
-	return n
-}
-
 // mappedPortion reports whether reads cover more than the given share of s.
 func mappedPortion(depth track.Track, s model.Span, share float64) bool {
 	allowed := (1 - share) * float64(s.Len())
@@ -59,15 +54,15 @@ func mappedPortion(depth track.Track, s model.Span, share float64) bool {
 // internalExons pairs each run of starts with the run of ends that follows it, where reads cover the pair.
 func (a *assembly) internalExons(depth track.Track, s sites) (exons []model.Span) {
 	for len(s.starts) > 0 {
-		s.ends = s.ends[before(s.ends, s.starts[0]+1):]
+		s.ends = s.ends[sort.SearchInts(s.ends, s.starts[0]+1):]
 		if len(s.ends) == 0 {
 			break
 		}
-		n := before(s.starts, s.ends[0])
+		n := sort.SearchInts(s.starts, s.ends[0])
 		starts, ends := s.starts[:n], s.ends
 		s.starts = s.starts[n:]
 		if len(s.starts) > 0 {
-			ends = ends[:before(ends, s.starts[0]+1)]
+			ends = ends[:sort.SearchInts(ends, s.starts[0]+1)]
 		}
 		for i, start := range starts {
 			for j, end := range ends {
@@ -115,7 +110,7 @@ func (a *assembly) findSpliced() {
 		for _, start := range s.starts {
 			if starting[start] == nil {
 				limit := a.span.End
-				if i := before(s.ends, start+1); i < len(s.ends) {
+				if i := sort.SearchInts(s.ends, start+1); i < len(s.ends) {
 					limit = s.ends[i]
 				}
 				for _, n := range a.extend(depth, model.Span{Start: start, End: limit}, false) {
@@ -126,7 +121,7 @@ func (a *assembly) findSpliced() {
 		for _, end := range s.ends {
 			if ending[end] == nil {
 				limit := a.span.Start
-				if i := before(s.starts, end); i > 0 {
+				if i := sort.SearchInts(s.starts, end); i > 0 {
 					limit = s.starts[i-1]
 				}
 				for _, n := range a.extend(depth, model.Span{Start: limit, End: end}, true) {

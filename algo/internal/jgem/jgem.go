@@ -89,7 +89,7 @@ func (p *problem) Cluster() {
 		for r := range reads.All() {
 			if r.Strand()*s >= 0 {
 				b.AddRead(r)
-				bridgeMates(b, r, sites, longest)
+				b.BridgeMates(r, sites, 0, longest)
 			}
 		}
 	})
@@ -101,20 +101,6 @@ func (p *problem) Cluster() {
 		}
 	}
 	p.locus, p.reads = nil, nil
-}
-
-// bridgeMates marks the gap between mates as covered, by the least weight, if it
-// holds no splice site and the fragment is no longer than longest.
-func bridgeMates(b *track.Builder, r model.Read, sites []int, longest int) {
-	for i := 1; i < r.Len(); i++ {
-		gap := model.Span{Start: r.Block(i - 1).End, End: r.Block(i).Start}
-		if r.Block(i).Spliced || gap.Len()+r.Bases() > longest {
-			continue
-		}
-		if at, _ := slices.BinarySearch(sites, gap.Start); at == len(sites) || sites[at] > gap.End {
-			b.Add(gap, 1)
-		}
-	}
 }
 
 // Matrix gives a strand to the junctions that have none.

@@ -44,3 +44,14 @@ func (t Table) Agree(r model.Read, strands []model.Strand) Strands {
 	}
 	return set
 }
+
+// Known gives the strand of each intron of the guides.
+func Known(guides []model.Transcript) map[model.Span]model.Strand {
+	known := map[model.Span]model.Strand{}
+	for g := range guides {
+		for i := range len(guides[g].Exons) - 1 {
+			known[guides[g].Intron(i)] = guides[g].Strand
+		}
+	}
+	return known
+}

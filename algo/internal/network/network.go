@@ -3,7 +3,6 @@
 package network
 
 import (
-	"encoding/json"
 	"errors"
 	"math"
 	"slices"
@@ -20,15 +19,6 @@ type Network struct {
 
 	turn   sync.Once
 	groups [][][simd.Width]float32 // Hidden by input, for as many units at a time as simd.Mix takes
-}
-
-// Parse reads named networks.
-func Parse(text []byte) (map[string]*Network, error) {
-	var networks map[string]*Network
-	if err := json.Unmarshal(text, &networks); err != nil {
-		return nil, err
-	}
-	return networks, nil
 }
 
 // Check reports whether n has these inputs and this many outputs. A nil Network suits any.

@@ -1,6 +1,7 @@
 package network_test
 
 import (
+	"encoding/json"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -61,16 +62,14 @@ func TestCheckRefusesWhatPredictCannotUse(t *testing.T) {
 		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": [[1, 0, 0]]}}`: "sizes",
 		`{"n": {"inputs": ["a"], "hidden": [[1, 0]], "output": []}}`:          "sizes",
 	} {
-		networks, err := network.Parse([]byte(text))
+		var networks map[string]*network.Network
+		err := json.Unmarshal([]byte(text), &networks)
 		if err != nil {
 			t.Fatal(err)
 		}
 		if err = networks["n"].Check([]string{"a"}, 1); (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%.80s: got %v, want %q", text, err, want)
 		}
-	}
-	if _, err := network.Parse([]byte(`{"n": `)); err == nil {
-		t.Error("a file cut short was read")
 	}
 }
 

@@ -5,6 +5,7 @@ package phasing
 import (
 	"encoding/binary"
 	"slices"
+	"sort"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -47,13 +48,7 @@ func Trace(dst []int32, vertices []model.Span, r model.Read) []int32 {
 	v := 0
 	for i := range r.Len() {
 		b := r.Block(i)
-		for hi := len(vertices); v < hi; {
-			if mid := (v + hi) / 2; vertices[mid].End <= b.Start {
-				v = mid + 1
-			} else {
-				hi = mid
-			}
-		}
+		v += sort.Search(len(vertices)-v, func(k int) bool { return vertices[v+k].End > b.Start })
 		for u := v; u < len(vertices) && vertices[u].Start < b.End; u++ {
 			if u == v && i > 0 && len(dst) > 0 {
 				last := dst[len(dst)-1]

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -53,7 +54,7 @@ func (p *problem) fails(t model.Transcript) bool {
 // overlapsExon reports whether the unspliced t shares a base with one of the others that may be on its strand.
 func overlapsExon(t *model.Transcript, others []model.Transcript) bool {
 	return slices.ContainsFunc(others, func(o model.Transcript) bool {
-		return t.Strand*o.Strand >= 0 && slices.ContainsFunc(o.Exons, func(e model.Span) bool { return e.Overlap(t.Exons[0]) > 0 })
+		return t.Strand*o.Strand >= 0 && model.SharedBases(o.Exons, t.Exons) > 0
 	})
 }
 
@@ -79,11 +80,7 @@ func (p *problem) transcripts(g *graph) []model.Transcript {
 			span, share := g.vertices[v], path.Weight/through[v]
 			t.Coverage += share * g.depth[v] * float64(span.Len())
 			t.Count += share * g.reads[v]
-			if n := len(t.Exons); n > 0 && t.Exons[n-1].End == span.Start {
-				t.Exons[n-1].End = span.End
-			} else {
-				t.Exons = append(t.Exons, span)
-			}
+			t.Exons = track.AddIsland(t.Exons, span, 0)
 		}
 		t.Coverage /= float64(t.Len())
 		t.Strand = p.strandOf(g, t)

@@ -62,22 +62,13 @@ func (p *problem) findVertices(g *graph) {
 	}
 }
 
-// depth sums g's reads. The gap between mates is exon too if it holds none of the splice
-// sites and the fragment is of a usual length; the least weight marks it as covered.
+// depth sums g's reads, and the gaps between mates that can only be exon.
 func (p *problem) depth(g *graph, sites []int) track.Track {
 	longest := int(p.Library.FragmentMean + 3*p.Library.FragmentSD)
 	b := track.NewBuilder(p.locus.Span)
 	for r := range p.reads(g) {
 		b.AddRead(r)
-		for i := 1; i < r.Len(); i++ {
-			gap := model.Span{Start: r.Block(i - 1).End, End: r.Block(i).Start}
-			if r.Block(i).Spliced || gap.Len() <= p.MaxGap || gap.Len()+r.Bases() > longest {
-				continue
-			}
-			if at, _ := slices.BinarySearch(sites, gap.Start); at == len(sites) || sites[at] > gap.End {
-				b.Add(gap, 1)
-			}
-		}
+		b.BridgeMates(r, sites, p.MaxGap+1, longest)
 	}
 	return b.Track()
 }

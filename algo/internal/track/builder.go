@@ -61,6 +61,20 @@ func (b *Builder) AddRead(r model.Read) {
 	}
 }
 
+// BridgeMates marks the gap between mates as covered, by the least weight, if it has at least
+// shortest bases and none of the sorted splice sites, and the fragment is no longer than longest.
+func (b *Builder) BridgeMates(r model.Read, sites []int, shortest, longest int) {
+	for i := 1; i < r.Len(); i++ {
+		gap := model.Span{Start: r.Block(i - 1).End, End: r.Block(i).Start}
+		if r.Block(i).Spliced || gap.Len() < shortest || gap.Len()+r.Bases() > longest {
+			continue
+		}
+		if at, _ := slices.BinarySearch(sites, gap.Start); at == len(sites) || sites[at] > gap.End {
+			b.Add(gap, 1)
+		}
+	}
+}
+
 // Raise raises the depth from pos on by w, so that the track counts the events up to each place.
 func (b *Builder) Raise(pos int, w model.Weight) {
 	p := &b.index[(pos-b.origin)>>pageBits]

@@ -78,7 +78,7 @@ func (u Pileup) Islands(maxGap int) (islands []model.Span) {
 		if covered {
 			start = pos
 		} else {
-			islands = addIsland(islands, model.Span{Start: start, End: pos}, maxGap)
+			islands = AddIsland(islands, model.Span{Start: start, End: pos}, maxGap)
 		}
 	}
 	return islands

@@ -121,12 +121,13 @@ func (t Track) Islands(s model.Span, maxGap int) (islands []model.Span) {
 		if i < len(starts) {
 			island.End = int(starts[i])
 		}
-		islands = addIsland(islands, island, maxGap)
+		islands = AddIsland(islands, island, maxGap)
 	}
 	return islands
 }
 
-func addIsland(islands []model.Span, s model.Span, maxGap int) []model.Span {
+// AddIsland appends s, or joins it to the last island if that ends at most maxGap bases before it.
+func AddIsland(islands []model.Span, s model.Span, maxGap int) []model.Span {
 	if n := len(islands); n > 0 && s.Start-islands[n-1].End <= maxGap {
 		islands[n-1].End = s.End
 		return islands
