@@ -15,6 +15,7 @@ import (
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/formats/sheet"
+	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/pipeline/internal/store"
 	"github.com/endflow/endflow/stage"
@@ -135,12 +136,20 @@ func Batch(ctx context.Context, inputs []Input, dir string, opt BatchOptions) (*
 		return nil, err
 	}
 	defer b.close()
+	if opt.Sample == "" {
+		if err := b.folder.Spare(b.inputs(), b.tableNames()); err != nil {
+			return nil, err
+		}
+	}
 	steps := []func(context.Context) error{b.read, b.annotate, b.count, b.gather}
 	if opt.Step != AllSteps { // the steps before it only open what they left
 		steps = steps[:1+slices.Index([]BatchStep{ReadStep, AssembleStep, CountStep, GatherStep}, opt.Step)]
 	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
+			if ctx.Err() == nil && !errors.As(err, new(disk.WriteError)) {
+				b.folder.Refused()
+			}
 			return nil, err
 		}
 	}
@@ -174,6 +183,9 @@ type batchSample struct {
 	reads   *store.Sample
 	counts  *store.Counted
 	failure string
+
+	files, recipe string // stand for its files as they are now, and for them with the options
+	readBefore    bool   // an earlier run read the same files, with other options
 }
 
 func newBatch(inputs []Input, opt BatchOptions) (b *batch, err error) {

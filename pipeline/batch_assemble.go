@@ -106,7 +106,7 @@ func (b *batch) assemble(ctx context.Context, recipe string) error {
 	for i, in := range b.ends {
 		name := "resume/ends/" + strconv.Itoa(i+1) + ".reads"
 		err := b.folder.Write(name, func(w io.Writer) error {
-			return b.storeReads(ctx, []Input{in}, w, "", b.opt.Assemble.Limits, b.warn)
+			return b.storeReads(ctx, []Input{in}, w, store.Sample{}, b.opt.Assemble.Limits, b.warn)
 		})
 		if err != nil {
 			return err

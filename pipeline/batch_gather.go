@@ -76,9 +76,20 @@ func (b *batch) gather(ctx context.Context) error {
 	return b.folder.Publish(staging, manifest, b.inputs())
 }
 
+// tableNames lists the results that are likely to be given as inputs.
+func (b *batch) tableNames() []string {
+	if b.opt.Reference != "" {
+		return []string{"cells.tsv"}
+	}
+	return []string{"cells.tsv", "assembly.gtf"}
+}
+
 func (b *batch) inputs() *disk.Inputs {
 	inputs := new(disk.Inputs)
 	inputs.Add(b.plate.Sheet, b.opt.Reference, b.opt.Assemble.Guides, b.opt.Assemble.Genome)
+	for _, in := range b.ends {
+		inputs.Add(in.Path)
+	}
 	for _, s := range b.samples {
 		inputs.Add(s.Paths...)
 	}

@@ -20,13 +20,7 @@ func (s *batchSample) readsName() string { return "resume/reads/" + s.id + ".rea
 // read is the first step. It leaves each sample with its stored reads, or with a failure.
 func (b *batch) read(ctx context.Context) error {
 	if !b.does(ReadStep) {
-		return b.each(ctx, b.samples, func(_ context.Context, s *batchSample, _ stage.Limits) error {
-			if !b.openReads(s) {
-				return b.notDone(ReadStep, "what was read of "+s.Name)
-			}
-			s.failure = s.reads.Failure
-			return nil
-		})
+		return b.openStored(ctx)
 	}
 	if b.opt.Step == AllSteps && b.opt.Reference != "" { // a bad annotation should not wait for a plate to be read
 		if err := b.annotate(ctx); err != nil {
@@ -37,19 +31,14 @@ func (b *batch) read(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	recipes := make(map[*batchSample]*string, len(b.samples))
-	for _, s := range b.samples {
-		recipes[s] = new(string)
-	}
 	err = b.each(ctx, b.samples, func(_ context.Context, s *batchSample, _ stage.Limits) error {
-		prints, err := fingerprints(s.Paths...)
-		*recipes[s] = plate.Recipe(settings, prints)
-		if err != nil {
+		if err := s.recognise(settings); err != nil {
 			s.failure = err.Error()
-		} else if b.openReads(s) && s.reads.Recipe == *recipes[s] {
+		} else if b.openReads(s) && s.reads.Recipe == s.recipe {
 			b.advance(readEffort)
 			return nil
 		}
+		s.readBefore = s.reads != nil && s.reads.Failure == "" && s.reads.Files == s.files
 		s.reads = nil
 		return nil
 	})
@@ -62,20 +51,12 @@ func (b *batch) read(ctx context.Context) error {
 	}
 	err = b.each(ctx, missing, func(ctx context.Context, s *batchSample, limits stage.Limits) error {
 		defer b.advance(readEffort)
-		return b.readSample(ctx, s, *recipes[s], limits)
+		return b.readSample(ctx, s, limits)
 	})
 	if err != nil {
 		return err
 	}
 	return b.judgeReads()
-}
-
-func fingerprints(paths ...string) (prints []string, err error) {
-	prints = make([]string, len(paths))
-	for i := 0; i < len(paths) && err == nil; i++ {
-		prints[i], err = plate.Fingerprint(paths[i])
-	}
-	return prints, err
 }
 
 // readSettings stands for all but the alignments that a sample's stored reads depend on.
@@ -97,14 +78,14 @@ func (b *batch) openReads(s *batchSample) bool {
 }
 
 // readSample stores a sample's reads. It fails only for a fault that is not the sample's own.
-func (b *batch) readSample(ctx context.Context, s *batchSample, recipe string, limits stage.Limits) error {
+func (b *batch) readSample(ctx context.Context, s *batchSample, limits stage.Limits) error {
 	if s.failure == "" {
 		inputs := make([]Input, len(s.Paths))
 		for i, path := range s.Paths {
 			inputs[i].Path = path
 		}
 		err := b.folder.Write(s.readsName(), func(w io.Writer) error {
-			return b.storeReads(ctx, inputs, w, recipe, limits, b.warnOf(s))
+			return b.storeReads(ctx, inputs, w, store.Sample{Recipe: s.recipe, Files: s.files}, limits, b.warnOf(s))
 		})
 		switch {
 		case err == nil && !b.openReads(s):
@@ -122,11 +103,14 @@ func (b *batch) readSample(ctx context.Context, s *batchSample, recipe string, l
 	}
 	b.warnFailed(s)
 	if !b.opt.KeepGoing {
+		if s.readBefore { // the fault is the options', and the sample's stored reads are as good as they were
+			return nil
+		}
 		return b.folder.Remove(s.readsName())
 	}
 	// Later jobs learn of the failure from this file. It has no recipe, so every run tries again.
 	return b.folder.Write(s.readsName(), func(w io.Writer) error {
-		return store.NewReadWriter(w).Close(&store.Sample{Failure: s.failure})
+		return store.NewReadWriter(w).Close(&store.Sample{Failure: s.failure, Files: s.files})
 	})
 }
 
@@ -140,7 +124,7 @@ func (b *batch) warnFailed(s *batchSample) {
 	}
 }
 
-func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, recipe string, limits stage.Limits, warn func(string)) error {
+func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, from store.Sample, limits stage.Limits, warn func(string)) error {
 	o := b.opt.Assemble
 	o.Decode.Limits, o.Decode.TempDir, o.Decode.Warn, o.Decode.Progress = limits, o.TempDir, warn, nil
 	o.Label.Genome, o.Label.TempDir, o.Label.Warn, o.Label.Found = b.genome, o.TempDir, warn, nil
@@ -157,7 +141,7 @@ func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, rec
 		return err
 	}
 	described := &store.Sample{
-		Recipe: recipe, Library: sample.labelling.Library(), Found: sample.labelling.Description(),
+		Recipe: from.Recipe, Files: from.Files, Library: sample.labelling.Library(), Found: sample.labelling.Description(),
 		Contigs: sample.contigs, Dropped: sample.dropped(),
 	}
 	if tag := o.Decode.CellTag; tag != "" {

@@ -48,7 +48,7 @@ func TestBatchResumesAfterBeingKilled(t *testing.T) {
 	inSimulatedPlate(t, 6)
 	runBatch(t, "--cell-gtfs -o whole cells")
 	// The run is killed as soon as a file appears, which finds it in each step in turn.
-	for i, sign := range []string{"resume/lock", "resume/reads/A2.reads", "resume/reads/A6.reads", "resume/counts/A1.counts", "resume/tmp/*/per-cell", "cells.tsv"} {
+	for i, sign := range []string{"resume/lock", "resume/reads/A2.reads", "resume/reads/A6.reads", "resume/counts/A1.counts", "resume/tmp/*/.endflow-*", "cells.tsv"} {
 		dir := fmt.Sprint("out", i)
 		cmd := exec.Command(program(t), "batch", "--cell-gtfs", "-o", dir, "cells")
 		if err := cmd.Start(); err != nil {

@@ -58,7 +58,9 @@ func Read(r io.Reader, name string) (*Plate, error) {
 			best = l
 		}
 	}
-	if best.files == nil {
+	if lower := strings.ToLower(content); best.files == nil && (strings.Contains(lower, ".fastq") || strings.Contains(lower, ".fq")) {
+		return nil, fmt.Errorf("%s lists FASTQ: align the reads first, since a sheet needs a column headed file that names the alignments", name)
+	} else if best.files == nil {
 		return nil, fmt.Errorf("%s holds neither alignments nor a sample sheet: a sheet needs a column headed file, and may have one headed cell", name)
 	}
 	return best.plate(name, notice)

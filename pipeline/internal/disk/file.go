@@ -124,3 +124,13 @@ func (in *Inputs) Has(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && slices.ContainsFunc(in.bySize[info.Size()], func(input fs.FileInfo) bool { return os.SameFile(info, input) })
 }
+
+// Spare reports the first of the named outputs in dir that would replace an input.
+func (in *Inputs) Spare(dir string, names []string) error {
+	for _, name := range names {
+		if path := filepath.Join(dir, name); in.Has(path) {
+			return fmt.Errorf("%s is also an input: move it, or choose another output folder", path)
+		}
+	}
+	return nil
+}

@@ -2,7 +2,6 @@ package disk
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"maps"
 	"os"
@@ -60,10 +59,8 @@ func (s *Staging) Write(name string, fill func(io.Writer) error) error {
 // Commit gives the files their places, unless one would replace an input.
 func (s *Staging) Commit(inputs *Inputs) error {
 	names := slices.Sorted(maps.Keys(s.files))
-	for _, name := range names {
-		if path := s.files[name].Path; inputs.Has(path) {
-			return fmt.Errorf("%s is also an input: move it, or choose another output folder", path)
-		}
+	if err := inputs.Spare(s.Dir, names); err != nil {
+		return err
 	}
 	for _, name := range names {
 		if err := s.files[name].Commit(); err != nil {

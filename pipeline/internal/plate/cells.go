@@ -9,6 +9,7 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/store"
+	"github.com/endflow/endflow/pipeline/internal/table"
 )
 
 // A Cell is a row of cells.tsv.
@@ -75,32 +76,23 @@ func WriteCells(w io.Writer, cells []Cell, sheetColumns []string) error {
 		}
 		headings = append(headings, heading)
 	}
-	err := writeRow(w, headings)
+	err := table.WriteRow(w, headings)
 	for i := 0; i < len(cells) && err == nil; i++ {
 		row := append(headings[:0], cells[i].Name)
 		for _, c := range columns {
 			row = append(row, c.value(&cells[i]))
 		}
-		err = writeRow(w, append(row, cells[i].Values...))
+		err = table.WriteRow(w, append(row, cells[i].Values...))
 	}
 	return err
 }
 
 // WriteFailures writes a row for each sample that was left out.
 func WriteFailures(w io.Writer, failures []Failure) error {
-	err := writeRow(w, []string{"sample", "error"})
+	err := table.WriteRow(w, []string{"sample", "error"})
 	for i := 0; i < len(failures) && err == nil; i++ {
-		err = writeRow(w, []string{failures[i].Sample, failures[i].Error})
+		err = table.WriteRow(w, []string{failures[i].Sample, failures[i].Error})
 	}
-	return err
-}
-
-func writeRow(w io.Writer, row []string) error {
-	var line []byte
-	for _, value := range row {
-		line = append(append(line, quoted(value)...), '\t')
-	}
-	_, err := w.Write(append(line[:len(line)-1], '\n'))
 	return err
 }
 

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -52,6 +54,7 @@ type Folder struct {
 	shared   bool
 	mu       sync.Mutex
 	manifest Manifest
+	whole    bool // it was complete when opened, and no sample or result has been lost since
 }
 
 // OpenFolder makes or opens a folder. Runs that each work on their own cells share it; any other needs it alone.
@@ -87,6 +90,7 @@ func OpenFolder(dir string, shared bool, warn func(string)) (*Folder, error) {
 		f.Close()
 		return nil, err
 	}
+	f.whole = f.manifest.Complete
 	return f, nil
 }
 
@@ -154,29 +158,45 @@ func (f *Folder) write(name string, fill func(io.Writer) error) error {
 
 // Write replaces one of the files that results are made from, whole or not at all.
 func (f *Folder) Write(name string, fill func(io.Writer) error) error {
-	if err := f.unsettle(); err != nil {
-		return err
-	}
-	return f.write(name, fill)
+	return f.write(name, func(w io.Writer) error {
+		if err := fill(w); err != nil {
+			return err
+		}
+		return f.unsettle(false)
+	})
 }
 
 // Remove removes one of the files that results are made from, if it is there.
 func (f *Folder) Remove(name string) error {
-	err := f.unsettle()
-	if err == nil {
-		err = os.Remove(f.Path(name))
-	}
-	if errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(f.Path(name)); err != nil {
 		return nil
 	}
-	return err
+	if err := f.Outdate(); err != nil {
+		return err
+	}
+	return os.Remove(f.Path(name))
 }
 
-// unsettle records that any results in the folder are out of date.
-func (f *Folder) unsettle() error {
+// Outdate records that any results in the folder are not those of the samples as they now are.
+func (f *Folder) Outdate() error { return f.unsettle(true) }
+
+// Refused ends a run that was turned away for its inputs or options. Finished results that it left alone are still complete.
+func (f *Folder) Refused() {
+	if m := f.manifest; f.whole && !f.shared && !m.Complete {
+		m.Complete = true
+		_ = f.writeManifest(m) // the refusal is the error to report
+	}
+}
+
+// Spare refuses to go on if a result of one of these names would replace an input.
+func (f *Folder) Spare(inputs *disk.Inputs, names []string) error { return inputs.Spare(f.dir, names) }
+
+// unsettle records that the results are being renewed, or are lost for good.
+func (f *Folder) unsettle(lost bool) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	m := f.manifest
+	f.whole = f.whole && !lost
 	if !m.Complete {
 		return nil
 	}
@@ -197,6 +217,10 @@ func (f *Folder) Finished(recipe string) bool {
 
 // Publish puts staged results in place of the earlier ones, but touches none of the inputs.
 func (f *Folder) Publish(s *disk.Staging, m Manifest, inputs *disk.Inputs) error {
+	if err := f.Spare(inputs, slices.Sorted(maps.Keys(s.Sizes))); err != nil {
+		return err
+	}
+	f.whole = false
 	// Until the end, the manifest lists the old results and the new, so that no kill leaves a file unlisted.
 	during := f.manifest
 	during.Complete, during.Files = false, map[string]int64{}

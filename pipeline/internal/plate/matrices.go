@@ -15,6 +15,7 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/disk"
+	"github.com/endflow/endflow/pipeline/internal/table"
 )
 
 // field keeps text within one cell of a table.
@@ -25,15 +26,6 @@ func field(s string) string {
 		}
 		return c
 	}, s)
-}
-
-// quoted is field for a table that pandas or R reads, to whom a quotation mark opens a quoted field.
-func quoted(s string) string {
-	s = field(s)
-	if strings.Contains(s, `"`) {
-		return `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
-	}
-	return s
 }
 
 // Matrices writes 10x-style folders a cell at a time. Entries wait on disk, since a matrix opens with their number.
@@ -113,7 +105,7 @@ func (m *Matrices) Close() error {
 	return cmp.Or(group.Wait(), m.staging.Write("tx2gene.tsv", func(w io.Writer) error {
 		fmt.Fprint(w, "transcript_id\tgene_id\tgene_name\n")
 		for i, g := range f.geneOf {
-			fmt.Fprintf(w, "%s\t%s\t%s\n", quoted(f.Transcripts[i].ID), quoted(f.Genes[g].ID), quoted(f.Genes[g].Label))
+			fmt.Fprintf(w, "%s\t%s\t%s\n", table.Field(f.Transcripts[i].ID), table.Field(f.Genes[g].ID), table.Field(f.Genes[g].Label))
 		}
 		return nil
 	}))
@@ -127,7 +119,7 @@ func (x *matrix) write(staging *disk.Staging, cells []string, bed bool) error {
 	}))
 	err = cmp.Or(err, staging.Write(x.folder+"/features.tsv.gz", func(w io.Writer) error {
 		for _, r := range x.rows { // Scanpy keeps no other type of feature
-			fmt.Fprintf(w, "%s\t%s\tGene Expression\n", quoted(r.ID), quoted(r.Label))
+			fmt.Fprintf(w, "%s\t%s\tGene Expression\n", table.Field(r.ID), table.Field(r.Label))
 		}
 		return nil
 	}), staging.Write(x.folder+"/barcodes.tsv.gz", func(w io.Writer) error {

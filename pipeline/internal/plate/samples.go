@@ -33,6 +33,8 @@ func FindSamples(paths []string) (*sheet.Plate, error) {
 			if err := addFolder(p, path); err != nil {
 				return nil, err
 			}
+		case !named && isFASTQ(path):
+			return nil, fmt.Errorf("%s is FASTQ, %s", path, alignFirst)
 		case named || !isSheet(path):
 			p.Samples = append(p.Samples, sheet.Sample{Paths: []string{path}})
 		case len(paths) > 1:
@@ -51,6 +53,10 @@ func addFolder(p *sheet.Plate, dir string) error {
 	before := len(p.Samples)
 	err := walk(p, dir, map[string]bool{})
 	if err == nil && len(p.Samples) == before {
+		entries, _ := os.ReadDir(dir)
+		if slices.ContainsFunc(entries, func(e os.DirEntry) bool { return e.Type().IsRegular() && isFASTQ(filepath.Join(dir, e.Name())) }) {
+			return fmt.Errorf("the folder %s holds FASTQ, %s", dir, alignFirst)
+		}
 		return fmt.Errorf("the folder %s holds no .bam, .sam or .elr file", dir)
 	}
 	return err
@@ -83,6 +89,26 @@ func walk(p *sheet.Plate, dir string, entered map[string]bool) error {
 		}
 	}
 	return nil
+}
+
+const alignFirst = "and batch takes alignments: run endflow label and an aligner such as hisat2 or minimap2 first"
+
+// isFASTQ looks as far as the third line, since a sheet's first may open with @ too.
+func isFASTQ(path string) bool {
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	file, err := detect.Open(text.Decode(f))
+	if err != nil || file.Format != detect.FASTQ {
+		return false
+	}
+	lines := text.NewReader(file, path)
+	_, _ = lines.Next() // the last call reports any error
+	_, _ = lines.NextOrBlank()
+	third, err := lines.Next()
+	return err == nil && third[0] == '+' && !strings.ContainsAny(string(third), ",;|\t")
 }
 
 // isSheet reports whether a file is text, and neither SAM nor ELR.

@@ -22,7 +22,8 @@ const (
 
 // A Sample describes a file of reads.
 type Sample struct {
-	Recipe  string           `json:"recipe"` // stands for the inputs and options
+	Recipe  string           `json:"recipe"`          // stands for the inputs and options
+	Files   string           `json:"files,omitempty"` // stands for the inputs alone
 	Library model.Library    `json:"library"`
 	Found   string           `json:"found"`             // the library in words
 	Cells   []string         `json:"cells"`             // the name of each source, if cells are told by a tag
