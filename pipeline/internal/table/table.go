@@ -8,22 +8,28 @@ import (
 	"unicode"
 )
 
+var lineBreaks = strings.NewReplacer("\n", "%0A", "\r", "%0D")
+
 // Field keeps s within one field for pandas and R, to whom a quotation mark opens a quoted field.
 func Field(s string) string {
+	if strings.ContainsAny(s, "\r\n") {
+		s = lineBreaks.Replace(s)
+	}
+	if strings.ContainsAny(s, "\"\t") {
+		return `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
+	}
+	return s
+}
+
+// Text is Field for a table that people open in a spreadsheet. Control characters
+// become spaces, and what would be taken for a formula gets an apostrophe before it.
+func Text(s string) string {
 	s = strings.Map(func(c rune) rune {
 		if unicode.IsControl(c) {
 			return ' '
 		}
 		return c
 	}, s)
-	if strings.Contains(s, `"`) {
-		return `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
-	}
-	return s
-}
-
-// Text is Field for a table that people open in a spreadsheet. What it would take for a formula gets an apostrophe before it.
-func Text(s string) string {
 	if isFormula(s) {
 		s = "'" + s
 	}

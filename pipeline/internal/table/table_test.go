@@ -18,3 +18,11 @@ func TestTextIsNeverAFormula(t *testing.T) {
 		}
 	}
 }
+
+func TestFieldKeepsNamesApart(t *testing.T) {
+	for name, want := range map[string]string{"a b": "a b", "a\tb": "\"a\tb\"", "a\nb": "a%0Ab", `"q`: `"""q"`, "=x": "=x"} {
+		if got := Field(name); got != want {
+			t.Errorf("%q became %q", name, got)
+		}
+	}
+}
