@@ -55,6 +55,7 @@ func (b *batch) gather(ctx context.Context) error {
 	if err := group.Wait(); err != nil {
 		return err
 	}
+	plate.Judge(cells)
 	transcripts := present.Transcripts(b.assembly == nil)
 	files := map[string]func(io.Writer) error{
 		"cells.tsv":      func(w io.Writer) error { return plate.WriteCells(w, cells, b.plate.Columns) },

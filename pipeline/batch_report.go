@@ -66,7 +66,7 @@ func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Repor
 		for range sample.counts.Figures {
 			c, f := &cells[0], &cells[0].Figures
 			run.Cells = append(run.Cells, report.Cell{
-				Name: c.Name, Well: wellOf(c.Values), Reads: f.Fates.Total().Float(), Genes: c.Found.Genes, Transcripts: c.Found.Transcripts,
+				Name: c.Name, Failed: c.Failed, Well: wellOf(c.Values), Reads: f.Fates.Total().Float(), Genes: c.Found.Genes, Transcripts: c.Found.Transcripts,
 				StartRate: c.Share(f.Starts), CapRate: c.Share(f.Caps), EndRate: c.Share(f.Ends), Assigned: c.Share(f.Fates.Assigned),
 				Intronic: c.Share(f.Fates.Intronic), Mitochondrial: c.Share(f.Mitochondrial), SpikeIn: c.Share(f.SpikeIn),
 			})

@@ -1,13 +1,20 @@
 package plate
 
 import (
+	"cmp"
+	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/text"
 	"github.com/endflow/endflow/pipeline/internal/store"
 	"github.com/endflow/endflow/pipeline/internal/table"
 )
@@ -17,6 +24,7 @@ type Cell struct {
 	Name    string
 	Figures store.Figures
 	Found   Found
+	Failed  string   // why, if Judge finds that it has
 	Values  []string // of the sample sheet's columns
 }
 
@@ -64,6 +72,9 @@ var columns = []column{
 	foundColumn("end_sites", "Poly(A) sites", func(f Found) int { return f.Ends }),
 }
 
+// failedHeading comes last, so that the sheet's columns stay where they were before it was added.
+const failedHeading = "failed"
+
 // WriteCells writes cells.tsv. A sheet's column whose heading is taken gets sheet_ before it.
 func WriteCells(w io.Writer, cells []Cell, sheetColumns []string) error {
 	headings := []string{"cell"}
@@ -71,20 +82,66 @@ func WriteCells(w io.Writer, cells []Cell, sheetColumns []string) error {
 		headings = append(headings, c.name)
 	}
 	for _, heading := range sheetColumns {
-		for slices.Contains(headings, heading) {
+		for slices.Contains(headings, heading) || heading == failedHeading {
 			heading = "sheet_" + heading
 		}
 		headings = append(headings, heading)
 	}
-	err := table.WriteRow(w, headings)
+	err := table.WriteRow(w, append(headings, failedHeading))
 	for i := 0; i < len(cells) && err == nil; i++ {
 		row := append(headings[:0], cells[i].Name)
 		for _, c := range columns {
 			row = append(row, c.value(&cells[i]))
 		}
-		err = table.WriteRow(w, append(row, cells[i].Values...))
+		err = table.WriteRow(w, append(append(row, cells[i].Values...), cells[i].Failed))
 	}
 	return err
+}
+
+// A CellTable is cells.tsv. Its rows are in the order of the matrices' columns.
+type CellTable struct {
+	Names, Headings []string
+	Rows            [][]string
+}
+
+// ReadCells reads the cells.tsv of a plate's folder.
+func ReadCells(dir string) (*CellTable, error) {
+	path := filepath.Join(dir, "cells.tsv")
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
+	}
+	defer f.Close()
+	r := csv.NewReader(text.Decode(f))
+	r.Comma = '\t'
+	rows, err := r.ReadAll()
+	if err != nil || len(rows) == 0 {
+		return nil, fmt.Errorf("%s is damaged (%w): run batch again", path, cmp.Or(err, io.ErrUnexpectedEOF))
+	}
+	t := &CellTable{Headings: rows[0], Rows: rows[1:]}
+	for _, row := range rows {
+		for i := range row {
+			row[i] = table.Name(row[i])
+		}
+	}
+	for _, row := range t.Rows {
+		t.Names = append(t.Names, row[0])
+	}
+	return t, nil
+}
+
+// Column gives the values under a heading, in any letter case, or nil. A sheet's column wins over
+// one of ours that took its heading, but for failed.
+func (t *CellTable) Column(heading string) (values []string) {
+	heading = strings.ToLower(heading)
+	at := slices.Index(t.Headings, "sheet_"+heading)
+	if at < 0 || heading == failedHeading {
+		at = slices.Index(t.Headings, heading)
+	}
+	for i := 0; at >= 0 && i < len(t.Rows); i++ {
+		values = append(values, t.Rows[i][at])
+	}
+	return values
 }
 
 // WriteFailures writes a row for each sample that was left out.

@@ -12,17 +12,6 @@ import (
 // maxWells is how many cells the map shows: sixteen plates of 96.
 const maxWells = 1536
 
-// A cell has failed if it falls this far short of the median cell. Sound cells
-// of one plate vary several-fold in reads, and about two-fold in genes.
-const (
-	failedReads    = 0.1
-	failedGenes    = 0.25
-	failedAssigned = 0.5
-	// A cell that burst has lost its cytoplasm, and keeps mitochondrial RNA and spike-ins:
-	// at least this share of its reads, and this many times the median cell's.
-	burstShare, burstFactor = 0.2, 3
-)
-
 // A plateMap is what the page's script draws.
 type plateMap struct {
 	Rows    int    `json:"rows"`
@@ -60,27 +49,13 @@ func newPlateMap(cells []Cell) *plateMap {
 		medianReads: median(cells, func(c *Cell) float64 { return c.Reads }),
 		medianGenes: median(cells, func(c *Cell) float64 { return float64(c.Genes) }),
 	}
-	assigned := median(cells, func(c *Cell) float64 { return c.Assigned })
-	mitochondrial := median(cells, func(c *Cell) float64 { return c.Mitochondrial })
-	spikeIn := median(cells, func(c *Cell) float64 { return c.SpikeIn })
 	for _, c := range cells {
 		for _, x := range []*float64{&c.StartRate, &c.CapRate, &c.EndRate, &c.Assigned, &c.Intronic, &c.Mitochondrial, &c.SpikeIn} {
 			*x = rounded(100**x) / 100
 		}
-		w := well{Cell: c}
-		switch {
-		case c.Error != "":
+		w := well{Cell: c, Fault: c.Failed}
+		if c.Error != "" {
 			w.Fault = "could not be read: " + c.Error
-		case c.Reads == 0 || c.Reads < failedReads*m.medianReads:
-			w.Fault = fmt.Sprintf("%s reads, where the median cell has %s", Count(c.Reads), Count(m.medianReads))
-		case float64(c.Genes) < failedGenes*m.medianGenes:
-			w.Fault = fmt.Sprintf("%d genes, where the median cell has %s", c.Genes, Count(m.medianGenes))
-		case c.Mitochondrial > max(burstShare, burstFactor*mitochondrial):
-			w.Fault = Percent(c.Mitochondrial) + " of reads are mitochondrial, as in a burst cell"
-		case c.SpikeIn > max(burstShare, burstFactor*spikeIn):
-			w.Fault = Percent(c.SpikeIn) + " of reads are spike-ins, as in an empty well"
-		case c.Assigned < failedAssigned*assigned:
-			w.Fault = fmt.Sprintf("%s of reads fit a transcript, where the median cell has %s", Percent(c.Assigned), Percent(assigned))
 		}
 		if w.Fault != "" {
 			m.failed = append(m.failed, c.Name)

@@ -59,6 +59,7 @@ type Cell struct {
 	Assigned, Intronic, Mitochondrial, SpikeIn float64
 	Genes, Transcripts                         int
 	Error                                      string // why it could not be read
+	Failed                                     string `json:"-"` // why it looks failed
 }
 
 // A Report gathers what a page shows. One goroutine may add reads while another adds transcripts.

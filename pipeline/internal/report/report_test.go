@@ -29,6 +29,7 @@ func plate() (cells []Cell) {
 		cells = append(cells, Cell{Name: fmt.Sprint("cell", i), Well: fmt.Sprintf("%c%02d", 'a'+i%8, 1+i/8), Reads: 1e5 + 1e3*float64(i), Genes: 3000 + i, Assigned: 0.8})
 	}
 	cells[3].Reads, cells[9].Mitochondrial, cells[95].Name, cells[95].Error = 200, 0.6, hostile, hostile
+	cells[3].Failed, cells[9].Failed = "only 3 reads", "60% of reads are mitochondrial, as in a burst cell"
 	return cells
 }
 
