@@ -19,6 +19,9 @@ const (
 	storedTimings  = "resume/timings.json" // apart, so that every other stored file is the same in each run
 )
 
+// methodRevision rises when the same reads give another assembly, so that a stored one is remade even if the version is not known.
+const methodRevision = 2
+
 // annotate is the second step. It finds the features to count, in the reference or by assembling every sample's reads together.
 func (b *batch) annotate(ctx context.Context) (err error) {
 	o := b.opt.Assemble
@@ -76,7 +79,7 @@ func (b *batch) assemblyRecipe() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	parts := []any{settings, b.assembleOptions()}
+	parts := []any{methodRevision, settings, b.assembleOptions()}
 	for _, in := range append([]Input{{Path: b.opt.Assemble.Guides}}, b.ends...) {
 		content, err := plate.Fingerprint(in.Path)
 		if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/table"
 )
 
 // ClassifyOptions are the settings of Classify. Start from DefaultClassifyOptions.
@@ -111,5 +112,5 @@ func matchCells(m algo.Match) string {
 
 var classCellEscapes = strings.NewReplacer("\t", "%09", "\n", "%0A", "\r", "%0D", `"`, "%22")
 
-// classCell keeps a name within its cell of a table.
-func classCell(s string) string { return cmp.Or(classCellEscapes.Replace(s), "NA") }
+// classCell keeps a name within its cell of a table, and from becoming a formula.
+func classCell(s string) string { return cmp.Or(table.Text(classCellEscapes.Replace(s)), "NA") }

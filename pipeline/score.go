@@ -15,6 +15,7 @@ import (
 	"github.com/endflow/endflow/pipeline/internal/evaluate"
 	"github.com/endflow/endflow/pipeline/internal/report"
 	"github.com/endflow/endflow/pipeline/internal/score"
+	"github.com/endflow/endflow/pipeline/internal/table"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -202,7 +203,7 @@ func writeImpacts(w io.Writer, a *evaluate.Assembly, s *algo.Score) error {
 	fmt.Fprintln(out, "transcript_id\tgene_id\tlength\teffective_length\texpected_count\tTPM\tcontig_impact_score")
 	for i, m := range a.Models() {
 		t := s.Transcripts[i]
-		fmt.Fprintf(out, "%s\t%s\t%d\t%.2f\t%.2f\t%.2f\t%.2f\n", oneField(m.ID), oneField(m.GeneID), m.Len(), t.EffectiveLength, t.Count, t.TPM, t.Impact)
+		fmt.Fprintf(out, "%s\t%s\t%d\t%.2f\t%.2f\t%.2f\t%.2f\n", table.Text(oneField(m.ID)), table.Text(oneField(m.GeneID)), m.Len(), t.EffectiveLength, t.Count, t.TPM, t.Impact)
 	}
 	return out.Flush()
 }

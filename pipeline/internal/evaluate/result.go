@@ -3,10 +3,10 @@ package evaluate
 import (
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/endflow/endflow/algo"
+	"github.com/endflow/endflow/pipeline/internal/table"
 )
 
 // A Result is all that was measured of one assembly. What the inputs did not allow is nil.
@@ -90,11 +90,7 @@ func (r *Result) columns() (names, values []string) {
 	add := func(name, format string, value any) {
 		names, values = append(names, name), append(values, fmt.Sprintf(format, value))
 	}
-	name := r.Assembly
-	if strings.ContainsAny(name, "\t\r\n\"") {
-		name = strconv.Quote(name)
-	}
-	add("assembly", "%s", name)
+	add("assembly", "%s", table.Text(r.Assembly))
 	add("transcripts", "%d", r.Transcripts)
 	for _, l := range r.Named() {
 		add(l.Name+"_sensitivity", "%.1f", l.Sensitivity)
