@@ -217,7 +217,7 @@ func (gr *graph) describeJunctions(f *pathFacts, c *candidate, all []*candidate)
 		f.weakest, f.weakestShare = min(f.weakest, w), min(f.weakestShare, w/j.flank)
 		f.fewestShapes, f.anchor = min(f.fewestShapes, float64(j.Shapes)), min(f.anchor, float64(j.Anchor))
 		f.longest = max(f.longest, float64(j.Len()))
-		if j.motif > motifMajor {
+		if j.odd() {
 			f.oddMotifs++
 		}
 		through, deeper := 0.0, false

@@ -22,6 +22,7 @@ const (
 	motifMajor
 	motifMinor
 	motifNone
+	motifExcused // none, but the reads leave no doubt
 )
 
 // Chunk drops the junctions that are plainly noise, and splits the reads into connected sets.
@@ -96,7 +97,12 @@ func (c *locus) trusted(all junction.Table, depth track.Pileup) (kept []intron) 
 			case strand != model.Unstranded && agree(strand, in.strand):
 				in.motif, in.strand = motifMinor, strand
 			default:
-				in.motif, floor = motifNone, oddJunction
+				in.motif = motifNone
+				if c.wellRead(&in, all) {
+					in.motif = motifExcused
+				} else {
+					floor = oddJunction
+				}
 			}
 		}
 		if strand, ok := known[j.Span]; ok && agree(strand, in.strand) {
@@ -112,6 +118,23 @@ func (c *locus) trusted(all junction.Table, depth track.Pileup) (kept []intron) 
 		}
 	}
 	return kept
+}
+
+// wellRead reports whether a junction with no motif is real all the same, as the intron that IRE1 cuts from XBP1 is.
+// Many different reads must hold it firmly, and it must not be a misplaced copy of a stronger one.
+func (c *locus) wellRead(j *intron, all junction.Table) bool {
+	if j.Shapes < wellReadShapes || j.Anchor < wellReadAnchor || j.Unique.Float() < wellReadShare*j.flank || c.Library.ErrorRate >= noisyErrorRate {
+		return false
+	}
+	return !slices.ContainsFunc(all, func(o junction.Junction) bool {
+		return o.Weight > j.Weight && min(between(o.Start, j.Start).Len(), between(o.End, j.End).Len()) <= longOverhang
+	})
+}
+
+// odd reports whether a junction's motif counts against it. About one real intron in a hundred
+// is GC-AG or AT-AC, so those are doubted only where most of the RNA goes another way.
+func (j *intron) odd() bool {
+	return j.motif == motifNone || j.motif == motifMinor && j.Weight.Float() < wellSpliced*j.flank
 }
 
 // anchored reports whether a junction's best read could not have matched across it by chance.

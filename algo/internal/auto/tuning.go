@@ -11,6 +11,10 @@ const (
 	oddJunction    = 0.2              // the same without a splice motif, which usually means misalignment
 	guidedJunction = rareJunction / 4 // the same for a known junction, which needs less proof
 
+	wellReadShapes = 10   // a junction needs no motif if this many different reads cross it, which one misplaced molecule cannot give,
+	wellReadAnchor = 20   // one of them by too many bases to be misplaced,
+	wellReadShare  = 0.05 // and they have this share of the depth, more than template switching usually takes
+
 	shortestAnchor = 3  // a lone read that reaches fewer bases past a junction matches anywhere
 	uniqueAnchor   = 16 // and one that reaches this many does not match by chance
 	motifBases     = 2  // the splice motif lengthens an anchor by this much
