@@ -26,16 +26,20 @@ func GenesOf(annotation []model.Transcript) (g Genes) {
 		}
 		shift += max(0, whole.Start-reach-longestGap)
 		reach = max(reach, whole.End)
-		t := transcript{name: a.ID, minus: a.Strand == model.Minus}
-		if !strings.Contains(a.ID, "|") && a.GeneID != "" {
-			t.name = a.GeneID + "|" + a.ID
-		}
-		for _, e := range a.Exons {
-			t.exons = append(t.exons, span{e.Start - shift, e.End - shift})
-		}
-		g.layouts[len(g.layouts)-1] = append(g.layouts[len(g.layouts)-1], t)
+		g.layouts[len(g.layouts)-1] = append(g.layouts[len(g.layouts)-1], transcriptOf(&a, shift))
 	}
 	return g
+}
+
+func transcriptOf(a *model.Transcript, shift int) transcript {
+	t := transcript{name: a.ID, minus: a.Strand == model.Minus}
+	if !strings.Contains(a.ID, "|") && a.GeneID != "" {
+		t.name = a.GeneID + "|" + a.ID
+	}
+	for _, e := range a.Exons {
+		t.exons = append(t.exons, span{e.Start - shift, e.End - shift})
+	}
+	return t
 }
 
 // genesPerChromosome keeps chromosomes small, and gives a small world more than one.

@@ -1,7 +1,8 @@
 // Package simulate makes RNA-seq reads with a known truth, for tests and
-// benchmarks. Gene structures, laid on a seeded random genome, pass through a
-// model of library preparation and its artifacts. The same settings always give
-// the same bytes. Short reads are placed, not aligned, so none maps twice.
+// benchmarks. Gene structures, laid on a seeded random genome or on their own,
+// pass through a model of library preparation and its artifacts. The same settings
+// always give the same bytes. Sequence places short reads where they came from;
+// Align leaves that to HISAT2.
 package simulate
 
 import (
@@ -33,13 +34,16 @@ type Library struct {
 	Named      bool    // adapters are trimmed and noted in the names, not left as soft clips
 }
 
+func (lib Library) long() bool {
+	return lib.Protocol == "isoseq" || lib.Protocol == "ont" || lib.Protocol == "direct-rna"
+}
+
 // shortestRead leaves room for an adapter and some RNA.
 const shortestRead = 36
 
 // Sequence writes one library's reads. Sorting takes place in memory.
 func (w *World) Sequence(to io.Writer, lib Library) error {
 	lib.Protocol, lib.Format, lib.Sample = cmp.Or(lib.Protocol, "smartseq"), cmp.Or(lib.Format, "sam"), cmp.Or(lib.Sample, 1)
-	long := lib.Protocol == "isoseq" || lib.Protocol == "ont" || lib.Protocol == "direct-rna"
 	switch {
 	case len(w.transcripts) == 0:
 		return errors.New("no gene is expressed: give more genes")
@@ -47,7 +51,7 @@ func (w *World) Sequence(to io.Writer, lib Library) error {
 		return fmt.Errorf("reads must be at least %d bases long", shortestRead)
 	case lib.Format == "sam", lib.Format == "fastq":
 		return w.sequence(to, lib)
-	case long || (lib.Format != "sorted-sam" && lib.Format != "bam"):
+	case lib.long() || (lib.Format != "sorted-sam" && lib.Format != "bam"):
 		return fmt.Errorf("cannot write %s reads as %q", lib.Protocol, lib.Format)
 	}
 	var grouped bytes.Buffer

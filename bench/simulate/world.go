@@ -79,8 +79,19 @@ func (w *World) addChromosome(layout []transcript, rng *rand.Rand) {
 		size = max(size, t.exons[len(t.exons)-1].hi+margin)
 	}
 	c := &chromosome{name: fmt.Sprintf("chr%d", len(w.chroms)+1), seq: randomSequence(size, rng)}
-	w.chroms = append(w.chroms, c)
+	expressed := w.populate(c, layout, rng)
+	for _, t := range expressed {
+		t.plantSpliceSites()
+	}
+	// A neighbour's motif may have overwritten one of a transcript's own.
+	expressed = slices.DeleteFunc(expressed, func(t *transcript) bool { return !t.canonical() })
+	w.plantMinorMotifs(expressed)
+	w.transcripts = append(w.transcripts, expressed...)
+}
 
+// populate adds a chromosome with its genes, and gives the transcripts that are expressed.
+func (w *World) populate(c *chromosome, layout []transcript, rng *rand.Rand) (expressed []*transcript) {
+	w.chroms = append(w.chroms, c)
 	var order []string
 	isoforms := map[string][]*transcript{}
 	for _, t := range layout {
@@ -92,18 +103,10 @@ func (w *World) addChromosome(layout []transcript, rng *rand.Rand) {
 		t.name = c.name + ":" + t.name
 		isoforms[gene] = append(isoforms[gene], &t)
 	}
-	var expressed []*transcript
 	for _, gene := range order {
 		expressed = append(expressed, w.express(isoforms[gene], rng)...)
 	}
-	for _, t := range expressed {
-		t.plantSpliceSites()
-	}
-	for _, t := range expressed {
-		if t.canonical() { // false where a neighbour's motif overwrote one of its own
-			w.transcripts = append(w.transcripts, t)
-		}
-	}
+	return expressed
 }
 
 // randomSequence is 42% GC, with a run of A or T about every 2 kb for oligo-dT to misprime on.

@@ -2,14 +2,17 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"io"
 	"log"
 	"os"
 
+	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/bench/simulate"
 	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/fasta"
 )
 
 func main() {
@@ -31,31 +34,53 @@ func main() {
 	seed := flag.Uint64("seed", 1, "seed of the genes, the genome and the levels of expression")
 	genome := flag.String("genome", "", "write the genome to this file")
 	truth := flag.String("truth", "", "write the sequenced transcripts to this file, as BED12 with their fragment counts")
+	reference := flag.String("reference", "", "leave the -structures where they lie on this genome, a FASTA file")
+	indexes := flag.String("hisat2", "", "align short reads with HISAT2, keeping its index in this folder")
 	flag.Parse()
 
-	layout := simulate.RandomGenes(*genes, *seed)
-	if *structures != "" {
-		var err error
-		layout, err = readGenes(*structures)
-		if err != nil {
-			log.Fatal(err)
-		}
+	var world *simulate.World
+	switch {
+	case *reference != "" && (*structures == "" || *copies != 1):
+		log.Fatal("-reference needs -structures, and cannot be copied")
+	case *reference != "":
+		world = worldOn(*reference, readGenes(*structures), *seed)
+	case *structures != "":
+		world = simulate.NewWorld(simulate.GenesOf(readGenes(*structures)), *copies, *seed)
+	default:
+		world = simulate.NewWorld(simulate.RandomGenes(*genes, *seed), *copies, *seed)
 	}
-	world := simulate.NewWorld(layout, *copies, *seed)
-	if err := errors.Join(world.Sequence(os.Stdout, lib), save(*genome, world.WriteGenome), save(*truth, world.WriteTruth)); err != nil {
+	if *indexes != "" {
+		check(world.Align(os.Stdout, lib, *indexes))
+	} else {
+		check(world.Sequence(os.Stdout, lib))
+	}
+	check(errors.Join(save(*genome, world.WriteGenome), save(*truth, world.WriteTruth)))
+}
+
+func check(err error) {
+	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func readGenes(path string) (simulate.Genes, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return simulate.Genes{}, err
+func worldOn(path string, genes []model.Transcript, seed uint64) *simulate.World {
+	genome, err := fasta.Open(context.Background(), path, "")
+	check(err)
+	world, leftOut, err := simulate.NewWorldOn(genome, genes, seed)
+	check(errors.Join(err, genome.Close()))
+	if leftOut > 0 {
+		log.Printf("left out %d of %d transcripts: no strand, off the genome, or near a sequence's end", leftOut, len(genes))
 	}
-	defer f.Close()
+	return world
+}
+
+func readGenes(path string) []model.Transcript {
+	f, err := os.Open(path)
+	check(err)
 	transcripts, err := annotation.Read(f, path, annotation.ReaderOptions{})
+	check(errors.Join(err, f.Close()))
 	annotation.Sort(transcripts)
-	return simulate.GenesOf(transcripts), err
+	return transcripts
 }
 
 func save(path string, write func(io.Writer) error) error {
