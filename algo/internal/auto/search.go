@@ -300,9 +300,10 @@ func (s *search) crowded(t *path) bool {
 }
 
 func routeKey(frags []int32, strand model.Strand) uint64 {
-	key := uint64(strand + 2)
+	const mix = 0x9E3779B97F4A7C15
+	key := uint64(strand+2) * mix // mixed first, or a strand and a frag could cancel out
 	for _, g := range frags {
-		key = (key>>31 ^ key ^ uint64(g)) * 0x9E3779B97F4A7C15
+		key = (key>>31 ^ key ^ uint64(g)) * mix
 	}
 	return key
 }
