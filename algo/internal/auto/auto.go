@@ -1,7 +1,7 @@
 // Package auto is endflow's own method: propose generously, prune by likelihood,
 // rank by confidence.
 //
-//	Chunk    split.go    drop junk junctions; part unconnected reads
+//	Chunk    split.go    drop junk junctions; part unconnected reads, and close genes
 //	Cluster  termini.go  candidate ends, each scored by a fitted model
 //	Matrix   classes.go  frags, and classes of reads over them
 //	Reduce   graph.go    the splice graph, and what noise would explain
@@ -52,14 +52,14 @@ type locus struct {
 
 // Each step's result holds the one before it, so a step can use what came earlier and nothing later.
 type (
-	// A readSet is Chunk's result: reads connected by overlap or splicing.
+	// A readSet is the first half of Chunk's result: reads connected by overlap or splicing.
 	readSet struct {
 		*locus
 		reads     model.Reads  // until Matrix
 		islands   []model.Span // covered, but for holes of up to MaxGap
 		junctions []intron
 	}
-	// A coverage is the first half of Cluster's result: the depth on each strand.
+	// A coverage is the second half: the depth on each strand.
 	coverage struct {
 		readSet
 		endReads []int32 // the reads with a label or long, while they are needed
@@ -98,10 +98,7 @@ type (
 type problem struct{ pathSet }
 
 // Cluster finds and scores the candidate ends.
-func (p *problem) Cluster() {
-	p.survey()
-	p.findEnds()
-}
+func (p *problem) Cluster() { p.findEnds() }
 
 // Matrix cuts the islands into frags, and folds the reads into classes over them.
 func (p *problem) Matrix() {

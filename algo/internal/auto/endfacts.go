@@ -118,7 +118,7 @@ func (cov *coverage) scoreTermini(found, opposite []terminus, view *strandView, 
 		if t.guided {
 			t.logOdds, t.exonOdds = max(t.logOdds+guideOdds, 0), max(t.exonOdds+guideOdds, 0)
 		}
-		t.divides = t.divides || facts.betweenGenes()
+		t.divides = facts.betweenGenes()
 		if t.divides {
 			t.logOdds, t.exonOdds = max(t.logOdds, dividingOdds), max(t.exonOdds, dividingOdds)
 		} else if facts.evident() {

@@ -14,6 +14,16 @@ func outerIntron(t *model.Transcript, d side) model.Span {
 	return t.Intron(len(t.Exons) - 2)
 }
 
+// guideSpans reports whether a known transcript that may be on the strand runs across s.
+func (c *locus) guideSpans(s model.Span, strand model.Strand) bool {
+	for i := range c.guides {
+		if g := &c.guides[i]; agree(g.Strand, strand) && g.Span().Contains(s) {
+			return true
+		}
+	}
+	return false
+}
+
 // A guideRoute is as much of a known transcript as the reads trace without a break.
 type guideRoute struct {
 	guide  *model.Transcript

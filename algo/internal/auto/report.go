@@ -137,7 +137,7 @@ func (es *endSet) merit(c *candidate) float64 {
 
 // seenEnd is the chance of an end at which several molecules were seen to stop, and otherwise 0.
 func (es *endSet) seenEnd(c *candidate, d side) float64 {
-	if at := c.termini[d]; at >= 0 && es.termini[at].molecules >= seenMolecules {
+	if at := c.termini[d]; at >= 0 && es.termini[at].molecules >= seenMolecules && !es.termini[at].scattered {
 		return es.termini[at].chance
 	}
 	return 0

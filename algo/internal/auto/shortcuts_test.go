@@ -50,8 +50,10 @@ func tangledLocus(seed uint64) *model.Locus {
 
 func problemsOf(seed uint64) (problems []*problem) {
 	m := &Method{Library: model.Library{Short: true, Paired: true, FragmentMean: 230, FragmentSD: 70}, Model: new(Model), MaxGap: 50, MinIntron: 20}
-	for _, p := range m.Chunk(tangledLocus(seed), new(method.Log)) {
-		problems = append(problems, p.(*problem))
+	c := &locus{Method: m, log: new(method.Log)}
+	problems = c.connectedSets(tangledLocus(seed))
+	for _, p := range problems {
+		p.survey()
 	}
 	return problems
 }

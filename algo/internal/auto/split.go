@@ -25,37 +25,65 @@ const (
 	motifExcused // none, but the reads leave no doubt
 )
 
-// Chunk drops the junctions that are plainly noise, and splits the reads into connected sets.
-func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
-	splice.Correct(l, m.Library)
-	defer l.Reads.Release()
+// Chunk drops the junctions that are plainly noise, and splits the reads into connected sets and those into genes.
+func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Problem) {
 	c := &locus{Method: m, contig: l.Contig, contigLength: l.ContigLength, sequence: l.Sequence, guides: l.Guides, log: log}
+	for _, p := range c.connectedSets(l) {
+		p.survey()
+		genes := p.separate()
+		if genes == nil {
+			problems = append(problems, p)
+			continue
+		}
+		for i := range genes {
+			for _, gene := range p.regroup(&genes[i]) {
+				gene.survey()
+				problems = append(problems, gene)
+			}
+		}
+		p.reads.Release()
+		p.release()
+	}
+	return problems
+}
+
+// connectedSets takes over the locus's reads, and gives the sets that coverage and trusted junctions join.
+func (c *locus) connectedSets(l *model.Locus) []*problem {
+	splice.Correct(l, c.Library)
+	reads := l.Reads
+	l.Reads = model.Reads{}
+	depth, islands := c.pileUp(&reads, l.Span)
+	introns, group := c.connect(c.trusted(junction.Tally(&reads), depth), islands)
+	depth.Release()
 	builder := track.NewBuilder(l.Span)
-	for r := range l.Reads.All() {
+	for _, j := range introns {
+		builder.Add(j.Span, j.Weight)
+	}
+	c.spanned = builder.Track()
+	return c.problems(reads, islands, introns, group)
+}
+
+// pileUp gives the depth of the gene-body reads, which lie in span, and their islands.
+func (c *locus) pileUp(reads *model.Reads, span model.Span) (track.Pileup, []model.Span) {
+	builder := track.NewBuilder(span)
+	for r := range reads.All() {
 		if !r.Has(model.EndOnly) {
 			builder.AddRead(r)
 		}
 	}
 	depth := builder.Pileup()
-	islands := depth.Islands(m.MaxGap)
+	return depth, depth.Islands(c.MaxGap)
+}
+
+// problems makes one of each group of islands, and shares out the reads, which it takes over.
+func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intron, group []int) (problems []*problem) {
 	if len(islands) == 0 {
-		depth.Release()
-		for r := range l.Reads.All() {
-			log.DropReads(strayEndRead, r.Weight())
+		for r := range reads.All() {
+			c.log.DropReads(strayEndRead, r.Weight())
 		}
+		reads.Release()
 		return nil
 	}
-	introns := c.trusted(junction.Tally(&l.Reads), depth)
-	depth.Release()
-	introns, group := c.connect(introns, islands)
-
-	builder = track.NewBuilder(l.Span)
-	for _, j := range introns {
-		builder.Add(j.Span, j.Weight)
-	}
-	c.spanned = builder.Track()
-
-	var problems []method.Problem
 	owner := make([]*problem, len(islands))
 	for i, island := range islands {
 		if group[i] == i {
@@ -70,9 +98,8 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) []method.Problem {
 		p := owner[islandAt(islands, j.End)]
 		p.junctions = append(p.junctions, j)
 	}
-	newAssigner(c, islands, owner, introns).assign(l.Reads)
-	l.Reads = model.Reads{} // their buffers now belong to a problem, and must not be released
-	return slices.DeleteFunc(problems, func(p method.Problem) bool { return p.(*problem).tooThin() })
+	newAssigner(c, islands, owner, introns).assign(reads)
+	return slices.DeleteFunc(problems, (*problem).tooThin)
 }
 
 // islandAt is the first island that ends after pos.

@@ -26,12 +26,18 @@ func (t *totals) fragment() float64 {
 	return t.shortBases / t.short
 }
 
+// readLength is the mean number of bases that any read or pair covers.
+func (t *totals) readLength() float64 { return (t.shortBases + t.longBases) / (t.short + t.long) }
+
+// stranded reports whether nearly all the reads show their strand.
+func (t *totals) stranded() bool { return t.plus+t.minus >= strandedShare*(t.short+t.long) }
+
 // A strandView is a problem as a transcript of one strand sees it.
 type strandView struct {
 	strand  model.Strand
 	depth   track.Track // of the reads that are not of the other strand
 	sites   []site
-	peaks   [2][]terminus // on each side, during Cluster
+	peaks   [2][]terminus // on each side, until Cluster is done
 	valleys []model.Span
 }
 
@@ -77,7 +83,7 @@ func (cov *coverage) survey() {
 			sense, antisense = antisense, sense
 		}
 		spliced := slices.ContainsFunc(cov.junctions, func(j intron) bool { return j.strand == strand })
-		if spliced || sense > antisenseLeak*antisense {
+		if spliced || sense > antisenseLeak*antisense || sense >= fewestUnspliced && cov.standsAlone(strand) {
 			cov.strands = append(cov.strands, strandView{strand: strand, depth: cov.depth})
 		}
 	}
@@ -93,7 +99,29 @@ func (cov *coverage) survey() {
 		view := &cov.strands[i]
 		view.sites = cov.sitesOn(view.strand)
 		view.findValleys(cov.span())
+		view.peaks = [2][]terminus{cov.peaks(view, left), cov.peaks(view, right)}
 	}
+}
+
+// standsAlone reports whether a strand with few reads has a pile of them that a deep gene on the other cannot have leaked.
+func (cov *coverage) standsAlone(strand model.Strand) bool {
+	if !cov.totals.stranded() {
+		return false
+	}
+	depth := cov.strandDepth(strand)
+	defer depth.Release()
+	for _, island := range depth.Islands(cov.span(), cov.MaxGap) {
+		alone := 0.0
+		for run, own := range depth.Runs(island) {
+			if own > shadowShare*cov.depth.Mean(run) {
+				alone += own * float64(run.Len())
+			}
+		}
+		if alone >= fewestUnspliced*cov.totals.readLength() {
+			return true
+		}
+	}
+	return false
 }
 
 func (v *strandView) findValleys(s model.Span) {

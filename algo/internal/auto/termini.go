@@ -19,14 +19,16 @@ type terminus struct {
 	strand model.Strand
 
 	tally
-	cluster model.Span
-	sources int
-	step    float64 // significance of a step in the density of fragment ends
-	edge    bool    // coverage runs out here
-	needed  bool    // a path that comes this way can go no further
-	valley  bool    // coverage all but runs out, and returns
-	divides bool    // it parts two genes
-	guided  bool
+	cluster   model.Span
+	sources   int
+	core      float64 // the molecules within peakRadius
+	scattered bool    // it is no peak: ends lie about as thickly beside it
+	step      float64 // significance of a step in the density of fragment ends
+	edge      bool    // coverage runs out here
+	needed    bool    // a path that comes this way can go no further
+	valley    bool    // coverage all but runs out, and returns
+	divides   bool    // it parts two genes
+	guided    bool
 
 	inside, outside float64 // depth either side
 	logOdds, chance float64 // that a real transcript ends here
@@ -60,11 +62,6 @@ type stop struct {
 
 // findEnds finds and scores the candidate ends.
 func (es *endSet) findEnds() {
-	for i := range es.strands {
-		view := &es.strands[i]
-		view.peaks = [2][]terminus{es.peaks(view, left), es.peaks(view, right)}
-		view.markAbutting()
-	}
 	kept := [2][]terminus{spareTermini.Get(mostTermini), spareTermini.Get(mostTermini)}
 	for i := range es.strands {
 		view := &es.strands[i]
@@ -212,6 +209,9 @@ func (cov *coverage) peaks(view *strandView, d side) (found []terminus) {
 		for i := lo; i < hi; i++ {
 			taken[i] = true
 			t.add(stops[i].tally)
+			if between(stops[i].pos, t.pos).Len() <= peakRadius {
+				t.core += stops[i].molecules
+			}
 			if stops[i].labels > 0 {
 				sources = append(sources, stops[i].source)
 			}
@@ -220,7 +220,36 @@ func (cov *coverage) peaks(view *strandView, d side) (found []terminus) {
 		t.sources = len(slices.Compact(sources))
 		found = append(found, t)
 	}
+	markScattered(found)
 	return found
+}
+
+// markScattered marks the clusters that are only a stretch of ends which scatter widely, as those of decaying RNA do.
+// The largest cluster on each side is left out of the comparison, since it may be a true second end.
+func markScattered(clusters []terminus) {
+	if len(clusters) < 3 {
+		return
+	}
+	order := make([]*terminus, len(clusters))
+	for i := range clusters {
+		order[i] = &clusters[i]
+	}
+	slices.SortFunc(order, func(a, b *terminus) int { return a.pos - b.pos })
+	const width = 2*clusterRadius + 1
+	for i, t := range order {
+		perBase := 0.0
+		for d := left; d <= right; d++ {
+			sum, largest := 0.0, 0.0
+			for k := i + d.Outward(); k >= 0 && k < len(order) && d.Beyond(order[k].pos, t.pos) <= scatterWindow; k += d.Outward() {
+				sum, largest = sum+order[k].molecules, max(largest, order[k].molecules)
+			}
+			perBase = max(perBase, (sum-largest)/(scatterWindow-clusterRadius-width))
+		}
+		exceeds := func(n, expected float64) bool {
+			return n > max(peakFold*expected, expected+peakExcess*math.Sqrt(expected)+1)
+		}
+		t.scattered = !exceeds(t.core, perBase*(2*peakRadius+1)) && !exceeds(t.molecules, perBase*width)
+	}
 }
 
 // reach gives the places within radius where an end on side d would close the same exon as one at pos.

@@ -29,6 +29,32 @@ const (
 	fewestUnspliced = 3   // fewer short reads in a pile are no sign of a gene
 )
 
+// Chunk: where close genes are parted.
+const (
+	strandedShare   = 0.9 // if this share of the reads show their strand, the strands are parted
+	shadowShare     = 0.2 // but reads with less of the other strand's depth may have leaked from it,
+	interwovenShare = 0.3 // and genes that overlap by more of their length are no mere neighbours
+
+	bridgingShare     = 0.1  // two genes are parted if no more of the thinner one's reads cross into the other,
+	readThrough       = 0.05 // or no more of the deeper one's, as read through any poly(A) site,
+	readThroughOfThin = 0.35 // so long as most of the thinner one's reads are still its own
+	bridgingReach     = 300  // a read that runs further into a neighbour belongs to neither
+
+	partingMolecules = 3   // fewer molecules may stop together by chance
+	partingDepth     = 8   // short reads this deep seldom leave a hole by chance
+	surePartingDepth = 20  // single reads do, having no mate to span it; and more is asked to break an inner exon,
+	usualInnerExon   = 400 // which is seldom longer than this
+	labelledDepth    = 5   // between facing labels, this many reads would be expected to cross
+	thinNeighbour    = 2   // a thinner pile is parted too from this depth,
+	deepNeighbour    = 8   // if a gene this many times deeper ends at the hole
+	partingShoulder  = 200 // each gene's depth is judged within about a fragment of its end
+	endScatter       = 25  // most ends of one cluster lie this near its peak
+
+	abuttingDistance  = 500  // facing clusters of ends lie within a usual overlap of UTRs
+	abuttingShare     = 0.25 // a cluster with less of a rival's molecules is a minor end
+	abuttingMolecules = 5    // artifacts seldom give this many, so between spliced genes no more is asked
+)
+
 // Cluster: where candidate ends are sought.
 const (
 	antisenseLeak = 0.03 // the share of reads that a stranded protocol may put on the wrong strand
@@ -37,6 +63,10 @@ const (
 	peakRadius      = 12  // ends this near add up to one peak
 	capBonus        = 2   // a cap marks a true start, so it counts as this many more molecules
 	moleculesPerLog = 0.5 // short reads that end on one base are mostly PCR copies: e times as many add this many molecules
+
+	scatterWindow = 600 // the ends within this distance show how many a cluster would get by chance
+	peakExcess    = 3.3 // a peak has this many standard deviations more, for p of about 0.001,
+	peakFold      = 2   // and this many times as many, since real counts vary more than Poisson's
 
 	stepBin         = 8           // the resolution of a step in fragment ends, well inside the scatter of real ends
 	shortestStretch = 4 * stepBin // a shorter stretch has no room for a level either side of a step
@@ -51,10 +81,6 @@ const (
 	smallHole      = 10   // a break in coverage this short is never a gap between genes
 	valleyFloor    = 0.05 // below this share of the depth either side, coverage has in effect run out
 	valleyShoulder = 150  // depth recovers from a valley within about a fragment
-
-	abuttingMolecules = 5    // facing clusters part two genes if each has more molecules than artifacts often do,
-	abuttingShare     = 0.25 // and this share of the best cluster's,
-	abuttingDistance  = 500  // and they lie within a usual overlap of UTRs
 )
 
 // Cluster: how candidate ends are scored.

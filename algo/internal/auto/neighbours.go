@@ -1,0 +1,218 @@
+package auto
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/endflow/endflow/algo/internal/junction"
+	"github.com/endflow/endflow/algo/internal/sets"
+	"github.com/endflow/endflow/algo/model"
+)
+
+// Close genes fall into one set of reads. There the deeper one sets the scale for both, and paths run from
+// one into the other. So the reads are sorted into genes first, by strand and at boundaries.
+
+// A geneMap says which gene each place on one strand belongs to.
+type geneMap struct {
+	*strandView
+	boundaries []boundary
+	pieces     []model.Span // of coverage, cut at the boundaries
+	first      int          // the number of pieces[0] among those of both strands
+}
+
+// pieceAt is the number of the piece nearest pos.
+func (m *geneMap) pieceAt(pos int) int {
+	i := islandAt(m.pieces, pos)
+	if i == len(m.pieces) || i > 0 && pos-m.pieces[i-1].End < m.pieces[i].Start-pos && pos < m.pieces[i].Start {
+		i--
+	}
+	return m.first + i
+}
+
+// boundaryFrom is the place of the first boundary whose middle is at pos or beyond.
+func (m *geneMap) boundaryFrom(pos int) int {
+	return sort.Search(len(m.boundaries), func(i int) bool { return m.boundaries[i].middle() >= pos })
+}
+
+// A neighbourhood holds the genes of one set of reads.
+type neighbourhood struct {
+	*coverage
+	maps  []geneMap   // one for each strand if the reads show theirs; otherwise one for both
+	genes sets.Forest // of pieces
+}
+
+// separate gives the reads of each gene, or nil if there is only one to speak of.
+func (cov *coverage) separate() []model.Reads {
+	n := neighbourhood{coverage: cov}
+	switch {
+	case len(cov.strands) == 1:
+		n.maps = []geneMap{{strandView: &cov.strands[0]}}
+	case cov.totals.stranded():
+		n.maps = []geneMap{{strandView: &cov.strands[0]}, {strandView: &cov.strands[1]}}
+	default:
+		both := &strandView{depth: cov.depth, sites: cov.sitesOn(model.Unstranded)}
+		both.findValleys(cov.span())
+		n.maps = []geneMap{{strandView: both}}
+	}
+	for i := range n.maps {
+		n.maps[i].boundaries = cov.boundaries(n.maps[i].strandView)
+	}
+	if len(n.maps) == 1 && len(n.maps[0].boundaries) == 0 || !n.findGenes() {
+		return nil
+	}
+	var parts []model.Reads
+	places := make([]int, len(n.genes)) // for each gene, 1 + its place in parts
+	for r := range cov.reads.All() {
+		gene := n.geneOf(r)
+		if gene < 0 {
+			cov.log.DropReads("joins two genes", r.Weight())
+			continue
+		}
+		if places[gene] == 0 {
+			parts = append(parts, model.Reads{})
+			places[gene] = len(parts)
+		}
+		parts[places[gene]-1].Append(r)
+	}
+	return parts
+}
+
+// findGenes cuts the coverage into pieces and groups them. It reports whether that gives several genes.
+func (n *neighbourhood) findGenes() bool {
+	pieces := 0
+	for i := range n.maps {
+		m := &n.maps[i]
+		for _, island := range m.depth.Islands(n.span(), n.MaxGap) {
+			for k := m.boundaryFrom(island.Start + 1); k < len(m.boundaries) && m.boundaries[k].middle() < island.End; k++ {
+				if at := m.boundaries[k].middle(); at > island.Start {
+					m.pieces, island.Start = append(m.pieces, between(island.Start, at)), at
+				}
+			}
+			m.pieces = append(m.pieces, island)
+		}
+		if len(m.pieces) == 0 {
+			return false
+		}
+		m.first, pieces = pieces, pieces+len(m.pieces)
+	}
+	n.genes = sets.New(pieces)
+	for i := range n.maps {
+		m := &n.maps[i]
+		for _, j := range n.junctions {
+			crosses := m.boundaryFrom(j.Start) < m.boundaryFrom(j.End)
+			stray := crosses && !j.guided && j.Weight.Float() <= bridgingShare*min(m.depth.At(j.Start-1), m.depth.At(j.End))
+			if agree(j.strand, m.strand) && !stray {
+				n.genes.Join(m.pieceAt(j.Start-1), m.pieceAt(j.End))
+			}
+		}
+	}
+	if len(n.maps) > 1 {
+		n.joinAntisense()
+	}
+	return n.several()
+}
+
+// joinAntisense leaves a gene with one on the other strand if it may be only that one's reads on the wrong
+// strand, or if the two are much interwoven. The model can then weigh one against the other.
+func (n *neighbourhood) joinAntisense() {
+	type gene struct {
+		bases, leaked, most float64
+		length, interwoven  int
+		host                int // the antisense piece that could have leaked most
+	}
+	genes := make([]gene, len(n.genes))
+	for i := range n.maps {
+		m, other := &n.maps[i], &n.maps[len(n.maps)-1-i]
+		for k, piece := range m.pieces {
+			g := &genes[n.genes.Root(m.first+k)]
+			g.bases, g.length = g.bases+m.depth.Sum(piece), g.length+piece.Len()
+			for o := islandAt(other.pieces, piece.Start); o < len(other.pieces) && other.pieces[o].Start < piece.End; o++ {
+				shared := between(max(piece.Start, other.pieces[o].Start), min(piece.End, other.pieces[o].End))
+				sense, antisense := m.depth.Sum(shared), other.depth.Sum(shared)
+				leaked := min(sense, shadowShare*antisense)
+				g.leaked += leaked
+				if leaked > g.most {
+					g.most, g.host = leaked, other.first+o
+				}
+				if min(sense, antisense) > antisenseLeak*max(sense, antisense) {
+					g.interwoven += shared.Len()
+				}
+			}
+		}
+	}
+	for i, g := range genes {
+		if 2*g.leaked > g.bases || float64(g.interwoven) > interwovenShare*float64(g.length) {
+			n.genes.Join(i, g.host)
+		}
+	}
+}
+
+// several reports whether two genes or more have enough reads to give a model.
+func (n *neighbourhood) several() bool {
+	bases := make([]float64, len(n.genes))
+	for _, m := range n.maps {
+		for k, piece := range m.pieces {
+			bases[n.genes.Root(m.first+k)] += m.depth.Sum(piece)
+		}
+	}
+	return len(slices.DeleteFunc(bases, func(b float64) bool { return b <= fewestUnspliced*n.totals.fragment() })) > 1
+}
+
+// geneOf gives the gene that a read belongs to, or -1 if it reaches well into two.
+func (n *neighbourhood) geneOf(r model.Read) int {
+	span := r.Span()
+	inside := between((span.Start+span.End)/2, (span.Start+span.End)/2+1) // bases that are surely its gene's
+	m := &n.maps[0]
+	if other := &n.maps[len(n.maps)-1]; r.Strand() == other.strand || r.Strand() == model.Unstranded && other.depth.Sum(r.Block(0).Span) > m.depth.Sum(r.Block(0).Span) {
+		m = other
+	}
+	geneAt := func(pos int) int { return n.genes.Root(m.pieceAt(pos)) }
+	for i := m.boundaryFrom(span.Start - abuttingDistance); i < len(m.boundaries) && m.boundaries[i].middle() < span.End+abuttingDistance; i++ {
+		// Where two genes overlap, a label says whose a read is.
+		switch b := &m.boundaries[i]; {
+		case r.Has(labelAt(right, r.Strand())) && between(span.End, b.closes).Len() <= endScatter && inside.Start >= b.middle():
+			inside = between(b.middle()-1, b.middle())
+		case r.Has(labelAt(left, r.Strand())) && between(span.Start, b.opens).Len() <= endScatter && inside.Start < b.middle():
+			inside = between(b.middle(), b.middle()+1)
+		}
+	}
+	spliced := false
+	for i := 1; i < r.Len(); i++ {
+		if b := r.Block(i); b.Spliced {
+			if !spliced {
+				inside.Start, spliced = r.Block(i-1).End-1, true
+			}
+			inside.End = b.Start + 1
+		}
+	}
+	gene := geneAt(inside.Start)
+	if geneAt(inside.End-1) != gene || geneAt(min(span.Start+bridgingReach, inside.Start)) != gene || geneAt(max(span.End-bridgingReach, inside.End-1)) != gene {
+		return -1
+	}
+	return gene
+}
+
+// labelAt gives the marks of a label, masked or not, on one side of a read.
+func labelAt(d side, strand model.Strand) model.Marks {
+	if d.FivePrime(strand) {
+		return model.StartLabel | model.StartMasked
+	}
+	return model.EndLabel | model.EndMasked
+}
+
+// regroup makes problems of some of the set's reads, which it takes over.
+func (rs *readSet) regroup(part *model.Reads) []*problem {
+	var reads model.Reads
+	reads.Fold(part)
+	part.Release()
+	depth, islands := rs.pileUp(&reads, rs.span())
+	defer depth.Release()
+	var introns []intron
+	for _, j := range junction.Tally(&reads) {
+		if at := findIntron(rs.junctions, j.Span); at >= 0 && depth.At(j.Start-1) > 0 && depth.At(j.End) > 0 {
+			introns = append(introns, rs.junctions[at])
+		}
+	}
+	introns, group := rs.connect(slices.Clip(introns), islands)
+	return rs.problems(reads, islands, introns, group)
+}
