@@ -13,6 +13,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/stage"
 )
@@ -31,6 +32,7 @@ type Assembly struct {
 	sources func() []string
 	library func() model.Library
 
+	evidence       *agree.Run
 	inLoci, copies atomic.Int64 // weights that the chunk stage passed on, and removed because a UMI counts once
 	settled        bool
 	encoder        *encoder
@@ -51,6 +53,7 @@ func OpenAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (*As
 		return nil, err
 	}
 	a.contigs, a.sources, a.opt.Label.Genome = a.reads.contigs, a.reads.decoder.Sources, a.reads.opt.Label.Genome
+	a.evidence = a.reads.evidence
 	for i := range a.contigs {
 		a.byName = append(a.byName, int32(i))
 	}
@@ -63,6 +66,8 @@ type LabelledReads struct {
 	Contigs []string             // in the order of the stream
 	Sources []string             // the names of the reads' sources, by number; may be empty
 	Library func() model.Library // is asked once the first reads have come
+
+	lengths []int // of the contigs, where they are known
 }
 
 // OpenLabelled is OpenAssembly for reads that are already labelled. Wire its stages from Chunk on.
@@ -76,13 +81,18 @@ func OpenLabelled(ctx context.Context, reads LabelledReads, opt AssembleOptions)
 		return nil, err
 	}
 	a.contigs, a.sources, a.library = reads.Contigs, func() []string { return reads.Sources }, reads.Library
+	a.evidence = agree.NewRun(reads.Contigs, reads.lengths, a.warn)
+	if err := a.evidence.Against(agree.Genome(opt.Genome, a.opt.Label.Genome)); err != nil {
+		a.Close()
+		return nil, err
+	}
 	return a.start(ctx, nil)
 }
 
 // start ends the opening of a, or closes it.
 func (a *Assembly) start(ctx context.Context, inputs []Input) (*Assembly, error) {
 	a.opt.Chunk.Genome = a.opt.Label.Genome
-	err := a.checkNames()
+	err := a.evidence.Against(agree.Annotation(a.opt.Guides, a.guides))
 	if err == nil && a.opt.Report != nil {
 		a.page, err = a.startPage(ctx, inputs)
 	}
@@ -114,16 +124,6 @@ func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *A
 		a.guides, err = readReference(ctx, Input{Path: o.Guides}, o.Annotation)
 	}
 	return a, err
-}
-
-// checkNames catches a genome or guides that name their sequences otherwise than the reads do.
-func (a *Assembly) checkNames() error {
-	if genome := a.opt.Label.Genome; genome != nil {
-		if err := fasta.CheckNames("the alignment header", a.contigs, a.opt.Genome, genome.Names()); err != nil {
-			return err
-		}
-	}
-	return fasta.CheckNames("the alignment header", a.contigs, a.opt.Guides, annotation.Contigs(a.guides))
 }
 
 // contigLength is 0 unless the inputs give it.
@@ -171,7 +171,7 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 	}
 	assembler := sync.OnceValues(func() (*algo.Assembler, error) { return algo.New(a.opt.Method, a.library()) })
 	index := annotation.NewIndex(a.guides)
-	loci := Chunk(in, a.opt.Chunk)
+	loci := chunk(in, a.opt.Chunk, a.evidence)
 	if a.page != nil {
 		loci = stage.Tee(loci, "chunk", a.page.watch)
 	}
@@ -207,6 +207,7 @@ func (a *Assembly) Finish(ctx context.Context, stats []stage.Stats) (*Summary, e
 	if genome := a.opt.Label.Genome; genome != nil && genome.Err() != nil {
 		return nil, genome.Err()
 	}
+	a.evidence.Conclude()
 	s := &a.summary
 	s.Stages, s.Sources = stats, a.sources()
 	if a.reads != nil && a.reads.labelling != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -65,7 +66,12 @@ func (b *Loci) Reset() {
 
 // Chunk is the stage that sorts and folds reads, and cuts them into loci at gaps.
 func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
-	loci := stage.Fold(sortedTiles(in, opt), chunkStage, func(_ context.Context, in iter.Seq[*algo.Tile], out *Loci, emit func() error) error {
+	return chunk(in, opt, nil)
+}
+
+// chunk is Chunk that also adds the reads to seen, unless that is nil.
+func chunk(in stage.Stream[ReadBatch], opt ChunkOptions, seen *agree.Run) stage.Stream[Loci] {
+	loci := stage.Fold(sortedTiles(in, opt, seen), chunkStage, func(_ context.Context, in iter.Seq[*algo.Tile], out *Loci, emit func() error) error {
 		const batchBytes = 512 << 10 // with less, the method's stages evict each other from the caches
 		size := 0
 		err := opt.chunker().Cut(in, func(l *model.Locus) error {
@@ -95,7 +101,7 @@ func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
 }
 
 // sortedTiles is the first half of Chunk: reads in order and folded, but not yet cut or counted by UMI.
-func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[algo.Tile] {
+func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions, seen *agree.Run) stage.Stream[algo.Tile] {
 	tiles := stage.Fold(in, chunkStage, func(_ context.Context, in iter.Seq[*ReadBatch], out *algo.Tile, emit func() error) error {
 		if err := opt.Check(); err != nil {
 			return err
@@ -110,6 +116,9 @@ func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[algo
 	})
 	return stage.Map(tiles, chunkStage, func(_ context.Context, in, out *algo.Tile) error {
 		opt.chunker().Sort(in, out)
+		if seen != nil {
+			seen.Add(out.Reads())
+		}
 		return nil
 	})
 }

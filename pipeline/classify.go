@@ -11,8 +11,7 @@ import (
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
-	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/table"
 )
 
@@ -59,7 +58,7 @@ func Classify(ctx context.Context, assemblies []Input, table io.Writer, opt Clas
 	if err != nil {
 		return summary, err
 	}
-	contigs := annotation.Contigs(refs)
+	known := agree.Annotation(textName(opt.Reference), refs)
 	classify := algo.NewClassifier(refs, opt.EndBuffer, opt.AllowUnstranded)
 	out := bufio.NewWriter(table)
 	_, _ = out.WriteString(classifyHeader) // only buffered
@@ -69,7 +68,7 @@ func Classify(ctx context.Context, assemblies []Input, table io.Writer, opt Clas
 		if err != nil {
 			return summary, err
 		}
-		if err := fasta.CheckNames(textName(in), annotation.Contigs(transcripts), textName(opt.Reference), contigs); err != nil {
+		if err := agree.Check(opt.Annotation.Warn, agree.Annotation(textName(in), transcripts), known); err != nil {
 			return summary, err
 		}
 		for i := range transcripts {

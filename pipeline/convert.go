@@ -23,6 +23,7 @@ type ConvertOptions struct {
 	Format     string        // gtf, gff3, bed or elr; that of the first input if empty
 	Decode     DecodeOptions // its Region and Warn apply to annotations too
 	Annotation AnnotationOptions
+	Genome     string // the path of a FASTA file, for CRAM and for labelling alignments; may be empty
 	Source     string // one name for all sources of reads, and the second column of GTF and GFF3
 
 	// These apply when annotations are written as annotations.
@@ -105,6 +106,9 @@ func Convert(ctx context.Context, inputs []Input, out io.Writer, opt ConvertOpti
 			return ConvertSummary{}, err
 		}
 		sniffed[i], reads = s, reads || s.kind == detect.ELR || s.kind == detect.BAM
+	}
+	if opt.Genome != "" && !slices.ContainsFunc(sniffed, func(in sniffedInput) bool { return in.kind == detect.BAM }) {
+		opt.Decode.Warn("the genome is not used, since no input holds alignments")
 	}
 	format := outputKind(sniffed[0].kind, opt)
 	if reads || format == detect.ELR {

@@ -83,7 +83,7 @@ func (in *sniffedInput) label(ctx context.Context, temp *disk.Temp, opt ConvertO
 	switch {
 	case in.kind == detect.BAM:
 		label := LabelOptions{TempDir: opt.Decode.TempDir, Found: opt.Decode.Warn, Warn: opt.Decode.Warn}
-		s, err := WriteELR(ctx, []Input{in.Input}, temp, ELROptions{ReadOptions: ReadOptions{Decode: opt.Decode, Label: label, Limits: opt.Decode.Limits}})
+		s, err := WriteELR(ctx, []Input{in.Input}, temp, ELROptions{ReadOptions: ReadOptions{Decode: opt.Decode, Label: label, Genome: opt.Genome, Limits: opt.Decode.Limits}})
 		if err != nil {
 			return err
 		}

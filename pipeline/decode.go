@@ -7,7 +7,7 @@ import (
 	"github.com/endflow/endflow/stage"
 )
 
-// An Input is one file of reads: BAM, SAM, ELR, or another assembly as GTF, GFF3 or BED.
+// An Input is one file of reads: BAM, CRAM, SAM, ELR, or another assembly as GTF, GFF3 or BED.
 //
 //	Path   string    // "" or "-" means standard input
 //	Reader io.Reader // if not nil, is read in place of Path, which then only names it; the caller closes it
@@ -26,6 +26,7 @@ type Role = decode.Role
 //	Limits   stage.Limits  // for sorting
 //	Progress *atomic.Int64 // if not nil, grows by each byte read from an input
 //	Warn     func(string)  // if not nil, is told what the user should know
+//	Genome   *fasta.Genome // the only reference that CRAM is decoded against; may be nil
 type DecodeOptions = decode.Options
 
 // A Decoder is a set of open inputs, ready to be streamed once.

@@ -15,6 +15,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/evaluate"
 	"github.com/endflow/endflow/pipeline/internal/report"
 	"github.com/endflow/endflow/pipeline/internal/score"
@@ -92,6 +93,7 @@ type evaluation struct {
 	reference *evaluate.Assembly
 	measures  algo.Measures
 	genome    *fasta.Genome
+	known     *agree.File // the reference, if it is placed on a genome
 	peaks     [2]evaluate.Peaks
 	page      *report.Report // nil unless one is asked for
 
@@ -119,12 +121,14 @@ func Evaluate(ctx context.Context, reference Input, assemblies []Input, w io.Wri
 	if err := e.checkReference(); err != nil {
 		return nil, err
 	}
-	if opt.Genome != "" {
-		e.genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir)
-		if err != nil {
-			return nil, err
-		}
-		defer func() { err = cmp.Or(err, e.genome.Close()) }()
+	e.genome, err = openGenome(ctx, opt.Genome, opt.TempDir)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = cmp.Or(err, e.genome.Close()) }()
+	e.known = agree.Annotation(e.reference.File, e.reference.Transcripts)
+	if e.genome != nil && len(opt.Reads) == 0 { // or else the reads' header meets them both
+		agree.Compare(opt.Annotation.Warn, e.known, agree.Genome(opt.Genome, e.genome))
 	}
 	if opt.Report != nil {
 		names := append(inputNames(assemblies), "against "+filepath.Base(e.reference.File))
@@ -182,7 +186,7 @@ func (e *evaluation) prepare(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		if err := fasta.CheckNames(in.Path, e.peaks[i].Contigs(), e.reference.File, annotation.Contigs(e.reference.Transcripts)); err != nil {
+		if err := agree.Check(e.Annotation.Warn, agree.Names(in.Path, e.peaks[i].Contigs()), e.known); err != nil {
 			return err
 		}
 	}
@@ -218,6 +222,7 @@ func (e *evaluation) estimateTruth(ctx context.Context) error {
 	}
 	defer done()
 	reads.Reread = true
+	reads.Genome, reads.Check = e.genome, headerCheck(e.Annotation.Warn, agree.Genome(e.Genome, e.genome), e.known)
 	placer := newPlacer(e.reference, e.genome)
 	s, totals, err := score.Score(ctx, placer, e.reference.Lengths(), reads, DefaultScoreOptions().model())
 	if err != nil {
@@ -290,7 +295,7 @@ func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.R
 
 // compare gives the figures that need coordinates.
 func (e *evaluation) compare(a *evaluate.Assembly, r *evaluate.Result) error {
-	if err := fasta.CheckNames(a.File, annotation.Contigs(a.Transcripts), e.reference.File, annotation.Contigs(e.reference.Transcripts)); err != nil {
+	if err := agree.Check(e.Annotation.Warn, agree.Annotation(a.File, a.Transcripts), e.known); err != nil {
 		return err
 	}
 	assembly, reference := e.measures.Restrict(a.Transcripts, e.reference.Transcripts, e.RestrictAssembly, e.RestrictReference)

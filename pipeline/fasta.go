@@ -9,6 +9,7 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/convert"
 	"github.com/endflow/endflow/pipeline/internal/orf"
 )
@@ -50,6 +51,9 @@ func FASTA(ctx context.Context, annotations []Input, out io.Writer, opt FASTAOpt
 			return summary, err
 		}
 		if err := checkOnGenome(transcripts, textName(in), genome); err != nil {
+			return summary, err
+		}
+		if err := agree.Check(opt.Annotation.Warn, agree.Annotation(textName(in), transcripts), agree.Genome(opt.Genome, genome)); err != nil {
 			return summary, err
 		}
 		for i := range transcripts {

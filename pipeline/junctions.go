@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,11 +11,13 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/detect"
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/formats/sj"
+	"github.com/endflow/endflow/pipeline/internal/agree"
+	"github.com/endflow/endflow/pipeline/internal/decode"
 	"github.com/endflow/endflow/pipeline/internal/junctions"
+	"github.com/endflow/endflow/pipeline/internal/label"
 )
 
 // JunctionOptions say which splice junctions to list, and how. The zero value lists all, as SJ.out.tab.
@@ -43,7 +46,7 @@ func (s JunctionSummary) String() string {
 	return fmt.Sprintf("%d junctions%s", s.Written, itemise(s.Dropped))
 }
 
-// Junctions sums the splice junctions of alignments (BAM or SAM, in any order) and
+// Junctions sums the splice junctions of alignments (BAM, CRAM or SAM, in any order) and
 // of tables (SJ.out.tab or BED6), and writes one table to w.
 func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOptions) (JunctionSummary, error) {
 	summary := JunctionSummary{Dropped: map[string]int{}}
@@ -51,15 +54,25 @@ func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOpt
 	if err != nil {
 		return summary, err
 	}
+	genome, err := openGenome(ctx, opt.Genome, opt.TempDir)
+	if err != nil {
+		return summary, err
+	}
+	defer genome.Close()
 	var table junctions.Table
 	for _, in := range inputs {
-		if err := addJunctions(ctx, &table, in, orSilent(opt.Warn)); err != nil {
+		if err := addJunctions(ctx, &table, in, DecodeOptions{Genome: genome, TempDir: opt.TempDir, Warn: orSilent(opt.Warn)}); err != nil {
 			return summary, err
 		}
 	}
-	if err := fasta.CheckNames(opt.Reference, slices.Sorted(maps.Keys(known)), "the inputs", table.Contigs()); err != nil {
+	evidence := agree.NewRun(table.Contigs(), table.Lengths(), opt.Warn)
+	for j := range table.All() {
+		evidence.AddJunction(j.Contig, j.Span, model.Weight(j.Unique+j.Multi)*model.One)
+	}
+	if err := cmp.Or(evidence.Against(describeJunctions(opt.Reference, known)), evidence.Against(agree.Genome(opt.Genome, genome))); err != nil {
 		return summary, err
 	}
+	evidence.Conclude()
 	for contig, introns := range known {
 		for _, intron := range introns {
 			if j := table.Find(contig, intron.Span); j != nil {
@@ -67,7 +80,7 @@ func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOpt
 			}
 		}
 	}
-	if err := findMotifs(ctx, &table, opt); err != nil {
+	if err := findMotifs(&table, genome); err != nil {
 		return summary, err
 	}
 	out := bufio.NewWriter(w)
@@ -102,7 +115,7 @@ func (o JunctionOptions) rejects(j *junctions.Junction) string {
 	return ""
 }
 
-func addJunctions(ctx context.Context, table *junctions.Table, in Input, warn func(string)) error {
+func addJunctions(ctx context.Context, table *junctions.Table, in Input, opt DecodeOptions) error {
 	file, err := openText(ctx, in)
 	if err != nil {
 		return err
@@ -113,15 +126,16 @@ func addJunctions(ctx context.Context, table *junctions.Table, in Input, warn fu
 	switch r.Format {
 	case detect.BAM, detect.SAM, detect.CRAM, detect.FASTQ:
 	case detect.Empty:
-		warn(name + " is empty")
+		opt.Warn(name + " is empty")
 		fallthrough
 	default:
 		return table.ReadTable(r, name)
 	}
-	alignments, err := bam.NewReader(r)
+	alignments, done, err := decode.OpenAlignments(ctx, r, opt)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
+	defer done()
 	for extractor := table.Extract(alignments.Header().Contigs); ; {
 		record, err := alignments.Read()
 		if errors.Is(err, io.EOF) {
@@ -133,15 +147,25 @@ func addJunctions(ctx context.Context, table *junctions.Table, in Input, warn fu
 	}
 }
 
-func findMotifs(ctx context.Context, table *junctions.Table, opt JunctionOptions) error {
-	if opt.Genome == "" {
+// describeJunctions is nil if there are none.
+func describeJunctions(name string, known label.Junctions) *agree.File {
+	if len(known) == 0 {
 		return nil
 	}
-	genome, err := openGenome(ctx, opt.Genome, opt.TempDir)
-	if err != nil {
-		return err
+	f := agree.New(name)
+	for _, contig := range slices.Sorted(maps.Keys(known)) {
+		for _, j := range known[contig] {
+			f.Add(contig, model.One, j.End)
+			f.AddIntron(contig, j.Span, model.One)
+		}
 	}
-	defer genome.Close()
+	return f
+}
+
+func findMotifs(table *junctions.Table, genome *fasta.Genome) error {
+	if genome == nil {
+		return nil
+	}
 	var ends []byte
 	for j := range table.All() {
 		bases, err := contigBases(genome, j.Contig)

@@ -11,6 +11,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 )
 
 // MergeOptions are the settings of Merge. Start from DefaultMergeOptions.
@@ -92,13 +93,12 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 	if err != nil {
 		return summary, err
 	}
-	var genome *fasta.Genome
-	if opt.Genome != "" {
-		genome, err = fasta.Open(ctx, opt.Genome, opt.TempDir)
-		if err != nil {
-			return summary, err
-		}
-		defer func() { err = cmp.Or(err, genome.Close()) }()
+	genome, err := openGenome(ctx, opt.Genome, opt.TempDir)
+	if err != nil {
+		return summary, err
+	}
+	defer func() { err = cmp.Or(err, genome.Close()) }()
+	if genome != nil {
 		settings.Sequence = genome.Sequence
 	}
 	var refs []model.Transcript
@@ -109,7 +109,7 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 			return summary, err
 		}
 	}
-	pool, read, err := poolAssemblies(ctx, assemblies, annotation.Contigs(refs), genome, opt)
+	pool, read, err := poolAssemblies(ctx, assemblies, agree.Annotation(textName(opt.Reference), refs), genome, opt)
 	if err != nil {
 		return summary, err
 	}
@@ -128,21 +128,20 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 	return summary, w.write(out, result.Models)
 }
 
-func poolAssemblies(ctx context.Context, assemblies []Input, known []string, genome *fasta.Genome, opt MergeOptions) (*algo.Merger, int, error) {
-	pool, read := new(algo.Merger), 0
+func poolAssemblies(ctx context.Context, assemblies []Input, known *agree.File, genome *fasta.Genome, opt MergeOptions) (*algo.Merger, int, error) {
+	pool, read, bases := new(algo.Merger), 0, agree.Genome(opt.Genome, genome)
 	for _, in := range assemblies {
 		transcripts, err := ReadAnnotation(ctx, in, ordinary(opt.Annotation))
 		if err != nil {
 			return nil, 0, err
 		}
-		contigs := annotation.Contigs(transcripts)
-		if err := fasta.CheckNames(textName(in), contigs, textName(opt.Reference), known); err != nil {
-			return nil, 0, err
-		}
-		for _, name := range contigs {
+		for _, name := range annotation.Contigs(transcripts) {
 			if genome != nil && genome.Sequence(name) == nil {
 				return nil, 0, genome.Missing(textName(in), name)
 			}
+		}
+		if err := agree.Check(opt.Annotation.Warn, agree.Annotation(textName(in), transcripts), known, bases); err != nil {
+			return nil, 0, err
 		}
 		if measured := pool.Add(transcripts); !measured && len(transcripts) > 0 && opt.Annotation.Warn != nil {
 			opt.Annotation.Warn(textName(in) + " gives no cov, TPM, FPKM or RPKM, so its transcripts pass the TPM filter")

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -8,6 +9,8 @@ import (
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
+	"github.com/endflow/endflow/pipeline/internal/decode"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -53,6 +56,8 @@ type readSource struct {
 	opened    *fasta.Genome // the genome, if it was opened here
 	decoder   *Decoder
 	contigs   []string
+	lengths   []int
+	evidence  *agree.Run
 	labelling *Labelling // set by label
 }
 
@@ -64,14 +69,18 @@ func openReads(ctx context.Context, inputs []Input, opt ReadOptions) (*readSourc
 		s.opt.Label.Genome = s.opened
 	}
 	if err == nil {
+		opt.Decode.Genome = cmp.Or(opt.Decode.Genome, s.opt.Label.Genome)
 		s.decoder, err = OpenInputs(ctx, inputs, opt.Decode)
 	}
 	if err != nil {
 		s.opened.Close()
 		return nil, err
 	}
-	for _, c := range s.decoder.Contigs() {
-		s.contigs = append(s.contigs, c.Name)
+	s.contigs, s.lengths = decode.NamesAndLengths(s.decoder.Contigs())
+	s.evidence = agree.NewRun(s.contigs, s.lengths, opt.Label.Warn)
+	if err := s.evidence.Against(agree.Genome(opt.Genome, s.opt.Label.Genome)); err != nil {
+		s.Close()
+		return nil, err
 	}
 	return s, nil
 }
@@ -97,10 +106,14 @@ func (s *readSource) label(in stage.Stream[Records]) (reads stage.Stream[ReadBat
 
 // eachTile gives take every read, sorted and with none thinned away, in a stage of the given name.
 func (s *readSource) eachTile(ctx context.Context, name string, take func(contig string, reads *model.Reads) error) ([]stage.Stats, error) {
-	return stage.Run(ctx, s.opt.Limits, func(f *stage.Flow) {
-		tiles := sortedTiles(s.label(Decode(f, s.decoder)), ChunkOptions{Lossless: true})
+	stats, err := stage.Run(ctx, s.opt.Limits, func(f *stage.Flow) {
+		tiles := sortedTiles(s.label(Decode(f, s.decoder)), ChunkOptions{Lossless: true}, s.evidence)
 		stage.Sink(tiles, name, func(_ context.Context, in *algo.Tile) error { return take(in.Reads()) })
 	})
+	if err == nil {
+		s.evidence.Conclude()
+	}
+	return stats, err
 }
 
 // eachLoci is eachTile for reads that are cut into loci, where a UMI counts once.
@@ -108,7 +121,7 @@ func (s *readSource) eachLoci(ctx context.Context, take func(*Loci) error) (*Rea
 	const gap = 50 // as in an assembly by Bookend's method, so that UMIs and splice sites are judged among the same reads
 	var copies float64
 	stats, err := stage.Run(ctx, s.opt.Limits, func(f *stage.Flow) {
-		loci := Chunk(s.label(Decode(f, s.decoder)), ChunkOptions{Gap: gap, Lossless: true, Genome: s.opt.Label.Genome})
+		loci := chunk(s.label(Decode(f, s.decoder)), ChunkOptions{Gap: gap, Lossless: true, Genome: s.opt.Label.Genome}, s.evidence)
 		if s.opt.correct {
 			loci = stage.Map(loci, chunkStage, func(_ context.Context, in, out *Loci) error {
 				*in, *out = *out, *in
@@ -126,6 +139,7 @@ func (s *readSource) eachLoci(ctx context.Context, take func(*Loci) error) (*Rea
 	if err != nil {
 		return nil, err
 	}
+	s.evidence.Conclude()
 	var sum Summary
 	sum.addInput(s.decoder, s.labelling)
 	return &ReadSummary{sum.Description, sum.Records, sum.DroppedRecords, sum.Labels, sum.UnknownStrand, copies, stats}, nil

@@ -5,8 +5,7 @@ import (
 	"fmt"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
-	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/report"
 )
 
@@ -28,7 +27,7 @@ func (a *Assembly) startPage(ctx context.Context, inputs []Input) (_ *assemblyPa
 		if err != nil {
 			return nil, err
 		}
-		if err := fasta.CheckNames("the alignment header", a.contigs, path, annotation.Contigs(reference)); err != nil {
+		if err := a.evidence.Against(agree.Annotation(path, reference)); err != nil {
 			return nil, err
 		}
 	}

@@ -11,7 +11,10 @@ import (
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
+	"github.com/endflow/endflow/pipeline/internal/decode"
 	"github.com/endflow/endflow/pipeline/internal/evaluate"
 	"github.com/endflow/endflow/pipeline/internal/report"
 	"github.com/endflow/endflow/pipeline/internal/score"
@@ -111,6 +114,7 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 		return sum, err
 	}
 	defer done()
+	reads.Genome, reads.Check = genome, headerCheck(opt.Warn, agree.Genome(opt.Genome, genome), agree.Annotation(a.File, a.Transcripts))
 	var page *report.Report
 	if opt.Report != nil {
 		page = report.New(report.Options{Command: "score", Inputs: inputNames(append([]Input{assembly}, alignments...)), TempDir: opt.TempDir})
@@ -210,6 +214,22 @@ func writeImpacts(w io.Writer, a *evaluate.Assembly, s *algo.Score) error {
 
 // oneField keeps a name within its column.
 var oneField = strings.NewReplacer("\t", "%09", "\n", "%0A", "\r", "%0D").Replace
+
+// headerCheck holds the headers of reads that are scored against the other inputs.
+func headerCheck(warn func(string), others ...*agree.File) func([]bam.Contig) error {
+	warn = new(agree.Said).Once(warn)
+	return func(contigs []bam.Contig) error {
+		names, lengths := decode.NamesAndLengths(contigs)
+		evidence := agree.NewRun(names, lengths, warn)
+		for _, other := range others {
+			if err := evidence.Against(other); err != nil {
+				return err
+			}
+		}
+		evidence.Conclude()
+		return nil
+	}
+}
 
 func newPlacer(a *evaluate.Assembly, genome *fasta.Genome) score.Placer {
 	if a.Sequences != nil {

@@ -18,11 +18,13 @@ func init() {
 		usage:   "[options] FILE...",
 		example: `endflow convert annotation.gff3 -o annotation.gtf
 			endflow convert a.elr b.elr --region chr1:1000-2000 -o both.bed`,
-		about:  "BAM and SAM are read too, and labelled as by the elr command.",
+		about:  "BAM, CRAM and SAM are read too, and labelled as by the elr command.",
 		common: []string{"output", "format", "sort", "region"},
 		setup: conversion("", func(c *converter) {
 			c.fs.StringVar(&c.opt.Format, "format", "", "write gtf, gff3, bed or elr (default: by the output's extension, or as the first input)")
 			c.fs.BoolVar(&c.opt.Sort, "sort", false, "sort transcripts by position; reads are always sorted")
+			c.fs.StringVar(&c.opt.Genome, "genome", "", "decode CRAM and label alignments by this `FASTA`")
+			inputFlags(c.fs, "genome")
 			c.regionFlag("")
 			c.sourceFlag()
 			c.scaleFlag()

@@ -137,6 +137,17 @@ func (g *Genome) Err() error {
 	return g.err
 }
 
+// File is the open file of bases, for another program to read: the FASTA, or its unpacked copy. The Genome keeps it.
+func (g *Genome) File() *os.File { return g.file }
+
+// AppendIndex appends the line of a .fai file that finds the named sequence in File, if the genome has it.
+func (g *Genome) AppendIndex(dst []byte, name string) []byte {
+	if c := g.contigs[name]; c != nil {
+		return c.appendTo(dst)
+	}
+	return dst
+}
+
 // Names lists the sequences in file order.
 func (g *Genome) Names() []string { return slices.Clone(g.names) }
 

@@ -22,6 +22,10 @@ type entry struct {
 // position is where in the file base i lies.
 func (e *entry) position(i int64) int64 { return e.offset + i/e.lineBases*e.lineBytes + i%e.lineBases }
 
+func (e *entry) appendTo(fai []byte) []byte {
+	return fmt.Appendf(fai, "%s\t%d\t%d\t%d\t%d\n", e.name, e.length, e.offset, e.lineBases, e.lineBytes)
+}
+
 // end is the file position after the last base.
 func (e *entry) end() int64 {
 	if e.length == 0 {
@@ -145,7 +149,7 @@ func saveIndex(genome string, entries []entry) {
 	defer os.Remove(f.Name())
 	var b []byte
 	for _, e := range entries {
-		b = fmt.Appendf(b, "%s\t%d\t%d\t%d\t%d\n", e.name, e.length, e.offset, e.lineBases, e.lineBytes)
+		b = e.appendTo(b)
 	}
 	_, err = f.Write(b)
 	if f.Close() == nil && err == nil && os.Chmod(f.Name(), 0o644) == nil {

@@ -1,17 +1,18 @@
 package decode
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/detect"
+	"github.com/endflow/endflow/pipeline/internal/cram"
 )
 
 // refusals say what to do with a file that holds no reads that can be decoded.
 var refusals = map[detect.Format]string{
-	detect.CRAM:          "this is CRAM, which is not read directly; pipe it in with samtools view -u",
 	detect.Index:         "this is an index; give the BAM file itself",
 	detect.Empty:         "the file is empty; check the command that made it",
 	detect.HeaderlessSAM: "this is SAM without its header; write it with samtools view -h",
@@ -25,20 +26,33 @@ func identify(r io.Reader) (detect.File, error) {
 	if refusal, refused := refusals[f.Format]; refused {
 		err = errors.New(refusal)
 	} else if f.Format == detect.Text || f.Format == detect.Binary {
-		err = fmt.Errorf("not BAM, SAM, ELR, GTF, GFF3 or BED: it opens with %.40q", f.Line)
+		err = fmt.Errorf("not BAM, CRAM, SAM, ELR, GTF, GFF3 or BED: it opens with %.40q", f.Line)
 	}
 	return f, err
 }
 
 func holdsAlignments(format detect.Format) bool { return format == detect.BAM || format == detect.SAM }
 
-// OpenAlignments reads r record by record, or says what it is if it is not BAM or SAM.
-func OpenAlignments(r io.Reader) (*bam.Reader, error) {
+// OpenAlignments reads r record by record, or says what it is if it is not BAM, CRAM or SAM.
+// Of the options it uses Genome and TempDir. Call done after a success.
+func OpenAlignments(ctx context.Context, r io.Reader, opt Options) (_ *bam.Reader, done func(), err error) {
 	f, err := identify(r)
-	if err != nil {
-		return nil, err
-	} else if !holdsAlignments(f.Format) {
-		return nil, errors.New("this file holds no bases of reads; give BAM or SAM")
+	done = func() {}
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case f.Format == detect.CRAM:
+		stream, err := cram.Open(ctx, f.Reader, cram.Options{Genome: opt.Genome, TempDir: opt.TempDir})
+		if err != nil {
+			return nil, nil, err
+		}
+		f.Reader, done = stream, stream.Close
+	case !holdsAlignments(f.Format):
+		return nil, nil, errors.New("this file holds no bases of reads; give BAM or SAM")
 	}
-	return bam.NewReader(f)
+	reader, err := bam.NewReader(f)
+	if err != nil {
+		done()
+	}
+	return reader, done, err
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/detect"
+	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/stage"
 )
 
@@ -23,6 +25,7 @@ type Options struct {
 	Limits   stage.Limits  // for sorting
 	Progress *atomic.Int64 // if not nil, grows by each byte read from an input
 	Warn     func(string)  // if not nil, is told what the user should know
+	Genome   *fasta.Genome // the only reference that CRAM is decoded against; may be nil
 }
 
 // Counts say what became of the records read so far.
@@ -44,6 +47,10 @@ type Decoder struct {
 	files   []*file // sorted, and read as they are
 	runs    []run   // all the other reads
 	spill   spill
+	crams   int // opened since files were last merged into a run
+
+	first        *agree.File // the first header, if others follow
+	firstContigs int         // the contigs known with it
 
 	mu     sync.Mutex
 	counts Counts
@@ -95,18 +102,19 @@ func (d *Decoder) openAll(ctx context.Context) (err error) {
 	if err := d.region.check(d.contigs.list); err != nil {
 		return err
 	}
-	d.contigs.numbers = nil // a draft genome's would slow every collection
+	d.compareRegion()
+	d.contigs.numbers, d.first = nil, nil // a draft genome's would slow every collection
 	return d.reduceRuns(ctx)
 }
 
 // take opens an input, and either keeps it for the merge or sorts it into runs.
 // An assembly that can be opened again is only added to waiting, unless that is nil.
 func (d *Decoder) take(ctx context.Context, input int, waiting *[]int) error {
-	if len(d.files) == maxOpenFiles() {
+	if len(d.files) == maxOpenFiles() || d.crams >= maxCRAMs && len(d.files) > 0 {
 		if err := d.mergeIntoRun(ctx, d.files, nil); err != nil {
 			return err
 		}
-		d.files = nil
+		d.files, d.crams = nil, 0
 	}
 	f, err := d.open(ctx, input)
 	if err != nil {

@@ -66,7 +66,7 @@ func TestOtherKindsOfFile(t *testing.T) {
 		"":                                      "empty",
 		" \r\n":                                 "empty",
 		string(blocksOf()):                      "empty",
-		"CRAM\x03\x00":                          "samtools view -u",
+		"CRAM\x03\x00":                          "samtools",
 		"BAI\x01":                               "index",
 		"@read1\nACGT\n+\nIIII\n":               "FASTQ",
 		string(gzipped([]byte("@r\nA\n"), nil)): "FASTQ",

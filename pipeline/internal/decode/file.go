@@ -45,17 +45,23 @@ func (d *Decoder) open(ctx context.Context, input int) (*file, error) {
 	if err != nil {
 		return nil, f.fail(err)
 	}
-	if err := f.during(ctx, f.readHeader); err != nil {
+	if err := f.during(ctx, func() error { return f.readHeader(ctx) }); err != nil {
 		f.close()
 		return nil, f.fail(err)
 	}
 	return f, nil
 }
 
-func (f *file) readHeader() error {
+func (f *file) readHeader(ctx context.Context) error {
 	content, err := identify(f.tap)
 	if err != nil {
 		return err
+	}
+	if content.Format == detect.CRAM {
+		if err := f.throughSamtools(ctx, content); err != nil {
+			return err
+		}
+		content = detect.File{Reader: f.tap, Format: detect.BAM}
 	}
 	f.format = content.Format
 	f.z, err = bgzf.NewReader(content)
@@ -91,6 +97,7 @@ func (f *file) openAlignments() (err error) {
 	if err != nil {
 		return err
 	}
+	f.d.compareHeader(f)
 	f.text, f.sorted = f.header.Text, f.header.Sorted && slices.IsSorted(f.numbers)
 	if f.d.opt.Region != "" {
 		return f.findRegion()

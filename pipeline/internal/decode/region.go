@@ -98,7 +98,8 @@ func (f *file) findRegion() error {
 	if err != nil {
 		return err
 	}
-	index := f.openIndex(data)
+	stem := strings.TrimSuffix(f.name, ".bam")
+	index := f.openIndex(data, f.name+".csi", f.name+".bai", stem+".csi", stem+".bai")
 	if index == nil {
 		return nil
 	}
@@ -123,10 +124,9 @@ func (f *file) findRegion() error {
 	return nil
 }
 
-// openIndex opens f's index, if it has one that is not older than itself.
-func (f *file) openIndex(data os.FileInfo) *os.File {
-	stem := strings.TrimSuffix(f.name, ".bam")
-	for _, path := range []string{f.name + ".csi", f.name + ".bai", stem + ".csi", stem + ".bai"} {
+// openIndex opens the first of the indexes that exists and is not older than f.
+func (f *file) openIndex(data os.FileInfo, paths ...string) *os.File {
+	for _, path := range paths {
 		if info, err := os.Stat(path); err != nil {
 			continue
 		} else if info.ModTime().Unix() < data.ModTime().Unix() {

@@ -34,16 +34,25 @@ func (j *Junction) Add(more sj.Junction) {
 type Table struct {
 	contigs []string // in order of appearance
 	introns map[string]map[model.Span]*Junction
+	lengths map[string]int // from the headers of alignments
 	input   int
 }
 
 // Contigs lists the contigs that were named, in order of appearance.
 func (t *Table) Contigs() []string { return t.contigs }
 
+// Lengths are those of the Contigs, with 0 where no header gave one.
+func (t *Table) Lengths() (lengths []int) {
+	for _, name := range t.contigs {
+		lengths = append(lengths, t.lengths[name])
+	}
+	return lengths
+}
+
 func (t *Table) contig(name string) map[model.Span]*Junction {
 	if t.introns[name] == nil {
 		if t.introns == nil {
-			t.introns = map[string]map[model.Span]*Junction{}
+			t.introns, t.lengths = map[string]map[model.Span]*Junction{}, map[string]int{}
 		}
 		t.contigs, t.introns[name] = append(t.contigs, name), map[model.Span]*Junction{}
 	}
@@ -98,6 +107,7 @@ func (t *Table) Extract(contigs []bam.Contig) *Extractor {
 	t.input++
 	for _, c := range contigs {
 		t.contig(c.Name)
+		t.lengths[c.Name] = c.Length
 	}
 	return &Extractor{table: t, contigs: contigs}
 }

@@ -2,12 +2,10 @@ package label
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/fasta"
 )
 
 // Junctions are known introns, by contig and in order.
@@ -25,11 +23,6 @@ func (js Junctions) Sort() {
 		slices.SortFunc(list, func(a, b Junction) int { return cmp.Or(a.Compare(b.Span), int(a.Strand-b.Strand)) })
 		js[contig] = slices.Compact(list)
 	}
-}
-
-// Check fails if no junction, read from the named file, lies on any of the reads' contigs.
-func (js Junctions) Check(file string, contigs map[string]int) error {
-	return fasta.CheckNames(file, slices.Sorted(maps.Keys(js)), "the reads", slices.Sorted(maps.Keys(contigs)))
 }
 
 // nearest finds the known intron whose ends both lie closest to s's, and within shift.

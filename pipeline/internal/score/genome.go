@@ -2,8 +2,6 @@ package score
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"sort"
 
 	"github.com/endflow/endflow/algo"
@@ -118,6 +116,7 @@ type genomeScan struct {
 	contigBins [][][]int32
 	sequences  []model.Sequence
 	names      []string
+	check      func([]bam.Contig) error
 	watch      func(string, *model.Reads) error
 
 	visit      func(*Fragment)
@@ -131,7 +130,7 @@ type genomeScan struct {
 // Scan takes one pass. Whether a read fits any transcript is known at once, so its bases are
 // counted as aligned or as noise, and priced at the end, when the error rates are known.
 func (g *OnGenome) Scan(ctx context.Context, reads *Reads, visit func(*Fragment)) (Totals, error) {
-	s := &genomeScan{OnGenome: g, watch: reads.Watch, visit: visit, waiting: map[uint64]mate{}}
+	s := &genomeScan{OnGenome: g, check: reads.Check, watch: reads.Watch, visit: visit, waiting: map[uint64]mate{}}
 	counts, err := run(ctx, reads, pass[mates]{s.begin, s.each, s.end})
 	if err != nil {
 		return Totals{}, err
@@ -146,7 +145,7 @@ func (g *OnGenome) Scan(ctx context.Context, reads *Reads, visit func(*Fragment)
 	return s.totals, err
 }
 
-func (s *genomeScan) begin(path string, contigs []bam.Contig) error {
+func (s *genomeScan) begin(_ string, contigs []bam.Contig) error {
 	s.contigBins, s.sequences = make([][][]int32, len(contigs)), make([]model.Sequence, len(contigs))
 	s.names = make([]string, len(contigs))
 	for i, c := range contigs {
@@ -158,7 +157,10 @@ func (s *genomeScan) begin(path string, contigs []bam.Contig) error {
 			}
 		}
 	}
-	return fasta.CheckNames(path, s.names, s.name, slices.Sorted(maps.Keys(s.bins)))
+	if s.check == nil {
+		return nil
+	}
+	return s.check(contigs)
 }
 
 func (s *genomeScan) each(w *worker, rec bam.Record, name uint64, out *mates) error {

@@ -13,6 +13,7 @@ import (
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
+	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/pipeline/internal/decode"
 	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/stage"
@@ -72,9 +73,12 @@ type Placer interface {
 
 // Reads are alignments in any order.
 type Reads struct {
-	Inputs  []decode.Input // BAM or SAM, each with its Reader
+	Inputs  []decode.Input // BAM, CRAM or SAM, each with its Reader
 	TempDir string
 	Limits  stage.Limits
+	Genome  *fasta.Genome // for CRAM
+	// Check, if not nil, is shown the header of each input that is aligned to a genome.
+	Check func([]bam.Contig) error
 	// Watch, if not nil, is shown where the reads lie, for drawing their coverage.
 	Watch func(contig string, reads *model.Reads) error
 	// Reread says that there will be several passes, so that a pipe has to be copied to TempDir.
@@ -141,25 +145,26 @@ func run[T any, P stage.Item[T]](ctx context.Context, r *Reads, p pass[T]) (*alg
 		r.copies = map[int]*disk.Temp{}
 	}
 	for i, input := range r.Inputs {
-		if err := runFile[T, P](ctx, r.Limits, r.open(i), input.Path, uint64(i), p, sum); err != nil {
+		if err := runFile[T, P](ctx, r, r.open(i), input.Path, uint64(i), p, sum); err != nil {
 			return nil, err
 		}
 	}
 	return sum, nil
 }
 
-func runFile[T any, P stage.Item[T]](ctx context.Context, lim stage.Limits, in io.Reader, path string, salt uint64, p pass[T], sum *algo.BaseModel) error {
-	reader, err := decode.OpenAlignments(in)
+func runFile[T any, P stage.Item[T]](ctx context.Context, r *Reads, in io.Reader, path string, salt uint64, p pass[T], sum *algo.BaseModel) error {
+	reader, done, err := decode.OpenAlignments(ctx, in, decode.Options{Genome: r.Genome, TempDir: r.TempDir})
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
+	defer done()
 	contigs := reader.Header().Contigs
 	if err := p.begin(path, contigs); err != nil {
 		return err
 	}
 	var mu sync.Mutex
 	var tallies []*algo.BaseModel
-	_, err = stage.Run(ctx, lim, func(f *stage.Flow) {
+	_, err = stage.Run(ctx, r.Limits, func(f *stage.Flow) {
 		batches := stage.Source(f, "decode", func(_ context.Context, out *batch) error {
 			for len(out.data) < batchBytes {
 				rec, err := reader.Read()
