@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"io"
+	"slices"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
@@ -20,6 +21,11 @@ func (b *batch) count(ctx context.Context) error {
 	settings := plate.Recipe(o.Version, b.annotation, o.Count, o.Mitochondrial, o.SpikeIns)
 	contigs, _ := o.contigs() // already checked
 	annotated := annotation.Contigs(b.features.Transcripts)
+	if b.does(CountStep) && slices.ContainsFunc(b.sound(), func(s *batchSample) bool { return s.reads.Library.Long }) {
+		if err := b.openGenome(ctx); err != nil { // to correct their splicing
+			return err
+		}
+	}
 	return b.each(ctx, b.samples, func(ctx context.Context, s *batchSample, _ stage.Limits) (err error) {
 		defer b.advance(countEffort)
 		if s.failure != "" {
@@ -61,6 +67,9 @@ func (b *batch) storeCounts(ctx context.Context, sample *store.Sample, contigs p
 	out := store.NewCountWriter(w, b.opt.Assemble.TempDir)
 	defer out.Discard()
 	err := store.Each(ctx, []*store.Sample{sample}, func(contig string, reads *model.Reads) error {
+		if err := correctSplicing(b.features, b.genome, sample.Library, contig, reads); err != nil {
+			return err
+		}
 		return out.Write(counter.Add(contig, reads))
 	})
 	if err != nil {

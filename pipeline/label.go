@@ -66,10 +66,14 @@ type ReadBatch struct {
 	Contig   string
 	Reads    model.Reads
 	Frontier int // no read of the contig in a later batch starts before it
+
+	traces []label.Trace // for each read, where single reads are followed
 }
 
 // Size is the bytes that the batch retains.
-func (b *ReadBatch) Size() int { return b.Reads.Size() }
+func (b *ReadBatch) Size() int { return b.Reads.Size() + traceBytes*cap(b.traces) }
+
+const traceBytes = 48
 
 // Reset empties the batch and keeps its buffers, if they are of the usual size.
 func (b *ReadBatch) Reset() {
@@ -78,7 +82,7 @@ func (b *ReadBatch) Reset() {
 		b.Reads.Release()
 	}
 	b.Reads.Reset()
-	b.Contig, b.Frontier = "", 0
+	b.Contig, b.Frontier, b.traces = "", 0, nil
 }
 
 // A Labelling reports on a label stage.
@@ -117,6 +121,7 @@ func Label(in stage.Stream[Records], d *Decoder, opt LabelOptions) (stage.Stream
 	})
 	return stage.MapWith(joined, name, func(_ context.Context, r *label.Resolver, in *label.Hits, out *ReadBatch) (err error) {
 		out.Contig, out.Frontier, err = r.Resolve(run, in, &out.Reads)
+		out.traces, r.Traces = r.Traces, nil
 		if err == nil && opt.Genome != nil {
 			err = opt.Genome.Err()
 		}

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -12,7 +13,9 @@ import (
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/assign"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/stage"
 )
@@ -31,6 +34,12 @@ type QuantifyOptions struct {
 	Genes io.Writer // the same for genes
 	Sites io.Writer // the labels at each start site and poly(A) site
 	GTF   io.Writer // the annotation, with coverage, counts, FPKM and TPM
+
+	// These take alignments, not ELR, and read them once more. A pipe is copied to Decode.TempDir.
+	Assignments      io.Writer // a row for each read and transcript, with its weight, gene, cell and fate
+	TaggedBAM        io.Writer // the one input, with those as tags
+	Version          string    // of the program, for that BAM's header
+	ShareMultimapped bool      // by EM among a read's places, where otherwise each gets the same
 }
 
 // DefaultQuantifyOptions gives the defaults.
@@ -49,10 +58,12 @@ type CountSummary struct {
 	Duplicate  float64 `json:"duplicate"`
 	NoUMI      float64 `json:"no_umi"`
 
-	Dropped     map[string]int64 `json:"dropped"` // records that never became reads, by reason
-	Transcripts int              `json:"transcripts"`
-	Genes       int              `json:"genes"`
-	Stages      []stage.Stats    `json:"stages"`
+	Dropped              map[string]int64 `json:"dropped"`     // records that never became reads, by reason
+	Transcripts          int              `json:"transcripts"` // of the annotation
+	Genes                int              `json:"genes"`
+	TranscriptsWithReads int              `json:"transcripts_with_reads,omitzero"` // in Quantify
+	GenesWithReads       int              `json:"genes_with_reads,omitzero"`
+	Stages               []stage.Stats    `json:"stages"`
 
 	ofModels bool // some of what was counted is models, not reads
 }
@@ -67,7 +78,12 @@ func newCountSummary(features *plate.Features, f model.Fates, assembled model.We
 
 // String is the summary in one line.
 func (s CountSummary) String() string {
-	line := fmt.Sprintf("%.0f reads: %.1f%% assigned to %d transcripts of %d genes", s.Reads, 100*s.Assigned/max(s.Reads, 1), s.Transcripts, s.Genes)
+	line := fmt.Sprintf("%.0f reads: %.1f%% assigned", s.Reads, 100*s.Assigned/max(s.Reads, 1))
+	if s.TranscriptsWithReads == 0 && s.Assigned > 0 { // a plate's are counted cell by cell
+		line += fmt.Sprintf(" among %s of %s", numberOf(s.Transcripts, "transcript"), numberOf(s.Genes, "gene"))
+	} else {
+		line += fmt.Sprintf(" to %d transcripts of %d genes", s.TranscriptsWithReads, s.GenesWithReads)
+	}
 	for i, reads := range []float64{s.Intronic, s.Unmatched, s.Intergenic, s.Duplicate, s.NoUMI} {
 		if reads > 0 {
 			fate := []string{"intronic", "fitting no transcript", "between genes", "repeating a UMI", "without a UMI"}[i]
@@ -96,42 +112,69 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 	if opt.Decode.CellTag != "" {
 		return CountSummary{}, fmt.Errorf("quantify counts one sample: use batch with -r to count the cells of tag %s", opt.Decode.CellTag)
 	}
+	if opt.TaggedBAM != nil && len(inputs) > 1 {
+		return CountSummary{}, errors.New("a tagged BAM is a copy of one file: merge the inputs first, as with samtools merge")
+	}
 	features, err := loadFeatures(ctx, opt.Reference, opt.Annotation, opt.Count)
 	if err != nil {
 		return CountSummary{}, err
 	}
 	opt.Label.TempDir = cmp.Or(opt.Label.TempDir, opt.Decode.TempDir)
-	sample, err := openReads(ctx, oneSample(inputs), ReadOptions{Decode: opt.Decode, Label: opt.Label, Genome: opt.Genome, Limits: opt.Decode.Limits})
+	genome, err := openGenome(ctx, opt.Genome, opt.Label.TempDir)
 	if err != nil {
 		return CountSummary{}, err
 	}
+	defer genome.Close()
+	opt.Label.Genome = cmp.Or(genome, opt.Label.Genome)
+	sample := &sampleCount{features: features, inputs: oneSample(inputs), opt: ReadOptions{Decode: opt.Decode, Label: opt.Label, Genome: opt.Genome, Limits: opt.Decode.Limits}}
 	defer sample.Close()
-	if err := fasta.CheckNames(textName(inputs[0]), sample.contigs, textName(opt.Reference), annotation.Contigs(features.Transcripts)); err != nil {
+	sample.check = func(s *readSource) error {
+		return fasta.CheckNames(textName(inputs[0]), s.contigs, textName(opt.Reference), annotation.Contigs(features.Transcripts))
+	}
+	explain := opt.Assignments != nil || opt.TaggedBAM != nil
+	if explain || opt.ShareMultimapped {
+		err = sample.trace(ctx)
+	}
+	if opt.ShareMultimapped && err == nil {
+		err = sample.sharePlaces(ctx)
+	}
+	if err != nil {
 		return CountSummary{}, err
 	}
 
 	var counter *plate.Counter
-	started := func() *plate.Counter { // the library is known only once reads flow
-		if counter == nil {
-			counter = features.NewCounter(sample.labelling.Library(), 1, plate.Contigs{})
-		}
-		return counter
-	}
 	var counts []model.Count
-	stages, err := sample.eachTile(ctx, "count", func(contig string, reads *model.Reads) error {
-		counts = append(counts, started().Add(contig, reads)...)
-		return nil
-	})
+	stages, err := sample.count(ctx, explain, func(lib model.Library) *algo.Counter {
+		counter = features.NewCounter(lib, 1, plate.Contigs{})
+		return counter.Algorithm()
+	}, func(contig string, reads *model.Reads) { counts = append(counts, counter.Add(contig, reads)...) })
 	if err != nil {
 		return CountSummary{}, err
 	}
-	rest, figures := started().Finish()
+	rest, figures := counter.Finish()
+	abundance := features.Abundance(append(counts, rest...), sample.source.labelling.Library(), figures[0], opt.Count.UMIs)
 	summary := newCountSummary(features, figures[0].Fates, figures[0].Assembled)
-	summary.Dropped, summary.Stages = sample.dropped(), stages
+	summary.Dropped, summary.Stages = sample.source.dropped(), stages
+	summary.TranscriptsWithReads, summary.GenesWithReads = abundance.WithReads()
 	if warning := countWarning(summary); warning != "" {
 		orSilent(opt.Decode.Warn)(warning)
 	}
-	return summary, opt.write(features.Abundance(append(counts, rest...), sample.labelling.Library(), figures[0], opt.Count.UMIs))
+	err = opt.write(abundance)
+	if opt.Assignments != nil && err == nil {
+		_, err = io.WriteString(opt.Assignments, assign.Header)
+	}
+	if explain && err == nil {
+		err = sample.writeAssignments(ctx, assignmentOutputs{opt.Assignments, cellByTag, opt.TaggedBAM, opt.Version})
+	}
+	return summary, err
+}
+
+// cellByTag names a read's cell as its record does, in a count that does not keep cells apart.
+func cellByTag(_ int, r bam.Record) string {
+	if tag, ok := r.Tag("CB"); ok && len(tag.Text()) > 0 {
+		return string(tag.Text())
+	}
+	return "."
 }
 
 // countWarning names the likely cause when counting went badly.

@@ -1,7 +1,11 @@
 package main
 
 import (
+	"io"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -17,7 +21,7 @@ func init() {
 		usage:   "-r ANNOTATION [options] READS...",
 		example: "endflow quantify -r genes.gtf reads.bam -o quant.sf",
 		about:   "All the files are one sample. For a column of counts per file or per cell tag, use batch -r.",
-		common:  []string{"reference", "output", "genes", "sites", "gtf", "genome", "threads"},
+		common:  []string{"reference", "output", "genes", "sites", "gtf", "assignments", "genome", "threads"},
 		setup:   setupQuantify,
 	})
 }
@@ -29,12 +33,17 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 	genes := fs.String("genes", "", "write the same table for genes to `FILE`")
 	sites := fs.String("sites", "", "write the labels at each start and poly(A) site to `FILE`")
 	gtf := fs.String("gtf", "", "write the annotation with cov, count, FPKM and TPM to `FILE`")
-	fs.StringVar(&opt.Genome, "genome", "", "take splice motifs and the masks for false ends from `FASTA`")
+	assignments := fs.String("assignments", "", "write a row for each read and transcript to `FILE`, with its weight, gene, cell and fate")
+	tagged := fs.String("tagged-bam", "", "copy the alignments to `FILE` with their transcript (et), gene (eg) and fate (ef) as tags")
+	fs.StringVar(&opt.Genome, "genome", "", "correct the splicing of long reads, and take motifs and the masks for false ends, from `FASTA`")
 	inputFlags(fs, "reference", "genome")
 	named := declareInputList(fs)
 	verbose := fs.Bool("verbose", false, "also print the time spent in each stage")
 	fs.Int("max-gap", 0, "accepted for Bookend's command lines, with a notice: reads are counted across any gap in coverage")
 	checkCount := declareCountFlags(fs, &opt.Count)
+	groupFlags(fs, countGroup, func() {
+		fs.BoolVar(&opt.ShareMultimapped, "share-multimapped", false, "share a multi-mapped read among its places by EM, not evenly; takes a second pass")
+	})
 	decode := declareDecodeFlags(fs)
 	_ = fs.MarkHidden("cell-tag") // so that it is refused with a word on batch
 	checkLabel := declareLabelFlags(fs, &opt.Label)
@@ -53,6 +62,12 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 			return usagef("quantify counts one sample: for a column per cell, use batch -r with --cell-tag")
 		case *reference == "-" && (len(r.args) == 0 || slices.Contains(r.args, "-")):
 			return usagef("the annotation and the reads cannot both come from stdin: name a file for one")
+		case *tagged != "" && len(r.args) > 1:
+			return usagef("--tagged-bam copies one file: merge the inputs first, as with samtools merge")
+		case *tagged != "" && misnamedBAM.MatchString(*tagged):
+			return usagef("%s would not hold what its name says: --tagged-bam writes BAM, so end the name in .bam", *tagged)
+		case *tagged == "-" && isTerminal(r.stdout):
+			return usagef("--tagged-bam would write BAM to the terminal: name a file")
 		case fs.Changed("max-gap"):
 			r.notice("--max-gap has no effect: reads are counted across any gap in coverage")
 		}
@@ -68,7 +83,7 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 		}
 		opt.Reference = r.textInput(*reference)
 
-		if err := checkCountOutputs(*output, *gtf, *genes, *sites); err != nil {
+		if err := checkCountOutputs(*output, *gtf, *genes, *sites, *assignments); err != nil {
 			return err
 		}
 		if hasGTFEnding(*output) && *gtf != "" {
@@ -76,6 +91,7 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 		}
 		files := fileSet{run: r}
 		opt.Table, opt.Genes, opt.Sites, opt.GTF = files.output(*output), files.optional(*genes), files.optional(*sites), files.optional(*gtf)
+		opt.Assignments, opt.TaggedBAM, opt.Version = files.optional(*assignments), files.optionalBAM(*tagged), versionText()
 		if files.err != nil {
 			return files.err
 		}
@@ -90,6 +106,18 @@ func setupQuantify(fs *pflag.FlagSet) func(*run) error {
 		return err
 	}
 }
+
+// optionalBAM is optional for the one output whose name may end in .bam.
+func (f *fileSet) optionalBAM(path string) io.Writer {
+	if f.err != nil || !strings.EqualFold(filepath.Ext(path), ".bam") {
+		return f.optional(path)
+	}
+	w, err := f.run.outputs.Create(path)
+	f.err = err
+	return vitalWriter{w, f.run.cancel}
+}
+
+var misnamedBAM = regexp.MustCompile(`(?i)\.(gz|sam|cram)$`)
 
 // checkCountOutputs refuses a name that promises a format which is not written.
 func checkCountOutputs(output, gtf string, tables ...string) error {

@@ -123,8 +123,8 @@ func TestQuantifyAndCondenseRefuseMuddledCommandLines(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for line, want := range map[string]string{
 		"quantify -r -":                          "cannot both come from stdin",
-		"quantify -r g -o x --genes - --sites -": "only one output can be stdout",
-		"quantify -r g --genes -":                "only one output can be stdout",
+		"quantify -r g -o x --genes - --sites -": "only one output can go to stdout",
+		"quantify -r g --genes -":                "only one output can go to stdout",
 		"quantify -r g -o x.gff3":                "x.gff3 would not hold",
 		"quantify -r g --gtf x.bed.gz":           "x.bed.gz would not hold",
 		"quantify -r g --genes x.gtf":            "x.gtf would not hold",

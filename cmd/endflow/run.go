@@ -200,11 +200,11 @@ func (r *run) create(path string) (io.Writer, error) {
 	return vitalWriter{w, r.cancel}, nil
 }
 
-// checkExtension refuses a name that promises a format which no command writes, since the next tool would trust it.
+// checkExtension refuses a name that promises a format which is not written, since the next tool would trust it.
 func checkExtension(path string) error {
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".bam", ".sam", ".cram":
-		return usagef("%s is a name for alignments, which endflow does not write: choose another extension", path)
+		return usagef("%s is a name for alignments, which this output does not hold: choose another extension", path)
 	case ".bw", ".bigwig", ".bb", ".bigbed":
 		return usagef("%s is a name for a binary track: write text, then run bedGraphToBigWig or bedToBigBed", path)
 	case ".bgz", ".bz2", ".xz", ".zst", ".zip":

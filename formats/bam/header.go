@@ -30,18 +30,22 @@ type Header struct {
 
 	lines   int            // of SAM text
 	numbers map[string]int // of SAM's contigs
+	text    []byte         // as the file has it, if not nil to begin with
 }
 
 // Lines is the number of lines that come before a SAM file's records.
 func (h *Header) Lines() int { return h.lines }
 
 // ReadHeader reads a BAM or SAM header and leaves z at the first record.
-func ReadHeader(z *bgzf.Reader) (*Header, error) {
+func ReadHeader(z *bgzf.Reader) (*Header, error) { return readHeader(z, nil) }
+
+// readHeader appends the text to keep, unless that is nil.
+func readHeader(z *bgzf.Reader, keep []byte) (*Header, error) {
 	head, err := z.Peek(len(magic))
 	if err != nil {
 		return nil, err
 	}
-	h := &Header{Text: string(head) != magic}
+	h := &Header{Text: string(head) != magic, text: keep}
 	if h.Text {
 		err = h.readText(z)
 	} else {
@@ -84,6 +88,9 @@ func (h *Header) readBinary(z io.Reader) error {
 		return err
 	} else if contigs > MaxContigs {
 		return errHugeHeader
+	}
+	if h.text != nil {
+		h.text = append(h.text, text...)
 	}
 	for line := range bytes.Lines(text) {
 		h.readOrder(bytes.TrimRight(line, "\r\n\x00"))
@@ -156,6 +163,9 @@ func (h *Header) readText(z *bgzf.Reader) error {
 		}
 		if bytes.Contains(text, []byte("\r@")) {
 			return errors.New("the lines end in CR alone, which SAM does not allow; convert them with tr '\\r' '\\n'")
+		}
+		if h.text != nil && len(text) > 0 {
+			h.text = append(append(h.text, text...), '\n')
 		}
 		h.readOrder(text)
 		if bytes.HasPrefix(text, []byte("@SQ\t")) {

@@ -24,7 +24,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	h, err := ReadHeader(z)
+	h, err := readHeader(z, []byte{}) // with its text, for a Writer
 	if err != nil {
 		return nil, err
 	}

@@ -8,16 +8,17 @@ import (
 )
 
 const (
-	// gradesPerBit sets how finely chances are told apart: to within 9%, which is finer than the model is right.
-	gradesPerBit = 4
-	// worstGrade is a chance 2^-40 of the best one's, too small for any abundance to make up.
-	worstGrade = 40 * gradesPerBit
+	// A class holds each chance as a grade, whose square says how far it is below the best. So rounding is
+	// finest among close rivals: to within 2% at half the best.
+	worstGrade = 255
+	// worstBits makes the worst grade 2^-40 of the best, too small for any abundance to make up.
+	worstBits  = 40
 	entryBytes = 5
 )
 
 var gradeChance = func() (p [worstGrade + 1]float32) {
 	for g := range p {
-		p[g] = float32(math.Exp2(-float64(g) / gradesPerBit))
+		p[g] = float32(math.Exp2(-worstBits * float64(g*g) / (worstGrade * worstGrade)))
 	}
 	return p
 }()
@@ -39,19 +40,7 @@ func (cs *Classes) Reset() {
 // Find gives the class of a read with these entries, of which there is at least one.
 // A class holds chances relative to the best, which Find also gives.
 func (cs *Classes) Find(entries []em.Entry) (class int32, best float32) {
-	for _, e := range entries {
-		best = max(best, e.P)
-	}
-	cs.key = cs.key[:0]
-	for _, e := range entries {
-		grade := 0.0
-		if e.P < best {
-			grade = math.Round(gradesPerBit / math.Ln2 * math.Log(float64(best)/float64(e.P)))
-		}
-		if grade <= worstGrade {
-			cs.key = append(binary.BigEndian.AppendUint32(cs.key, uint32(e.Component)), byte(grade))
-		}
-	}
+	best = cs.encode(entries)
 	class, known := cs.ids[string(cs.key)]
 	if !known {
 		if cs.ids == nil {
@@ -62,6 +51,24 @@ func (cs *Classes) Find(entries []em.Entry) (class int32, best float32) {
 		cs.ids[key], cs.keys = class, append(cs.keys, key)
 	}
 	return class, best
+}
+
+// encode leaves the key of a class in cs.key.
+func (cs *Classes) encode(entries []em.Entry) (best float32) {
+	for _, e := range entries {
+		best = max(best, e.P)
+	}
+	cs.key = cs.key[:0]
+	for _, e := range entries {
+		grade := 0.0
+		if e.P < best {
+			grade = math.Round(worstGrade * math.Sqrt(math.Log(float64(best)/float64(e.P))/(worstBits*math.Ln2)))
+		}
+		if grade <= worstGrade {
+			cs.key = append(binary.BigEndian.AppendUint32(cs.key, uint32(e.Component)), byte(grade))
+		}
+	}
+	return best
 }
 
 // Entries appends a class's entries to dst.

@@ -2,6 +2,7 @@ package quant
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -18,6 +19,9 @@ type Options struct {
 
 // A Counter counts sorted reads, for each source apart. It holds only the groups that reads can still reach.
 type Counter struct {
+	// Explain, if not nil, is given the verdicts on the tickets of all that is counted.
+	Explain func(model.Ticket, model.Verdict)
+
 	index   *Index
 	opt     Options
 	matcher *Matcher
@@ -28,22 +32,30 @@ type Counter struct {
 	open   []*tally // from left to right
 	spare  []*tally
 
-	entries []em.Entry
-	bins    []bin
-	solver  solver
+	entries    []em.Entry
+	bins       []bin
+	solver     solver
+	collapser  collapser
+	unnumbered Classes                          // for Verdict
+	solved     func(g *Group, counts []float64) // if not nil, is shown the reads of each component
 }
 
 // A tally is the reads of one group.
 type tally struct {
 	group   *Group
 	classes Classes
-	weights map[binKey]model.Weight
+	weights map[binKey]model.Weight // of reads with no UMI, and of molecules
+
+	// Reads with a UMI wait in piles.
+	piles     []*pile
+	pileOf    []*pile // by component
+	sitePiles map[binKey]*pile
+	nextEnd   int // no pile ends before it
 }
 
-// A binKey is the reads of one source and UMI in one class, or with a label at one site.
+// A binKey is the reads of one source in one class, or with a label at one site.
 type binKey struct {
 	source  int32
-	umi     uint32
 	index   int32 // of the class or site
 	feature model.Feature
 }
@@ -55,7 +67,7 @@ type bin struct {
 
 // NewCounter makes a Counter for one library.
 func NewCounter(index *Index, lengths *Lengths, opt Options) *Counter {
-	return &Counter{index: index, opt: opt, matcher: NewMatcher(lengths, opt.MinAnchor)}
+	return &Counter{index: index, opt: opt, matcher: NewMatcher(lengths, opt.MinAnchor), solver: solver{lengths: lengths}}
 }
 
 // Fates says where a source's reads went. It is complete after Flush.
@@ -92,45 +104,77 @@ func (c *Counter) Flush(dst []model.Count) []model.Count {
 	return dst
 }
 
-func (c *Counter) add(r model.Read) {
-	fates := c.fatesOf(r.Source())
-	key := binKey{source: int32(r.Source())}
-	if !c.opt.IgnoreUMIs {
-		key.umi = r.UMI()
+func (c *Counter) umiOf(r model.Read) uint32 {
+	if c.opt.IgnoreUMIs {
+		return 0
 	}
-	if c.opt.OnlyUMIs && key.umi == 0 {
-		fates.NoUMI += r.Weight()
-		return
+	return r.UMI()
+}
+
+// judge gives r's group, if it has one, and its fate. That is 0 if something could have made r, as c.entries then say, ready to make a class.
+func (c *Counter) judge(groups []*Group, r model.Read) (*Group, model.Fate) {
+	if c.opt.OnlyUMIs && c.umiOf(r) == 0 {
+		return nil, model.FateNoUMI
 	}
-	home := Home(c.groups, r)
+	home := Home(groups, r)
 	if home < 0 {
-		fates.Intergenic += r.Weight()
-		return
+		return nil, model.FateIntergenic
 	}
-	g := c.groups[home]
-	t := c.tallyOf(g)
+	g := groups[home]
 	c.entries = c.matcher.Match(c.entries[:0], g, r)
 	switch {
 	case len(c.entries) > 0:
-		key.index, _ = t.classes.Find(c.entries)
-		t.weights[key] += r.Weight()
+		for i, e := range c.entries {
+			c.entries[i].P *= float32(c.solver.lengths.room(g.Components[e.Component].length))
+		}
+		return g, 0
 	case g.touches(r):
+		return g, model.FateUnmatched
+	}
+	return g, model.FateIntergenic
+}
+
+func (c *Counter) add(r model.Read) {
+	g, fate := c.judge(c.groups, r)
+	switch fates := c.fatesOf(r.Source()); fate {
+	case model.FateNoUMI:
+		fates.NoUMI += r.Weight()
+	case model.FateUnmatched:
 		fates.Unmatched += r.Weight()
-	default:
+	case model.FateIntergenic:
 		fates.Intergenic += r.Weight()
 	}
+	if g == nil {
+		return
+	}
+	t := c.tallyOf(g)
+	if t.nextEnd <= r.Span().Start {
+		c.closePiles(t, r.Span().Start)
+	}
+	if fate == 0 {
+		class, _ := t.classes.Find(c.entries)
+		if umi := c.umiOf(r); umi != 0 {
+			t.genePile(c.entries).add(umiBin{int32(r.Source()), umi, class, r.Weight()})
+		} else {
+			t.weights[binKey{source: int32(r.Source()), index: class}] += r.Weight()
+		}
+	}
 	if r.Has(model.StartLabel) {
-		t.addLabel(key, model.StartFeature, g.starts.find(terminal(r.Span(), r.Strand() == model.Plus), r.Strand()), r.StartWeight())
+		c.addLabel(t, r, model.StartFeature, g.starts, r.Strand() == model.Plus, r.StartWeight())
 	}
 	if r.Has(model.EndLabel) {
-		t.addLabel(key, model.EndFeature, g.ends.find(terminal(r.Span(), r.Strand() == model.Minus), r.Strand()), r.EndWeight())
+		c.addLabel(t, r, model.EndFeature, g.ends, r.Strand() == model.Minus, r.EndWeight())
 	}
 }
 
-func (t *tally) addLabel(key binKey, feature model.Feature, site int, w model.Weight) {
-	if site >= 0 && w > 0 {
-		key.feature, key.index = feature, int32(site)
-		t.weights[key] += w
+// addLabel counts the label on r's left or right end, if a site holds it.
+func (c *Counter) addLabel(t *tally, r model.Read, feature model.Feature, sites siteList, left bool, w model.Weight) {
+	switch site, umi := sites.find(terminal(r.Span(), left), r.Strand()), c.umiOf(r); {
+	case site < 0 || w <= 0:
+	case umi != 0:
+		t.sitePile(feature, site, sites.sites[site-sites.first].Span.End).add(umiBin{int32(r.Source()), umi, int32(site), w})
+	default:
+		t.weights[binKey{int32(r.Source()), int32(site), feature}] += w
 	}
 }
 
@@ -145,7 +189,7 @@ func (c *Counter) tallyOf(g *Group) *tally {
 	if n := len(c.spare) - 1; n >= 0 {
 		t, c.spare = c.spare[n], c.spare[:n]
 	} else {
-		t = &tally{weights: map[binKey]model.Weight{}}
+		t = &tally{weights: map[binKey]model.Weight{}, sitePiles: map[binKey]*pile{}}
 	}
 	t.group, c.open = g, slices.Insert(c.open, at, t)
 	return t
@@ -157,6 +201,7 @@ const reusableBins = 256
 func (c *Counter) closeFirst(dst []model.Count) []model.Count {
 	t := c.open[0]
 	c.open = slices.Delete(c.open, 0, 1)
+	c.closePiles(t, math.MaxInt)
 	c.bins = c.bins[:0]
 	for key, w := range t.weights {
 		c.bins = append(c.bins, bin{key, w})
@@ -166,6 +211,12 @@ func (c *Counter) closeFirst(dst []model.Count) []model.Count {
 		n := run(bins, func(b bin) bool { return b.source == bins[0].source && b.feature == bins[0].feature })
 		if bins[0].feature == model.TranscriptFeature {
 			dst = c.solver.solve(dst, t, bins[:n], c.fatesOf(int(bins[0].source)))
+			if c.Explain != nil {
+				c.explainClasses(t, bins[:n])
+			}
+			if c.solved != nil {
+				c.solved(t.group, c.solver.counts)
+			}
 		} else {
 			dst = appendSites(dst, bins[:n])
 		}
@@ -173,6 +224,8 @@ func (c *Counter) closeFirst(dst []model.Count) []model.Count {
 	}
 	if len(c.bins) <= reusableBins {
 		clear(t.weights)
+		clear(t.sitePiles)
+		t.pileOf = t.pileOf[:0]
 		t.classes.Reset()
 		c.spare = append(c.spare, t)
 	}
@@ -187,9 +240,6 @@ func (t *tally) compare(a, b bin) int {
 	if a.feature != model.TranscriptFeature {
 		return cmp.Compare(a.index, b.index)
 	}
-	if a.umi != b.umi {
-		return cmp.Compare(a.umi, b.umi)
-	}
 	return strings.Compare(t.classes.Key(a.index), t.classes.Key(b.index))
 }
 
@@ -202,16 +252,9 @@ func run(bins []bin, alike func(bin) bool) int {
 	return n
 }
 
-// appendSites sums one source's labels by site. A UMI counts once.
 func appendSites(dst []model.Count, bins []bin) []model.Count {
-	for i, b := range bins {
-		if i == 0 || b.index != bins[i-1].index {
-			dst = append(dst, model.Count{Source: int(b.source), Feature: b.feature, Index: int(b.index)})
-		}
-		if b.umi != 0 {
-			b.weight = min(b.weight, model.One)
-		}
-		dst[len(dst)-1].Weight += b.weight
+	for _, b := range bins {
+		dst = append(dst, model.Count{Source: int(b.source), Feature: b.feature, Index: int(b.index), Weight: b.weight})
 	}
 	return dst
 }

@@ -17,6 +17,7 @@ import (
 type Index struct {
 	Starts, Ends []model.Site
 	contigs      map[string][]*Group
+	components   int
 }
 
 // A Group is transcripts that overlap one another, on either strand, directly or through others.
@@ -25,11 +26,13 @@ type Group struct {
 	// Components are what can make the group's reads, sorted by start. An em.Entry's Component is a place here.
 	Components   []Component
 	starts, ends siteList
+	first        int // the components of the groups before it
 }
 
 // A Component is a transcript, or the unspliced RNA of a gene.
 type Component struct {
 	Transcript  int // its place in the annotation, or Background
+	Gene        int // its own place, or that of the first transcript of a Background
 	span        model.Span
 	strand      model.Strand
 	length      int
@@ -74,6 +77,7 @@ func NewIndex(transcripts []model.Transcript, siteRadius int) *Index {
 		g.Span = model.Span{Start: span.Start - siteRadius, End: span.End + siteRadius}
 		g.starts = findSites(&x.Starts, transcripts, order[:n], model.Plus, siteRadius)
 		g.ends = findSites(&x.Ends, transcripts, order[:n], model.Minus, siteRadius)
+		g.first, x.components = x.components, x.components+len(g.Components)
 		x.contigs[first.Contig] = append(x.contigs[first.Contig], g)
 		order = order[n:]
 	}
@@ -91,7 +95,7 @@ func newGroup(transcripts []model.Transcript, members []int) *Group {
 			exons = append(exons, transcripts[i].Exons...)
 		}
 		c := newComponent(Background, transcripts[gene[0]].Strand, model.Union(exons))
-		c.length = c.span.Len()
+		c.length, c.Gene = c.span.Len(), gene[0]
 		g.Components = append(g.Components, c)
 	}
 	slices.SortStableFunc(g.Components, func(a, b Component) int { return a.span.Start - b.span.Start })
@@ -134,7 +138,7 @@ func splicedGenes(transcripts []model.Transcript, members []int) (genes [][]int)
 }
 
 func newComponent(transcript int, strand model.Strand, exons []model.Span) Component {
-	c := Component{Transcript: transcript, strand: strand, bounds: make([]int32, 0, 2*len(exons))}
+	c := Component{Transcript: transcript, Gene: transcript, strand: strand, bounds: make([]int32, 0, 2*len(exons))}
 	c.span = model.Span{Start: exons[0].Start, End: exons[len(exons)-1].End}
 	for _, e := range exons {
 		c.bounds = append(c.bounds, int32(e.Start), int32(e.End))

@@ -3,6 +3,7 @@ package quant
 import (
 	"math"
 
+	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -20,6 +21,7 @@ type Lengths struct {
 	density []float64
 	below   []float64 // below[n] sums density[l] over l <= n
 	bases   []float64 // and bases[n] sums l·density[l]
+	short   bool      // the library has short reads
 	primed  bool      // the cDNA was copied from the poly(A) tail
 }
 
@@ -33,7 +35,7 @@ func NewLengths(lib model.Library) *Lengths {
 	variance := math.Log1p(sd * sd / (mean * mean))
 	centre := math.Log(mean) - variance/2
 	const n = longestFragment + 1
-	d := &Lengths{make([]float64, n), make([]float64, n), make([]float64, n), lib.EndRate > 0}
+	d := &Lengths{make([]float64, n), make([]float64, n), make([]float64, n), lib.Short, lib.EndRate > 0}
 	for i := 1; i < n; i++ {
 		l := float64(i)
 		z := math.Log(l) - centre
@@ -47,6 +49,23 @@ func NewLengths(lib model.Library) *Lengths {
 func (d *Lengths) Effective(n int) float64 {
 	at := min(n, longestFragment)
 	return float64(n+1) - d.bases[at]/d.below[at]
+}
+
+// room is what the chances of all an RNA's short reads are divided by. Classes leave it out, for it is the same in every read, and so would
+// be its rounding error. Where isoforms combine the same exons in different ways, that alone would decide between them.
+func (d *Lengths) room(n int) float64 {
+	if !d.short {
+		return 1
+	}
+	return d.Effective(n) * d.below[min(n, longestFragment)]
+}
+
+// perRead turns the entries of one of g's classes into chances.
+func (d *Lengths) perRead(entries []em.Entry, g *Group) []em.Entry {
+	for i, e := range entries {
+		entries[i].P = max(e.P/float32(d.room(g.Components[e.Component].length)), leastChance)
+	}
+	return entries
 }
 
 // chance is the probability that a fragment of an RNA of n bases has the given length.

@@ -21,6 +21,9 @@ const (
 	// unfinishedChance is that of each intron a read crosses being gone from RNA that is not yet mature.
 	unfinishedChance = 0.05
 
+	// leastChance is about the smallest that an entry can hold.
+	leastChance = 1e-36
+
 	// RNA ends scatter about a transcript's, most by a few bases and the rest by tens.
 	nearScale, farScale, farShare = 6.0, 35.0, 0.35
 	// beyondChance is that of an RNA that runs well past the annotated end.
@@ -36,6 +39,7 @@ type Matcher struct {
 	read      model.Read
 	blocks    []model.Block // the read's, less outer ones too short to trust
 	bases     int
+	fits      []float64 // for each entry, the chance of its differences from the read
 }
 
 // NewMatcher makes a Matcher that ignores outer blocks shorter than minAnchor.
@@ -50,23 +54,26 @@ func (m *Matcher) Match(dst []em.Entry, g *Group, r model.Read) []em.Entry {
 	m.load(r)
 	span := model.Span{Start: m.blocks[0].Start, End: m.blocks[len(m.blocks)-1].End}
 	from, mature := len(dst), false
+	m.fits = m.fits[:0]
 	for i := g.firstReaching(span.Start); i < len(g.Components) && g.Components[i].span.Start < span.End; i++ {
 		c := &g.Components[i]
 		if c.span.End <= span.Start || c.strand*r.Strand() < 0 {
 			continue
 		}
-		var p float64
+		var p, fit float64
 		if c.Transcript == Background {
 			p = m.unspliced(c)
 		} else {
-			p = m.spliced(c)
+			p, fit = m.spliced(c)
 			mature = mature || p > 0
 		}
 		if p > 0 {
-			dst = append(dst, em.Entry{Component: int32(i), P: float32(max(p, 1e-36))})
+			dst = append(dst, em.Entry{Component: int32(i), P: float32(max(p, leastChance))})
+			m.fits = append(m.fits, fit)
 		}
 	}
 	if mature {
+		m.preferExactChain(dst[from:])
 		return dst
 	}
 	// A read that keeps to a gene's exons is from an unknown isoform, not from unspliced RNA.
@@ -77,6 +84,25 @@ func (m *Matcher) Match(dst []em.Entry, g *Group, r model.Read) []em.Entry {
 		}
 	}
 	return kept
+}
+
+// preferExactChain keeps ends from making up for introns. Annotated ends are often far from a sample's own, so if a transcript
+// has just the introns of a long read, one that has others is less likely by at least the chance of the difference.
+func (m *Matcher) preferExactChain(entries []em.Entry) {
+	if !m.read.Has(model.Long) || m.junctions() == 0 {
+		return
+	}
+	var exact float64
+	for i, e := range entries {
+		if m.fits[i] == 1 {
+			exact = max(exact, float64(e.P))
+		}
+	}
+	for i, fit := range m.fits {
+		if exact > 0 && fit > 0 && fit < overhangChance {
+			entries[i].P = min(entries[i].P, float32(max(fit*exact, leastChance)))
+		}
+	}
 }
 
 func (g *Group) firstReaching(pos int) int {
@@ -147,18 +173,19 @@ func (m *Matcher) fragment(length, n int) float64 {
 	return p
 }
 
-// spliced is the chance that a transcript makes the read.
-func (m *Matcher) spliced(c *Component) float64 {
-	at, p := m.place(c)
-	if p == 0 {
-		return 0
+// spliced is the chance that a transcript makes the read, and the part of that which is for their differences.
+func (m *Matcher) spliced(c *Component) (p, fit float64) {
+	at, fit := m.place(c)
+	if fit == 0 {
+		return 0, 0
 	}
+	p = fit
 	start, end := at.left, at.right
 	if c.strand == model.Minus || c.strand == model.Unstranded && m.read.Strand() == model.Minus {
 		start, end = end, start
 	}
 	if m.read.Has(model.Long) {
-		return p * rnaEnd(start, c.length, brokenStarts) * rnaEnd(end, c.length, brokenEnds)
+		return p * rnaEnd(start, c.length, brokenStarts) * rnaEnd(end, c.length, brokenEnds), fit
 	}
 	if m.read.Has(model.StartLabel) {
 		p *= rnaEnd(start, c.length, brokenStarts)
@@ -174,7 +201,7 @@ func (m *Matcher) spliced(c *Component) float64 {
 	if m.lengths.primed && c.strand != model.Unstranded {
 		p *= reached(max(0, end+length/2)) / c.meanReached
 	}
-	return p * m.fragment(length, c.length)
+	return p * m.fragment(length, c.length), fit
 }
 
 // reaches is the chance that an RNA covers the place inset bases inside its transcript's end.

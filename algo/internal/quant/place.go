@@ -11,13 +11,14 @@ type placement struct{ left, right int }
 
 // A walk compares a read with a transcript from left to right.
 type walk struct {
-	bounds []int32
-	k      int // how many bounds have been passed; odd inside an exon
-	long   bool
-	at     placement
-	passed int // the transcript's bases between the read's first and the present one
-	shared int // those that the read covers
-	chance float64
+	bounds    []int32
+	k         int // how many bounds have been passed; odd inside an exon
+	long      bool
+	at        placement
+	passed    int // the transcript's bases between the read's first and the present one
+	shared    int // those that the read covers
+	chance    float64
+	conflicts bool // they differ by more than a misplaced splice site
 }
 
 // place lays the read on a transcript. It also gives the chance of the differences between them, 0 if they do not fit.
@@ -40,8 +41,8 @@ func (m *Matcher) place(c *Component) (placement, float64) {
 			return w.at, 0
 		}
 	}
-	// A long read may differ in places, but must be mostly this transcript.
-	if w.shared == 0 || w.long && 2*w.shared < m.bases {
+	// A long read may differ in places, but must be mostly this transcript, or else have its introns.
+	if w.shared == 0 || w.long && 2*w.shared < m.bases && (w.conflicts || m.junctions() == 0) {
 		return w.at, 0
 	}
 	w.at.right += c.length - before - w.passed
@@ -116,5 +117,6 @@ func (w *walk) differ(n int) {
 		w.chance = 0
 		return
 	}
+	w.conflicts = w.conflicts || n > longOverhang
 	w.chance *= conflictChance + shiftChance*math.Exp(-float64(n)/shiftScale)
 }

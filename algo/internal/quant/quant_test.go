@@ -53,7 +53,11 @@ func count(transcripts []model.Transcript, opt Options, drafts ...model.Draft) (
 		reads.Add(&drafts[i])
 	}
 	opt.MinAnchor = 3
-	c := NewCounter(NewIndex(transcripts, 50), NewLengths(pairs), opt)
+	lib := pairs
+	if !slices.ContainsFunc(drafts, func(d model.Draft) bool { return d.Marks&model.Paired != 0 }) {
+		lib = model.Library{Short: true, ReadLength: 50}
+	}
+	c := NewCounter(NewIndex(transcripts, 50), NewLengths(lib), opt)
 	return c.Flush(c.Add(nil, "c", &reads)), c
 }
 

@@ -1,8 +1,8 @@
 package quant
 
 import (
+	"iter"
 	"math"
-	"slices"
 
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/model"
@@ -20,37 +20,26 @@ const (
 	clearlyBetter = 5
 )
 
-// A solver shares one source's reads among one group's components. Its fields are scratch space.
+// A solver shares one source's reads among one group's components. Its other fields are scratch space.
 type solver struct {
+	lengths *Lengths
+
 	mixture       em.Mixture
 	smoothed      em.Mixture // the same reads, and the prior's
 	total         model.Weight
 	counts, trial []float64
 	entries       []em.Entry
-	molecules     []molecule
 }
 
-// A molecule is the reads that one UMI has in one gene.
-type molecule struct {
-	entries []em.Entry // the components that could have made them all
-	reads   model.Weight
-}
-
-// solve appends the counts of the transcripts that made bins, which are one source's and sorted by UMI.
+// solve appends the counts of the transcripts that made bins, which are one source's. Each is a class of the mixture.
 func (s *solver) solve(dst []model.Count, t *tally, bins []bin, fates *model.Fates) []model.Count {
 	source, components := int(bins[0].source), t.group.Components
 	s.mixture.Reset()
 	s.total = 0
-	for len(bins) > 0 {
-		n := 1
-		if bins[0].umi == 0 {
-			s.entries = t.classes.Entries(s.entries[:0], bins[0].index)
-			s.add(bins[0].weight, s.entries)
-		} else {
-			n = run(bins, func(b bin) bool { return b.umi == bins[0].umi })
-			fates.Duplicate += s.addMolecules(t, bins[:n])
-		}
-		bins = bins[n:]
+	for _, b := range bins {
+		s.entries = t.classes.Entries(s.entries[:0], b.index)
+		s.mixture.Add(b.weight.Float(), s.lengths.perRead(s.entries, t.group))
+		s.total += b.weight
 	}
 	s.fit(components)
 
@@ -81,50 +70,20 @@ func toWeight(reads float64) model.Weight {
 	return model.Weight(math.Round(reads * float64(model.One)))
 }
 
-func (s *solver) add(w model.Weight, entries []em.Entry) {
-	s.mixture.Add(w.Float(), entries)
-	s.total += w
-}
-
-// addMolecules adds the reads of one UMI as one molecule, or as several if no RNA could
-// have made them all, as when two genes drew the same UMI. It gives the weight of the duplicates.
-func (s *solver) addMolecules(t *tally, bins []bin) (duplicates model.Weight) {
-	s.molecules = s.molecules[:0]
-	for _, b := range bins {
-		s.entries = t.classes.Entries(s.entries[:0], b.index)
-		at := slices.IndexFunc(s.molecules, func(m molecule) bool {
-			return slices.ContainsFunc(m.entries, func(e em.Entry) bool { return chanceOf(e.Component, s.entries) > 0 })
-		})
-		if at < 0 {
-			s.molecules = append(s.molecules, molecule{slices.Clone(s.entries), b.weight})
-			continue
-		}
-		// The reads are copies, not independent draws, so the least likely one speaks for all.
-		m := &s.molecules[at]
-		for i, e := range m.entries {
-			m.entries[i].P = min(e.P, chanceOf(e.Component, s.entries))
-		}
-		m.entries = slices.DeleteFunc(m.entries, func(e em.Entry) bool { return e.P == 0 })
-		m.reads += b.weight
-	}
-	for _, m := range s.molecules {
-		w := min(m.reads, model.One)
-		s.add(w, m.entries)
-		duplicates += m.reads - w
-	}
-	return duplicates
-}
-
-func chanceOf(component int32, entries []em.Entry) float32 {
-	for _, e := range entries {
-		if e.Component == component {
-			return e.P
+// shares yields the components that were given the reads of one class of the mixture, and how much of each read.
+func (s *solver) shares(class int) iter.Seq2[int32, float64] {
+	return func(yield func(int32, float64) bool) {
+		_, entries := s.mixture.Class(class)
+		rate := em.Rate(entries, s.trial)
+		for _, e := range entries {
+			if share := s.trial[e.Component] * float64(e.P); share > 0 && !yield(e.Component, share/rate) {
+				return
+			}
 		}
 	}
-	return 0
 }
 
-// fit leaves the reads of each component in s.counts.
+// fit leaves the reads of each component in s.counts, and the abundances that shared them out in s.trial.
 func (s *solver) fit(components []Component) {
 	s.start(components)
 	s.smoothed.Reset()
@@ -140,7 +99,7 @@ func (s *solver) fit(components []Component) {
 		s.smoothed.Add(weight, s.entries)
 		contested = contested || len(s.entries) > 1
 	}
-	s.mixture.Fit(s.counts, 1, 0)
+	s.shareOut()
 	if !contested {
 		return
 	}
@@ -160,6 +119,12 @@ func (s *solver) fit(components []Component) {
 			s.counts[j] *= 1e-20
 		}
 	}
+	s.shareOut()
+}
+
+// shareOut takes s.counts for abundances, and replaces them with the reads that they draw.
+func (s *solver) shareOut() {
+	s.trial = append(s.trial[:0], s.counts...)
 	s.mixture.Fit(s.counts, 1, 0)
 }
 

@@ -48,7 +48,7 @@ func OpenAlignments(ctx context.Context, r io.Reader, opt Options) (_ *bam.Reade
 		}
 		f.Reader, done = stream, stream.Close
 	case !holdsAlignments(f.Format):
-		return nil, nil, errors.New("this file holds no bases of reads; give BAM or SAM")
+		return nil, nil, errors.New("this file holds no names or bases of reads; give BAM or SAM")
 	}
 	reader, err := bam.NewReader(f)
 	if err != nil {

@@ -44,7 +44,7 @@ type Observer struct {
 
 // Observe makes a hit of every record of in that is worth keeping.
 func (o *Observer) Observe(run *Run, in *decode.Batch, out *Hits) {
-	o.run, o.maxIntron, o.plain = run, run.maxIntron(), run.allowsPlain()
+	o.run, o.maxIntron, o.plain = run, run.maxIntron(), run.allowsPlain() && !run.Traced
 	out.words = slices.Grow(out.words, typicalHit*len(in.Alignments)+plainWords)
 	rest := in.Alignments
 	for i := range in.Reads {
@@ -151,6 +151,9 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 		h.set(longRead)
 		out.extend(at, o.indels...)
 		o.addFlanks(r, out, at)
+	}
+	if run.Traced {
+		out.addTrace(at, *r, a.Input)
 	}
 	return kept
 }

@@ -89,7 +89,8 @@ type Options struct {
 	Strandedness Strandedness // of the inputs that cover gene bodies
 	EndsStrand   Strandedness // of the libraries of 3' ends
 	MinMapQ      int
-	MaxIntron    int // also the furthest that mates may lie apart; 0 for the default
+	Traced       bool // the Resolver says which records made each read
+	MaxIntron    int  // also the furthest that mates may lie apart; 0 for the default
 	TempDir      string
 
 	// The rest serve the elr and bedgraph commands.

@@ -14,6 +14,8 @@ const startClip, namedEndClip, wholeEndClip = maxCapBases, 2, 5
 
 // A Resolver turns hits into reads. Each worker has its own; the zero value is ready.
 type Resolver struct {
+	Traces []Trace // Resolve appends one for each read, if the run is Traced
+
 	run     *Run
 	tally   tally
 	contig  int
@@ -42,6 +44,10 @@ func (r *Resolver) Resolve(run *Run, in *Hits, out *model.Reads) (contig string,
 	}
 	out.Grow(len(in.words)/(2*typicalHit), len(in.words)/typicalHit)
 	r.matcher.match(in.words, func(a, b hit) {
+		var trace Trace
+		if run.Traced {
+			trace = cutTrace(&a, &b)
+		}
 		if !r.resolvePlain(a, b) {
 			if why := r.resolve(a, b); why != kept {
 				r.tally.dropped[why]++
@@ -50,6 +56,9 @@ func (r *Resolver) Resolve(run *Run, in *Hits, out *model.Reads) (contig string,
 		}
 		r.tally.count(&r.draft)
 		out.Add(&r.draft)
+		if run.Traced {
+			r.Traces = append(r.Traces, trace)
+		}
 	})
 	run.book(&r.tally)
 	return contig, in.frontier, nil

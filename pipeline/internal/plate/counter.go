@@ -27,6 +27,9 @@ func (f *Features) NewCounter(lib model.Library, cells int, contigs Contigs) *Co
 	return &Counter{counter: f.quantifier.NewCounter(lib), contigs: contigs, figures: make([]store.Figures, cells)}
 }
 
+// Algorithm is what c counts with.
+func (c *Counter) Algorithm() *algo.Counter { return c.counter }
+
 // Add takes the next sorted reads. It gives the counts that are now final, valid until the next call.
 func (c *Counter) Add(contig string, reads *model.Reads) []model.Count {
 	if contig != c.contig {

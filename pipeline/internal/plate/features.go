@@ -51,6 +51,9 @@ func NewFeatures(transcripts []model.Transcript, opt algo.CountOptions) (*Featur
 	return f, nil
 }
 
+// Quantifier is the annotation made ready for counting.
+func (f *Features) Quantifier() *algo.Quantifier { return f.quantifier }
+
 func (f *Features) name(sites []model.Site, kind string) []Site {
 	named, numbers := make([]Site, len(sites)), make([]int, len(f.Genes))
 	for i, s := range sites {

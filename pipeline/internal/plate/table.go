@@ -7,11 +7,14 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/text"
+	"github.com/endflow/endflow/pipeline/internal/table"
 )
 
 // quantHeader is salmon's. tximport takes the columns by position, so none may be added.
@@ -23,7 +26,7 @@ func (a *Abundance) WriteTranscripts(w io.Writer) error {
 	fmt.Fprint(out, quantHeader)
 	for i := range a.features.Transcripts {
 		t := &a.features.Transcripts[i]
-		fmt.Fprintf(out, "%s\t%d\t%.3f\t%.6f\t%s\n", field(t.ID), t.Len(), a.effective[i], a.tpm[i], formatWeight(a.reads[i]))
+		fmt.Fprintf(out, "%s\t%d\t%.3f\t%.6f\t%s\n", table.Field(t.ID), t.Len(), a.effective[i], a.tpm[i], formatWeight(a.reads[i]))
 	}
 	return out.Flush()
 }
@@ -51,9 +54,24 @@ func (a *Abundance) WriteGenes(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, quantHeader)
 	for i, g := range genes {
-		fmt.Fprintf(out, "%s\t%.0f\t%.3f\t%.6f\t%s\n", field(f.Genes[i].ID), g.length/g.shares, g.effective/g.shares, g.tpm, formatWeight(g.reads))
+		fmt.Fprintf(out, "%s\t%.0f\t%.3f\t%.6f\t%s\n", table.Field(f.Genes[i].ID), g.length/g.shares, g.effective/g.shares, g.tpm, formatWeight(g.reads))
 	}
 	return out.Flush()
+}
+
+// WithReads counts the transcripts and the genes that got reads.
+func (a *Abundance) WithReads() (transcripts, genes int) {
+	seen := make([]bool, len(a.features.Genes))
+	for i, gene := range a.features.geneOf {
+		if a.reads[i] == 0 {
+			continue
+		}
+		transcripts++
+		if !seen[gene] {
+			seen[gene], genes = true, genes+1
+		}
+	}
+	return transcripts, genes
 }
 
 // WriteSites writes a row for each start site, then for each poly(A) site, placed as in BED.
@@ -62,7 +80,7 @@ func (a *Abundance) WriteSites(w io.Writer) error {
 	fmt.Fprint(out, "Name\tKind\tContig\tStart\tEnd\tStrand\tNumReads\n")
 	write := func(kind string, sites []Site, values []model.Weight) {
 		for i, s := range sites {
-			fmt.Fprintf(out, "%s\t%s\t%s\t%d\t%d\t%s\t%s\n", field(s.ID), kind, s.Contig, s.Span.Start, s.Span.End, s.Strand, formatWeight(values[i]))
+			fmt.Fprintf(out, "%s\t%s\t%s\t%d\t%d\t%s\t%s\n", table.Field(s.ID), kind, s.Contig, s.Span.Start, s.Span.End, s.Strand, formatWeight(values[i]))
 		}
 	}
 	f := a.features
@@ -86,17 +104,38 @@ type tableRow struct {
 
 func newTableReader(kind, remedy string, rows []tableRow) *TableReader {
 	t := &TableReader{map[string]int{}, rows, kind, remedy}
-	for i, r := range rows {
-		t.places[r.name] = i
+	// A name is known as Field writes it, as it is, and with spaces for tabs, as older tables have it.
+	for _, spell := range []func(string) string{field, strings.Clone, table.Field} {
+		for i, r := range rows {
+			t.places[spell(r.name)] = i
+		}
 	}
 	return t
 }
+
+// split appends a line's fields to dst. A quoted field keeps its quotation marks, and may hold tabs.
+func split(dst [][]byte, line []byte) [][]byte {
+	for {
+		from := 0
+		if bytes.HasPrefix(line, []byte(`"`)) {
+			from = len(quotedField.Find(line))
+		}
+		end := bytes.IndexByte(line[max(0, from-1):], '\t')
+		if end < 0 {
+			return append(dst, line)
+		}
+		end += max(0, from-1)
+		dst, line = append(dst, line[:end]), line[end+1:]
+	}
+}
+
+var quotedField = regexp.MustCompile(`^"([^"]|"")*"(\t|$)`)
 
 // TranscriptReader reads what WriteTranscripts writes.
 func (f *Features) TranscriptReader() *TableReader {
 	var rows []tableRow
 	for i := range f.Transcripts {
-		rows = append(rows, tableRow{field(f.Transcripts[i].ID), model.Count{Index: i}})
+		rows = append(rows, tableRow{f.Transcripts[i].ID, model.Count{Index: i}})
 	}
 	return newTableReader("transcript", "give the annotation that it was counted against", rows)
 }
@@ -105,10 +144,10 @@ func (f *Features) TranscriptReader() *TableReader {
 func (f *Features) SiteReader() *TableReader {
 	var rows []tableRow
 	for i, s := range f.Starts {
-		rows = append(rows, tableRow{field(s.ID), model.Count{Feature: model.StartFeature, Index: i}})
+		rows = append(rows, tableRow{s.ID, model.Count{Feature: model.StartFeature, Index: i}})
 	}
 	for i, s := range f.Ends {
-		rows = append(rows, tableRow{field(s.ID), model.Count{Feature: model.EndFeature, Index: i}})
+		rows = append(rows, tableRow{s.ID, model.Count{Feature: model.EndFeature, Index: i}})
 	}
 	return newTableReader("site", "give the annotation and --site-radius that it was counted with", rows)
 }
@@ -125,9 +164,11 @@ func (t *TableReader) Read(dst []model.Count, r io.Reader, name string) ([]model
 		} else if err != nil {
 			return nil, err
 		}
-		fields = text.Split(fields[:0], line, '\t')
+		fields = split(fields[:0], line)
 		for i, f := range fields {
-			f = bytes.TrimSpace(f)
+			if _, known := t.places[string(f)]; !known {
+				f = bytes.TrimSpace(f)
+			}
 			if _, known := t.places[string(f)]; !known && len(f) > 1 && f[0] == '"' && f[len(f)-1] == '"' { // as R writes tables
 				f = f[1 : len(f)-1]
 			}
