@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"runtime/debug"
 	"syscall"
 	"time"
@@ -58,7 +59,11 @@ func main() {
 	go func() { cancel(interruption{(<-signals).(syscall.Signal)}) }()
 
 	stopProfiles := startProfiles()
-	code := execute(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr, true})
+	args := os.Args[1:]
+	if filepath.Base(os.Args[0]) == "stringtie" { // through a link
+		args = append([]string{"stringtie"}, args...)
+	}
+	code := execute(ctx, args, console{os.Stdin, os.Stdout, os.Stderr, true})
 	stopProfiles()
 	if code == signalled+int(syscall.SIGINT) { // a shell's loop stops only if its child dies of the signal
 		signal.Reset(syscall.SIGINT)
@@ -115,11 +120,14 @@ func dispatch(ctx context.Context, args []string, con console) (string, error) {
 	r := &run{console: con, name: args[0]}
 	fs, action := c.flags(&r.shared)
 	if err := parseFlags(fs, append(implied, args[1:]...)); err != nil && !errors.Is(err, pflag.ErrHelp) {
-		return name, usageError{err}
+		return name, usageError{hintAtStringTie(c, err)}
 	} else if err != nil || r.shared.help || r.shared.helpAll {
 		return name, c.writeHelp(con.stdout, r.shared.helpAll)
 	}
-	if r.shared.version {
+	if r.shared.version && c.name == "stringtie" { // a workflow that records this must not credit StringTie
+		_, err := fmt.Fprintln(con.stdout, "endflow", versionText())
+		return name, err
+	} else if r.shared.version {
 		return dispatch(ctx, []string{"--version"}, con)
 	}
 	if c.folder {

@@ -8,7 +8,7 @@ import (
 
 // TestMain lets the test binary stand in for the program, when it is called by the program's name.
 func TestMain(m *testing.M) {
-	if filepath.Base(os.Args[0]) == "endflow" {
+	if name := filepath.Base(os.Args[0]); name == "endflow" || name == "stringtie" {
 		main()
 	}
 	m.Run()
