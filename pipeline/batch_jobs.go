@@ -7,13 +7,26 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
+	"github.com/endflow/endflow/formats/sheet"
+	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/pipeline/workflow"
 )
 
 // ListBatch writes as JSON what a workflow manager needs to plan a batch's steps: the
 // samples, each with the ID that names its stored files, and the other files that are read.
+// For a sheet of FASTQ files it lists the rows that are to be aligned.
 func ListBatch(inputs []Input, w io.Writer, opt BatchOptions) error {
+	enc := json.NewEncoder(w)
+	enc.SetIndent("", "  ")
+	if len(inputs) > 0 && !slices.ContainsFunc(inputs[1:], func(in Input) bool { return in.Role == Bodies }) {
+		if raw, err := plate.FindFASTQ(inputs[0].Path); err != nil {
+			return err
+		} else if raw != nil {
+			return enc.Encode(listFASTQ(raw, orSilent(opt.Assemble.Warn)))
+		}
+	}
 	b, err := newBatch(inputs, opt)
 	if err != nil {
 		return err
@@ -32,11 +45,24 @@ func ListBatch(inputs []Input, w io.Writer, opt BatchOptions) error {
 			forAssembly = append(forAssembly, in.Path)
 		}
 	}
-	enc := json.NewEncoder(w)
-	enc.SetIndent("", "  ")
 	return enc.Encode(map[string]any{
 		"samples": samples, "sheet": b.plate.Sheet, "genome": opt.Assemble.Genome, "reference": opt.Reference, "assembly_inputs": forAssembly,
 	})
+}
+
+func listFASTQ(p *sheet.Plate, warn func(string)) map[string]any {
+	if p.Notice != "" {
+		warn(p.Notice)
+	}
+	var names []string
+	for _, s := range p.Samples {
+		names = append(names, s.Name)
+	}
+	var rows []map[string]any
+	for i, id := range plate.FileNames(names) {
+		rows = append(rows, map[string]any{"id": id, "files": p.Samples[i].Paths, "values": append([]string{}, p.Samples[i].Values...)})
+	}
+	return map[string]any{"fastq": rows, "columns": append([]string{}, p.Columns...), "sheet": p.Sheet}
 }
 
 // WriteWorkflow writes into dir a Snakemake workflow that runs a batch's steps as separate jobs. It replaces no file.
