@@ -112,8 +112,9 @@ func (s *stringTie) settings(mode string) []string {
 	case "quantify":
 		return []string{"--output=" + os.DevNull, "--gtf=-"}
 	}
-	// StringTie's filters ask that one assembly pass, and it keeps unstranded transcripts and short outer exons.
-	args := []string{"--attr-merge=max", "--discard=", "--min-terminal=0"}
+	// StringTie's filters ask that one assembly pass. It keeps unstranded transcripts and short outer exons,
+	// and makes one transcript of each intron chain, wherever the ends lie.
+	args := []string{"--attr-merge=max", "--discard=", "--min-terminal=0", "--end-buffer=1000000"}
 	if s.guides != "" {
 		args = append(args, "--keep-refs")
 	}
