@@ -13,6 +13,7 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/formats/stringtie"
 	"github.com/endflow/endflow/formats/text"
 	"github.com/endflow/endflow/pipeline"
@@ -246,7 +247,16 @@ func (s *stringTie) tally(r *run, paths []string, known []model.Transcript) (*st
 	for _, path := range paths {
 		inputs = append(inputs, pipeline.Input{Path: path})
 	}
-	decoder, err := pipeline.OpenInputs(r.ctx, inputs, pipeline.DecodeOptions{TempDir: r.tmp, Limits: r.limits})
+	opt := pipeline.DecodeOptions{TempDir: r.tmp, Limits: r.limits}
+	if path, _ := s.fs.GetString("genome"); path != "" { // for CRAM
+		genome, err := fasta.Open(r.ctx, path, r.tmp)
+		if err != nil {
+			return nil, err
+		}
+		defer genome.Close()
+		opt.Genome = genome
+	}
+	decoder, err := pipeline.OpenInputs(r.ctx, inputs, opt)
 	if err != nil {
 		return nil, err
 	}

@@ -99,6 +99,15 @@ func TestStringTieCountsIntronsAsStringTieDoes(t *testing.T) {
 	}
 }
 
+func TestStringTieReadsCRAM(t *testing.T) {
+	genome := tempFile(t, "genome.fa", unzipped(t, "../../testdata/demo/genome.fa.gz"))
+	inStringTieFolder(t)
+	neighbour(t, "", "samtools", "view", "-C", "-T", genome, "-o", "bulk.cram", "in/bulk.bam")
+	runStringTie(t, "-e -G known.gtf -b cram bulk.cram --cram-ref "+genome)
+	runStringTie(t, "-e -G known.gtf -b bam in/bulk.bam --ref "+genome)
+	wantSameFolders(t, "cram", "bam")
+}
+
 func TestStringTieAssemblesUnderItsNames(t *testing.T) {
 	inStringTieFolder(t)
 	for _, reads := range []string{"in/bulk.bam", "in/ont.bam", "in/bulk.bam in/ont.bam"} {
