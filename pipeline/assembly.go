@@ -122,6 +122,7 @@ func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *A
 	}
 	if o.Guides != "" {
 		a.guides, err = readReference(ctx, Input{Path: o.Guides}, o.Annotation)
+		o.Label.genes = genesIn(a.guides)
 	}
 	return a, err
 }

@@ -168,6 +168,7 @@ type batch struct {
 	assembly   *store.Assembly // nil with a reference
 	annotation string          // stands for the assembly or the reference
 	features   *plate.Features
+	strands    strandSource // set by the read step
 
 	mu       sync.Mutex // guards the rest, and Warn
 	summary  BatchSummary

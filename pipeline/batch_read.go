@@ -28,13 +28,16 @@ func (b *batch) read(ctx context.Context) error {
 		}
 	}
 	settings, err := b.readSettings()
+	if err == nil {
+		b.strands, err = b.openStrandSource(ctx)
+	}
 	if err != nil {
 		return err
 	}
 	err = b.each(ctx, b.samples, func(_ context.Context, s *batchSample, _ stage.Limits) error {
 		if err := s.recognise(settings); err != nil {
 			s.failure = err.Error()
-		} else if b.openReads(s) && s.reads.Recipe == s.recipe {
+		} else if b.openReads(s) && s.reads.Recipe == s.recipe && b.strands.fits(s.reads) {
 			b.advance(readEffort)
 			return nil
 		}
@@ -128,6 +131,7 @@ func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, fro
 	o := b.opt.Assemble
 	o.Decode.Limits, o.Decode.TempDir, o.Decode.Warn, o.Decode.Progress = limits, o.TempDir, warn, nil
 	o.Label.Genome, o.Label.TempDir, o.Label.Warn, o.Label.Found = b.genome, o.TempDir, warn, nil
+	o.Label.genes = b.strands.genes
 	if inputs[0].Role != Bodies {
 		o.Decode.CellTag = ""
 	}
@@ -143,6 +147,9 @@ func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, fro
 	described := &store.Sample{
 		Recipe: from.Recipe, Files: from.Files, Library: sample.labelling.Library(), Found: sample.labelling.Description(),
 		Contigs: sample.contigs, Dropped: sample.dropped(),
+	}
+	if sample.labelling.run.TurnsOnAnnotation {
+		described.Genes = b.strands.recipe
 	}
 	if tag := o.Decode.CellTag; tag != "" {
 		described.Cells = sample.decoder.Sources()

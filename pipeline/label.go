@@ -6,6 +6,7 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/decode"
 	"github.com/endflow/endflow/pipeline/internal/label"
 	"github.com/endflow/endflow/stage"
 )
@@ -47,6 +48,7 @@ type LabelOptions struct {
 	Found            func(string) // if not nil, is told in one line what the look-ahead found
 	Warn             func(string) // if not nil, is told what else the user should know
 
+	genes label.Genes   // the annotation, which may show the library's strand
 	rules label.Options // further settings of this package's commands
 }
 
@@ -102,10 +104,10 @@ func (l *Labelling) Counts() LabelCounts { return l.run.Counts() }
 // and end labels, and joins mates.
 func Label(in stage.Stream[Records], d *Decoder, opt LabelOptions) (stage.Stream[ReadBatch], *Labelling) {
 	const name = "label"
-	l := &Labelling{label.Run{Options: opt.settings(), Sources: len(d.Sources()), Found: orSilent(opt.Found), Warn: orSilent(opt.Warn)}}
+	l := &Labelling{label.Run{Options: opt.settings(), Sources: len(d.Sources()), Genes: opt.genes, Found: orSilent(opt.Found), Warn: orSilent(opt.Warn)}}
 	run := &l.run
 	for i := range d.Inputs() {
-		run.Roles = append(run.Roles, d.Role(i))
+		run.Roles, run.Names = append(run.Roles, d.Role(i)), append(run.Names, decode.InputName(d, i))
 	}
 	run.Contig = func(contig int) (name string, bases model.Sequence, err error) {
 		name = d.Contigs()[contig].Name
@@ -127,6 +129,10 @@ func Label(in stage.Stream[Records], d *Decoder, opt LabelOptions) (stage.Stream
 		}
 		return err
 	}), l
+}
+
+func genesIn(transcripts []model.Transcript) label.Genes {
+	return label.LoadGenes(func() ([]model.Transcript, error) { return transcripts, nil })
 }
 
 // contigBases is nil without a genome, and an error if the genome lacks the contig.

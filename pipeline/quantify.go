@@ -119,6 +119,7 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 	if err != nil {
 		return CountSummary{}, err
 	}
+	opt.Label.genes = genesIn(features.Transcripts)
 	opt.Label.TempDir = cmp.Or(opt.Label.TempDir, opt.Decode.TempDir)
 	genome, err := openGenome(ctx, opt.Genome, opt.Label.TempDir)
 	if err != nil {

@@ -147,7 +147,8 @@ func (s *Summary) String() string {
 	fmt.Fprintf(&b, "%s in %s\n", numberOf(s.Transcripts, "transcript"), numberOf(s.Genes, "gene"))
 	fmt.Fprintf(&b, "  records  %d%s\n", s.Records, itemise(s.DroppedRecords))
 	if l := s.Labels; l.Starts+l.Ends+l.StartsMasked+l.EndsMasked > 0 {
-		fmt.Fprintf(&b, "  labels   %d starts (%d capped) and %d ends; %d and %d more masked\n", l.Starts, l.Caps, l.Ends, l.StartsMasked, l.EndsMasked)
+		fmt.Fprintf(&b, "  labels   %d starts (%d capped) and %d ends; %d and %d more masked; of all reads, %.1f%% have a start and %.1f%% an end\n",
+			l.Starts, l.Caps, l.Ends, l.StartsMasked, l.EndsMasked, 100*float64(l.Starts)/float64(l.Reads), 100*float64(l.Ends)/float64(l.Reads))
 	}
 	fmt.Fprintf(&b, "  reads    %.0f in %d loci, %.0f given to transcripts%s\n", s.ReadsInLoci, s.Loci, s.AssignedReads, itemise(s.DroppedReads))
 	fmt.Fprintf(&b, "  models   %d spliced, %d with both ends labelled, %d of unknown strand", s.Spliced, s.Complete, s.Unstranded)

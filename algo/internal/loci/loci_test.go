@@ -266,7 +266,7 @@ func TestCopiesOfAUMICountOnce(t *testing.T) {
 	for r := range rs.All() {
 		got = append(got, r.Weight().Float())
 	}
-	if want := []float64{0.33, 0.33, 0.34, 1, 1, 2}; !slices.Equal(got, want) || copies != 7*model.One {
+	if want := []float64{0.3333, 0.3333, 0.3334, 1, 1, 2}; !slices.Equal(got, want) || copies != 7*model.One {
 		t.Errorf("got %v and %v copies, want %v and 7", got, copies.Float(), want)
 	}
 }

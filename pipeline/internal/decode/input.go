@@ -166,3 +166,6 @@ func withoutPath(err error) error {
 	}
 	return err
 }
+
+// InputName is what messages call one of d's inputs.
+func InputName(d *Decoder, input int) string { return d.inputs[input].name() }

@@ -79,6 +79,7 @@ type Counts struct {
 type tally struct {
 	records, pairs, unknownStrand, exonsDropped int64
 	dropped                                     [reasons]int64
+	multimapped                                 placements
 	runs                                        []sourceRun
 }
 
@@ -97,9 +98,10 @@ func (t *tally) count(d *model.Draft) {
 
 // A ledger sums the workers' tallies.
 type ledger struct {
-	mu      sync.Mutex
-	sum     Counts
-	dropped [reasons]int64
+	mu          sync.Mutex
+	sum         Counts
+	dropped     [reasons]int64
+	multimapped placements
 }
 
 // book adds t and empties it.
@@ -110,6 +112,7 @@ func (l *ledger) book(t *tally) {
 	l.sum.Pairs += t.pairs
 	l.sum.UnknownStrand += t.unknownStrand
 	l.sum.ExonsDropped += t.exonsDropped
+	l.multimapped.add(t.multimapped)
 	for why, n := range t.dropped {
 		l.dropped[why] += n
 	}

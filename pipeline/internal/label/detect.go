@@ -12,8 +12,14 @@ import (
 )
 
 // detect sets the profiles and the library from the sample, and says what it found.
-func (r *Run) detect(sample [][]hit, sources int) error {
+func (r *Run) detect(s *survey) error {
 	var resolver Resolver
+	sample := s.sample
+	r.inputs = make([]habits, len(r.Roles))
+	s.placements.judge(r)
+	if err := r.weighTags(&resolver, sample); err != nil {
+		return err
+	}
 	seen, genes := make([][2]evidence, len(r.Roles)), map[windowKey]int{}
 	for _, hits := range sample {
 		if _, err := resolver.visit(r, hits[0].contig()); err != nil {
@@ -25,11 +31,23 @@ func (r *Run) detect(sample [][]hit, sources int) error {
 		}
 	}
 	for _, hits := range sample {
-		if input := hits[0].input(); r.Roles[input] != decode.Bodies {
-			gatherEnds(hits, model.Strand(cmp.Compare(genes[windowOf(hits[0])], 0)), &seen[input][0])
+		input := hits[0].input()
+		e := &seen[input]
+		if r.Roles[input] != decode.Bodies {
+			gatherEnds(hits, model.Strand(cmp.Compare(genes[windowOf(hits[0])], 0)), &e[0])
+		}
+		if r.Roles[input] != decode.Bodies || e[0].votes(ownVotes)+e[1].votes(ownVotes) >= fewVotes || hits[0].has(ready) {
+			continue
+		}
+		r.TurnsOnAnnotation = r.TurnsOnAnnotation || r.Strandedness == DetectStrand
+		if _, err := resolver.visit(r, hits[0].contig()); err != nil {
+			return err
+		}
+		if err := resolver.askAnnotation(hits, e); err != nil {
+			return err
 		}
 	}
-	r.chooseProfiles(seen)
+	doubts := r.chooseProfiles(seen)
 	var c census
 	for _, hits := range sample {
 		if _, err := resolver.visit(r, hits[0].contig()); err != nil {
@@ -38,15 +56,17 @@ func (r *Run) detect(sample [][]hit, sources int) error {
 		c.take(&resolver, hits)
 	}
 	r.Library = c.library()
-	r.Library.Sources = max(1, r.Sources, sources)
+	r.Library.Sources = max(1, r.Sources, s.sources)
 	r.Library.StartLibrary = r.Library.StartLibrary || slices.Contains(r.Roles, decode.Starts)
 	r.Library.EndLibrary = r.Library.EndLibrary || slices.Contains(r.Roles, decode.Ends)
-	r.Description = r.describe(seen)
+	r.Description = r.describe(seen) + c.describeLabels(r.Library, s.stopped || s.held < s.offers)
 	r.Found(r.Description)
+	doubts.warn(r)
 	return nil
 }
 
-func (r *Run) chooseProfiles(seen [][2]evidence) {
+// chooseProfiles also gives any doubts about the strands that it has settled on.
+func (r *Run) chooseProfiles(seen [][2]evidence) (doubts complaint) {
 	type kind struct {
 		role decode.Role
 		long bool
@@ -75,18 +95,25 @@ func (r *Run) chooseProfiles(seen [][2]evidence) {
 	for i := range seen {
 		for class := range seen[i] {
 			k := kind{r.Roles[i], class == 1 || long[i]}
-			e := &own[i][0]
+			e := own[i][0]
 			if k.long {
-				e = &own[i][1]
+				e = own[i][1]
 			}
-			if votes := e[sense] + e[antisense] + e[umiSense] + e[umiAnti]; e[sampled] < fewRecords && votes < fewVotes || votes < fewVotes && e[sided] < fewSided {
-				e = pooled[k]
+			present := e[sampled] > 0 && (class == 0 || !long[i])
+			if e.votes(ownVotes) < fewVotes && (e[sampled] < fewRecords || e[neighbours] < fewNeighbours) {
+				e = *pooled[k]
 			}
-			p := r.profileOf(e, k.role, k.long)
+			e.heedAnnotation()
+			p := r.profileOf(&e, k.role, k.long)
+			p.habits = r.inputs[i]
 			p.plainBlocks = r.plainBlocks(&p)
 			r.profiles[i][class] = p
+			if doubt := r.strandDoubt(&e, &p); present && doubt != "" {
+				doubts.add(r, i, doubt)
+			}
 		}
 	}
+	return doubts
 }
 
 // A census describes the sampled reads of gene bodies, as they come out.
@@ -234,13 +261,26 @@ func (r *Run) describe(seen [][2]evidence) string {
 	if lib.Long {
 		line += fmt.Sprintf(", %.1f%% errors", 100*lib.ErrorRate)
 	}
-	switch unlabelled := lib.StartRate == 0 && lib.EndRate == 0; {
-	case unlabelled && (lib.StartLibrary || lib.EndLibrary):
-		return line
-	case unlabelled:
-		return line + ", no end labels"
+	return line
+}
+
+// describeLabels gives the rates of labels, and says if they are not those of all the reads.
+func (c *census) describeLabels(lib model.Library, partial bool) string {
+	l, where := c.labels, ""
+	if partial {
+		where = " in a sample of the first loci (the summary counts all reads)"
+	} else if c.endOnly != 0 {
+		where = " in gene bodies (the summary counts all reads)"
 	}
-	return line + fmt.Sprintf(", %.1f%% with a start label and %.1f%% with an end label", 100*lib.StartRate, 100*lib.EndRate)
+	switch {
+	case lib.StartRate > 0 || lib.EndRate > 0:
+		return fmt.Sprintf(", %.1f%% with a start label and %.1f%% with an end label%s", 100*ratio(int(l.Starts), int(l.Reads)), 100*ratio(int(l.Ends), int(l.Reads)), where)
+	case lib.StartLibrary || lib.EndLibrary || l.Reads == 0:
+		return ""
+	case partial || l.Starts+l.Ends > 0:
+		return ", no end labels beyond chance"
+	}
+	return ", no end labels"
 }
 
 func (p *profile) describe(e *evidence) string {
@@ -272,6 +312,9 @@ func (p *profile) describe(e *evidence) string {
 		labels = ", UMI reads as starts"
 	case !p.ignoreClips && (p.weakStarts || p.weakEnds):
 		labels = ", labels in soft clips"
+	}
+	if p.primaryOnly {
+		labels += ", one record for each multi-mapped read (it counts whole, whatever its NH)"
 	}
 	return kind + ", " + strand + labels
 }

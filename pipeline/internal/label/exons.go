@@ -40,8 +40,11 @@ func nearest(known []Junction, s model.Span, shift int) (best Junction, ok bool)
 }
 
 // spliceStrand is the strand that a mate's aligner or introns give. It may move or demote introns.
-func (r *Resolver) spliceStrand(m *mate) model.Strand {
-	given := m.hit.givenStrand()
+func (r *Resolver) spliceStrand(m *mate, tags tagTrust) model.Strand {
+	given := tags.strand(m.hit)
+	if tags.checked {
+		given = cmp.Or(r.genome.majorMotifs(m.blocks), given)
+	}
 	if len(m.blocks) == 1 || r.genome.sequence == nil && r.known == nil || given != 0 && !r.run.CanonicalOnly && r.run.MaxShift == 0 {
 		return given
 	}
@@ -54,7 +57,7 @@ func (r *Resolver) spliceStrand(m *mate) model.Strand {
 		intron := model.Span{Start: before.End, End: b.Start}
 		j, known := nearest(r.known, intron, 0)
 		if j.Strand == 0 && r.genome.sequence != nil {
-			j.Strand = r.genome.motif(intron)
+			j.Strand = r.genome.motif(intron).Strand()
 		}
 		if !known && j.Strand == 0 {
 			if near, ok := nearest(r.known, intron, r.run.MaxShift); ok && near.Start > before.Start && near.End < b.End {

@@ -19,7 +19,7 @@ const (
 	atContig
 	atStart // of the record, so in sorted order
 	atMateStart
-	atKey // two words, the same for both mates
+	atKey // two words, the same for both mates; the first is a hash of the name alone
 	_
 	atInput
 	atSource
@@ -35,20 +35,23 @@ const (
 type hitFlags uint32
 
 const (
-	reversed   hitFlags = 1 << iota // read 1, or a single read, lies on the minus strand
-	second                          // read 2
-	paired                          // sequenced from both ends
-	awaits                          // its mate lies near, facing it
-	halved                          // its mate is counted apart
-	multiple                        // placed elsewhere too
-	givenPlus                       // the aligner gives the RNA's strand
-	givenMinus                      //
-	tagged                          // the name has a _TAG= field
-	namedStart                      // which gives a start
-	namedEnd                        // or an end
-	longRead                        // searched for noisy adapters
-	flanked                         // has the bases around its gaps
-	ready                           // came with its labels
+	reversed        hitFlags = 1 << iota // read 1, or a single read, lies on the minus strand
+	second                               // read 2
+	paired                               // sequenced from both ends
+	awaits                               // its mate lies near, facing it
+	halved                               // its mate is counted apart
+	multiple                             // placed elsewhere too
+	givenPlus                            // the aligner gives the RNA's strand
+	givenMinus                           //
+	tagged                               // the name has a _TAG= field
+	namedStart                           // which gives a start
+	namedEnd                             // or an end
+	longRead                             // searched for noisy adapters
+	flanked                              // has the bases around its gaps
+	secondaryRecord                      // another record of the read is the primary one
+	bareTS                               // the strand is from a TS:A, and nothing says whose that is
+	copiedTS                             // has a TS:A that dorado wrote
+	ready                                // came with its labels
 )
 
 const splicedBit = 1 << 31
@@ -66,6 +69,11 @@ func (h hit) input() int          { return int(h[atInput]) }
 func (h hit) blocks() int         { return int(h[atBlocks]) }
 func (h hit) wide(at int) uint64  { return uint64(h[at]) | uint64(h[at+1])<<32 }
 func (h hit) edges() [2]edge      { return [2]edge{edge(h[atLeft]), edge(h[atRight])} }
+
+func (h hit) end() int { return int(h[hitHead+2*h.blocks()-1]) }
+
+// class is 1 for a long read and 0 for a short one.
+func (h hit) class() int { return int(hitFlags(h[atFlags]) / longRead & 1) }
 
 // head spares the checks of bounds where many of its words are used.
 func (h hit) head() *[hitHead]uint32 { return (*[hitHead]uint32)(h) }

@@ -58,6 +58,7 @@ func (j *joiner) join(in iter.Seq[*Hits]) error {
 			return err
 		}
 	}
+	j.run.checkPlacements()
 	return j.closeContig()
 }
 

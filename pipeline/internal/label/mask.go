@@ -31,10 +31,23 @@ func (g *genome) sense(pos int, s side, n int, strand model.Strand) []byte {
 	return g.buf
 }
 
-// motif is the strand on which an intron has a splice motif, if any.
-func (g *genome) motif(intron model.Span) model.Strand {
+func (g *genome) motif(intron model.Span) model.Motif {
 	g.buf = model.IntronEnds(g.buf[:0], g.sequence, intron)
-	return model.MotifOf(g.buf).Strand()
+	return model.MotifOf(g.buf)
+}
+
+// majorMotifs is the strand on which most of a read's GT-AG introns lie. The rarer motifs are too often chance to overrule an aligner.
+func (g *genome) majorMotifs(blocks []model.Block) model.Strand {
+	votes := 0
+	for i := 1; i < len(blocks) && g.sequence != nil; i++ {
+		if !blocks[i].Spliced {
+			continue
+		}
+		if m := g.motif(model.Span{Start: blocks[i-1].End, End: blocks[i].Start}); m.Major() {
+			votes += int(m.Strand())
+		}
+	}
+	return model.Strand(cmp.Compare(votes, 0))
 }
 
 // spliceSiteNear reports whether an intron could lie beyond pos, or beyond one of the next

@@ -17,8 +17,6 @@ const (
 	shortIndel, longIndel = 10, 30
 	// minAnchor is the fewest bases beyond an intron that say anything: one or two fit anywhere.
 	minAnchor = 3
-	// hundredth is the finest weight that ELR can write.
-	hundredth = model.One / 100
 	// flankBases is how many of a read's bases fit in a word of a model.Flank.
 	flankBases = 32
 )
@@ -87,9 +85,11 @@ func addReady(r *decode.Read, out *Hits) {
 	}
 }
 
-// divided is w/n to the nearest hundredth, and never nothing.
-func divided(w model.Weight, n int) model.Weight {
-	return max(1, (w/model.Weight(n)+hundredth/2)/hundredth) * hundredth
+// placed counts one of a read's several placements, and gives its weight.
+func (o *Observer) placed(flags hitFlags, placements int) uint32 {
+	o.tally.multimapped.count(flags)
+	n := model.Weight(placements)
+	return uint32(max(1, (model.One+n/2)/n))
 }
 
 func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
@@ -128,21 +128,25 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 	h := out.begin(o.blocks)
 	head := h.head()
 	head[atLeft], head[atRight], head[atWeight] = uint32(left), uint32(right), uint32(model.One)
-	if t.placements > 1 {
-		head[atWeight], found = uint32(divided(model.One, t.placements)), found|multiple
-	}
 	contig, start, mateStart := r.Contig(), r.Start(), r.MateStart()
-	key := mix(hash(name), uint64(t.placement))
+	nameKey := hash(name)
+	key := mix(nameKey, uint64(t.placement))
 	if flags.Has(bam.Paired) {
 		found |= pairing(flags, r.MateContig() == contig && max(mateStart-start, start-mateStart) <= o.maxIntron, mateStart)
 		key = mix(key, uint64(min(start, mateStart))<<32|uint64(uint32(max(start, mateStart))))
 		if flags.Has(bam.Secondary) && flags.Has(bam.ProperPair) {
-			key++
+			key ^= 1 << 32
 		}
 	}
-	head[atFlags] = uint32(found | readOneReversed(flags, found) | strandFlag(t.strand))
+	if flags.Has(bam.Secondary) {
+		found |= secondaryRecord
+	}
+	if t.placements > 1 {
+		head[atWeight], found = o.placed(found, t.placements), found|multiple
+	}
+	head[atFlags] = uint32(found | readOneReversed(flags, found) | strandFlag(t.strand) | t.flags)
 	head[atContig], head[atStart], head[atMateStart] = uint32(contig), uint32(start), uint32(mateStart)
-	head[atKey], head[atKey+1], head[atInput], head[atSource] = uint32(key), uint32(key>>32), uint32(a.Input), uint32(a.Source)
+	head[atKey], head[atKey+1], head[atInput], head[atSource] = uint32(nameKey), uint32(key>>32), uint32(a.Input), uint32(a.Source)
 	head[atErrors] = uint32(max(0, t.edits))
 	if umi != nil && !run.Verbatim {
 		head[atUMI] = moleculeID(umi, t.cell)

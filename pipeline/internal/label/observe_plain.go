@@ -64,7 +64,7 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Hits) bool {
 
 	name := trim.FragmentName(a.Name())
 	found := bareTag(name)
-	key, fields := hashName(name)
+	nameKey, fields := hashName(name)
 	if fields {
 		var umi []byte
 		found, umi = parseName(trim.FragmentName(a.Name()))
@@ -77,11 +77,8 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Hits) bool {
 	if found == 0 && outer <= shortFalseExon {
 		return false
 	}
-	h[atWeight] = uint32(model.One)
-	if o.tags.value(tagNH) > 1 {
-		h[atWeight], found = uint32(divided(model.One, int(o.tags.value(tagNH)))), found|multiple
-	}
-	key, h[atErrors] = mix(key, uint64(o.tags.value(tagHI))), uint32(o.tags.value(tagNM))
+	key := mix(nameKey, uint64(o.tags.value(tagHI)))
+	h[atWeight], h[atErrors] = uint32(model.One), uint32(o.tags.value(tagNM))
 	found |= flagsIfNear[uint8(a.Flags())] | flagsBySign[o.tags.value(tagXS)]
 	if found&paired != 0 {
 		from, to := min(int(h[atStart]), int(int32(h[atMateStart]))), max(int(h[atStart]), int(int32(h[atMateStart])))
@@ -90,7 +87,10 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Hits) bool {
 		}
 		key = mix(key, uint64(from)<<32|uint64(uint32(to)))
 	}
-	h[atFlags], h[atKey], h[atKey+1] = uint32(found), uint32(key), uint32(key>>32)
+	if o.tags.value(tagNH) > 1 {
+		h[atWeight], found = o.placed(found, int(o.tags.value(tagNH))), found|multiple
+	}
+	h[atFlags], h[atKey], h[atKey+1] = uint32(found), uint32(nameKey), uint32(key>>32)
 	out.words = out.words[:len(out.words)+int(h[atSize])]
 	return true
 }

@@ -142,9 +142,11 @@ func (o Options) Check() error {
 type Run struct {
 	Options
 	Roles   []decode.Role // of each input
+	Names   []string      // of the inputs
 	Sources int           // known before reading
 	// Contig gives a contig's name and bases. The bases are nil without a genome.
 	Contig func(contig int) (string, model.Sequence, error)
+	Genes  Genes // nil without an annotation
 	Found  func(line string)
 	Warn   func(string)
 
@@ -152,6 +154,10 @@ type Run struct {
 	profiles    [][2]profile // by input, for short records and for long ones
 	Library     model.Library
 	Description string // of the library, in one line
+	// TurnsOnAnnotation says that another annotation, or none, might give the reads other strands.
+	TurnsOnAnnotation bool
+	inputs            []habits
+	placementsKnown   bool // the look-ahead has seen how multi-mapped reads are written
 
 	ledger
 }

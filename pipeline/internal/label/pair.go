@@ -33,7 +33,7 @@ func (m *matcher) match(words []uint32, fn func(a, b hit)) {
 			fn(h, nil)
 			continue
 		}
-		chain := &m.chains[int(head[atKey])&(size-1)]
+		chain := &m.chains[int(head[atKey+1])&(size-1)]
 		if head[atMateStart] <= head[atStart] {
 			if mate := m.take(words, chain, head); mate != nil {
 				fn(mate, h)
@@ -49,7 +49,7 @@ func (m *matcher) match(words []uint32, fn func(a, b hit)) {
 		if *chain != 0 {
 			oldest, m.waiting[*chain].next = m.waiting[*chain].next, place
 		}
-		m.waiting, *chain = append(m.waiting, waiter{key: head[atKey], at: uint32(here), next: oldest}), place
+		m.waiting, *chain = append(m.waiting, waiter{key: head[atKey+1], at: uint32(here), next: oldest}), place
 	}
 	if matched == len(m.waiting) {
 		return
@@ -67,9 +67,9 @@ func (m *matcher) take(words []uint32, chain *uint32, head *[hitHead]uint32) hit
 	newest := *chain
 	for before := newest; before != 0; {
 		place := m.waiting[before].next
-		if w := &m.waiting[place]; w.key == head[atKey] {
+		if w := &m.waiting[place]; w.key == head[atKey+1] {
 			mate := firstHit(words[w.at:])
-			if other := mate.head(); other[atKey+1] == head[atKey+1] && hitFlags(other[atFlags]^head[atFlags])&second != 0 && other[atInput] == head[atInput] && other[atSource] == head[atSource] {
+			if other := mate.head(); other[atKey] == head[atKey] && hitFlags(other[atFlags]^head[atFlags])&second != 0 && other[atInput] == head[atInput] && other[atSource] == head[atSource] {
 				m.waiting[before].next, w.gone = w.next, true
 				switch place {
 				case before:

@@ -9,6 +9,7 @@ import (
 
 // A profile says how to read the hits of one input.
 type profile struct {
+	habits
 	role                 decode.Role
 	long                 bool
 	sense                model.Strand // times a hit's strand gives the RNA's
@@ -21,6 +22,12 @@ type profile struct {
 	shortOligo           bool
 	indelRate            float64
 	plainBlocks          uint32 // see Run.plainBlocks
+}
+
+// habits are what an input's aligner does, whatever the reads.
+type habits struct {
+	tags        tagTrust
+	primaryOnly bool // a multi-mapped read has one record, which takes all its weight
 }
 
 func (p *profile) allows(label model.Marks) bool { return p.role == decode.Bodies || p.all&label != 0 }
@@ -45,8 +52,18 @@ const (
 	antisense    // or the other
 	umiSense     // as sense and antisense, for reads with a UMI
 	umiAnti      //
-	sided        // lies in a window deep enough to tell whether reads share a strand
-	withMost     // and shares that of most
+	intronVotes  // those four again, by annotated introns
+	_
+	_
+	_
+	exonVotes // and by annotated exons
+	_
+	_
+	_
+	withIntron   // is spliced
+	neighbours   // fragments that have another close by
+	alike        // and share its strand
+	sidedLoci    // windows that have such neighbours
 	withGenes    // windows of a library of ends that lie as the spliced body reads there do
 	againstGenes // or the other way
 	firstPlaces  // distinct positions of such a library's first sequenced bases
@@ -58,20 +75,15 @@ const (
 )
 
 const (
-	fewRecords   = 200  // an input with a smaller sample borrows from those like it
-	fewVotes     = 12   // reads of known strand, of which an unstranded library seldom has 85% one way
-	strandedness = 0.85 // stranded libraries reach 95% and more
-	sidedWindow  = 10   // fragments in a window for its strands to say anything
-	fewSided     = 40
-	sidedness    = 0.9   // allows for genes that overlap on opposite strands
-	fewLabels    = 3     // in the whole sample
-	labelRate    = 0.002 // chance gives a tenth of this
-	commonRate   = 0.1   // of long reads with an oligo, for adapters to have been left on
-	capRate      = 0.05  // of reads with an untemplated G; other clips give under 1%
-	clippedRate  = 0.4   // of reads with a long 3' clip, for tails to have been left on
-	accurate     = 0.025 // edits per base: consensus reads have fewer, raw nanopore reads more
-	mostUMIs     = 0.9   // droplet libraries have a UMI on nearly every read, Smart-seq3 on the 5' reads only
-	pairBases    = 650   // more than two short reads cover
+	fewRecords  = 200   // an input with a smaller sample borrows from those like it
+	fewLabels   = 3     // in the whole sample
+	labelRate   = 0.002 // chance gives a tenth of this
+	commonRate  = 0.1   // of long reads with an oligo, for adapters to have been left on
+	capRate     = 0.05  // of reads with an untemplated G; other clips give under 1%
+	clippedRate = 0.4   // of reads with a long 3' clip, for tails to have been left on
+	accurate    = 0.025 // edits per base: consensus reads have fewer, raw nanopore reads more
+	mostUMIs    = 0.9   // droplet libraries have a UMI on nearly every read, Smart-seq3 on the 5' reads only
+	pairBases   = 650   // more than two short reads cover
 )
 
 func (e *evidence) add(f *evidence) {
@@ -95,15 +107,12 @@ func (e *evidence) labelled(what int) bool { return e[what] >= fewLabels && e.sh
 // gather counts what one window of one input shows, for short records and for long ones.
 // It gives the strand that nearly all the spliced reads have, if any.
 func (r *Resolver) gather(hits []hit, into *[2]evidence) model.Strand {
-	var strands [2][2]int
 	var spliced [3]int
 	for _, h := range hits {
-		class := 0
+		e := &into[h.class()]
 		if h.has(longRead) {
-			class = 1
-			into[1][indelCount] += sum(h.tail()[:h.blocks()])
+			e[indelCount] += sum(h.tail()[:h.blocks()])
 		}
-		e := &into[class]
 		e[sampled]++
 		e[baseCount] += h.bases()
 		if h.has(ready) {
@@ -114,44 +123,32 @@ func (r *Resolver) gather(hits []hit, into *[2]evidence) model.Strand {
 		e[editCount] += int(h[atErrors])
 		m := &r.mates[0]
 		m.hit, m.blocks, m.edges = h, h.appendBlocks(m.blocks[:0]), h.edges()
-		clips := e.countEdges(m)
+		e.countEdges(m)
 		e.count(inPairs, h.has(paired))
 		e.count(withUMI, h[atUMI] != 0)
 		e.count(withTag, h.has(tagged))
+		e.count(withIntron, h.blocks() > 1)
 		if h.has(namedStart | namedEnd) { // trimming turned it to sense
 			continue
 		}
 		// In a short read an oligo is mostly at the read's beginning, whatever the library.
-		strand := r.spliceStrand(m)
+		strand := r.spliceStrand(m, r.run.inputs[h.input()].tags)
 		spliced[strand+1]++
 		if h.has(longRead) || r.run.Roles[h.input()] != decode.Bodies {
-			strand = cmp.Or(clips, strand)
+			strand = cmp.Or(labelStrand(h), strand)
 		}
-		with, against := sense, antisense
-		if h[atUMI] != 0 {
-			with, against = umiSense, umiAnti
-		}
-		e.count(with, strand == h.strand())
-		e.count(against, strand == -h.strand())
-		if !h.has(second) && (clips == 0 || h.has(longRead)) {
-			strands[class][max(0, h.strand())]++
-		}
+		e.countVote(ownVotes, h, strand)
 	}
-	for class, count := range strands {
-		if count[0]+count[1] >= sidedWindow {
-			into[class][sided] += count[0] + count[1]
-			into[class][withMost] += max(count[0], count[1])
-		}
-	}
+	countNeighbours(hits, into)
 	return vote(spliced[model.Plus+1], spliced[model.Minus+1])
 }
 
-// countEdges counts a record's labels, and gives the strand that its clips show.
-func (e *evidence) countEdges(m *mate) (strand model.Strand) {
+// countEdges counts a record's labels.
+func (e *evidence) countEdges(m *mate) {
 	var sure edge
 	for s, at := range m.edges {
 		if at.sure() {
-			sure, strand = sure|at, strand+clipStrand(at, side(s))
+			sure |= at
 		}
 		e.count(withCap, m.beginsAt(side(s)) && at.has(capG))
 		e.count(withClip, !m.beginsAt(side(s)) && at.clip() >= noisyTail)
@@ -160,38 +157,6 @@ func (e *evidence) countEdges(m *mate) (strand model.Strand) {
 	e.count(withEnd, sure.has(tail) || m.hit.has(namedEnd))
 	e.count(withOligo, sure.has(tso))
 	e.count(withShort, sure.has(shortOligo))
-	return model.Strand(cmp.Compare(strand, 0))
-}
-
-// vote is 1 or -1 if reads of known strand lie mostly one way.
-func vote(with, against int) model.Strand {
-	if ratio(max(with, against), with+against) < strandedness {
-		return 0
-	}
-	return model.Strand(cmp.Compare(with, against))
-}
-
-// orientation detects how read 1 lies on the RNA.
-func (e *evidence) orientation(p *profile) (_ model.Strand, assumed bool) {
-	with, against := e[sense], e[antisense]
-	if !p.umiStarts {
-		with, against = with+e[umiSense], against+e[umiAnti]
-	}
-	switch {
-	case p.role != decode.Bodies:
-		return e.endsOrientation(p.role)
-	case with+against >= fewVotes:
-		return vote(with, against), false
-	case e[sided] < fewSided || ratio(e[withMost], e[sided]) < sidedness:
-		return 0, false
-	case with+against > 0:
-		return vote(with, against), false
-	case p.long:
-		return 1, true
-	case e.share(inPairs) > 0.5:
-		return -1, true // nearly all stranded pairs are dUTP
-	}
-	return 0, false
 }
 
 // profileOf decides how to read records with the given evidence.

@@ -75,12 +75,7 @@ func (r *Resolver) visit(run *Run, contig int) (name string, err error) {
 	return r.name, nil
 }
 
-func (r *Run) profile(h hit) *profile {
-	if h.has(longRead) {
-		return &r.profiles[h.input()][1]
-	}
-	return &r.profiles[h.input()][0]
-}
+func (r *Run) profile(h hit) *profile { return &r.profiles[h.input()][h.class()] }
 
 // resolve makes the draft from a hit, and from its mate's if that is not nil.
 func (r *Resolver) resolve(a, b hit) reason {
@@ -88,6 +83,12 @@ func (r *Resolver) resolve(a, b hit) reason {
 	d.Blocks, d.Flanks, d.Marks, d.Source, d.UMI, d.Weight = d.Blocks[:0], d.Flanks[:0], 0, int(a[atSource]), a[atUMI], model.Weight(a[atWeight])
 	if a.has(ready) {
 		return r.resolveReady(a, p)
+	}
+	if p.primaryOnly && a.has(secondaryRecord) { // its primary record has taken all the weight
+		if b != nil {
+			r.tally.dropped[secondary]++
+		}
+		return secondary
 	}
 	m := &r.mates[0]
 	r.load(m, a, p)
@@ -100,8 +101,13 @@ func (r *Resolver) resolve(a, b hit) reason {
 	} else {
 		d.Blocks, d.Flanks = append(d.Blocks, m.blocks...), append(d.Flanks, m.flanks...)
 	}
-	if a.has(halved) {
-		d.Weight = divided(d.Weight, 2)
+	if p.primaryOnly {
+		d.Weight = model.One
+	}
+	if a.has(halved) && a.has(second) {
+		d.Weight = max(1, d.Weight/2)
+	} else if a.has(halved) {
+		d.Weight -= d.Weight / 2 // so that the halves make the whole
 	}
 	if a.has(multiple) || b != nil && b.has(multiple) {
 		d.Marks |= model.Multimapped
@@ -170,7 +176,7 @@ func (r *Resolver) load(m *mate, h hit, p *profile) {
 	if len(m.blocks) == 0 {
 		return
 	}
-	m.strand = r.spliceStrand(m)
+	m.strand = r.spliceStrand(m, p.tags)
 	if r.run.Protocol != Detect && !r.run.Verbatim && len(m.blocks) == h.blocks() { // a gap left by a bad exon is no reason
 		m.dropLooseEnds()
 	}

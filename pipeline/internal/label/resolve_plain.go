@@ -21,6 +21,9 @@ func (r *Resolver) resolvePlain(a, b hit) bool {
 	if flags&(ready|longRead|halved|namedStart|namedEnd) != 0 || edges.has(tso|tail) || first[atBlocks]+last[atBlocks] > p.plainBlocks {
 		return false
 	}
+	if flags&multiple != 0 && p.primaryOnly {
+		return false
+	}
 	// The mates must agree on the strand, and the one that is read forwards come first.
 	if flags&(givenPlus|givenMinus) == givenPlus|givenMinus || b != nil && (first[atFlags]/uint32(reversed)^first[atFlags]/uint32(second))&1 != 0 {
 		return false
@@ -49,9 +52,10 @@ func (r *Resolver) resolvePlain(a, b hit) bool {
 // plainBlocks is the most blocks that two mates may have between them for resolvePlain.
 func (r *Run) plainBlocks(p *profile) uint32 {
 	switch {
-	case p.all != 0 || p.umiStarts || p.long || p.role != decode.Bodies || r.CanonicalOnly || r.MaxShift != 0:
+	case p.all != 0 || p.umiStarts || p.long || p.role != decode.Bodies || r.CanonicalOnly || r.MaxShift != 0,
+		p.tags.reversed || p.tags.ignored || p.tags.copiedTS:
 		return 0
-	case r.Protocol != Detect:
+	case r.Protocol != Detect || p.tags.checked:
 		return 2
 	}
 	return math.MaxUint32

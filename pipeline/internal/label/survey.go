@@ -30,6 +30,7 @@ const (
 type survey struct {
 	contig, window int
 	quota          int
+	stopped        bool     // before the end of the input
 	borrowed       bool     // the hits on offer will be overwritten
 	offered        int      // in this window, a long read counting for more
 	buckets        []bucket // by input
@@ -38,6 +39,7 @@ type survey struct {
 	sample                      [][]hit // a group for each window and input, in order of key
 	loci, windows, size, offers int
 	held                        int // hits in sample
+	placements                  placementSurvey
 	sources                     int
 }
 
@@ -50,6 +52,7 @@ type bucket struct {
 func lookAhead(run *Run, in iter.Seq[*Hits], replay func(words []uint32) error) error {
 	s := survey{contig: -1, buckets: make([]bucket, len(run.Roles))}
 	s.quota = max(2, windowSample/max(1, len(run.Roles)))
+	s.placements = placementSurvey{inputs: make([]placements, len(run.Roles)), names: map[uint64]int{}}
 	held := hold{file: disk.Temp{Dir: run.TempDir}}
 	defer held.file.Close()
 	for batch := range in {
@@ -61,12 +64,13 @@ func lookAhead(run *Run, in iter.Seq[*Hits], replay func(words []uint32) error) 
 		if s.borrowed {
 			words = batch.words
 		}
-		if s.offer(words) {
+		s.stopped = s.offer(words)
+		if s.stopped {
 			break
 		}
 	}
 	s.closeWindow()
-	if err := run.detect(s.sample, s.sources); err != nil {
+	if err := run.detect(&s); err != nil {
 		return err
 	}
 	s = survey{} // the sample may go
@@ -88,6 +92,9 @@ func (s *survey) offer(words []uint32) bool {
 			s.offered += longReadSample - 1
 		}
 		s.sources = max(s.sources, int(h[atSource])+1)
+		if h.has(multiple) {
+			s.placements.offer(h)
+		}
 		b := &s.buckets[h.input()]
 		if len(b.hits) == 0 {
 			s.filled, b.limit = append(s.filled, h.input()), math.MaxUint64

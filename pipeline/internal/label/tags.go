@@ -14,14 +14,16 @@ const AnnotatedMotif = 20
 type tags struct {
 	placements, placement, edits int
 	strand                       model.Strand
+	flags                        hitFlags // bareTS or copiedTS
 	umi, cell                    []byte
 }
 
 var strandSigns = [256]model.Strand{'+': model.Plus, '-': model.Minus}
 
 func (t *tags) read(r *bam.Record) {
-	var byXS, byTS model.Strand
-	motifs := 0 // for the plus strand, less those for the minus
+	var byXS, byTS, byMinimap model.Strand
+	passedOn := false // the record has been through dorado or minimap2
+	motifs := 0       // for the plus strand, less those for the minus
 	for tag := range r.Tags() {
 		switch string(tag.Name()) {
 		case "NH":
@@ -35,10 +37,9 @@ func (t *tags) read(r *bam.Record) {
 		case "TS":
 			byTS = strandOf(tag.Text())
 		case "ts":
-			byTS = strandOf(tag.Text())
-			if r.Flags().Has(bam.Reverse) {
-				byTS = -byTS
-			}
+			byMinimap, passedOn = cmp.Or(byMinimap, strandOf(tag.Text())), true // dorado's and Cell Ranger's ts is a trimmed length
+		case "tp":
+			passedOn = true
 		case "jM":
 			for m := range tag.Ints() {
 				motifs += int(model.Motif(m % AnnotatedMotif).Strand())
@@ -53,7 +54,17 @@ func (t *tags) read(r *bam.Record) {
 			}
 		}
 	}
-	t.strand = cmp.Or(byXS, byTS, model.Strand(cmp.Compare(motifs, 0)))
+	ofRead := model.Plus
+	if r.Flags().Has(bam.Reverse) {
+		ofRead = model.Minus
+	}
+	// SAM's TS is a strand of the genome. minimap2 writes none, so with its tags it is dorado's, and says whether the read is sense.
+	if byTS != 0 && passedOn {
+		byTS, t.flags = byTS*ofRead, copiedTS
+	} else if byTS != 0 && byXS == 0 {
+		t.flags = bareTS
+	}
+	t.strand = cmp.Or(byXS, byMinimap*ofRead, byTS, model.Strand(cmp.Compare(motifs, 0)))
 }
 
 // Placement gives the strand that a record's aligner tells, and in how many places it put the read (0 if it does not say).

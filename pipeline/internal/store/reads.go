@@ -24,6 +24,7 @@ const (
 type Sample struct {
 	Recipe  string           `json:"recipe"`          // stands for the inputs and options
 	Files   string           `json:"files,omitempty"` // stands for the inputs alone
+	Genes   string           `json:"genes,omitempty"` // stands for the annotation, or for having none, if the reads' strands turn on it
 	Library model.Library    `json:"library"`
 	Found   string           `json:"found"`             // the library in words
 	Cells   []string         `json:"cells"`             // the name of each source, if cells are told by a tag
