@@ -56,9 +56,12 @@ func (cov *coverage) parts(b *boundary) bool {
 	return b.crossing <= valleyFloor*thin && (thin >= sure || thin >= thinNeighbour && deep >= deepNeighbour*thin)
 }
 
-// dips lists the holes and valleys in a strand's coverage, but for those inside its introns.
+// dips lists the holes and valleys in a strand's coverage.
 func (cov *coverage) dips(view *strandView) (found []boundary) {
 	add := func(s model.Span) {
+		if s.Len() > cov.MaxGap {
+			return // such a hole parts islands already, and such a valley may be a thin gene between two deep ones
+		}
 		b := boundary{closes: s.Start, opens: s.End}
 		for d := left; d <= right; d++ {
 			for _, depth := range view.depth.Runs(between(d.Of(s), d.Of(s)+d.Outward()*partingShoulder)) {
@@ -73,9 +76,7 @@ func (cov *coverage) dips(view *strandView) (found []boundary) {
 	}
 	pieces := view.depth.Islands(cov.span(), 0)
 	for i := 1; i < len(pieces); i++ {
-		if hole := between(pieces[i-1].End, pieces[i].Start); hole.Len() <= cov.MaxGap {
-			add(hole)
-		}
+		add(between(pieces[i-1].End, pieces[i].Start))
 	}
 	for _, valley := range view.valleys {
 		add(valley)
@@ -101,8 +102,8 @@ func (cov *coverage) facing(view *strandView) (found []boundary) {
 	}
 	for _, opens := range major[left] {
 		for _, closes := range major[right] {
-			if between(opens.pos, closes.pos).Len() > abuttingDistance {
-				continue
+			if between(opens.pos, closes.pos).Len() > abuttingDistance || max(opens.molecules, closes.molecules) < partingMolecules {
+				continue // one of them may be a sharp end, whose reads all look like copies
 			}
 			b := boundary{closes: closes.pos, opens: opens.pos, labelled: true}
 			if v := cov.view(opens.strand); opens.strand == closes.strand {
@@ -117,11 +118,11 @@ func (cov *coverage) facing(view *strandView) (found []boundary) {
 	return found
 }
 
-// majorPeaks gives the clusters that have several molecules, and no far larger rival nearby.
+// majorPeaks gives the clusters that have several reads, and no far larger rival nearby.
 func majorPeaks(peaks []terminus) (major []*terminus) {
 	for i := range peaks {
 		t := &peaks[i]
-		if t.molecules >= partingMolecules && !slices.ContainsFunc(major, func(o *terminus) bool {
+		if max(t.molecules, t.labels+t.masked) >= partingMolecules && !slices.ContainsFunc(major, func(o *terminus) bool {
 			return abuttingShare*o.molecules > t.molecules && between(o.pos, t.pos).Len() <= abuttingDistance
 		}) {
 			major = append(major, t) // the largest come first

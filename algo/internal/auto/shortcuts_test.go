@@ -155,3 +155,21 @@ func TestPatternsRateClassesAsTheFullTestDoes(t *testing.T) {
 		t.Errorf("only %d frags, too few to cross the words of a mask", mostFrags)
 	}
 }
+
+func TestShortRoutesHaveDistinctKeys(t *testing.T) {
+	seen := map[uint64]bool{}
+	for _, strand := range []model.Strand{model.Minus, model.Unstranded, model.Plus} {
+		for set := 1; set < 1<<8; set++ {
+			var frags []int32
+			for g := range int32(8) {
+				if set>>g&1 != 0 {
+					frags = append(frags, g)
+				}
+			}
+			if seen[routeKey(frags, strand)] {
+				t.Fatalf("%v on %v has the key of another route", frags, strand)
+			}
+			seen[routeKey(frags, strand)] = true
+		}
+	}
+}

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/endflow/endflow/algo/internal/sets"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -124,45 +123,4 @@ func (n *Namer) unused(stem string, number *int) string {
 			return id
 		}
 	}
-}
-
-// genesOf splits transcripts into the sets that exons on one strand connect, in order of their first members.
-// The labelled end of one spliced transcript may overlap the labelled start of the next without joining it.
-func genesOf(ts []model.Transcript) (genes [][]*model.Transcript) {
-	type exon struct {
-		model.Span
-		strand        model.Strand
-		owner         int
-		opens, closes bool // it is the leftmost or the rightmost of several, and has labels at that end
-	}
-	var exons []exon
-	for i := range ts {
-		last, left, right := len(ts[i].Exons)-1, ts[i].Start, ts[i].End
-		if ts[i].Strand == model.Minus {
-			left, right = right, left
-		}
-		for k, e := range ts[i].Exons {
-			exons = append(exons, exon{e, ts[i].Strand, i, k == 0 && last > 0 && left.Reads > 0, k == last && last > 0 && right.Reads > 0})
-		}
-	}
-	linked := sets.New(len(ts))
-	slices.SortFunc(exons, func(a, b exon) int { return cmp.Or(int(a.strand-b.strand), a.Start-b.Start) })
-	var open []exon
-	for _, e := range exons {
-		open = slices.DeleteFunc(open, func(o exon) bool { return o.strand != e.strand || o.End <= e.Start })
-		for _, o := range open {
-			if neighbours := o.closes && e.opens && o.Start < e.Start && o.End < e.End; !neighbours {
-				linked.JoinLowest(e.owner, o.owner)
-			}
-		}
-		open = append(open, e)
-	}
-	for _, members := range linked.Groups() {
-		gene := make([]*model.Transcript, len(members))
-		for k, i := range members {
-			gene[k] = &ts[i]
-		}
-		genes = append(genes, gene)
-	}
-	return genes
 }
