@@ -222,7 +222,7 @@ func (a *Assembly) Finish(ctx context.Context, stats []stage.Stats) (*Summary, e
 		if err := a.encoder.finish(ctx, s.Sources); err != nil {
 			return nil, err
 		}
-		for _, warning := range s.diagnose() {
+		for _, warning := range s.diagnose(a.opt.Genome != "") {
 			a.warn(warning)
 		}
 	}

@@ -18,7 +18,9 @@ func (b *batch) newReport() *report.Report {
 	for _, s := range b.samples {
 		opt.Inputs = append(opt.Inputs, s.Name)
 	}
-	return report.New(opt)
+	page := report.New(opt)
+	page.HasGenome = b.opt.Assemble.Genome != ""
+	return page
 }
 
 func (b *batch) storedSamples() (samples []*store.Sample) {
@@ -41,7 +43,7 @@ func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Repor
 	}
 	if a := s.Assembly; a != nil {
 		run.Subject = "All cells assembled together by method " + string(a.Method) + ", then each counted alone."
-		run.Models, run.Warnings = report.Shares(a.DroppedModels), a.Warnings
+		run.Models, run.Warnings = report.Shares(withOptions(a.DroppedModels)), a.Warnings
 		if text, err := os.ReadFile(b.folder.Path(storedTimings)); err == nil && run.Stages == nil {
 			_ = json.Unmarshal(text, &run.Stages) // the page can do without them
 		}

@@ -86,14 +86,11 @@ func (s CountSummary) String() string {
 	}
 	for i, reads := range []float64{s.Intronic, s.Unmatched, s.Intergenic, s.Duplicate, s.NoUMI} {
 		if reads > 0 {
-			fate := []string{"intronic", "fitting no transcript", "between genes", "repeating a UMI", "without a UMI"}[i]
+			fate := []string{"intronic", "fitting no transcript", "between genes", "repeating a UMI [--umi]", "without a UMI [--umi]"}[i]
 			line += fmt.Sprintf(", %.1f%% %s", 100*reads/s.Reads, fate)
 		}
 	}
-	if dropped, reason := s.dropped(); dropped > 0 {
-		line += fmt.Sprintf("; %d records dropped (most often: %s)", dropped, reason)
-	}
-	return line
+	return line + strings.Replace(itemise(s.Dropped), " dropped", " records dropped", 1)
 }
 
 // dropped sums the records that never became reads, and gives the commonest reason.
@@ -104,7 +101,7 @@ func (s CountSummary) dropped() (records int64, commonest string) {
 			commonest = reason
 		}
 	}
-	return records, strings.ReplaceAll(commonest, "_", " ")
+	return records, withOption(commonest)
 }
 
 // Quantify counts the reads of inputs, which are all one sample, against an annotation.

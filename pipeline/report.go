@@ -40,6 +40,7 @@ func (a *Assembly) startPage(ctx context.Context, inputs []Input) (_ *assemblyPa
 		}
 		return nil
 	}
+	page.HasGenome = a.opt.Genome != ""
 	return &assemblyPage{page}, nil
 }
 
@@ -57,8 +58,8 @@ func (s *Summary) run() report.Run {
 	l := s.Labels
 	return report.Run{
 		Subject: fmt.Sprintf("Method %s. Library: %s.", s.Method, s.Description), Library: &s.Library, Stages: s.Stages, Warnings: s.Warnings,
-		Records: report.RecordFates(s.Records, s.DroppedRecords), Reads: report.ReadFates(s.ReadsInLoci, s.AssignedReads, s.DroppedReads),
-		Models: report.Shares(s.DroppedModels), Labelled: float64(l.Reads),
+		Records: report.RecordFates(s.Records, withOptions(s.DroppedRecords)), Reads: report.ReadFates(s.ReadsInLoci, s.AssignedReads, withOptions(s.DroppedReads)),
+		Models: report.Shares(withOptions(s.DroppedModels)), Labelled: float64(l.Reads),
 		Labels: report.LabelShares(float64(l.Starts), float64(l.Caps), float64(l.Ends), float64(l.StartsMasked), float64(l.EndsMasked)),
 	}
 }

@@ -118,6 +118,7 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 	var page *report.Report
 	if opt.Report != nil {
 		page = report.New(report.Options{Command: "score", Inputs: inputNames(append([]Input{assembly}, alignments...)), TempDir: opt.TempDir})
+		page.HasGenome = opt.Genome != ""
 		defer page.Close()
 		reads.Watch = page.AddReads
 	}

@@ -86,10 +86,10 @@ func (s *Summary) addTranscript(t *model.Transcript) {
 const nearlyAll = 0.9
 
 // diagnose says why a result is empty or nearly so.
-func (s *Summary) diagnose() (warnings []string) {
+func (s *Summary) diagnose(hasGenome bool) (warnings []string) {
 	say := func(format string, a ...any) { warnings = append(warnings, fmt.Sprintf(format, a...)) }
 	if s.UnknownStrand > 0 {
-		say("%d spliced reads have no strand, so some models may have none: give --genome, --rf or --fr", s.UnknownStrand)
+		say("%d spliced reads have no strand, so some models may have none: %s", s.UnknownStrand, strandRemedy(hasGenome))
 	}
 	if reason, n := largest(s.DroppedRecords); n > 0 && float64(n) >= nearlyAll*float64(s.Records) {
 		say("nearly every record was dropped (%d of %d): %s", n, s.Records, reason)
@@ -111,20 +111,23 @@ func largestFirst[N int | int64 | float64](counts map[string]N) []string {
 	return slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b)) })
 }
 
+// largest gives the commonest reason of a tally, with the option behind it.
 func largest[N int | int64 | float64](counts map[string]N) (name string, n N) {
 	for _, name := range largestFirst(counts) {
-		return name, counts[name]
+		return withOption(name), counts[name]
 	}
 	return "", 0
 }
 
-// itemise gives "; dropped 7 (5 this, 2 that)", naming the largest few.
+// itemise gives "; 7 dropped (this: 5, that: 2)", naming the largest few and all that an option decides.
 func itemise[N int | int64 | float64](counts map[string]N) string {
+	counts = withOptions(counts)
 	const named = 3
 	var total N
 	var parts []string
 	for i, name := range largestFirst(counts) {
-		if total += counts[name]; i < named {
+		total += counts[name]
+		if i < named || strings.Contains(name, "--") {
 			parts = append(parts, fmt.Sprintf("%s: %.0f", name, float64(counts[name])))
 		}
 	}

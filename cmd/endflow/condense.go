@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -73,11 +74,8 @@ func setupCondense(fs *pflag.FlagSet) func(*run) error {
 		if err != nil {
 			return err
 		}
-		dropped := 0.0
-		for _, reads := range s.DroppedReads {
-			dropped += reads
-		}
-		r.summarise(s, "%d paths, %d with both ends, from %.0f reads in %d loci; %.0f reads dropped", s.Transcripts, s.Complete, s.ReadsInLoci, s.Loci, dropped)
+		_, tallies, _ := strings.Cut(s.String(), "\n")
+		r.summarise(s, "%d paths, %d with both ends\n%s", s.Transcripts, s.Complete, tallies)
 		return nil
 	}
 }

@@ -95,7 +95,14 @@ func setupELR(fs *pflag.FlagSet) func(*run) error {
 			return err
 		}
 		if n := summary.UnknownStrand; n > 0 {
-			r.notice("%d spliced reads have no strand, so ELR holds their introns as plain gaps: give --genome, --rf or --fr", n)
+			remedy := "give --genome, --rf or --fr"
+			if opt.Genome != "" {
+				remedy = "they have no known motif in the genome; if the library is stranded, give --rf or --fr"
+			}
+			r.notice("%d spliced reads have no strand, so ELR holds their introns as plain gaps: %s", n, remedy)
+		}
+		if n := summary.DroppedRecords["secondary"]; n > 0 && !secondary {
+			r.notice("%d secondary records dropped by --secondary=false", n)
 		}
 		r.summarise(summary, "%v", summary)
 		return nil

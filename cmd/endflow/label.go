@@ -144,8 +144,9 @@ func describeTrimming(s pipeline.LabelFASTQSummary) string {
 	add(s.ReadThrough, "ran into a sequencing adapter")
 	add(s.Conflicts, "left unlabelled, with the same label at both ends")
 	add(s.LostMates, "lost one mate")
+	options := map[string]string{"too short": " [--minlen]", "low quality": " [--minqual]", "no label": " [--discard-untrimmed]"}
 	for _, reason := range slices.Sorted(maps.Keys(s.Dropped)) {
-		add(s.Dropped[reason], "dropped: "+reason)
+		add(s.Dropped[reason], "dropped: "+reason+options[reason])
 	}
 	return text
 }

@@ -114,7 +114,7 @@ func TestCountingSaysWhenCountsAreNotTheReads(t *testing.T) {
 	for _, command := range []string{"quantify -r genes.gtf ", "batch -r genes.gtf -o out "} {
 		expect(t, 0, "its counts are sums of coverage", "", strings.Fields(command+"a.elr")...)
 		expect(t, 0, "all 10 records were dropped", "", strings.Fields(command+"a.sam --min-mapq 61")...)
-		expect(t, 0, "; 3 records dropped (most often: outside region)", "", strings.Fields(command+"a.sam --region chr1:1-1110")...)
+		expect(t, 0, "; 3 records dropped (outside region [--region]: 3)", "", strings.Fields(command+"a.sam --region chr1:1-1110")...)
 	}
 	expect(t, 0, "./a.sam is given more than once", "", "quantify", "-r", "genes.gtf", "a.sam", "./a.sam")
 }

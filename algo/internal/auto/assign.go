@@ -142,6 +142,9 @@ func (a *assigner) assignGapped(r model.Read, island int) {
 				}
 			} else if r.Has(model.Long | model.Assembled) {
 				b.Spliced = false
+			} else if gap.Len() < a.MinIntron {
+				a.log.DropReads("short intron", r.Weight())
+				return
 			} else {
 				a.log.DropReads("rare junction", r.Weight())
 				return

@@ -66,7 +66,10 @@ func (r *reference) remove() { _ = os.RemoveAll(r.dir) }
 
 // explain puts a failure that is the reference's in the user's terms.
 func (r *reference) explain(err error, log string) error {
-	const remedy = "give the genome that the CRAM was written against with --genome"
+	remedy := "give the genome that the CRAM was written against with --genome"
+	if r.given {
+		remedy = "use the genome that the CRAM was written against"
+	}
 	switch {
 	case err == nil:
 		return nil

@@ -17,7 +17,7 @@ var refusals = map[detect.Format]string{
 	detect.Empty:         "the file is empty; check the command that made it",
 	detect.HeaderlessSAM: "this is SAM without its header; write it with samtools view -h",
 	detect.FASTQ:         "this is FASTQ, which holds no alignments; align the reads first, as with hisat2 or minimap2",
-	detect.FASTA:         "this is FASTA, which holds no alignments; a genome goes with --genome, and reads must be aligned first",
+	detect.FASTA:         "this is FASTA, which holds no alignments; if these are reads, align them first, and if it is a genome, leave it out of the inputs",
 }
 
 // identify tells r's format, or says why it is none that can be decoded.

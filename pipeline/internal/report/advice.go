@@ -35,6 +35,12 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 	if s.transcripts == 0 {
 		say("Check that the input holds aligned RNA-seq reads, and see below what was dropped.", "There are no transcripts.")
 	}
+	byGenome := func(without, with string) string {
+		if run.hasGenome {
+			return with
+		}
+		return without
+	}
 	lost := func(fates []Share, what, remedy string) {
 		if all := total(fates); len(fates) > 1 && fates[0].Count < (1-lostReads)*all {
 			worst := slices.MaxFunc(fates[1:], func(a, b Share) int { return cmp.Compare(a.Count, b.Count) })
@@ -54,7 +60,8 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 				"%s of the transcripts have one exon.", Percent(unspliced))
 		}
 		if share := float64(s.splicedUnstranded) / float64(max(s.spliced, 1)); share > strandless {
-			say("Give --genome so that splice motifs show the strand, or align with XS tags (STAR: --outSAMstrandField intronMotif).",
+			say(byGenome("Give --genome so that splice motifs show the strand, or align with XS tags (STAR: --outSAMstrandField intronMotif).",
+				"Their introns have no known motif: check that the genome is the one that the reads were aligned to."),
 				"%s of the spliced transcripts have no strand.", Percent(share))
 		}
 		unknown := 0.0
@@ -78,10 +85,12 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 		}
 	}
 	if starts := body.labels[startPeak][:]; sum(starts) > fewTranscripts && sum(starts[:fifth]) < labelsAtTheirEnd*sum(starts) {
-		say("Broken RNA and strand invasion do this. Give --genome to mask the second, and trust capped starts most.", "Most start labels lie inside genes, not at their 5′ ends.")
+		say("Broken RNA and strand invasion do this. "+byGenome("Give --genome to mask the second, and trust", "The genome has masked what it can: trust")+" capped starts most.",
+			"Most start labels lie inside genes, not at their 5′ ends.")
 	}
 	if ends := body.labels[endPeak][:]; sum(ends) > fewTranscripts && sum(ends[bodySteps-fifth:]) < labelsAtTheirEnd*sum(ends) {
-		say("Oligo-dT may be priming on A-rich stretches. Give --genome to mask them.", "Most end labels lie inside genes, not at their 3′ ends.")
+		say(byGenome("Oligo-dT may be priming on A-rich stretches. Give --genome to mask them.", "Priming on A-rich stretches is already masked, so suspect broken RNA that was given tails, or genes that were joined."),
+			"Most end labels lie inside genes, not at their 3′ ends.")
 	}
 	return advice
 }

@@ -43,6 +43,8 @@ type Run struct {
 	Tiles  []Tile
 	Advice []Advice
 	Panels []Panel
+
+	hasGenome bool
 }
 
 // A Share is a named count.
@@ -64,6 +66,8 @@ type Cell struct {
 
 // A Report gathers what a page shows. One goroutine may add reads while another adds transcripts.
 type Report struct {
+	HasGenome bool // so that no advice asks for one
+
 	opt   Options
 	reads readLog
 	genes *catalogue
@@ -87,6 +91,7 @@ func (r *Report) AddScored(transcripts []model.Transcript, impacts []float64) {
 
 // Write writes the page.
 func (r *Report) Write(ctx context.Context, w io.Writer, run Run) error {
+	run.hasGenome = r.HasGenome
 	genes := r.genes.best()
 	body, err := r.reads.draw(ctx, genes)
 	if err != nil {
