@@ -8,19 +8,25 @@
 //	Greedy   propose paths
 //	Filter   share the reads among the paths, and keep those that earn it
 //
+// A Completer may then extend the default method's thin genes from the genome.
+//
 // Each step consumes the value before it, which must not be used again. Nothing
 // here reads, writes or starts a goroutine, and different loci may run at once.
 package algo
 
 import (
+	"github.com/endflow/endflow/algo/internal/complete"
 	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
 
 // An Assembler is a method with its options, fitted to a library.
 type Assembler struct {
-	method        method.Method
-	minEndSources int
+	method    method.Method
+	options   Options
+	library   model.Library
+	rules     rules
+	completer *complete.Completer // nil unless one was asked for
 }
 
 // New checks the options and makes an Assembler.
@@ -28,14 +34,15 @@ func New(opt Options, lib model.Library) (*Assembler, error) {
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}
-	return &Assembler{methods[opt.Method].build(opt, lib), opt.MinEndSources}, nil
+	return &Assembler{method: methods[opt.Method].build(opt, lib), options: opt, library: lib, rules: opt.rules()}, nil
 }
 
 // work is a locus on its way through the steps.
 type work struct {
-	problems      []method.Problem
-	log           *method.Log
-	minEndSources int
+	problems []method.Problem
+	log      *method.Log
+	rules    rules
+	evidence *complete.Evidence // nil unless it is to be completed
 }
 
 // Size is roughly the bytes retained.
@@ -62,19 +69,15 @@ type (
 	Proposed  struct{ work }
 )
 
-// A Result is a locus's transcripts, with an account of what was left out.
-type Result struct {
-	Transcripts   []model.Transcript
-	DroppedReads  map[string]model.Weight // by reason
-	DroppedModels map[string]int          // by filter
-	Warnings      []string
-	Features      []byte // lines of the feature table, if AutoOptions.Features asks for it
-}
-
 // Chunk drops what the method distrusts, and splits the rest. It takes l over.
 func (a *Assembler) Chunk(l *model.Locus) Chunked {
-	log := new(method.Log)
-	return Chunked{work{a.method.Chunk(l, log), log, a.minEndSources}}
+	w := work{log: new(method.Log), rules: a.rules}
+	if c := a.completer; c != nil && !c.Idle() {
+		evidence := c.Gather(l, a.library.Stranded)
+		w.evidence, w.log.WantsSeeds = &evidence, c.Guessing()
+	}
+	w.problems = a.method.Chunk(l, w.log)
+	return Chunked{w}
 }
 
 // Cluster finds starts, ends and splice sites.
@@ -91,21 +94,17 @@ func Greedy(r Reduced) Proposed { return Proposed{r.each(method.Problem.Greedy)}
 
 // Filter estimates abundance and keeps the paths that pass.
 func Filter(p Proposed) Result {
-	var r Result
+	if p.log == nil {
+		return Result{}
+	}
+	var transcripts []model.Transcript
 	for _, problem := range p.problems {
-		for _, t := range problem.Filter() {
-			if min(t.Start.Sources, t.End.Sources) < p.minEndSources {
-				p.log.DropModels("min-end-sources", 1)
-			} else {
-				r.Transcripts = append(r.Transcripts, t)
-			}
-		}
+		transcripts = append(transcripts, problem.Filter()...)
 	}
-	if p.log != nil {
-		r.DroppedReads, r.DroppedModels, r.Warnings = p.log.Reads, p.log.Models, p.log.Warnings
-		r.Features = p.log.Features
+	if p.evidence == nil {
+		return p.rules.result(transcripts, p.log)
 	}
-	return r
+	return Result{Transcripts: transcripts, locus: complete.NewLocus(*p.evidence, transcripts, p.log)}
 }
 
 // Assemble takes one locus through every step. Like Chunk, it takes l over.

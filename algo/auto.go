@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/endflow/endflow/algo/internal/auto"
+	"github.com/endflow/endflow/algo/internal/choose"
+	"github.com/endflow/endflow/algo/internal/complete"
 	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/model"
 )
@@ -12,8 +14,14 @@ import (
 // AutoOptions tune the default method.
 type AutoOptions struct {
 	// MinConfidence is the lowest confidence reported: the dial between sensitivity and precision.
-	// Below 0, as by default, it is 0.4, or 0.15 for short reads without labels at both ends.
+	// Below 0, as by default, it suits the library, and a gene with no model that sure still gets its best.
 	MinConfidence float64
+	// NoPartial leaves out the models that have the attribute "partial", since they are probably incomplete.
+	NoPartial bool
+	// ReadsOnly stops a Completer from guessing introns.
+	ReadsOnly bool
+	// CDS makes a Completer find each transcript's coding sequence.
+	CDS bool
 	// Model is a refitted confidence model, as bench/cmd/fit writes it; nil for the built-in one.
 	Model []byte
 	// Features fills Result.Features with what the confidence model sees, for refitting it.
@@ -38,22 +46,31 @@ func init() {
 			fitted, _ := o.Auto.model() // checked already
 			return &auto.Method{
 				Library: lib, Model: fitted, MaxGap: o.MaxGap, MinIntron: o.MinIntron, MinLength: o.MinLength,
-				MinCoverage: o.MinCoverage, MinConfidence: o.Auto.minConfidence(lib), Features: o.Auto.Features,
+				MinCoverage: o.MinCoverage, Policy: o.Auto.policy(usualConfidence(lib)), Features: o.Auto.Features,
 			}
 		},
 	}
 }
 
-// minConfidence follows the rule that F1 is highest when models are kept down to a confidence
-// of about half of it. Labels and long reads allow a higher F1 than plain short reads do.
-func (o AutoOptions) minConfidence(lib model.Library) float64 {
-	switch {
-	case o.MinConfidence >= 0:
-		return o.MinConfidence
-	case lib.Long || lib.Labelled():
-		return 0.4
+// The default cuts follow the rule that F1 is highest when models are kept down to a confidence of about half of it.
+const (
+	labelledConfidence  = 0.4  // labels and long reads allow a high F1
+	completedConfidence = 0.25 // so, less, does the genome's sequence
+	plainConfidence     = 0.15
+)
+
+func usualConfidence(lib model.Library) float64 {
+	if lib.Long || lib.Labelled() {
+		return labelledConfidence
 	}
-	return 0.15
+	return plainConfidence
+}
+
+func (o AutoOptions) policy(usual float64) choose.Policy {
+	if o.MinConfidence >= 0 {
+		return choose.Policy{Confidence: o.MinConfidence}
+	}
+	return choose.Policy{Confidence: usual, EveryGene: true}
 }
 
 func (o AutoOptions) model() (*auto.Model, error) {
@@ -61,6 +78,9 @@ func (o AutoOptions) model() (*auto.Model, error) {
 		return auto.BuiltIn()
 	}
 	m, err := auto.ParseModel(o.Model)
+	if err == nil {
+		_, err = complete.Ranker(o.Model)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the confidence model cannot be used (%w): fit it again with this version", err)
 	}

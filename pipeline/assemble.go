@@ -54,7 +54,8 @@ func (a *Assembly) run(ctx context.Context, w io.Writer, labelled func(*stage.Fl
 		graphs := Reduce(matrices)
 		paths := Greedy(graphs)
 		kept := a.Settle(Filter(paths))
-		a.Encode(kept, w)
+		genes := a.Complete(kept)
+		a.Encode(genes, w)
 	})
 	if err != nil {
 		return nil, err
@@ -90,6 +91,8 @@ func (o AssembleOptions) Check(inputs []Input) error {
 		return fmt.Errorf("%s has no place for TPM: write GTF or GFF3", format)
 	case o.Reference != "" && o.Report == nil:
 		return errors.New("a reference only serves the report: add --report, or guide the assembly with -G")
+	case o.Method.Auto.CDS && o.Genome == "" && o.Label.Genome == nil:
+		return errors.New("coding sequences are read from the genome: give --genome, or leave out --cds")
 	case o.Encode.Features != nil && method != algo.Auto:
 		return errors.New("only the auto method has a table of features")
 	case strings.ContainsFunc(o.Encode.Prefix, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`";,=`, r) }):

@@ -33,7 +33,9 @@ type Assembly struct {
 	library func() model.Library
 
 	evidence       *agree.Run
-	inLoci, copies atomic.Int64 // weights that the chunk stage passed on, and removed because a UMI counts once
+	inLoci, copies atomic.Int64    // weights that the chunk stage passed on, and removed because a UMI counts once
+	completes      bool            // Complete is wired
+	completer      *algo.Completer // made with the first locus
 	settled        bool
 	encoder        *encoder
 	page           *assemblyPage
@@ -115,7 +117,7 @@ func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *A
 	o.Encode.Format, _ = AssemblyFormat(o.Encode.Format, "")
 	o.Decode.Limits, o.Decode.TempDir, o.Label.TempDir, o.Chunk.Gap = o.Limits, o.TempDir, o.TempDir, o.Method.MaxGap
 	o.Decode.Warn, o.Label.Warn, o.Chunk.Warn, o.Annotation.Warn = a.warn, a.warn, a.warnOfLocus, a.warn
-	a.summary = Summary{Method: o.Method.Method, DroppedReads: map[string]float64{}, DroppedModels: map[string]int{}, Warnings: []string{}}
+	a.summary = Summary{Method: o.Method.Method, DroppedReads: map[string]float64{}, DroppedModels: map[string]int{}, UnmodelledLoci: map[string]int{}, Warnings: []string{}}
 
 	if o.Encode.Totals || o.Encode.Coverage != nil {
 		a.spool = disk.NewSpool[[]model.Transcript](o.TempDir)
@@ -170,7 +172,13 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 	if a.library == nil {
 		return failing[ReadBatch, Work[algo.Chunked]](in, chunkStage, errNoLibrary)
 	}
-	assembler := sync.OnceValues(func() (*algo.Assembler, error) { return algo.New(a.opt.Method, a.library()) })
+	assembler := sync.OnceValues(func() (*algo.Assembler, error) {
+		method, err := algo.New(a.opt.Method, a.library())
+		if err == nil && a.completes {
+			a.completer = method.NewCompleter(a.guides, a.opt.Label.Genome.Sequence)
+		}
+		return method, err
+	})
 	index := annotation.NewIndex(a.guides)
 	loci := chunk(in, a.opt.Chunk, a.evidence)
 	if a.page != nil {

@@ -94,12 +94,16 @@ func (b *bencher) eachStage() {
 	b.with(func(a *Assembly) {
 		var reads []ReadBatch
 		b.run(func(f *stage.Flow) { keepItems(a.Label(b.head(a.Decode(f))), &reads) })
+		completes := a.expectComplete()
 		chunks := benchAlone(b, "chunk", reads, a.Chunk)
 		clusters := benchAlone(b, "cluster", chunks, Cluster)
 		matrices := benchAlone(b, "matrix", clusters, Matrix)
 		graphs := benchAlone(b, "reduce", matrices, Reduce)
 		paths := benchAlone(b, "greedy", graphs, Greedy)
 		kept := benchAlone(b, "filter", paths, Filter)
+		if completes {
+			kept = benchAlone(b, completeStage, kept, a.Complete)
+		}
 		b.cost("encode", func() {
 			b.run(func(f *stage.Flow) { a.Encode(replayItems(f, kept), io.Discard) })
 			if b.err == nil {

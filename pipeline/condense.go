@@ -75,7 +75,10 @@ type condensedLocus struct {
 	paths  []model.Draft
 }
 
-func (l condensedLocus) Size() int { return resultBytes + transcriptBytes*len(l.paths) }
+func (l condensedLocus) Size() int {
+	const pathBytes = 400
+	return l.Result.Size() + pathBytes*len(l.paths)
+}
 
 type condenser struct {
 	*Assembly

@@ -29,17 +29,10 @@ type Results struct {
 	Loci []algo.Result
 }
 
-// Bytes taken by a locus's result, a transcript and an exon.
-const resultBytes, transcriptBytes, exonBytes = 128, 400, 16
-
 // Size is roughly the bytes that the batch retains.
 func (r *Results) Size() (n int) {
 	for _, locus := range r.Loci {
-		n += resultBytes + len(locus.Features)
-		for i := range locus.Transcripts {
-			t := &locus.Transcripts[i]
-			n += transcriptBytes + exonBytes*(len(t.Exons)+len(t.SourceCoverage))
-		}
+		n += locus.Size()
 	}
 	return n
 }

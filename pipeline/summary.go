@@ -37,7 +37,12 @@ type Summary struct {
 	Spliced       int            `json:"spliced"`
 	Complete      int            `json:"complete"` // with labelled reads at both ends
 	Unstranded    int            `json:"unstranded"`
-	Known         int            `json:"known"` // named after a guide
+	Known         int            `json:"known"`   // named after a guide
+	Partial       int            `json:"partial"` // marked as probably incomplete
+	Guessed       int            `json:"with_guessed_introns"`
+	Completion    string         `json:"completion"` // what was learnt from the genome, or why genes were not completed
+
+	UnmodelledLoci map[string]int `json:"unmodelled_loci"` // covered places that got no model, by reason
 
 	Warnings      []string      `json:"warnings"`
 	LocusWarnings int           `json:"locus_warnings"` // only the first hundred are among Warnings
@@ -57,6 +62,9 @@ func (s *Summary) addInput(d *Decoder, l *Labelling) {
 
 func (s *Summary) addLocus(locus algo.Result) {
 	s.Loci++
+	for reason, n := range locus.Unmodelled {
+		s.UnmodelledLoci[reason] += n
+	}
 	for filter, n := range locus.DroppedModels {
 		s.dropModels(filter, n)
 	}
@@ -76,6 +84,12 @@ func (s *Summary) addTranscript(t *model.Transcript) {
 	}
 	if t.Start.Reads > 0 && t.End.Reads > 0 {
 		s.Complete++
+	}
+	if _, partial := t.Attribute("partial"); partial {
+		s.Partial++
+	}
+	if _, guessed := t.Attribute("guessed_introns"); guessed {
+		s.Guessed++
 	}
 	if t.Strand == model.Unstranded {
 		s.Unstranded++
@@ -158,5 +172,22 @@ func (s *Summary) String() string {
 	if s.Known > 0 {
 		fmt.Fprintf(&b, ", %d known", s.Known)
 	}
-	return b.String() + itemise(s.DroppedModels)
+	if s.Partial > 0 {
+		fmt.Fprintf(&b, ", %d partial", s.Partial)
+	}
+	if s.Guessed > 0 {
+		fmt.Fprintf(&b, ", %d with guessed introns", s.Guessed)
+	}
+	b.WriteString(itemise(s.DroppedModels))
+	if len(s.UnmodelledLoci) > 0 {
+		var reasons []string
+		for _, reason := range largestFirst(s.UnmodelledLoci) {
+			reasons = append(reasons, fmt.Sprintf("%s: %d", reason, s.UnmodelledLoci[reason]))
+		}
+		fmt.Fprintf(&b, "\n  loci     covered, but with no model (%s)", strings.Join(reasons, ", "))
+	}
+	if s.Completion != "" {
+		fmt.Fprintf(&b, "\n  genome   %s", s.Completion)
+	}
+	return b.String()
 }

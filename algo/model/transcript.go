@@ -43,6 +43,7 @@ const (
 	ByLabel    Evidence = "label"    // adapters, poly(A) tails or a library of ends
 	ByReads    Evidence = "reads"    // long reads that stop together
 	ByGuide    Evidence = "guide"    // a known transcript ends here
+	ByGenome   Evidence = "genome"   // the gene was completed from its sequence
 	ByCoverage Evidence = "coverage" // depth steps down or runs out
 )
 

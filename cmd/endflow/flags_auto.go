@@ -13,7 +13,7 @@ import (
 func init() {
 	methodFlags[algo.Auto] = func(fs *pflag.FlagSet, opt *algo.Options) {
 		fs.Func("min-confidence", "report models from this `CONFIDENCE`, 0 to 1: raise it for precision, lower it for sensitivity "+
-			"(default 0.4, or 0.15 for short reads without labels at both ends)", func(s string) error {
+			"(default 0.15 to 0.4 by the library, and any gene's best model)", func(s string) error {
 			c, err := strconv.ParseFloat(s, 64)
 			if err != nil || !(c >= 0 && c <= 1) {
 				return errors.New("give a number from 0 to 1")
@@ -21,6 +21,9 @@ func init() {
 			opt.Auto.MinConfidence = c
 			return nil
 		})
+		fs.BoolVar(&opt.Auto.CDS, "cds", false, "also write coding sequences, and mark likely targets of nonsense-mediated decay; needs --genome")
+		fs.BoolVar(&opt.Auto.ReadsOnly, "reads-only", false, "never guess from the genome an intron that no read crosses")
+		fs.BoolVar(&opt.Auto.NoPartial, "no-partial", false, "leave out the models that are probably incomplete")
 		fs.Func("confidence-model", "use the model in this `FILE`, refitted from --features tables", func(path string) (err error) {
 			opt.Auto.Model, err = os.ReadFile(path)
 			if err != nil {

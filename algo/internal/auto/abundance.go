@@ -23,8 +23,9 @@ func (gr *graph) transcripts(kept []*candidate) (transcripts []model.Transcript)
 	share := func(c *candidate, class int) float64 {
 		return c.Level * c.At(class) / (final.Rate(class) * (1 - (1-noiseKept)*final.Unexplained(class)))
 	}
+	var filter string // the last to drop a model
 	for _, c := range kept {
-		t := model.Transcript{Contig: gr.contig, Strand: c.strand, Exons: c.exons, Confidence: c.confidence}
+		t := model.Transcript{Contig: gr.contig, Strand: c.strand, Exons: c.exons, Confidence: c.confidence, Attributes: c.choice.Attributes()}
 		for i, likelihood := range c.P {
 			if k := &gr.classes[c.First+i]; likelihood > 0 {
 				part := share(c, c.First+i)
@@ -34,27 +35,30 @@ func (gr *graph) transcripts(kept []*candidate) (transcripts []model.Transcript)
 		t.Coverage /= float64(t.Len())
 		switch {
 		case t.Count == 0:
-			gr.log.DropModels("no reads", 1)
+			filter = "no reads"
 		case t.Len() < gr.MinLength:
-			gr.log.DropModels("min-len", 1)
+			filter = "min-len"
 		case t.Coverage < gr.MinCoverage:
-			gr.log.DropModels("min-cov", 1)
+			filter = "min-cov"
 		default:
 			gr.describe(&t, c, kept)
 			if gr.Library.Sources > 1 {
 				gr.countSources(&t, c, share)
 			}
 			transcripts = append(transcripts, t)
+			continue
 		}
+		gr.log.DropModels(filter, 1)
+	}
+	if len(transcripts) == 0 {
+		gr.log.NoModel(gr.span(), filter)
 	}
 	return transcripts
 }
 
 // describe gives a transcript its strand and the evidence for its ends.
 func (es *endSet) describe(t *model.Transcript, c *candidate, kept []*candidate) {
-	if c.strandless() {
-		t.Strand = model.Unstranded
-	}
+	t.Strand = c.reportedStrand()
 	t.Start, t.End = es.evidence(c, left, kept), es.evidence(c, right, kept)
 	if t.Strand == model.Minus {
 		t.Start, t.End = t.End, t.Start

@@ -12,6 +12,7 @@
 package auto
 
 import (
+	"github.com/endflow/endflow/algo/internal/choose"
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
@@ -22,14 +23,14 @@ import (
 
 // A Method holds the settings. It implements method.Method.
 type Method struct {
-	Library       model.Library
-	Model         *Model
-	MaxGap        int
-	MinIntron     int
-	MinLength     int
-	MinCoverage   float64
-	MinConfidence float64
-	Features      bool // write the feature table to the log
+	Library     model.Library
+	Model       *Model
+	MaxGap      int
+	MinIntron   int
+	MinLength   int
+	MinCoverage float64
+	Policy      choose.Policy
+	Features    bool // write the feature table to the log
 }
 
 type side = method.Side
@@ -123,6 +124,7 @@ type intron struct {
 	motif  motif
 	guided bool
 	flank  float64 // the greater depth at its two sites
+	rival  float64 // the most reads of any junction that overlaps it
 }
 
 // Size is roughly the bytes retained.

@@ -34,47 +34,47 @@ type endFacts struct {
 	opposite           float64 // molecules of the other strand that end here, and would explain a step in unstranded reads
 }
 
-func (f *endFacts) features(v *vector) {
+func (f *endFacts) features(v *network.Vector) {
 	f.libraryFacts.features(v)
-	v.flag("five_prime", f.fivePrime)
-	v.flag("expects_labels", f.fivePrime && f.starts || !f.fivePrime && f.tails)
-	v.flag("spliced", f.spliced)
-	v.flag("edge", f.edge)
-	v.count("step", f.step)
-	v.count("labels", f.labels)
-	v.count("masked", f.masked)
-	v.count("molecules", f.molecules)
-	v.count("cap_molecules", f.capMolecule)
-	v.add("cap_share", f.capped/(f.labels+0.5))
-	v.count("cluster_width", float64(f.cluster.Len()))
-	v.ratio("label_share", max(f.labels+f.masked, f.stops), f.inside, 0.5)
-	v.ratio("of_best_cluster", f.molecules, f.peakMolecules, 0.5)
-	v.count("depth", f.inside)
-	v.ratio("depth_step", f.outside, f.inside, 0.3)
-	v.ratio("far_depth_step", f.farDepth[outer], f.farDepth[inner], 0.3)
-	v.ratio("near_step", f.near[outer], f.near[inner], 0.005)
-	v.ratio("far_step", f.far[outer], f.far[inner], 0.002)
-	v.ratio("taper", f.near[inner], f.far[inner], 0.005)
-	v.ratio("of_peak", f.farDepth[inner], f.peak, 0.5)
-	v.ratio("of_host", f.farDepth[inner], f.farDepth[inner]+f.host, 0.5)
-	v.ratio("of_antisense", f.inside, f.inside+f.antisense, 0.5)
-	v.count("room_in", f.room[inner]/10)
-	v.count("room_out", f.room[outer]/10)
-	v.flag("in_site_leaves", f.sites[inner].weight > 0 && f.sites[inner].closes != f.side)
-	v.flag("in_site_enters", f.sites[inner].weight > 0 && f.sites[inner].closes == f.side)
-	v.flag("out_site_enters", f.sites[outer].weight > 0 && f.sites[outer].closes == f.side)
-	v.flag("out_site_leaves", f.sites[outer].weight > 0 && f.sites[outer].closes != f.side)
-	v.ratio("in_site_weight", f.sites[inner].weight, f.inside, 0.5)
-	v.ratio("out_site_weight", f.sites[outer].weight, f.inside, 0.5)
-	v.ratio("in_rival", f.rivals[inner].molecules, f.molecules, 0.5)
-	v.ratio("out_rival", f.rivals[outer].molecules, f.molecules, 0.5)
-	v.count("in_rival_caps", f.rivals[inner].capMolecule)
-	v.count("out_rival_caps", f.rivals[outer].capMolecule)
-	v.count("in_rival_step", f.rivalStep[inner])
-	v.count("out_rival_step", f.rivalStep[outer])
-	v.count("hole", f.hole/10)
-	v.count("opposite", f.opposite)
-	v.count("dangling", f.dangling)
+	v.Flag("five_prime", f.fivePrime)
+	v.Flag("expects_labels", f.fivePrime && f.starts || !f.fivePrime && f.tails)
+	v.Flag("spliced", f.spliced)
+	v.Flag("edge", f.edge)
+	v.Count("step", f.step)
+	v.Count("labels", f.labels)
+	v.Count("masked", f.masked)
+	v.Count("molecules", f.molecules)
+	v.Count("cap_molecules", f.capMolecule)
+	v.Add("cap_share", f.capped/(f.labels+0.5))
+	v.Count("cluster_width", float64(f.cluster.Len()))
+	v.Ratio("label_share", max(f.labels+f.masked, f.stops), f.inside, 0.5)
+	v.Ratio("of_best_cluster", f.molecules, f.peakMolecules, 0.5)
+	v.Count("depth", f.inside)
+	v.Ratio("depth_step", f.outside, f.inside, 0.3)
+	v.Ratio("far_depth_step", f.farDepth[outer], f.farDepth[inner], 0.3)
+	v.Ratio("near_step", f.near[outer], f.near[inner], 0.005)
+	v.Ratio("far_step", f.far[outer], f.far[inner], 0.002)
+	v.Ratio("taper", f.near[inner], f.far[inner], 0.005)
+	v.Ratio("of_peak", f.farDepth[inner], f.peak, 0.5)
+	v.Ratio("of_host", f.farDepth[inner], f.farDepth[inner]+f.host, 0.5)
+	v.Ratio("of_antisense", f.inside, f.inside+f.antisense, 0.5)
+	v.Count("room_in", f.room[inner]/10)
+	v.Count("room_out", f.room[outer]/10)
+	v.Flag("in_site_leaves", f.sites[inner].weight > 0 && f.sites[inner].closes != f.side)
+	v.Flag("in_site_enters", f.sites[inner].weight > 0 && f.sites[inner].closes == f.side)
+	v.Flag("out_site_enters", f.sites[outer].weight > 0 && f.sites[outer].closes == f.side)
+	v.Flag("out_site_leaves", f.sites[outer].weight > 0 && f.sites[outer].closes != f.side)
+	v.Ratio("in_site_weight", f.sites[inner].weight, f.inside, 0.5)
+	v.Ratio("out_site_weight", f.sites[outer].weight, f.inside, 0.5)
+	v.Ratio("in_rival", f.rivals[inner].molecules, f.molecules, 0.5)
+	v.Ratio("out_rival", f.rivals[outer].molecules, f.molecules, 0.5)
+	v.Count("in_rival_caps", f.rivals[inner].capMolecule)
+	v.Count("out_rival_caps", f.rivals[outer].capMolecule)
+	v.Count("in_rival_step", f.rivalStep[inner])
+	v.Count("out_rival_step", f.rivalStep[outer])
+	v.Count("hole", f.hole/10)
+	v.Count("opposite", f.opposite)
+	v.Count("dangling", f.dangling)
 }
 
 // evident reports an end that needs no model, however odd its exon: many molecules stop there and little goes on.
@@ -99,7 +99,7 @@ func (cov *coverage) scoreTermini(found, opposite []terminus, view *strandView, 
 	for i := range found {
 		shared.peakMolecules = max(shared.peakMolecules, found[i].molecules)
 	}
-	v := vectors.Get().(*vector)
+	v := vectors.Get().(*network.Vector)
 	defer vectors.Put(v)
 	for i := range found {
 		t, facts := &found[i], shared
@@ -110,10 +110,10 @@ func (cov *coverage) scoreTermini(found, opposite []terminus, view *strandView, 
 			}
 		}
 		t.inside, t.outside = facts.inside, facts.outside
-		v.values = v.values[:0]
+		v.Values = v.Values[:0]
 		facts.features(v)
 		var out [2]float64
-		cov.Model.ends.Predict(v.values, out[:])
+		cov.Model.ends.Predict(v.Values, out[:])
 		t.logOdds, t.exonOdds = out[0], out[1]
 		if t.guided {
 			t.logOdds, t.exonOdds = max(t.logOdds+guideOdds, 0), max(t.exonOdds+guideOdds, 0)

@@ -2,9 +2,9 @@ package auto
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/choose"
 	"github.com/endflow/endflow/algo/internal/method"
 	"github.com/endflow/endflow/algo/internal/network"
 	"github.com/endflow/endflow/algo/model"
@@ -24,6 +24,7 @@ type candidate struct {
 	chainOdds, wholeOdds float64 // that the intron chain is real; and with these ends
 	known, completed     bool    // it is a guide; it is what the reads show of one
 	confidence           float64
+	choice               choose.Candidate
 }
 
 // Filter prunes the paths, and reports those that the model has confidence in.
@@ -35,11 +36,20 @@ func (p *problem) Filter() []model.Transcript {
 	s.prune()
 	p.log.DropModels("likelihood", before-len(p.paths))
 	shown := p.candidates(s.alternatives())
+	p.findRivals()
 	p.rate(shown)
 	p.applyGuides(shown)
-	chosen := p.settleTwins(shown)
-	kept := slices.DeleteFunc(chosen, func(c *candidate) bool { return c.confidence < p.MinConfidence })
-	p.log.DropModels("min-confidence", len(chosen)-len(kept))
+	distinct := p.settleTwins(shown)
+	kept := p.choose(distinct)
+	if p.log.WantsSeeds {
+		p.keepSeeds(distinct)
+	}
+	switch {
+	case len(distinct) == 0:
+		p.log.NoModel(p.span(), method.NoCandidate)
+	case len(kept) == 0:
+		p.log.NoModel(p.span(), method.LowConfidence)
+	}
 	return p.transcripts(kept)
 }
 
@@ -67,17 +77,17 @@ func (ps *pathSet) candidates(others []*path) (shown []*candidate) {
 
 // rate gives each candidate its odds.
 func (ps *pathSet) rate(shown []*candidate) {
-	v := vectors.Get().(*vector)
+	v := vectors.Get().(*network.Vector)
 	defer vectors.Put(v)
 	facts := new(pathFacts)
 	for _, c := range shown {
 		ps.describePath(facts, c, shown[:len(ps.paths)])
-		v.values = v.values[:0]
+		v.Values = v.Values[:0]
 		facts.features(v)
 		var out [2]float64
-		ps.Model.transcripts.Predict(v.values, out[:])
+		ps.Model.transcripts.Predict(v.Values, out[:])
 		c.chainOdds, c.wholeOdds = out[0], out[1]
-		doubt := ps.paralogueDoubt(c) + ps.fusionDoubt(c)
+		doubt := ps.paralogueDoubt(c) + ps.fusionDoubt(c) + ps.minorDoubt(c)
 		c.chainOdds, c.wholeOdds = c.chainOdds-doubt, c.wholeOdds-doubt
 		if ps.Features {
 			ps.writeRow("transcript", c.strand, c.exons, facts.features)
@@ -123,7 +133,7 @@ next:
 			}
 			c.confidence = min(c.confidence, both)
 		}
-		c.confidence = max(leastConfidence, math.Round(1000*c.confidence)/1000)
+		c.confidence = network.Rounded(c.confidence)
 		kept = append(kept, c)
 	}
 	return kept

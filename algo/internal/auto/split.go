@@ -218,6 +218,7 @@ func (rs *readSet) tooThin() bool {
 		}
 	}
 	rs.log.DropReads("isolated", weight)
+	rs.log.NoModel(rs.span(), method.FewReads)
 	rs.reads.Release()
 	return true
 }

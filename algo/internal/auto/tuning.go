@@ -167,7 +167,12 @@ const (
 	distinctEnds    = 200     // nearer ends than this are one scattered site
 	seenMolecules   = 2       // one molecule may have broken anywhere
 	furthestGuess   = 60      // an end guessed further beyond the reads does more harm than good
-	leastConfidence = 0.001   // 0 would mean that the method gives none
+
+	minorShare             = 0.3      // a junction with less of its best rival's reads makes a minor isoform,
+	minorSay, thinMinorSay = 0.7, 0.7 // which loses this much for each nat below that, and as much again if it has one read
+
+	expressedReads = 20 // an unspliced pile with this many reads gets a model, however doubtful its ends,
+	aboveHost      = 4  // if it is this much deeper than any gene whose intron it lies in
 
 	finalRounds = 10   // of EM among the reported transcripts, enough when starting from the fit
 	noiseKept   = 0.01 // then a transcript takes any read that it can make, unless the noise is far greater

@@ -26,6 +26,10 @@ type Log struct {
 	Models   map[string]int          // dropped, by filter
 	Warnings []string                // each names its place
 	Features []byte                  // lines of the feature table
+	Blanks   []Blank
+
+	WantsSeeds bool // set by the caller
+	Seeds      []Seed
 }
 
 // DropReads counts reads that take no further part.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,9 @@ const endTolerance = 100
 
 // unknown is an answer that teaches nothing.
 const unknown = -1
+
+// networkOf names the network that each kind of row teaches.
+var networkOf = map[string]string{"left": "end", "right": "end", "transcript": "transcript", "completion": "completion"}
 
 // examples are rows of features with their answers.
 type examples struct {
@@ -54,7 +58,7 @@ func (e *examples) load(kind, table, truthPath string) error {
 		} else if err != nil {
 			return err
 		}
-		if (line[0] == 't') != (kind == "transcript") {
+		if rowKind, _, _ := bytes.Cut(line, []byte("\t")); networkOf[string(rowKind)] != kind {
 			continue
 		}
 		if err := e.add(strings.Split(string(line), "\t"), known); err != nil {
@@ -116,7 +120,7 @@ func (k truth) answers(kind string, t *model.Transcript) []float32 {
 				end = 1
 			}
 		}
-		if kind == "transcript" && model.SameIntrons(t.Exons, u.Exons) {
+		if networkOf[kind] != "end" && model.SameIntrons(t.Exons, u.Exons) {
 			if starts && ends {
 				chain, whole = 1, 1
 			} else if len(t.Exons) > 1 {
@@ -127,8 +131,11 @@ func (k truth) answers(kind string, t *model.Transcript) []float32 {
 	if k.chainsOnly {
 		whole = unknown
 	}
-	if kind == "transcript" {
+	switch kind {
+	case "transcript":
 		return []float32{chain, whole}
+	case "completion":
+		return []float32{chain}
 	}
 	return []float32{end, inExon}
 }

@@ -5,7 +5,8 @@
 //
 // The transcript features depend on the end network, so fit that first, write the
 // tables again with --confidence-model model.json, and then fit -kind transcript.
-// The network of the other kind in the output file is kept. A truth given as
+// The ranker of completed genes, -kind completion, depends on both in turn.
+// The networks of other kinds in the output file are kept. A truth given as
 // chains:FILE teaches only which intron chains are real.
 package main
 
@@ -17,13 +18,14 @@ import (
 	"io/fs"
 	"log"
 	"os"
+	"slices"
 	"strings"
 )
 
 func main() {
 	log.SetFlags(0)
 	var (
-		kind   = flag.String("kind", "transcript", "the network to fit: end or transcript")
+		kind   = flag.String("kind", "transcript", "the network to fit: end, transcript or completion")
 		output = flag.String("o", "model.json", "the model to make or update")
 		opt    training
 	)
@@ -33,8 +35,8 @@ func main() {
 	flag.Float64Var(&opt.decay, "decay", 0.05, "weight decay")
 	flag.Uint64Var(&opt.seed, "seed", 1, "seed of the first weights and of the order of examples")
 	flag.Parse()
-	if flag.NArg() == 0 || min(opt.members, opt.hidden, opt.epochs) < 1 || flag.NArg()%2 != 0 || *kind != "end" && *kind != "transcript" {
-		log.Fatal("usage: fit [-kind end|transcript] [-o model.json] FEATURES.tsv TRUTH.bed [...]")
+	if flag.NArg() == 0 || min(opt.members, opt.hidden, opt.epochs) < 1 || flag.NArg()%2 != 0 || !slices.Contains([]string{"end", "transcript", "completion"}, *kind) {
+		log.Fatal("usage: fit [-kind end|transcript|completion] [-o model.json] FEATURES.tsv TRUTH.bed [...]")
 	}
 	var set examples
 	for i := 0; i < flag.NArg(); i += 2 {
@@ -54,7 +56,7 @@ func main() {
 
 // update stores a network in a model file, one row of weights to a line.
 func update(path, kind string, n *network) error {
-	networks := map[string]*network{"end": nil, "transcript": nil}
+	networks := map[string]*network{}
 	text, err := os.ReadFile(path)
 	if err == nil {
 		err = json.Unmarshal(text, &networks)

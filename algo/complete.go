@@ -1,0 +1,79 @@
+package algo
+
+import (
+	"github.com/endflow/endflow/algo/internal/complete"
+	"github.com/endflow/endflow/algo/model"
+)
+
+// A Completer extends thinly covered genes from the genome, and finds coding sequences. It learns from the first loci,
+// and then looks a little way either side of each. So a run's Results pass in order through Add, which is for one
+// goroutine; then through Extend, which is for any number; then in order through Settle, which is for one again.
+type Completer struct {
+	inner        *complete.Completer
+	rules        rules
+	long         bool
+	ready, final []*complete.Locus
+}
+
+// NewCompleter makes a keep what a Completer needs in each Result, and so must come before any locus.
+// It also learns from guides, whose bases it takes from genome.
+func (a *Assembler) NewCompleter(guides []model.Transcript, genome func(contig string) model.Sequence) *Completer {
+	o := a.options
+	ranker, _ := complete.Ranker(o.Auto.Model) // checked already
+	a.completer = complete.New(complete.Settings{
+		Guess: !o.Auto.ReadsOnly && !a.library.Long, CDS: o.Auto.CDS, Features: o.Auto.Features, Ranker: ranker,
+		Policy: o.Auto.policy(completedConfidence), MinLength: o.MinLength, MinCoverage: o.MinCoverage,
+	})
+	if !a.completer.Idle() {
+		a.completer.LearnKnown(guides, genome)
+	}
+	return &Completer{inner: a.completer, rules: a.rules, long: a.library.Long}
+}
+
+// Add takes the next results, and appends to ready those whose neighbours have come: all of them, if these are the last.
+func (c *Completer) Add(ready, results []Result, last bool) []Result {
+	if c.inner.Idle() {
+		return append(ready, results...)
+	}
+	c.ready = c.ready[:0]
+	for _, r := range results {
+		c.ready = c.inner.Add(c.ready, r.locus)
+	}
+	if last {
+		c.ready = c.inner.Close(c.ready)
+	}
+	for _, l := range c.ready {
+		ready = append(ready, Result{locus: l})
+	}
+	clear(c.ready)
+	return ready
+}
+
+// Extend finds the ways to complete the genes of a result that Add gave.
+func (c *Completer) Extend(r Result) {
+	if !c.inner.Idle() {
+		c.inner.Extend(r.locus)
+	}
+}
+
+// Settle takes the next extended results, and appends to done those that are final: all of them, if these are the last.
+func (c *Completer) Settle(done, results []Result, last bool) []Result {
+	if c.inner.Idle() {
+		return append(done, results...)
+	}
+	c.final = c.final[:0]
+	for _, r := range results {
+		c.final = c.inner.Settle(c.final, r.locus)
+	}
+	if last {
+		c.final = c.inner.Flush(c.final)
+	}
+	for _, l := range c.final {
+		done = append(done, c.rules.result(l.Transcripts, l.Log))
+	}
+	clear(c.final)
+	return done
+}
+
+// Verdict says in a line what was learnt, or why genes are left as the reads show them. Ask once Add has given a result.
+func (c *Completer) Verdict() string { return c.inner.Verdict(c.long) }

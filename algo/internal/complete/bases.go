@@ -1,0 +1,53 @@
+package complete
+
+import (
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// Here bases are the numbers 0 to 3, so that a run of them is an index into a table.
+const (
+	baseA = iota
+	baseC
+	baseG
+	baseT
+)
+
+// An unknown base reads as A: a run of those holds no splice site, start or stop.
+var baseNumbers = [256]byte{'C': baseC, 'G': baseG, 'T': baseT}
+
+const (
+	wordGT  = baseG<<2 | baseT
+	wordAG  = baseA<<2 | baseG
+	wordATG = baseA<<4 | baseT<<2 | baseG
+)
+
+func isStop(codon int) bool {
+	return codon == baseT<<4|baseA<<2|baseA || codon == baseT<<4|wordAG || codon == baseT<<4|baseG<<2|baseA
+}
+
+// word packs a few bases, the last one lowest.
+func word(bases []byte) (w int) {
+	for _, b := range bases {
+		w = w<<2 | int(b)
+	}
+	return w
+}
+
+// splicedBases overwrites dst with the joined bases of some spans, as the RNA of a strand reads.
+func splicedBases(dst []byte, genome model.Sequence, strand model.Strand, spans ...model.Span) []byte {
+	dst = dst[:0]
+	for _, s := range spans {
+		dst = genome.Bases(dst, s)
+	}
+	complement := byte(0)
+	if strand == model.Minus {
+		slices.Reverse(dst)
+		complement = 3
+	}
+	for i, b := range dst {
+		dst[i] = baseNumbers[b] ^ complement
+	}
+	return dst
+}

@@ -1,0 +1,133 @@
+package complete
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+func randomBases(rng *rand.Rand, n int) []byte {
+	bases := make([]byte, n)
+	for i := range bases {
+		bases[i] = byte(rng.IntN(4))
+	}
+	return bases
+}
+
+func TestEither(t *testing.T) {
+	for a := -9.0; a < 9; a += 0.37 {
+		if got, want := either(nats(a), 0).float(), math.Log(1+math.Exp(a)); math.Abs(got-want) > 0.005 {
+			t.Errorf("either(%v, 0) = %v, want %v", a, got, want)
+		}
+	}
+	if either(never, nat) != nat {
+		t.Error("an impossible event adds something")
+	}
+}
+
+func TestWaysAreDrawnByTheirChances(t *testing.T) {
+	var l lattice
+	l.enter(0, reach{score: 20 * nat}, 0, noStep, 0)
+	l.close(0)
+	chances := []float64{0.1, 0.6, 0.05, 0.25}
+	for i, chance := range chances {
+		l.enter(0, reach{score: logOf(chance) + 3*nat}, i, noStep, 3*nat)
+	}
+	l.enter(0, reach{score: 20 * nat}, 99, noStep, 0)
+	all := l.leave(0, 50, 0)
+	if math.Abs(all.score.float()) > 0.02 {
+		t.Errorf("the live ways sum to %v nats, want 0", all.score.float())
+	}
+	const n = 20000
+	drawn, d := make([]float64, len(chances)), dice(1)
+	for range n {
+		drawn[l.draw(all.ways, &d).pos] += 1.0 / n
+	}
+	for i := range chances {
+		if math.Abs(drawn[i]-chances[i]) > 0.015 {
+			t.Errorf("drawn %v, want %v", drawn, chances)
+		}
+	}
+}
+
+func TestLongestFrameAgainstSlowTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 500 {
+		rna, want := randomBases(rng, rng.IntN(400)), 0
+		for start := 0; start+3 <= len(rna); start++ {
+			if start > 2 && word(rna[start:start+3]) != wordATG {
+				continue
+			}
+			end := start + 3
+			for end+3 <= len(rna) && !isStop(word(rna[end-3:end])) {
+				end += 3
+			}
+			want = max(want, end-start)
+		}
+		if got := longestFrame(rna).len(); got != want {
+			t.Fatalf("%v: longest frame %d, want %d", rna, got, want)
+		}
+	}
+}
+
+func TestSignalLearnsAConsensus(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	sites, decoys := newProfile(donorShape), newProfile(donorShape)
+	consensus := []byte{baseC, baseA, baseG, baseG, baseT, baseA, baseA, baseG, baseT}
+	example := func(likeness float64) []byte {
+		bases := randomBases(rng, len(consensus))
+		for i := range bases {
+			if i == 3 || i == 4 || rng.Float64() < likeness {
+				bases[i] = consensus[i]
+			}
+		}
+		return bases
+	}
+	for range 300 {
+		sites.add(example(0.6), donorShape.before)
+		decoys.add(example(0), donorShape.before)
+	}
+	s := newSignal(sites, decoys)
+	var real, decoy score
+	for range 100 {
+		real, decoy = real+s.of(example(0.6)), decoy+s.of(example(0))
+	}
+	if real < 200*nat || decoy > -200*nat {
+		t.Errorf("real sites score %v on average, and decoys %v", real.float()/100, decoy.float()/100)
+	}
+	w := window{bases: slices.Concat(randomBases(rng, 20), consensus, randomBases(rng, 20)), length: 49}
+	w.scan(&geneModel{codons: new(codonOdds)})
+	if got := s.at(w.words, 23); got != s.of(consensus) || w.marks[23]&markDonor == 0 {
+		t.Errorf("in a window the consensus scores %v with marks %b, and alone %v", got, w.marks[23], s.of(consensus))
+	}
+}
+
+func TestIntronLengthsSumToOne(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	var lengths []int
+	for range 500 {
+		lengths = append(lengths, 55+rng.IntN(20), 200+int(3000*rng.ExpFloat64()))
+	}
+	d, short, all := newIntronLengths(lengths), 0.0, 0.0
+	for n := range 200000 {
+		all += math.Exp(d.of(n).float())
+		if n == 100 {
+			short = all
+		}
+	}
+	if math.Abs(short-0.5) > 0.02 || math.Abs(all-1) > 0.02 {
+		t.Errorf("short lengths have %v, and all %v: want 0.5 and 1", short, all)
+	}
+}
+
+func TestSetCDS(t *testing.T) {
+	for strand, want := range map[model.Strand]model.Span{model.Plus: {Start: 110, End: 330}, model.Minus: {Start: 120, End: 340}} {
+		tr := model.Transcript{Exons: []model.Span{{Start: 100, End: 200}, {Start: 300, End: 350}}}
+		if setCDS(&tr, frame{start: 10, end: 130}, strand); tr.CDS != want || tr.Strand != strand {
+			t.Errorf("on %v the CDS is %v, want %v", strand, tr.CDS, want)
+		}
+	}
+}

@@ -1,0 +1,123 @@
+package complete
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/endflow/endflow/algo/internal/junction"
+	"github.com/endflow/endflow/algo/internal/track"
+	"github.com/endflow/endflow/algo/model"
+)
+
+// Evidence is what completion needs to know of a locus's reads. It is far smaller than they are.
+type Evidence struct {
+	Contig       string
+	ContigLength int
+	Span         model.Span
+	Sequence     model.Sequence
+	Stranded     bool
+	Plus, Minus  []run // the same, unless the library is stranded
+	Junctions    junction.Table
+}
+
+// A run is a stretch of nearly even depth, above 0.
+type run struct {
+	Start, End int32
+	Depth      float32
+}
+
+// Gather sums up a locus. Only a Completer that guesses needs its reads.
+func (c *Completer) Gather(l *model.Locus, stranded bool) Evidence {
+	e := Evidence{Contig: l.Contig, ContigLength: l.ContigLength, Span: l.Span, Sequence: l.Sequence, Stranded: stranded}
+	if !c.Guessing() {
+		return e
+	}
+	e.Junctions = junction.Tally(&l.Reads)
+	if stranded {
+		e.Plus, e.Minus = depthRuns(l, model.Plus), depthRuns(l, model.Minus)
+	} else {
+		e.Plus = depthRuns(l, model.Unstranded)
+		e.Minus = e.Plus
+	}
+	return e
+}
+
+func depthRuns(l *model.Locus, strand model.Strand) (runs []run) {
+	builder := track.NewBuilder(l.Span)
+	for r := range l.Reads.All() {
+		if !r.Has(model.EndOnly) && r.Strand()*strand >= 0 {
+			builder.AddRead(r)
+		}
+	}
+	depth := builder.Track()
+	defer depth.Release()
+	for s, d := range depth.Runs(l.Span) {
+		if d <= 0 {
+			continue
+		}
+		if n := len(runs) - 1; n >= 0 && int(runs[n].End) == s.Start && max(float32(d), runs[n].Depth) < evenDepth*min(float32(d), runs[n].Depth) {
+			runs[n].End = int32(s.End)
+		} else {
+			runs = append(runs, run{int32(s.Start), int32(s.End), float32(d)})
+		}
+	}
+	return slices.Clip(runs)
+}
+
+// A neighbourhood is consecutive loci of one contig.
+type neighbourhood []*Locus
+
+// within gives the loci that overlap s.
+func (n neighbourhood) within(s model.Span) neighbourhood {
+	n = n[sort.Search(len(n), func(i int) bool { return n[i].Span.End > s.Start }):]
+	return n[:sort.Search(len(n), func(i int) bool { return n[i].Span.Start >= s.End })]
+}
+
+// eachRun visits the covered parts of s.
+func (n neighbourhood) eachRun(s model.Span, strand model.Strand, visit func(s model.Span, depth float64)) {
+	for _, l := range n.within(s) {
+		runs := l.Plus
+		if strand == model.Minus {
+			runs = l.Minus
+		}
+		for _, r := range runs[sort.Search(len(runs), func(i int) bool { return int(runs[i].End) > s.Start }):] {
+			if int(r.Start) >= s.End {
+				break
+			}
+			visit(model.Span{Start: max(s.Start, int(r.Start)), End: min(s.End, int(r.End))}, float64(r.Depth))
+		}
+	}
+}
+
+// meanDepth is the mean over some spans, where no base counts for more than ceiling.
+func (n neighbourhood) meanDepth(strand model.Strand, ceiling float64, spans ...model.Span) float64 {
+	sum, bases := 0.0, 0
+	for _, s := range spans {
+		bases += s.Len()
+		n.eachRun(s, strand, func(s model.Span, depth float64) { sum += min(depth, ceiling) * float64(s.Len()) })
+	}
+	return sum / float64(max(1, bases))
+}
+
+func (n neighbourhood) depthAt(strand model.Strand, pos int) float64 {
+	return n.meanDepth(strand, math.Inf(1), model.Span{Start: pos, End: pos + 1})
+}
+
+// junction finds the reads that cross an intron; nil if none does.
+func (n neighbourhood) junction(intron model.Span) *junction.Junction {
+	for _, l := range n.within(intron) {
+		if at := l.Junctions.Find(intron); at >= 0 {
+			return &l.Junctions[at]
+		}
+	}
+	return nil
+}
+
+func introns(exons []model.Span) []model.Span {
+	all := make([]model.Span, len(exons)-1)
+	for i := range all {
+		all[i] = model.Span{Start: exons[i].End, End: exons[i+1].Start}
+	}
+	return all
+}

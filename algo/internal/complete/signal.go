@@ -1,0 +1,115 @@
+package complete
+
+import "math"
+
+// A signal scores the bases around a splice site or a start codon, against those around decoys: other
+// places with the same GT, AG or ATG. Each base depends on the one before it (Zhang and Marr 1993).
+type signal struct {
+	shape
+	tables [][1024]int16 // each scores four bases at once, given the one before them
+}
+
+// A shape says which bases a signal looks at. They are one more than a multiple of four.
+type shape struct{ before, after int }
+
+var (
+	donorShape    = shape{3, 6}
+	acceptorShape = shape{26, 3}
+	startShape    = shape{9, 4} // around the end of the ATG
+)
+
+func (s shape) width() int { return s.before + s.after }
+
+// A profile counts the pairs of bases at each place in some examples of a signal.
+type profile struct {
+	shape
+	pairs    [][4][4]float64
+	examples int
+}
+
+func newProfile(s shape) *profile { return &profile{shape: s, pairs: make([][4][4]float64, s.width())} }
+
+// add counts the site before bases[at], if all of it is there.
+func (p *profile) add(bases []byte, at int) {
+	if at < p.before || at+p.after > len(bases) {
+		return
+	}
+	previous := byte(0)
+	for i, b := range bases[at-p.before : at+p.after] {
+		p.pairs[i][previous][b]++
+		previous = b
+	}
+	p.examples++
+}
+
+// alone is the chance of each base at place i, whatever came before.
+func (p *profile) alone(i int) (chances [4]float64) {
+	for b := range chances {
+		for previous := range 4 {
+			chances[b] += p.pairs[i][previous][b]
+		}
+		chances[b] = (chances[b] + 1) / float64(p.examples+4)
+	}
+	return chances
+}
+
+// shrink turns counts into chances, drawn towards a prior that weighs as much as some examples.
+func shrink(counts, prior [4]float64, examples float64) (chances [4]float64) {
+	total, priorTotal := counts[0]+counts[1]+counts[2]+counts[3], prior[0]+prior[1]+prior[2]+prior[3]
+	for b := range chances {
+		chances[b] = (counts[b] + examples*prior[b]/priorTotal) / (total + examples)
+	}
+	return chances
+}
+
+func newSignal(sites, decoys *profile) signal {
+	odds := make([][4][4]float64, sites.width())
+	for i := range odds {
+		site, decoy := sites.alone(i), decoys.alone(i)
+		for previous := range 4 {
+			chance := shrink(decoys.pairs[i][previous], decoy, signalPrior)
+			// Until examples say otherwise, neighbours bear on each other as they do in decoys: CG is rare, say.
+			var prior [4]float64
+			for b := range prior {
+				prior[b] = site[b] * chance[b] / decoy[b]
+			}
+			for b, real := range shrink(sites.pairs[i][previous], prior, signalPrior) {
+				odds[i][previous][b] = math.Log(real / chance[b])
+				if decoy[b] < 0.01 {
+					odds[i][previous][b] = otherMotif // no decoy has it, since it breaks the motif itself
+				}
+			}
+		}
+	}
+	s := signal{sites.shape, make([][1024]int16, sites.width()/4)}
+	for t := range s.tables {
+		for w := range s.tables[t] {
+			sum := 0.0
+			if t == 0 {
+				sum = odds[0][0][w>>8]
+			}
+			for i := 1; i <= 4; i++ {
+				sum += odds[4*t+i][w>>(10-2*i)&3][w>>(8-2*i)&3]
+			}
+			s.tables[t][w] = int16(nats(max(-20, siteSay*sum)))
+		}
+	}
+	return s
+}
+
+// at scores the site before base x. words[i] holds the bases up to i, the last one lowest.
+func (s *signal) at(words []uint16, x int) (sum score) {
+	words = words[x-s.before+5:]
+	for t := range s.tables {
+		sum += score(s.tables[t][words[4*t]&1023])
+	}
+	return sum
+}
+
+// of scores the bases of one site.
+func (s *signal) of(bases []byte) (sum score) {
+	for t := range s.tables {
+		sum += score(s.tables[t][word(bases[4*t:4*t+5])])
+	}
+	return sum
+}
