@@ -9,12 +9,14 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/formats/sheet"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/pipeline/internal/store"
@@ -169,6 +171,9 @@ type batch struct {
 	annotation string          // stands for the assembly or the reference
 	features   *plate.Features
 	strands    strandSource // set by the read step
+
+	doubts      agree.Said                 // about inputs that do not belong together
+	firstHeader atomic.Pointer[agree.File] // of the first sample read, which the others should match
 
 	mu       sync.Mutex // guards the rest, and Warn
 	summary  BatchSummary

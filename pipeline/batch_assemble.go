@@ -127,10 +127,10 @@ func (b *batch) assemble(ctx context.Context, recipe string) error {
 
 	given, opt, library := b.opt.Assemble, b.assembleOptions(), plate.PoolLibraries(samples)
 	opt.Genome, opt.Label.Genome, opt.Guides = given.Genome, b.genome, given.Guides
-	opt.Limits, opt.TempDir, opt.Warn = given.Limits, given.TempDir, b.warn
+	opt.Limits, opt.TempDir, opt.Warn = given.Limits, given.TempDir, b.doubts.Once(b.warn)
 	return b.folder.Write(storedAssembly, func(w io.Writer) error {
 		return store.WriteAssembly(w, func(w io.Writer) (*store.Assembly, error) {
-			summary, err := assembleStored(ctx, merger, LabelledReads{Contigs: first.Contigs, Library: func() model.Library { return library }}, w, opt)
+			summary, err := assembleStored(ctx, merger, LabelledReads{Contigs: first.Contigs, lengths: first.Lengths, Library: func() model.Library { return library }}, w, opt)
 			if err != nil {
 				return nil, err
 			}

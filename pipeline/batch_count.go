@@ -2,12 +2,13 @@ package pipeline
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"slices"
+	"sync"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
-	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/pipeline/internal/store"
 	"github.com/endflow/endflow/stage"
@@ -20,7 +21,7 @@ func (b *batch) count(ctx context.Context) error {
 	o := b.opt
 	settings := plate.Recipe(o.Version, b.annotation, o.Count, o.Mitochondrial, o.SpikeIns)
 	contigs, _ := o.contigs() // already checked
-	annotated := annotation.Contigs(b.features.Transcripts)
+	reference := sync.OnceValue(func() *agree.File { return agree.Annotation(o.Reference, b.features.Transcripts) })
 	if b.does(CountStep) && slices.ContainsFunc(b.sound(), func(s *batchSample) bool { return s.reads.Library.Long }) {
 		if err := b.openGenome(ctx); err != nil { // to correct their splicing
 			return err
@@ -42,16 +43,18 @@ func (b *batch) count(ctx context.Context) error {
 		} else if !b.does(CountStep) {
 			return b.notDone(CountStep, "what was counted of "+s.Name)
 		}
+		var evidence *agree.Run
 		if o.Reference != "" {
 			header, err := store.Open(b.folder.Path(s.readsName()))
 			if err == nil {
-				err = fasta.CheckNames(s.Paths[0], header.Contigs, o.Reference, annotated)
+				evidence = agree.NewRun(header.Contigs, header.Lengths, b.doubts.Once(b.warnOf(s)))
+				err = evidence.Against(reference())
 			}
 			if err != nil {
-				return err
+				return fmt.Errorf("%s: %w", s.Paths[0], err)
 			}
 		}
-		if err := b.folder.Write(s.countsName(), func(w io.Writer) error { return b.storeCounts(ctx, s.reads, contigs, w, recipe) }); err != nil {
+		if err := b.folder.Write(s.countsName(), func(w io.Writer) error { return b.storeCounts(ctx, s.reads, evidence, contigs, w, recipe) }); err != nil {
 			return err
 		}
 		s.counts, err = store.OpenCounts(path)
@@ -62,11 +65,12 @@ func (b *batch) count(ctx context.Context) error {
 	})
 }
 
-func (b *batch) storeCounts(ctx context.Context, sample *store.Sample, contigs plate.Contigs, w io.Writer, recipe string) error {
+func (b *batch) storeCounts(ctx context.Context, sample *store.Sample, evidence *agree.Run, contigs plate.Contigs, w io.Writer, recipe string) error {
 	counter := b.features.NewCounter(sample.Library, max(len(sample.Cells), 1), contigs)
 	out := store.NewCountWriter(w, b.opt.Assemble.TempDir)
 	defer out.Discard()
 	err := store.Each(ctx, []*store.Sample{sample}, func(contig string, reads *model.Reads) error {
+		evidence.Add(contig, reads)
 		if err := correctSplicing(b.features, b.genome, sample.Library, contig, reads); err != nil {
 			return err
 		}
@@ -75,6 +79,7 @@ func (b *batch) storeCounts(ctx context.Context, sample *store.Sample, contigs p
 	if err != nil {
 		return err
 	}
+	evidence.Conclude()
 	rest, figures := counter.Finish()
 	if err := out.Write(rest); err != nil {
 		return err

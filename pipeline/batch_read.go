@@ -9,6 +9,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/pipeline/internal/store"
@@ -75,7 +76,7 @@ func (b *batch) openReads(s *batchSample) bool {
 	var err error
 	s.reads, err = store.Open(b.folder.Path(s.readsName()))
 	if err == nil {
-		s.reads.Contigs = nil // thousands of copies of a long header would outweigh all else
+		s.reads.Contigs, s.reads.Lengths = nil, nil // thousands of copies of a long header would outweigh all else
 	}
 	return err == nil
 }
@@ -135,18 +136,24 @@ func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, fro
 	if inputs[0].Role != Bodies {
 		o.Decode.CellTag = ""
 	}
-	sample, err := openReads(ctx, oneSample(inputs), ReadOptions{Decode: o.Decode, Label: o.Label, Limits: limits})
+	sample, err := openReads(ctx, oneSample(inputs), ReadOptions{Decode: o.Decode, Label: o.Label, Genome: o.Genome, Limits: limits, doubts: &b.doubts})
 	if err != nil {
 		return err
 	}
 	defer sample.Close()
+	if inputs[0].Role == Bodies {
+		header := agree.Header(inputs[0].Path, sample.contigs, sample.lengths)
+		if !b.firstHeader.CompareAndSwap(nil, header) {
+			agree.Compare(warn, header, b.firstHeader.Load())
+		}
+	}
 	out := store.NewReadWriter(w)
 	if _, err := sample.eachTile(ctx, "store", out.Write); err != nil {
 		return err
 	}
 	described := &store.Sample{
 		Recipe: from.Recipe, Files: from.Files, Library: sample.labelling.Library(), Found: sample.labelling.Description(),
-		Contigs: sample.contigs, Dropped: sample.dropped(),
+		Contigs: sample.contigs, Lengths: sample.lengths, Dropped: sample.dropped(),
 	}
 	if sample.labelling.run.TurnsOnAnnotation {
 		described.Genes = b.strands.recipe

@@ -116,9 +116,7 @@ func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions, seen *agree.Run) 
 	})
 	return stage.Map(tiles, chunkStage, func(_ context.Context, in, out *algo.Tile) error {
 		opt.chunker().Sort(in, out)
-		if seen != nil {
-			seen.Add(out.Reads())
-		}
+		seen.Add(out.Reads())
 		return nil
 	})
 }

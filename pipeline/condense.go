@@ -54,7 +54,7 @@ func Condense(ctx context.Context, inputs []Input, w io.Writer, opt CondenseOpti
 	c := condenser{Assembly: a, out: elr.NewWriter(w, elr.Header{Contigs: a.contigs, Sources: []string{source}})}
 	c.out.Sparse = opt.Sparse
 	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
-		loci := Chunk(a.Label(a.Decode(f)), a.opt.Chunk)
+		loci := chunk(a.Label(a.Decode(f)), a.opt.Chunk, a.evidence)
 		stage.Sink(stage.Map(loci, "condense", c.condense), "encode", c.encode)
 	})
 	if err == nil {
@@ -122,7 +122,8 @@ func (c *condenser) encode(_ context.Context, in *Work[condensedLocus]) error {
 func (c *condenser) account(l condensedLocus) {
 	s := &c.summary
 	s.addLocus(l.Result)
-	s.ReadsInLoci, s.Transcripts = s.ReadsInLoci+l.reads.Float(), s.Transcripts+len(l.paths)
+	c.inLoci.Add(int64(l.reads))
+	s.Transcripts += len(l.paths)
 	for reason, w := range l.DroppedReads {
 		s.DroppedReads[reason] += w.Float()
 	}

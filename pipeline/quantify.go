@@ -14,7 +14,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/bam"
-	"github.com/endflow/endflow/formats/fasta"
+	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/assign"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/stage"
@@ -127,7 +127,7 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 	sample := &sampleCount{features: features, inputs: oneSample(inputs), opt: ReadOptions{Decode: opt.Decode, Label: opt.Label, Genome: opt.Genome, Limits: opt.Decode.Limits}}
 	defer sample.Close()
 	sample.check = func(s *readSource) error {
-		return fasta.CheckNames(textName(inputs[0]), s.contigs, textName(opt.Reference), annotation.Contigs(features.Transcripts))
+		return s.evidence.Against(agree.Annotation(textName(opt.Reference), features.Transcripts))
 	}
 	explain := opt.Assignments != nil || opt.TaggedBAM != nil
 	if explain || opt.ShareMultimapped {

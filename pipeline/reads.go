@@ -21,7 +21,8 @@ type ReadOptions struct {
 	Genome string // the path of a FASTA file, if Label.Genome is not already open; may be empty
 	Limits stage.Limits
 
-	correct bool // the splice sites of long reads
+	correct bool        // the splice sites of long reads
+	doubts  *agree.Said // if not nil, keeps the samples of a plate from repeating a doubt about the inputs
 }
 
 // A ReadSummary accounts for the records of such a command.
@@ -77,7 +78,7 @@ func openReads(ctx context.Context, inputs []Input, opt ReadOptions) (*readSourc
 		return nil, err
 	}
 	s.contigs, s.lengths = decode.NamesAndLengths(s.decoder.Contigs())
-	s.evidence = agree.NewRun(s.contigs, s.lengths, opt.Label.Warn)
+	s.evidence = agree.NewRun(s.contigs, s.lengths, cmp.Or(opt.doubts, new(agree.Said)).Once(opt.Label.Warn))
 	if err := s.evidence.Against(agree.Genome(opt.Genome, s.opt.Label.Genome)); err != nil {
 		s.Close()
 		return nil, err

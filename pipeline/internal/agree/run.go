@@ -8,6 +8,7 @@ import (
 )
 
 // A Run holds other inputs against a stream of reads: by the reads' header at once, and by the reads themselves at the end.
+// A nil one ignores Add and Conclude.
 type Run struct {
 	reads   *File
 	bodies  *File // as reads, but knowing only the sequences that have some
@@ -46,6 +47,9 @@ func (r *Run) Against(other *File) error {
 
 // Add counts reads of one contig, which are sorted by start. It is safe for concurrent use.
 func (r *Run) Add(contig string, reads *model.Reads) {
+	if r == nil {
+		return
+	}
 	r.reads.mu.Lock()
 	cutoff, seed := r.reads.cutoff, seedOf(contig)
 	r.reads.mu.Unlock()
@@ -81,6 +85,9 @@ func (r *Run) AddJunction(contig string, intron model.Span, reads model.Weight) 
 
 // Conclude judges by the reads, once all are added. If they fit the genome, the annotations must fit it too.
 func (r *Run) Conclude() {
+	if r == nil {
+		return
+	}
 	for _, other := range r.others {
 		Compare(r.blame(other), r.reads, other)
 	}

@@ -24,7 +24,7 @@ func described(name string, contigs []bam.Contig) *agree.File {
 // compareHeader holds f's header against the first. Headers that share nothing may be of spike-ins, or of a chromosome each.
 func (d *Decoder) compareHeader(f *file) {
 	switch {
-	case len(d.inputs) == 1:
+	case len(d.inputs) == 1 || d.Role(f.input) != Bodies: // libraries of ends are judged by their reads
 	case d.first == nil:
 		d.first, d.firstContigs = described(f.name, f.header.Contigs), len(d.contigs.list)
 	case f.numbers != nil && int(slices.Min(f.numbers)) < d.firstContigs:

@@ -29,6 +29,7 @@ type Sample struct {
 	Found   string           `json:"found"`             // the library in words
 	Cells   []string         `json:"cells"`             // the name of each source, if cells are told by a tag
 	Contigs []string         `json:"contigs"`           // those of the header, with reads or not
+	Lengths []int            `json:"lengths,omitempty"` // of those contigs; older files lack them
 	Dropped map[string]int64 `json:"dropped"`           // alignments, by reason
 	Failure string           `json:"failure,omitempty"` // why there are no reads, where a later job must know
 	// The rest is set by ReadWriter.Close.
