@@ -12,6 +12,10 @@ import (
 type (
 	// A Namer groups transcripts into genes and gives them IDs: Add for each locus, then Flush.
 	Namer = genes.Namer
+	// NamerOptions are the Prefix of new IDs, and CDS, Extend and NewEnds as pipeline.EncodeOptions has them.
+	NamerOptions = genes.Options
+	// ClassOptions are EndBuffer, AllowUnstranded and Codes, as pipeline.ClassifyOptions has them.
+	ClassOptions = classify.Options
 	// A Class is one of Bookend's relations to a known transcript, from 0 (intergenic) up to Classes-1 (full_match).
 	Class = classify.Class
 	// A Match is a transcript's Class, and the known transcripts (Refs) that it has it with.
@@ -50,14 +54,16 @@ const (
 	DefaultEndBuffer = classify.DefaultEndBuffer
 )
 
-// NewNamer makes a Namer that keeps the names of guides, if there are any.
-func NewNamer(prefix string, guides []model.Transcript) *Namer { return genes.NewNamer(prefix, guides) }
+// NewNamer makes a Namer that keeps the names of guides, which may be nil.
+func NewNamer(guides *model.Annotation, opt NamerOptions) *Namer { return genes.NewNamer(guides, opt) }
 
 // ParseClass gives the class with a name, or for "isoform" the four that Bookend counts as one.
 func ParseClass(name string) ([]Class, error) { return classify.Parse(name) }
 
 // NewClassifier gives a function that finds a transcript's closest match in refs. It is safe for concurrent use.
-// The ends of a full match may differ by endBuffer. With allowUnstranded, a transcript with no strand matches either.
-func NewClassifier(refs []model.Transcript, endBuffer int, allowUnstranded bool) func(*model.Transcript) Match {
-	return classify.New(refs, classify.Options{EndBuffer: endBuffer, AllowUnstranded: allowUnstranded}).Classify
+func NewClassifier(refs *model.Annotation, opt ClassOptions) func(*model.Transcript) Match {
+	return classify.New(classify.FinderOf(refs), opt).Classify
 }
+
+// Categories lists SQANTI3's structural categories, the closest first.
+func Categories() []string { return classify.Categories() }

@@ -20,12 +20,12 @@ type AutoOptions struct {
 	NoPartial bool
 	// ReadsOnly stops a Completer from guessing introns.
 	ReadsOnly bool
-	// CDS makes a Completer find each transcript's coding sequence.
-	CDS bool
 	// Model is a refitted confidence model, as bench/cmd/fit writes it; nil for the built-in one.
 	Model []byte
 	// Features fills Result.Features with what the confidence model sees, for refitting it.
 	Features bool
+	// CDS makes a Completer find each transcript's coding sequence.
+	CDS bool
 }
 
 func init() {

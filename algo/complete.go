@@ -17,7 +17,7 @@ type Completer struct {
 
 // NewCompleter makes a keep what a Completer needs in each Result, and so must come before any locus.
 // It also learns from guides, whose bases it takes from genome.
-func (a *Assembler) NewCompleter(guides []model.Transcript, genome func(contig string) model.Sequence) *Completer {
+func (a *Assembler) NewCompleter(guides *model.Annotation, genome func(contig string) model.Sequence) *Completer {
 	o := a.options
 	ranker, _ := complete.Ranker(o.Auto.Model) // checked already
 	a.completer = complete.New(complete.Settings{

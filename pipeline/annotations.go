@@ -29,13 +29,13 @@ func ReadAnnotation(ctx context.Context, in Input, opt AnnotationOptions) ([]mod
 	return transcripts, err
 }
 
-// readReference is ReadAnnotation for a file that is of no use if empty.
-func readReference(ctx context.Context, in Input, opt AnnotationOptions) ([]model.Transcript, error) {
-	transcripts, err := ReadAnnotation(ctx, in, opt)
-	if err == nil && len(transcripts) == 0 {
+// readReference reads known transcripts, of which there must be some.
+func readReference(ctx context.Context, in Input, opt AnnotationOptions) (*model.Annotation, error) {
+	known, err := readInput(ctx, in, func(r io.Reader, name string) (*model.Annotation, error) { return annotation.ReadPacked(r, name, opt) })
+	if err == nil && known.Len() == 0 {
 		err = fmt.Errorf("%s: an empty reference is of no use: give a file with exon or CDS rows", textName(in))
 	}
-	return transcripts, err
+	return known, err
 }
 
 // ordinary gives the options for reading an assembly when opt describes the reference's dialect.
@@ -96,4 +96,18 @@ func (t *textInput) canReopen() bool {
 	}
 	info, err := t.file.Stat()
 	return err == nil && info.Mode().IsRegular()
+}
+
+// The faults of options that go with extending an annotation.
+var (
+	errNewEnds      = errors.New("--new-ends needs --extend")
+	errDottedPrefix = errors.New("with --extend, new IDs must have no dot, at which tximport cuts them: choose another --prefix or --name")
+)
+
+func unpacked(known *model.Annotation) []model.Transcript {
+	transcripts := make([]model.Transcript, known.Len())
+	for i, t := range known.All() {
+		transcripts[i] = t
+	}
+	return transcripts
 }

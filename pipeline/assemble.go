@@ -85,6 +85,14 @@ func (o AssembleOptions) Check(inputs []Input) error {
 		return fmt.Errorf("the %s method takes no guides: use the default method", method)
 	case endless && slices.ContainsFunc(inputs, func(in Input) bool { return in.Role != Bodies }):
 		return fmt.Errorf("the %s method takes no libraries of starts or ends: use the default method", method)
+	case o.Encode.Extend && o.Guides == "":
+		return errors.New("--extend needs an annotation to extend: give it with -G")
+	case o.Encode.NewEnds && !o.Encode.Extend:
+		return errNewEnds
+	case o.Encode.Extend && format == elrFormat:
+		return errors.New("ELR has no place for an annotation's names: with --extend, write GTF, GFF3 or BED")
+	case o.Encode.Extend && strings.Contains(o.Encode.Prefix, "."):
+		return errDottedPrefix
 	case o.Encode.Totals && method == algo.JGEM:
 		return errors.New("the jgem method gives no TPM, since it reports exons and not transcripts")
 	case o.Encode.Totals && !o.HasTotals():
@@ -104,5 +112,5 @@ func (o AssembleOptions) Check(inputs []Input) error {
 // HasTotals reports whether the method and the format allow Encode.Totals.
 func (o AssembleOptions) HasTotals() bool {
 	format, _ := AssemblyFormat(o.Encode.Format, "")
-	return o.Method.Method != algo.JGEM && (format == "gtf" || format == "gff3")
+	return o.Method.Method != algo.JGEM && (format == "gtf" || strings.HasPrefix(format, "gff3"))
 }

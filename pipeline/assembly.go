@@ -11,7 +11,6 @@ import (
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/formats/fasta"
 	"github.com/endflow/endflow/pipeline/internal/agree"
 	"github.com/endflow/endflow/pipeline/internal/disk"
@@ -22,7 +21,7 @@ import (
 // the counts. Wire its stages once, in order; after the flow call Finish; and always Close it.
 type Assembly struct {
 	opt    AssembleOptions
-	guides []model.Transcript
+	guides *model.Annotation
 	spool  *disk.Spool[[]model.Transcript]
 
 	reads   *readSource   // nil if the caller brings labelled reads
@@ -94,7 +93,7 @@ func OpenLabelled(ctx context.Context, reads LabelledReads, opt AssembleOptions)
 // start ends the opening of a, or closes it.
 func (a *Assembly) start(ctx context.Context, inputs []Input) (*Assembly, error) {
 	a.opt.Chunk.Genome = a.opt.Label.Genome
-	err := a.evidence.Against(agree.Annotation(a.opt.Guides, a.guides))
+	err := a.evidence.Against(agree.Known(a.opt.Guides, a.guides))
 	if err == nil && a.opt.Report != nil {
 		a.page, err = a.startPage(ctx, inputs)
 	}
@@ -123,7 +122,9 @@ func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *A
 		a.spool = disk.NewSpool[[]model.Transcript](o.TempDir)
 	}
 	if o.Guides != "" {
-		a.guides, err = readReference(ctx, Input{Path: o.Guides}, o.Annotation)
+		dialect := o.Annotation
+		dialect.Attributes = o.Encode.Extend
+		a.guides, err = readReference(ctx, Input{Path: o.Guides}, dialect)
 		o.Label.genes = genesIn(a.guides)
 	}
 	return a, err
@@ -179,7 +180,6 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 		}
 		return method, err
 	})
-	index := annotation.NewIndex(a.guides)
 	loci := chunk(in, a.opt.Chunk, a.evidence)
 	if a.page != nil {
 		loci = stage.Tee(loci, "chunk", a.page.watch)
@@ -195,9 +195,7 @@ func (a *Assembly) Chunk(in stage.Stream[ReadBatch]) stage.Stream[Work[algo.Chun
 			if l.ContigLength == 0 && l.Sequence != nil {
 				l.ContigLength = a.opt.Chunk.Genome.Len(l.Contig)
 			}
-			for _, i := range index.Overlapping(nil, l.Contig, l.Span) {
-				l.Guides = append(l.Guides, a.guides[i])
-			}
+			l.Guides = a.guides.Overlapping(l.Contig, l.Span)
 			for r := range l.Reads.All() {
 				if !r.Has(model.EndOnly) {
 					inLoci += r.Weight()

@@ -70,7 +70,10 @@ func (b *batch) assembleOptions() AssembleOptions {
 	o.Chunk.Genome = nil
 	return AssembleOptions{
 		Chunk: o.Chunk, Method: o.method(), Annotation: o.Annotation,
-		Encode: EncodeOptions{Source: o.Encode.Source, Prefix: o.Encode.Prefix, StrandedOnly: o.Encode.StrandedOnly, Totals: true},
+		Encode: EncodeOptions{
+			Source: o.Encode.Source, Prefix: o.Encode.Prefix, StrandedOnly: o.Encode.StrandedOnly, Totals: true,
+			Extend: o.Encode.Extend, NewEnds: o.Encode.NewEnds,
+		},
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/pipeline/internal/disk"
 	"github.com/endflow/endflow/pipeline/internal/plate"
 	"github.com/endflow/endflow/pipeline/internal/store"
@@ -63,7 +64,10 @@ func (b *batch) gather(ctx context.Context) error {
 		"report.html":    func(w io.Writer) error { return b.writeReport(ctx, w, page, transcripts, cells) },
 	}
 	if b.assembly != nil {
-		files["assembly.gtf"] = func(w io.Writer) error { return writeMeasured(w, transcripts) }
+		files["assembly.gtf"] = func(w io.Writer) error {
+			out := annotation.NewWriter(w, annotation.WriterOptions{Measured: true, Totals: true, Codons: true})
+			return cmp.Or(out.Write(transcripts), out.Flush())
+		}
 	}
 	if len(manifest.Failed) > 0 {
 		files["failed.tsv"] = func(w io.Writer) error { return plate.WriteFailures(w, manifest.Failed) }

@@ -23,6 +23,7 @@ type ClassifyOptions struct {
 	AllowUnstranded  bool              // a transcript with no strand matches either, and is not ambiguous
 	FusionDelimiter  string            // joins the names of a fusion's two parts
 	ReferenceNumbers bool              // report the coverage and labels of the match, not of the transcript
+	Codes            bool              // add SQANTI3's structural category and gffcompare's class code
 }
 
 // DefaultClassifyOptions gives Bookend's settings.
@@ -49,7 +50,7 @@ func classCounts(counts [algo.Classes]int) (list []ClassCount) {
 	return list
 }
 
-const classifyHeader = "assembly_id\tclassification\tref_match\tref_gene\tassembly_len\tref_len\toverlap_len\tdiff5p\tdiff3p\tcov\tS.reads\tS.capped\tE.reads\n"
+const classifyHeader = "assembly_id\tclassification\tref_match\tref_gene\tassembly_len\tref_len\toverlap_len\tdiff5p\tdiff3p\tcov\tS.reads\tS.capped\tE.reads"
 
 // Classify writes a table with a row for each transcript of the assemblies, in their order, that says how it relates to the reference.
 func Classify(ctx context.Context, assemblies []Input, table io.Writer, opt ClassifyOptions) (ClassifySummary, error) {
@@ -58,10 +59,10 @@ func Classify(ctx context.Context, assemblies []Input, table io.Writer, opt Clas
 	if err != nil {
 		return summary, err
 	}
-	known := agree.Annotation(textName(opt.Reference), refs)
-	classify := algo.NewClassifier(refs, opt.EndBuffer, opt.AllowUnstranded)
+	known := agree.Known(textName(opt.Reference), refs)
+	classify := algo.NewClassifier(refs, algo.ClassOptions{EndBuffer: opt.EndBuffer, AllowUnstranded: opt.AllowUnstranded, Codes: opt.Codes})
 	out := bufio.NewWriter(table)
-	_, _ = out.WriteString(classifyHeader) // only buffered
+	_, _ = out.WriteString(classifyHeader + codeCells("structural_category", "class_code", opt)) // only buffered
 	var counts [algo.Classes]int
 	for _, in := range assemblies {
 		transcripts, err := ReadAnnotation(ctx, in, ordinary(opt.Annotation))
@@ -95,10 +96,18 @@ func writeClassRow(w io.Writer, t *model.Transcript, m algo.Match, opt ClassifyO
 			measured = m.Refs[0]
 		}
 	}
-	_, err := fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%d\t%s\t%.1f\t%.1f\t%.1f\t%.1f\n",
+	_, err := fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%d\t%s\t%.1f\t%.1f\t%.1f\t%.1f%s",
 		classCell(t.ID), m.Class, classCell(id), classCell(gene), t.Len(), matchCells(m),
-		measured.Coverage, measured.Start.Reads, measured.Start.Capped, measured.End.Reads)
+		measured.Coverage, measured.Start.Reads, measured.Start.Capped, measured.End.Reads, codeCells(m.Category, m.Code, opt))
 	return err
+}
+
+// codeCells ends a row.
+func codeCells(category, code string, opt ClassifyOptions) string {
+	if !opt.Codes {
+		return "\n"
+	}
+	return "\t" + category + "\t" + code + "\n"
 }
 
 // matchCells gives the match's length, the bases shared and the differences at the ends.

@@ -20,7 +20,7 @@ import (
 
 // ConvertOptions are the settings of Convert. The zero value changes nothing but the dialect.
 type ConvertOptions struct {
-	Format     string        // gtf, gff3, bed or elr; that of the first input if empty
+	Format     string        // gtf, gff3, gff3-strict, bed or elr; that of the first input if empty
 	Decode     DecodeOptions // its Region and Warn apply to annotations too
 	Annotation AnnotationOptions
 	Genome     string // the path of a FASTA file, for CRAM and for labelling alignments; may be empty
@@ -62,7 +62,7 @@ func (o ConvertOptions) Check() error {
 	_, known := convert.EndTypes[strings.ToUpper(o.EndClusters)]
 	switch {
 	case err != nil && o.Format != "" && !strings.EqualFold(o.Format, string(detect.ELR)):
-		return fmt.Errorf("unknown format %q: use gtf, gff3, bed or elr", o.Format)
+		return fmt.Errorf("unknown format %q: use gtf, gff3, gff3-strict, bed or elr", o.Format)
 	case o.EndClusters != "" && !known:
 		return fmt.Errorf("unknown type of end %q: use all, 5P, S, C, 3P or E", o.EndClusters)
 	case o.EndClusters+o.NameKey+o.ScoreKey != "" && o.Format != "" && format != annotation.BED:

@@ -196,7 +196,7 @@ func knownJunctions(ctx context.Context, table, reference string, warn func(stri
 		if err != nil {
 			return nil, err
 		}
-		for _, t := range transcripts {
+		for _, t := range transcripts.All() {
 			for i := range len(t.Exons) - 1 {
 				known[t.Contig] = append(known[t.Contig], label.Junction{Span: t.Intron(i), Strand: t.Strand})
 			}

@@ -20,11 +20,14 @@ import (
 
 // EncodeOptions say how transcripts are named and written. The zero value streams GTF.
 type EncodeOptions struct {
-	Format       string // gtf, gff3, bed or elr
+	Format       string // gtf, gff3, gff3-strict, bed or elr
 	Source       string // the second column of GTF and GFF3, and the source of ELR; endflow if empty
 	Prefix       string // new IDs are PREFIX-GENE and PREFIX-GENE-ISOFORM; endflow if empty
 	Totals       bool   // wait for the end, so as to give TPM and FPKM
 	StrandedOnly bool   // leave out models of unknown strand
+	// Extend writes every guide as it was given, whether or not it has reads, and only those models that repeat none.
+	// With NewEnds, a guide's intron chain is written again where reads show that it ends elsewhere.
+	Extend, NewEnds bool
 
 	Coverage io.Writer // if not nil, gets a table of each transcript's coverage, by source if the method split it
 	Features io.Writer // if not nil, gets the loci's algo.Result.Features
@@ -42,7 +45,7 @@ func AssemblyFormat(name, path string) (string, error) {
 	}
 	format, err := annotation.ParseFormat(wanted)
 	if err != nil && name != "" {
-		return "", fmt.Errorf("unknown format %q: use gtf, gff3, bed or elr", name)
+		return "", fmt.Errorf("unknown format %q: use gtf, gff3, gff3-strict, bed or elr", name)
 	}
 	return string(cmp.Or(format, annotation.GTF)), nil
 }
@@ -70,13 +73,14 @@ type encoder struct {
 // What waits for the end of the stream is written by Finish.
 func (a *Assembly) Encode(in stage.Stream[Results], w io.Writer) {
 	opt := a.opt.Encode
-	e := &encoder{opt: opt, namer: algo.NewNamer(cmp.Or(opt.Prefix, "endflow"), a.guides), summary: &a.summary, warn: a.warnOfLocus}
+	naming := algo.NamerOptions{Prefix: cmp.Or(opt.Prefix, "endflow"), CDS: a.opt.Method.Auto.CDS, Extend: opt.Extend, NewEnds: opt.NewEnds}
+	e := &encoder{opt: opt, namer: algo.NewNamer(a.guides, naming), summary: &a.summary, warn: a.warnOfLocus}
 	e.dropped = map[string]model.Weight{}
 	if opt.Format == elrFormat {
 		e.out = encode.NewELRWriter(w, a.contigs, cmp.Or(opt.Source, "endflow"))
 	} else {
 		e.out = annotation.NewWriter(w, annotation.WriterOptions{
-			Format: annotation.Format(opt.Format), Source: opt.Source, Measured: true, Totals: opt.Totals,
+			Format: annotation.Format(opt.Format), Source: opt.Source, Measured: true, Totals: opt.Totals, Codons: true,
 		})
 	}
 	e.spool, a.encoder = a.spool, e
@@ -145,6 +149,8 @@ func (e *encoder) finish(ctx context.Context, sources []string) error {
 	if err := e.namer.Flush(e.named); err != nil {
 		return err
 	}
+	e.summary.Unread = e.namer.Unread
+	e.summary.dropModels("part of a known transcript", e.namer.Repeats)
 	e.summary.Genes, e.summary.Known = e.namer.Genes, e.namer.Known
 	for reason, weight := range e.dropped {
 		if weight != 0 {

@@ -132,7 +132,7 @@ func Evaluate(ctx context.Context, reference Input, assemblies []Input, w io.Wri
 	}
 	if opt.Report != nil {
 		names := append(inputNames(assemblies), "against "+filepath.Base(e.reference.File))
-		e.page = report.New(report.Options{Command: "evaluate", Inputs: names, TempDir: opt.TempDir, Reference: e.reference.Transcripts})
+		e.page = report.New(report.Options{Command: "evaluate", Inputs: names, TempDir: opt.TempDir, Reference: model.NewAnnotation(e.reference.Transcripts)})
 		e.page.HasGenome = opt.Genome != ""
 		defer e.page.Close()
 	}

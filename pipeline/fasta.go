@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -22,7 +23,8 @@ type FASTAOptions struct {
 	Width      int  // letters to a line; 0 for no limit
 	Extend     bool // add, in lower case, the bases out to the edges of the end clusters
 
-	ORF             bool // write the protein of each transcript's longest open reading frame, not its bases
+	ORF             bool // write each transcript's protein, not its bases: that of its CDS, or else of its longest open reading frame
+	IgnoreCDS       bool // take the longest frame even where there is a CDS
 	MinResidues     int  // of such a protein
 	PartialORF      bool // a frame may run off either end
 	AllowUnstranded bool // look for frames on both strands of a transcript that has none, instead of skipping it
@@ -34,6 +36,8 @@ type FASTASummary struct {
 	Clipped    int `json:"clipped"`    // ran past the end of their sequence
 	Unstranded int `json:"unstranded"` // not searched for a frame
 	NoORF      int `json:"no_orf"`
+	FromCDS    int `json:"from_cds,omitempty"`   // proteins
+	InnerStop  int `json:"inner_stop,omitempty"` // of those, with a stop codon before the last
 }
 
 // FASTA writes the spliced sequence of each transcript, in the order of the annotations and the letter case of the genome.
@@ -99,7 +103,7 @@ func (s *splicer) fill(t *model.Transcript) bool {
 	coding := s.splice(t)
 	s.record.Name, s.record.Description = t.ID, ""
 	if s.opt.ORF {
-		return s.translate(t.Strand)
+		return s.translate(t, coding)
 	}
 	s.record.Sequence = s.rna
 	if coding.Len() > 0 {
@@ -145,10 +149,28 @@ func toLower(bases []byte) {
 	}
 }
 
-func (s *splicer) translate(strand model.Strand) bool {
+// annotatedFrame gives the codons of t's CDS, less the stop, or nothing if it has none to use.
+func (s *splicer) annotatedFrame(t *model.Transcript, coding model.Span) (frame model.Span, innerStop bool) {
+	frame = model.Span{Start: coding.Start + int(t.Codons.Phase), End: coding.End}
+	if s.opt.IgnoreCDS || t.Strand == model.Unstranded || frame.Len() < 3 {
+		return model.Span{}, false
+	}
+	protein := bytes.TrimSuffix(orf.Translate(nil, s.rna[frame.Start:frame.End]), []byte("*"))
+	innerStop = bytes.ContainsRune(protein, '*')
+	if innerStop && t.CDS == t.Span() { // many BED files draw every row thick
+		return model.Span{}, false
+	}
+	return model.Span{Start: frame.Start, End: frame.Start + 3*len(protein)}, innerStop
+}
+
+func (s *splicer) translate(t *model.Transcript, coding model.Span) bool {
 	rna, note := s.rna, ""
-	frame := orf.Longest(rna, s.opt.PartialORF)
-	if strand == model.Unstranded {
+	frame, innerStop := s.annotatedFrame(t, coding)
+	fromCDS := frame.Len() > 0
+	if !fromCDS {
+		frame = orf.Longest(rna, s.opt.PartialORF)
+	}
+	if t.Strand == model.Unstranded {
 		other := slices.Clone(rna)
 		fasta.ReverseComplement(other)
 		if f := orf.Longest(other, s.opt.PartialORF); f.Len() > frame.Len() {
@@ -158,6 +180,12 @@ func (s *splicer) translate(strand model.Strand) bool {
 	if frame.Len()/3 < max(1, s.opt.MinResidues) {
 		s.summary.NoORF++
 		return false
+	}
+	if fromCDS {
+		s.summary.FromCDS++
+	}
+	if innerStop {
+		s.summary.InnerStop++
 	}
 	s.record.Sequence = orf.Translate(s.record.Sequence[:0], rna[frame.Start:frame.End])
 	s.record.Description = fmt.Sprintf("ORF=%d-%d%s", frame.Start+1, frame.End, note)

@@ -131,8 +131,8 @@ func Label(in stage.Stream[Records], d *Decoder, opt LabelOptions) (stage.Stream
 	}), l
 }
 
-func genesIn(transcripts []model.Transcript) label.Genes {
-	return label.LoadGenes(func() ([]model.Transcript, error) { return transcripts, nil })
+func genesIn(known *model.Annotation) label.Genes {
+	return label.LoadGenes(func() (*model.Annotation, error) { return known, nil })
 }
 
 // contigBases is nil without a genome, and an error if the genome lacks the contig.

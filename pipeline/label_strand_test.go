@@ -44,7 +44,7 @@ func strandsOf(reads []string) (strands string) {
 }
 
 // plusGene has the intron at 1100-1300 of labelGenome.
-var plusGene = genesIn([]model.Transcript{{Contig: "c", Strand: model.Plus, Exons: []model.Span{{Start: 500, End: 1100}, {Start: 1300, End: 1450}}}})
+var plusGene = genesIn(model.NewAnnotation([]model.Transcript{{Contig: "c", Strand: model.Plus, Exons: []model.Span{{Start: 500, End: 1100}, {Start: 1300, End: 1450}}}}))
 
 // plusGeneReads are 40 spliced reads of plusGene and 40 unspliced ones.
 func plusGeneReads(record func(i int) (flags int, tags []string)) string {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"strings"
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
@@ -21,7 +22,7 @@ type MergeOptions struct {
 	Annotation    AnnotationOptions // how to read the reference
 	Genome        string            // a FASTA file, to tell which introns are not canonical; may be empty
 	TempDir       string
-	Format        string    // gtf, gff3 or bed
+	Format        string    // gtf, gff3, gff3-strict or bed
 	Table         io.Writer // if not nil, gets a row for each transcript that says where it came from
 
 	EndBuffer       int    // how far the ends of two transcripts that are the same may differ
@@ -39,6 +40,9 @@ type MergeOptions struct {
 	Discard                []string // classes to leave out
 	KeepRefs               bool     // also write the known transcripts that no assembly has
 	KeepBest               bool     // spare a gene's best transcript MinReplicates and MinTPM
+	// Extend writes every known transcript as it was given, and only those models that repeat none.
+	// With NewEnds, a known intron chain is written again where reads show that it ends elsewhere.
+	Extend, NewEnds bool
 }
 
 // DefaultMergeOptions gives Bookend's settings.
@@ -70,11 +74,19 @@ func (o MergeOptions) settings() (algo.MergeOptions, error) {
 	s := algo.MergeOptions{
 		MinLength: o.MinLength, MinTerminal: o.MinTerminal, MinStart: o.MinStart, MinEnd: o.MinEnd, MinCapped: o.MinCapped,
 		MinReplicates: o.MinReplicates, MinTPM: o.MinTPM, HighConfidence: o.HighConfidence,
-		EndBuffer: o.EndBuffer, AllowUnstranded: o.AllowUnstranded,
+		EndBuffer: o.EndBuffer, AllowUnstranded: o.AllowUnstranded, Extend: o.Extend, NewEnds: o.NewEnds,
 		Maximum: o.Maximum, KeepRefs: o.KeepRefs, KeepBest: o.KeepBest, Prefix: o.Prefix, Delimiter: o.FusionDelimiter,
 	}
 	if !(min(float64(min(o.EndBuffer, o.MinLength, o.MinTerminal, o.MinReplicates)), o.MinStart, o.MinEnd, o.MinCapped, o.MinTPM, o.HighConfidence) >= 0) {
 		return s, errors.New("a threshold is negative: give 0 to turn a filter off")
+	}
+	switch {
+	case o.Extend && o.Reference.Path == "" && o.Reference.Reader == nil:
+		return s, errors.New("--extend needs an annotation to extend: give it with -r")
+	case o.NewEnds && !o.Extend:
+		return s, errNewEnds
+	case o.Extend && strings.Contains(o.Prefix, "."):
+		return s, errDottedPrefix
 	}
 	for _, name := range o.Discard {
 		classes, err := algo.ParseClass(name)
@@ -101,19 +113,19 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 	if genome != nil {
 		settings.Sequence = genome.Sequence
 	}
-	var refs []model.Transcript
+	var known *model.Annotation
 	if opt.Reference.Path != "" || opt.Reference.Reader != nil {
 		opt.Annotation.Attributes = true
-		refs, err = readReference(ctx, opt.Reference, opt.Annotation)
+		known, err = readReference(ctx, opt.Reference, opt.Annotation)
 		if err != nil {
 			return summary, err
 		}
 	}
-	pool, read, err := poolAssemblies(ctx, assemblies, agree.Annotation(textName(opt.Reference), refs), genome, opt)
+	pool, read, err := poolAssemblies(ctx, assemblies, agree.Known(textName(opt.Reference), known), genome, opt)
 	if err != nil {
 		return summary, err
 	}
-	result, err := pool.Merge(ctx, refs, settings)
+	result, err := pool.Merge(ctx, unpacked(known), settings)
 	if err != nil {
 		return summary, err
 	}

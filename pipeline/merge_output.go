@@ -21,7 +21,7 @@ type mergeWriter struct {
 
 func (w mergeWriter) write(out io.Writer, models []*algo.Merged) error {
 	format, _ := annotation.ParseFormat(w.opt.Format)
-	writer := annotation.NewWriter(out, annotation.WriterOptions{Format: format})
+	writer := annotation.NewWriter(out, annotation.WriterOptions{Format: format, Codons: w.opt.Extend})
 	last := map[string]int{} // where each gene's last transcript is
 	for i, m := range models {
 		last[m.GeneID] = i
@@ -29,7 +29,7 @@ func (w mergeWriter) write(out io.Writer, models []*algo.Merged) error {
 	var batch []model.Transcript
 	for i, open := 0, 0; i < len(models); i++ {
 		batch, open = append(batch, w.described(models[i])), max(open, last[models[i].GeneID])
-		if i == open || format != annotation.GFF3 {
+		if i == open || format == annotation.GTF || format == annotation.BED {
 			if err := writer.Write(batch); err != nil {
 				return err
 			}
@@ -48,7 +48,15 @@ var mergeKeys = []string{"class", "source", "reps", "traceback", "ref_match", "r
 func (w mergeWriter) described(m *algo.Merged) model.Transcript {
 	t := *m.Transcript
 	t.Sources = 0 // written as reps
-	t.Attributes = slices.DeleteFunc(slices.Clone(t.Attributes), func(a model.Attribute) bool { return slices.Contains(mergeKeys, a.Key) })
+	t.Attributes = slices.Clone(t.Attributes)
+	if _, merged := t.Attribute("reps"); merged || !w.opt.Extend {
+		t.Attributes = slices.DeleteFunc(t.Attributes, func(a model.Attribute) bool { return slices.Contains(mergeKeys, a.Key) })
+	}
+	add := func(key, value string) {
+		if _, own := t.Attribute(key); !own {
+			t.Attributes = append(t.Attributes, model.Attribute{Key: key, Value: value})
+		}
+	}
 	values := []string{mergeClass(m), w.opt.Prefix, strconv.Itoa(m.Sources), w.traceback(m)}
 	if m.Known {
 		values[1] = w.reference
@@ -59,9 +67,9 @@ func (w mergeWriter) described(m *algo.Merged) model.Transcript {
 	}
 	colour := annotation.Colour(&t)
 	for i, value := range values {
-		t.Attributes = append(t.Attributes, model.Attribute{Key: mergeKeys[i], Value: value})
+		add(mergeKeys[i], value)
 	}
-	t.Attributes = append(t.Attributes, model.Attribute{Key: "itemRgb", Value: colour})
+	add("itemRgb", colour)
 	return t
 }
 

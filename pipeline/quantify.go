@@ -116,7 +116,7 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 	if err != nil {
 		return CountSummary{}, err
 	}
-	opt.Label.genes = genesIn(features.Transcripts)
+	opt.Label.genes = genesIn(model.NewAnnotation(features.Transcripts))
 	opt.Label.TempDir = cmp.Or(opt.Label.TempDir, opt.Decode.TempDir)
 	genome, err := openGenome(ctx, opt.Genome, opt.Label.TempDir)
 	if err != nil {
@@ -216,5 +216,5 @@ func loadFeatures(ctx context.Context, in Input, dialect AnnotationOptions, opt 
 	if err != nil {
 		return nil, err
 	}
-	return plate.NewFeatures(transcripts, opt)
+	return plate.NewFeatures(unpacked(transcripts), opt)
 }

@@ -27,7 +27,7 @@ func (a *Assembly) startPage(ctx context.Context, inputs []Input) (_ *assemblyPa
 		if err != nil {
 			return nil, err
 		}
-		if err := a.evidence.Against(agree.Annotation(path, reference)); err != nil {
+		if err := a.evidence.Against(agree.Known(path, reference)); err != nil {
 			return nil, err
 		}
 	}

@@ -37,8 +37,9 @@ type Summary struct {
 	Spliced       int            `json:"spliced"`
 	Complete      int            `json:"complete"` // with labelled reads at both ends
 	Unstranded    int            `json:"unstranded"`
-	Known         int            `json:"known"`   // named after a guide
-	Partial       int            `json:"partial"` // marked as probably incomplete
+	Known         int            `json:"known"`                         // named after a guide
+	Unread        int            `json:"known_without_reads,omitempty"` // further guides, written because the annotation is extended
+	Partial       int            `json:"partial"`                       // marked as probably incomplete
 	Guessed       int            `json:"with_guessed_introns"`
 	Completion    string         `json:"completion"` // what was learnt from the genome, or why genes were not completed
 
@@ -112,8 +113,8 @@ func (s *Summary) diagnose(hasGenome bool) (warnings []string) {
 		say("nearly every read was dropped (%.0f, leaving %.0f in transcripts): %s", n, s.AssignedReads, reason)
 	}
 	// Methods propose far more than they keep, which is no loss while the models kept explain the reads.
-	if filter, n := largest(s.DroppedModels); n > 0 && float64(n) >= nearlyAll*float64(n+s.Transcripts) && s.AssignedReads <= s.ReadsInLoci/2 {
-		say("nearly every model was removed (%d, leaving %d) by the filter: %s", n, s.Transcripts, filter)
+	if filter, n := largest(s.DroppedModels); n > 0 && float64(n) >= nearlyAll*float64(n+s.Transcripts-s.Unread) && s.AssignedReads <= s.ReadsInLoci/2 {
+		say("nearly every model was removed (%d, leaving %d) by the filter: %s", n, s.Transcripts-s.Unread, filter)
 	}
 	if s.LocusWarnings > mostLocusWarnings {
 		say("%d more warnings about loci are not shown", s.LocusWarnings-mostLocusWarnings)
@@ -171,6 +172,9 @@ func (s *Summary) String() string {
 	fmt.Fprintf(&b, "  models   %d spliced, %d with both ends labelled, %d of unknown strand", s.Spliced, s.Complete, s.Unstranded)
 	if s.Known > 0 {
 		fmt.Fprintf(&b, ", %d known", s.Known)
+	}
+	if s.Unread > 0 {
+		fmt.Fprintf(&b, ", %d known and without reads", s.Unread)
 	}
 	if s.Partial > 0 {
 		fmt.Fprintf(&b, ", %d partial", s.Partial)

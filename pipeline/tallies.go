@@ -5,6 +5,7 @@ import "strings"
 // optionsBehind gives, for a reason to drop records, reads, models or junctions, the options that decide it.
 // The reasons are keys of the summaries' JSON, so they stay as they are. Those not here follow from the data alone.
 var optionsBehind = map[string]string{
+	"part of a known transcript": "--extend",
 	// Records
 	"low mapping quality": "--min-mapq",
 	"spans too far":       "--max-read-gap",

@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"strings"
 )
@@ -14,11 +15,6 @@ type interval struct {
 	Span
 	reach      int // the greatest end in the subtree
 	transcript int
-}
-
-// NewIndex indexes transcripts, in any order. It does not keep them.
-func NewIndex(transcripts []Transcript) *Index {
-	return IndexOf(len(transcripts), func(i int) (string, Span) { return transcripts[i].Contig, transcripts[i].Span() })
 }
 
 // IndexOf indexes any n things, given where each lies.
@@ -47,25 +43,30 @@ func setReach(tree []interval) int {
 // Overlapping appends to dst the positions, in the list that was indexed, of the
 // transcripts on either strand whose spans share a base with s. They come in order of span.
 func (x *Index) Overlapping(dst []int, contig string, s Span) []int {
-	return search(dst, x.contigs[contig], s)
+	return slices.AppendSeq(dst, x.Each(contig, s))
 }
 
-func search(dst []int, tree []interval, s Span) []int {
+// Each yields what Overlapping gives, for a caller that may stop early.
+func (x *Index) Each(contig string, s Span) iter.Seq[int] {
+	return func(yield func(int) bool) { search(x.contigs[contig], s, yield) }
+}
+
+func search(tree []interval, s Span, yield func(int) bool) (more bool) {
 	for len(tree) > 0 {
 		mid := len(tree) / 2
 		root := &tree[mid]
 		if root.reach <= s.Start {
 			break
 		}
-		if dst = search(dst, tree[:mid], s); root.Start >= s.End {
-			break
+		if !search(tree[:mid], s, yield) || root.Overlap(s) > 0 && !yield(root.transcript) {
+			return false
 		}
-		if root.Overlap(s) > 0 {
-			dst = append(dst, root.transcript)
+		if root.Start >= s.End {
+			break
 		}
 		tree = tree[mid+1:]
 	}
-	return dst
+	return true
 }
 
 // SortTranscripts puts transcripts in the order of Compare.

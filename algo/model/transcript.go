@@ -4,8 +4,9 @@ package model
 type Transcript struct {
 	Contig string
 	Strand Strand
+	Codons Codons // of the CDS
 	Exons  []Span // at least one; in order and apart
-	CDS    Span   // from the first coding base to the last; empty if unknown
+	CDS    Span   // from the first coding base to the last, stop codon included; empty if unknown
 
 	ID, Name         string // an assembled model has an ID before encoding only if it is a guide's
 	GeneID, GeneName string

@@ -14,7 +14,7 @@ func init() {
 		example: `endflow assemble reads.bam --genome genome.fa -o transcripts.gtf
 			hisat2 -x index -1 r1.fq -2 r2.fq | endflow assemble > transcripts.gtf`,
 		about:  "READS are BAM, SAM, ELR or other assemblies, sorted or not. The kind of library is detected.",
-		common: []string{"output", "genome", "guide", "min-confidence", "starts", "ends", "method", "report", "threads"},
+		common: []string{"output", "genome", "guide", "extend", "min-confidence", "starts", "ends", "method", "report", "threads"},
 		setup:  setupAssemble,
 	})
 }
@@ -25,7 +25,7 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 	var report *string
 	groupFlags(fs, "Outputs", func() {
 		fs.StringVarP(&output, "output", "o", "", "write to `FILE`, as .gtf, .gff3, .bed or .elr, gzipped or not (default: GTF on stdout)")
-		fs.StringVar(&format, "format", "", "write `FORMAT` whatever the extension: gtf, gff3, bed or elr")
+		fs.StringVar(&format, "format", "", "write `FORMAT` whatever the extension: gtf, gff3, gff3-strict (for validators), bed or elr")
 		report = declareReportFlag(fs)
 		fs.StringVarP(&opt.Reference, "reference", "r", "", "in the report, compare with the known transcripts in `FILE` (default: the guides)")
 		fs.BoolVar(&opt.Encode.Totals, "tpm", false, "wait for the end, so as to give TPM and FPKM on stdout too")
@@ -102,6 +102,7 @@ func declareAssemblyFlags(fs *pflag.FlagSet, opt *pipeline.AssembleOptions) func
 	groupFlags(fs, decodeGroup, func() {
 		fs.StringVar(&opt.Genome, "genome", "", "use the `FASTA` file for splice motifs, and to mask false ends")
 		fs.StringVarP(&opt.Guides, "guide", "G", "", "take the known transcripts in `FILE` as guides, and keep their names")
+		declareExtendFlags(fs, &opt.Encode.Extend, &opt.Encode.NewEnds, "guide")
 	})
 	inputFlags(fs, "genome", "guide")
 	decoding := declareDecodeFlags(fs)

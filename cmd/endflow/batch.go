@@ -22,7 +22,7 @@ func init() {
 		example: `endflow batch --genome genome.fa -o plate cells/*.bam
 			endflow batch -r genes.gtf --cell-tag CB -o plate all.bam`,
 		about:  "A SHEET is CSV or TSV with the columns cell and file. Run again on the same DIR, batch does only what is missing or changed.",
-		common: []string{"output", "genome", "reference", "cell-tag", "cell-gtfs", "keep-going", "threads"},
+		common: []string{"output", "genome", "reference", "guide", "extend", "cell-tag", "cell-gtfs", "keep-going", "threads"},
 		folder: true,
 		setup:  setupBatch,
 	})
@@ -123,7 +123,7 @@ func protectPlate(r *run, inputs []pipeline.Input, opt pipeline.BatchOptions) er
 func givenAssemblyFlag(fs *pflag.FlagSet) (name string) {
 	fs.Visit(func(f *pflag.Flag) {
 		if strings.Contains(groupOf(f), "method") || slices.Contains([]string{
-			"method", "guide", "starts", "ends", "ends-antisense", "max-shapes", "max-span", "prefix", "stranded-only",
+			"method", "guide", "extend", "new-ends", "starts", "ends", "ends-antisense", "max-shapes", "max-span", "prefix", "stranded-only",
 		}, f.Name) {
 			name = f.Name
 		}

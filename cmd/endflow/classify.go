@@ -15,7 +15,7 @@ func init() {
 		summary: "say how each assembled transcript relates to a reference",
 		usage:   "[options] -r REFERENCE ASSEMBLY...",
 		example: "endflow classify -r reference.gtf transcripts.gtf -o classes.tsv",
-		common:  []string{"reference", "output", "end-buffer", "allow-unstranded"},
+		common:  []string{"reference", "output", "codes", "end-buffer", "allow-unstranded"},
 		setup:   setupClassify,
 	})
 }
@@ -24,6 +24,7 @@ func setupClassify(fs *pflag.FlagSet) func(*run) error {
 	opt := pipeline.DefaultClassifyOptions()
 	output := fs.StringP("output", "o", "", "write the table to `FILE` (default: stdout)")
 	fs.BoolVar(&opt.ReferenceNumbers, "pass-attr", false, "report the coverage and labels of the reference's transcript")
+	fs.BoolVar(&opt.Codes, "codes", false, "add SQANTI3's structural category and gffcompare's class code")
 	prepare := declareComparisonFlags(fs, &opt)
 	return func(r *run) error {
 		inputs, err := prepare(r)

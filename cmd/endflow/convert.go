@@ -21,7 +21,7 @@ func init() {
 		about:  "BAM, CRAM and SAM are read too, and labelled as by the elr command.",
 		common: []string{"output", "format", "sort", "region"},
 		setup: conversion("", func(c *converter) {
-			c.fs.StringVar(&c.opt.Format, "format", "", "write gtf, gff3, bed or elr (default: by the output's extension, or as the first input)")
+			c.fs.StringVar(&c.opt.Format, "format", "", "write gtf, gff3, gff3-strict, bed or elr (default: by the output's extension, or as the first input)")
 			c.fs.BoolVar(&c.opt.Sort, "sort", false, "sort transcripts by position; reads are always sorted")
 			c.fs.StringVar(&c.opt.Genome, "genome", "", "decode CRAM and label alignments by this `FASTA`")
 			inputFlags(c.fs, "genome")

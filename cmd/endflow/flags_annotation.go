@@ -115,3 +115,9 @@ func formatByExtension(path string) string {
 	}
 	return format
 }
+
+// declareExtendFlags declares the flags that add to an annotation, which is given by the flag called known.
+func declareExtendFlags(fs *pflag.FlagSet, extend, newEnds *bool, known string) {
+	fs.BoolVar(extend, "extend", false, "write every transcript of --"+known+" as it is, and add the new ones")
+	fs.BoolVar(newEnds, "new-ends", false, "with --extend, also add known intron chains where reads show other ends")
+}

@@ -18,7 +18,7 @@ func init() {
 		summary: "join assemblies, and perhaps a reference, into one annotation",
 		usage:   "[options] ASSEMBLY...",
 		example: "endflow merge -r reference.gtf --keep-refs --rep-filter 2 sample*.gtf -o merged.gtf --table merged.tsv",
-		common:  []string{"reference", "output", "table", "keep-refs", "rep-filter", "tpm-filter", "high-conf"},
+		common:  []string{"reference", "output", "table", "extend", "keep-refs", "rep-filter", "tpm-filter", "high-conf"},
 		setup:   setupMerge,
 	})
 }
@@ -26,7 +26,7 @@ func init() {
 func setupMerge(fs *pflag.FlagSet) func(*run) error {
 	opt, comparison := pipeline.DefaultMergeOptions(), pipeline.DefaultClassifyOptions()
 	output := fs.StringP("output", "o", "", "write the annotation to `FILE` (default: stdout)")
-	format := fs.String("format", "", "write gtf, gff3 or bed (default: by the output's extension, or gtf)")
+	format := fs.String("format", "", "write gtf, gff3, gff3-strict or bed (default: by the output's extension, or gtf)")
 	table := fs.String("table", "", "write to `FILE` a table of what came from where")
 	fs.StringVar(&opt.Prefix, "name", opt.Prefix, "call new genes `NAME`-1, NAME-2 and so on")
 	fs.StringVar(&opt.ReferenceName, "refname", "", "call the reference `NAME` in the source attribute (default: its file's name)")
@@ -34,6 +34,7 @@ func setupMerge(fs *pflag.FlagSet) func(*run) error {
 	inputFlags(fs, "genome")
 	combine := fs.String("attr-merge", "sum", "combine the assemblies' numbers by sum or max")
 	fs.BoolVar(&opt.KeepRefs, "keep-refs", false, "also write the reference's transcripts that no assembly has")
+	declareExtendFlags(fs, &opt.Extend, &opt.NewEnds, "reference")
 	prepare := declareComparisonFlags(fs, &comparison)
 	discard := declareMergeFilters(fs, &opt)
 	return func(r *run) error {
@@ -63,7 +64,7 @@ func setupMerge(fs *pflag.FlagSet) func(*run) error {
 			return files.err
 		}
 		summary, err := pipeline.Merge(r.ctx, inputs, out, opt)
-		r.summarise(summary, "%s", describeMerge(summary, opt.KeepRefs))
+		r.summarise(summary, "%s", describeMerge(summary, opt.KeepRefs || opt.Extend))
 		return err
 	}
 }
@@ -93,7 +94,11 @@ func describeMerge(s pipeline.MergeSummary, keptRefs bool) string {
 	}
 	fmt.Fprintf(&b, "%d transcripts read, %d distinct, %d kept%s", s.Read, s.Distinct, kept, classLines(s.Classes, kept))
 	for _, filter := range slices.Sorted(maps.Keys(s.Dropped)) {
-		fmt.Fprintf(&b, "\n  %d dropped by --%s", s.Dropped[filter], dashed(filter))
+		if filter == "extend" {
+			fmt.Fprintf(&b, "\n  %d joined to a known transcript by --extend", s.Dropped[filter])
+		} else {
+			fmt.Fprintf(&b, "\n  %d dropped by --%s", s.Dropped[filter], dashed(filter))
+		}
 	}
 	if s.Unseen > 0 && keptRefs {
 		fmt.Fprintf(&b, "\n  %d added from the reference", s.Unseen)

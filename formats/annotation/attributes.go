@@ -75,14 +75,17 @@ func (p *parser) plain(r *row, keys ...string) string {
 
 // describe fills a transcript's fields from the current row.
 func (p *parser) describe(f *feature, r *row) {
-	t := &f.Transcript
+	t := f.Transcript
 	geneKey, idKey := p.opt.ParentGeneKey, p.opt.ParentTranscriptKey
 	if r.isPart() {
 		geneKey, idKey = p.opt.ChildGeneKey, ""
 	}
 	t.ID = cmp.Or(p.plain(r, idKey, "transcript_id"), t.ID)
 	t.GeneID = cmp.Or(p.plain(r, geneKey, "gene_id", "geneID"), t.GeneID)
-	t.GeneName = cmp.Or(p.plain(r, "gene_name", "gene"), t.GeneName)
+	t.GeneName = cmp.Or(p.plain(r, "gene_name", "gene_symbol", "gene"), t.GeneName)
+	if t.GeneName != "" && t.GeneID != "" && p.geneNames[t.GeneID] == "" { // for the gene's transcripts that do not say
+		p.geneNames[t.GeneID] = t.GeneName
+	}
 	if r.isPart() && p.opt.ChildTranscriptKey != "" {
 		t.ID = ""
 	}
@@ -120,7 +123,7 @@ func structural(key []byte, r *row) bool {
 	return r.gff3 && string(key) == "Name"
 }
 
-var evidences = []model.Evidence{model.ByCap, model.ByLabel, model.ByReads, model.ByGuide, model.ByCoverage}
+var evidences = []model.Evidence{model.ByCap, model.ByLabel, model.ByReads, model.ByGuide, model.ByCoverage, model.ByGenome}
 
 // setField stores a in its field of t, and reports whether it has one and suits it.
 func setField(t *model.Transcript, a pair) bool {
@@ -138,14 +141,15 @@ func setField(t *model.Transcript, a pair) bool {
 	case "sources":
 		return set(&t.Sources, position, a.value)
 	}
-	end := &t.Start
-	key, ok := bytes.CutPrefix(a.key, []byte("S."))
-	if !ok {
-		key, ok = bytes.CutPrefix(a.key, []byte("E."))
-		if !ok {
-			return false
-		}
+	var end *model.Terminus
+	side, key, _ := bytes.Cut(a.key, []byte("."))
+	switch string(side) {
+	case "S", "s":
+		end = &t.Start
+	case "E", "e":
 		end = &t.End
+	default:
+		return false
 	}
 	switch string(key) {
 	case "reads":

@@ -4,27 +4,51 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/endflow/endflow/algo/model"
 )
 
-type featureKey struct{ contig, id, copy string }
-
 // A feature gathers the rows with one ID, which can come in any order. At the end it may prove to be a transcript.
 type feature struct {
-	model.Transcript
-	key              featureKey
-	kind             string // of its own row; empty if it has none
-	span             model.Span
-	parent           *feature
-	geneID, geneName string // what it gives its children
-	gtfGene          string // gene_id as written
+	*model.Transcript        // nil while it is packed
+	key               string // ends in its ID
+	kind              string // of its own row; empty if it has none
+	span              model.Span
+	parent            *feature
+	gene              *geneNames // what a gene's row gives its children
+	gtfGene           string     // gene_id as written
+	packedAt, file    int32
 
-	role                  role
-	leftPhase, rightPhase int8
-	gff3, noStrand        bool
-	hasExons, hasChildren bool
-	orphan                bool // CDS rows with no parent
+	role                            role
+	leftPhase, rightPhase           int8
+	startBases, stopBases           int8 // in its codon rows
+	gff3, noStrand                  bool
+	hasExons, hasParts, hasChildren bool
+	orphan                          bool // CDS rows with no parent
+}
+
+type geneNames struct{ id, name string }
+
+// recentFeatures stay unpacked, since a file sorted by position mixes the rows of those that overlap.
+const recentFeatures = 2048
+
+// packOlder keeps a large file in little memory. A feature is packed once at most, so shuffled rows cost no more time.
+func (p *parser) packOlder() {
+	for ; p.older < len(p.features)-recentFeatures; p.older++ {
+		f := p.features[p.older]
+		if f != p.run.feature {
+			f.packedAt = int32(p.packed.Len())
+			p.packed.Add(f.Transcript)
+			f.Transcript = nil
+		}
+	}
+}
+
+func (p *parser) unpack(f *feature) {
+	if f.Transcript == nil {
+		f.Transcript = new(p.packed.At(int(f.packedAt)))
+	}
 }
 
 func (f *feature) takeStrand(r *row) {
@@ -33,6 +57,12 @@ func (f *feature) takeStrand(r *row) {
 }
 
 func (f *feature) addCoding(r *row) {
+	switch r.role {
+	case startCodonRole:
+		f.startBases = int8(min(codonBases, int(f.startBases)+r.span.Len()))
+	case stopCodonRole:
+		f.stopBases = int8(min(codonBases, int(f.stopBases)+r.span.Len()))
+	}
 	first := f.CDS.Len() == 0
 	if first || r.span.Start < f.CDS.Start {
 		f.CDS.Start, f.leftPhase = r.span.Start, r.phase
@@ -43,15 +73,16 @@ func (f *feature) addCoding(r *row) {
 }
 
 func (f *feature) name() string {
+	id := f.key[strings.LastIndexByte(f.key, '\n')+1:]
 	if f.gff3 {
-		return gffText.undo(f.key.id)
+		return gffText.undo(id)
 	}
-	return gtfValue.undo(f.key.id)
+	return gtfValue.undo(id)
 }
 
 func (p *parser) isTranscript(f *feature) bool {
 	switch {
-	case len(p.opt.ParentTypes) > 0 && f.key.id != "" && !slices.Contains(p.opt.ParentTypes, f.kind):
+	case len(p.opt.ParentTypes) > 0 && f.key != "" && !slices.Contains(p.opt.ParentTypes, f.kind):
 		return false
 	case f.hasExons:
 		return true
@@ -59,17 +90,16 @@ func (p *parser) isTranscript(f *feature) bool {
 		return false
 	}
 	// A transcript's row with nothing under it is one exon, as for many small RNAs.
-	return len(f.Exons) > 0 || f.role == transcriptRole && !f.hasChildren
+	return f.hasParts || f.role == transcriptRole && !f.hasChildren
 }
 
-func (p *parser) finish() []model.Transcript {
-	p.words, p.named = nil, nil
-	kept := slices.DeleteFunc(p.features, func(f *feature) bool { return !p.isTranscript(f) })
-	transcripts := make([]model.Transcript, 0, len(kept))
-	taken := make(map[string]int, len(kept))
+// finish gives take each transcript.
+func (p *parser) finish(take func(*model.Transcript)) {
+	taken := make(map[string]int, len(p.features))
 	var skipped, renamed []string
-	for i, f := range kept {
+	for i, f := range p.features {
 		t := p.complete(f)
+		p.features[i] = nil
 		t.ID = cmp.Or(t.ID, f.name())
 		if t.ID == "" {
 			t.ID = "T" + strconv.Itoa(i+1)
@@ -90,22 +120,24 @@ func (p *parser) finish() []model.Transcript {
 			}
 		}
 		taken[t.ID]++
-		transcripts = append(transcripts, t)
+		take(t)
 	}
 	p.warn(skipped, "transcripts skipped because their strand is ? or mixed")
 	p.warn(renamed, "transcripts given a -dup suffix because their ID is repeated")
-	return transcripts
+	p.warn(p.hidden, "rows skipped as comments because they follow ### on one line, as when files are joined with no line break")
 }
 
 // cappedShare is the share of capped reads at which Bookend calls a start capped.
 const cappedShare = 0.1
 
-func (p *parser) complete(f *feature) model.Transcript {
+func (p *parser) complete(f *feature) *model.Transcript {
+	p.unpack(f)
 	t := f.Transcript
+	f.Transcript = nil
 	if len(t.Exons) == 0 {
 		t.Exons = []model.Span{f.span}
 	}
-	t.Exons, f.Exons = slices.Clone(model.Union(t.Exons)), nil
+	t.Exons = slices.Clone(model.Union(t.Exons))
 	if !f.hasExons && f.role == transcriptRole { // its own row shows how far the untranslated parts reach
 		first, last := &t.Exons[0], &t.Exons[len(t.Exons)-1]
 		first.Start, last.End = min(first.Start, f.span.Start), max(last.End, f.span.End)
@@ -117,11 +149,12 @@ func (p *parser) complete(f *feature) model.Transcript {
 	if gene.role == transcriptRole && gene.parent != nil { // a miRNA, in its precursor, in its gene
 		gene = gene.parent
 	}
-	t.GeneID = cmp.Or(t.GeneID, gene.geneID)
+	names := cmp.Or(gene.gene, &geneNames{})
+	t.GeneID = cmp.Or(t.GeneID, names.id)
 	if t.GeneID == "" && (gene != f || f.role == geneRole) {
 		t.GeneID = gene.name()
 	}
-	t.GeneName = cmp.Or(t.GeneName, gene.geneName, p.geneNames[t.GeneID])
+	t.GeneName = cmp.Or(t.GeneName, names.name, p.geneNames[t.GeneID])
 	for _, end := range []*model.Terminus{&t.Start, &t.End} {
 		if end.Evidence == "" && end.Reads > 0 {
 			end.Evidence = model.ByLabel
@@ -133,6 +166,9 @@ func (p *parser) complete(f *feature) model.Transcript {
 	phase := f.leftPhase
 	if t.Strand == model.Minus {
 		phase = f.rightPhase
+	}
+	if t.CDS.Len() > 0 {
+		t.Codons = model.Codons{Phase: uint8(phase), Start: f.startBases == codonBases, Stop: f.stopBases == codonBases}
 	}
 	if _, stated := t.Attribute(phaseKey); phase > 0 && p.opt.Attributes && !stated {
 		t.Attributes = append(t.Attributes, model.Attribute{Key: phaseKey, Value: strconv.Itoa(int(phase))})

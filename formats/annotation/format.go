@@ -15,19 +15,23 @@ const (
 	GTF  Format = "gtf"
 	GFF3 Format = "gff3"
 	BED  Format = "bed"
+	// StrictGFF3 is GFF3 as validators want it: attributes that the specification does not define open in lower case.
+	StrictGFF3 Format = "gff3-strict"
 )
 
-// ParseFormat accepts gtf, gff, gff3, bed and bed12, in either case.
+// ParseFormat accepts gtf, gff, gff3, gff3-strict, bed and bed12, in either case.
 func ParseFormat(name string) (Format, error) {
 	switch strings.ToLower(name) {
 	case "gtf":
 		return GTF, nil
 	case "gff", "gff3":
 		return GFF3, nil
+	case "gff3-strict":
+		return StrictGFF3, nil
 	case "bed", "bed12":
 		return BED, nil
 	}
-	return "", fmt.Errorf("unknown format %q: use gtf, gff3 or bed", name)
+	return "", fmt.Errorf("unknown format %q: use gtf, gff3, gff3-strict or bed", name)
 }
 
 // FormatOf gives the format that a file's extension names, looking past a final .gz.

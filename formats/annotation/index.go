@@ -6,7 +6,9 @@ import "github.com/endflow/endflow/algo/model"
 type Index = model.Index
 
 // NewIndex indexes transcripts, in any order. It does not keep them.
-func NewIndex(transcripts []model.Transcript) *Index { return model.NewIndex(transcripts) }
+func NewIndex(transcripts []model.Transcript) *Index {
+	return IndexOf(len(transcripts), func(i int) (string, model.Span) { return transcripts[i].Contig, transcripts[i].Span() })
+}
 
 // IndexOf indexes any n things, given where each lies.
 func IndexOf(n int, place func(i int) (contig string, s model.Span)) *Index {

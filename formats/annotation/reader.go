@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -31,36 +32,55 @@ type ReaderOptions struct {
 // Read reads a whole GTF, GFF3 or BED file, told by its content, and gives its transcripts in
 // the order in which they first appear. Each has a gene and an ID of its own. Errors carry name.
 func Read(r io.Reader, name string, opt ReaderOptions) ([]model.Transcript, error) {
-	lines := text.NewReader(r, name)
-	p := &parser{lines: lines, opt: opt, words: map[string]string{}, named: map[featureKey]*feature{},
+	p, err := parse(r, name, opt)
+	if err != nil {
+		return nil, err
+	}
+	transcripts := make([]model.Transcript, 0, len(p.features))
+	p.finish(func(t *model.Transcript) { transcripts = append(transcripts, *t) })
+	return transcripts, nil
+}
+
+// ReadPacked is Read for an annotation that is kept through a run, in far less memory.
+func ReadPacked(r io.Reader, name string, opt ReaderOptions) (*model.Annotation, error) {
+	p, err := parse(r, name, opt)
+	if err != nil {
+		return nil, err
+	}
+	a := new(model.Annotation)
+	p.finish(a.Add)
+	return a, nil
+}
+
+// The limits on a file, some fifty times the largest annotations.
+const (
+	maxLines    = 500_000_000
+	maxFeatures = 25_000_000
+)
+
+// parse gathers the features that are transcripts.
+func parse(r io.Reader, name string, opt ReaderOptions) (*parser, error) {
+	p := &parser{lines: text.NewReader(r, name), opt: opt, words: map[string]string{}, named: map[string]*feature{},
 		roles: map[string]role{}, geneNames: map[string]string{}}
-	var format Format
+	p.lines.Limit(maxLines)
 	for {
-		line, err := lines.Next()
-		if errors.Is(err, io.EOF) || format != "" && (bytes.HasPrefix(line, []byte("##FASTA")) || len(line) > 0 && line[0] == '>') {
-			return p.finish(), nil
+		line, err := p.lines.Next()
+		if errors.Is(err, io.EOF) {
+			break
 		} else if err != nil {
 			return nil, err
 		}
-		if IsHeader(line) {
-			continue
+		if err := p.line(line); err != nil {
+			return nil, p.lines.Errorf("%w", err)
 		}
-		if format == "" {
-			format = Sniff(line)
-			if format == "" {
-				return nil, lines.Errorf("not GTF, GFF3 or BED: %s", resembles(line))
-			}
+		if len(p.features) > maxFeatures {
+			return nil, p.lines.Errorf("past the limit of %d million genes and transcripts: is this a file of reads?", maxFeatures/1_000_000)
 		}
-		if format == BED {
-			row := &feature{hasExons: true}
-			p.features, err = append(p.features, row), p.bedRow(row, line)
-		} else {
-			err = p.gffRow(line)
-		}
-		if err != nil {
-			return nil, lines.Errorf("%w", err)
-		}
+		p.packOlder()
 	}
+	p.words, p.named = nil, nil
+	p.features = slices.DeleteFunc(p.features, func(f *feature) bool { return !p.isTranscript(f) })
+	return p, nil
 }
 
 // IsHeader reports whether a line of an annotation is a comment, a browser's track line or a row of column titles.
@@ -81,8 +101,9 @@ func IsHeader(line []byte) bool {
 }
 
 // Sniff tells the format of a line that is no header. It gives "" for anything else, ELR included.
-func Sniff(line []byte) Format {
-	f := columns(nil, line)
+func Sniff(line []byte) Format { return sniff(columns(nil, line)) }
+
+func sniff(f [][]byte) Format {
 	isNumber := func(i int) bool { _, ok := position(f[i]); return ok }
 	switch {
 	case len(f) >= 3 && isNumber(1) && isNumber(2):
@@ -176,18 +197,26 @@ func strand(b []byte) (s model.Strand, known bool, err error) {
 }
 
 type parser struct {
-	lines      *text.Reader
-	opt        ReaderOptions
-	run        run
-	fields     [][]byte
-	pairs      []pair
-	scratch    []model.Attribute
-	words      map[string]string // one copy of each text that repeats
-	features   []*feature        // in order of first appearance
-	named      map[featureKey]*feature
-	bedColumns int
-	roles      map[string]role
-	geneNames  map[string]string
+	lines       *text.Reader
+	opt         ReaderOptions
+	run         run
+	fields      [][]byte
+	pairs       []pair
+	scratch     []model.Attribute
+	words       map[string]string   // one copy of each text that repeats
+	features    []*feature          // in order of first appearance
+	named       map[string]*feature // by contig, ID and copy
+	key         []byte
+	packed      model.Annotation // the transcripts of features that no row has named of late
+	older       int              // how many features have had their turn to be packed
+	format      Format           // of the first row
+	inFASTA     bool
+	file        int32    // counts the GFF3 headers passed
+	hidden      []string // lines where a row follows ###
+	lastColumns int      // of the last row of BED
+	bedColumns  int
+	roles       map[string]role
+	geneNames   map[string]string
 	// codingHasParents says that CDS rows belong to transcripts here, so those without a parent are not genes.
 	codingHasParents bool
 }

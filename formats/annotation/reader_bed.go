@@ -30,17 +30,16 @@ func (r *BEDReader) Read(t *model.Transcript) (extra [][]byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	var row feature
-	if err := r.p.bedRow(&row, line); err != nil {
+	*t = model.Transcript{}
+	r.p.fields = columns(r.p.fields, line)
+	if err := r.p.bedRow(&feature{Transcript: t}); err != nil {
 		return nil, r.p.lines.Errorf("%w", err)
 	}
-	*t = row.Transcript
 	t.Exons = model.Union(t.Exons)
 	return r.p.fields[min(12, len(r.p.fields)):], nil
 }
 
-func (p *parser) bedRow(row *feature, line []byte) (err error) {
-	p.fields = columns(p.fields, line)
+func (p *parser) bedRow(row *feature) (err error) {
 	f := p.fields
 	if len(f) < 3 {
 		return errors.New("BED needs a sequence, a start and an end: is the file cut short?")
@@ -54,7 +53,7 @@ func (p *parser) bedRow(row *feature, line []byte) (err error) {
 	} else if p.bedColumns == 12 && len(f) < 12 {
 		return fmt.Errorf("%d columns where the first row has 12: is the file cut short?", len(f))
 	}
-	t := &row.Transcript
+	t := row.Transcript
 	t.Contig, t.Exons = columnText.undo(p.word(f[0])), []model.Span{span}
 	if len(f) > 3 && string(f[3]) != "." {
 		t.ID = bedName.undo(string(f[3]))

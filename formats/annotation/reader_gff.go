@@ -23,7 +23,8 @@ const (
 	exonRole // this role and those below are parts of a transcript
 	untranslatedRole
 	codingRole
-	codonRole
+	startCodonRole
+	stopCodonRole
 )
 
 func (p *parser) roleOf(kind string) role {
@@ -38,8 +39,10 @@ func (p *parser) roleOf(kind string) role {
 		return transcriptRole
 	case lower == "cds":
 		return codingRole
-	case lower == "start_codon" || lower == "stop_codon":
-		return codonRole
+	case lower == "start_codon":
+		return startCodonRole
+	case lower == "stop_codon":
+		return stopCodonRole
 	case (isExon || has("utr")) && len(p.opt.ChildTypes) > 0, has("match"), has("intron"):
 		return ignoredRole
 	case isExon:
@@ -76,8 +79,7 @@ func (r *row) escaping() *escaping {
 	return gtfValue
 }
 
-func (p *parser) gffRow(line []byte) (err error) {
-	p.fields = columns(p.fields, line)
+func (p *parser) gffRow() (err error) {
 	f := p.fields
 	if len(f) < 8 {
 		return fmt.Errorf("%d columns where GTF and GFF3 have 9, separated by tabs: is the file cut short?", len(f))
@@ -112,6 +114,9 @@ func (p *parser) gffRow(line []byte) (err error) {
 	r.gff3 = isGFF3(attributes)
 	if !r.gff3 && bytes.Contains(attributes, noBreakSpace) {
 		attributes = bytes.ReplaceAll(attributes, noBreakSpace, []byte(" "))
+	}
+	if r.gff3 && (bytes.Contains(attributes, []byte("##gff-version")) || bytes.Contains(attributes, []byte("#!"))) {
+		return errRunTogether
 	}
 	if p.run.continues(&r, attributes) {
 		p.codingHasParents = p.codingHasParents || r.role == codingRole
@@ -174,7 +179,7 @@ func (p *parser) parent(r *row) {
 	if !r.gff3 {
 		if r.role == geneRole {
 			gene := p.plain(r, "gene_id") // some files give its name on this row alone
-			p.geneNames[gene] = cmp.Or(p.plain(r, "gene_name", "gene"), p.geneNames[gene])
+			p.geneNames[gene] = cmp.Or(p.plain(r, "gene_name", "gene_symbol", "gene"), p.geneNames[gene])
 			return
 		}
 		id = p.value("transcript_id", "ID")
@@ -185,15 +190,17 @@ func (p *parser) parent(r *row) {
 	if key := p.opt.ChildTranscriptKey; key != "" && key != "Parent" {
 		id = p.value(p.opt.ParentTranscriptKey, key, "ID")
 	}
-	if id == nil || r.role == otherRole && p.value("Parent") == nil && p.named[featureKey{contig: r.contig, id: string(id)}] == nil {
+	if id == nil || r.role == otherRole && p.value("Parent") == nil && p.find(r, id, "") == nil {
 		return
 	}
 	f := p.feature(r, id)
-	switch {
-	case !r.gff3 && f.kind == r.kind: // a second transcript under one ID
-		f = p.add(f.key)
-	case r.role == geneRole:
-		f.geneID, f.geneName = p.plain(r, p.opt.ParentGeneKey, "gene_id"), p.plain(r, "gene_name", "Name", "gene")
+	// One ID may serve two transcripts in GTF, or one in each of two files of GFF3 that were joined.
+	if !r.gff3 && f.kind == r.kind || r.gff3 && f.kind != "" && f.file != p.file {
+		f = p.add(f.key, r)
+	}
+	f.file = p.file
+	if r.role == geneRole {
+		f.gene = &geneNames{p.plain(r, p.opt.ParentGeneKey, "gene_id"), p.plain(r, "gene_name", "gene_symbol", "Name", "gene")}
 		if f.kind != "" { // its transcript has the same ID
 			return
 		}
@@ -257,31 +264,38 @@ func (p *parser) extend(f *feature, r *row) {
 			return
 		}
 	}
-	f.hasExons = f.hasExons || r.role == exonRole
+	f.hasParts, f.hasExons = true, f.hasExons || r.role == exonRole
 	if n := len(f.Exons); n == 0 || !f.Exons[n-1].Contains(r.span) {
 		f.Exons = append(f.Exons, r.span)
 	}
 }
 
+// find gives the feature that a row calls id, or nil. It leaves the feature's key in p.key.
+func (p *parser) find(r *row, id []byte, copy string) *feature {
+	p.key = append(append(append(append(append(p.key[:0], r.contig...), '\n'), copy...), '\n'), id...)
+	f := p.named[string(p.key)]
+	if f != nil {
+		p.unpack(f)
+	}
+	return f
+}
+
 // feature finds or makes the feature that a row calls id.
 func (p *parser) feature(r *row, id []byte) *feature {
-	f := p.named[featureKey{contig: r.contig, id: string(id)}]
+	f := p.find(r, id, "")
 	if f != nil && r.gff3 {
 		return f
 	}
-	key := featureKey{contig: r.contig, id: string(id)}
 	if f != nil {
 		// In GTF one ID can serve copies of a transcript, on the other strand or in another gene.
 		gene := p.value("gene_id")
 		otherGene := gene != nil && f.gtfGene != "" && f.gtfGene != string(gene)
 		if otherGene || f.Strand*r.strand < 0 {
-			key.copy = string(gene) + r.strand.String()
-			f = p.named[key]
+			f = p.find(r, id, string(gene)+r.strand.String())
 		}
 	}
 	if f == nil {
-		f = p.add(key)
-		f.gff3 = r.gff3
+		f = p.add(string(p.key), r)
 	}
 	if !r.gff3 && f.gtfGene == "" {
 		f.gtfGene = p.word(p.value("gene_id"))
@@ -289,9 +303,8 @@ func (p *parser) feature(r *row, id []byte) *feature {
 	return f
 }
 
-func (p *parser) add(key featureKey) *feature {
-	f := &feature{key: key}
-	f.Contig = key.contig
+func (p *parser) add(key string, r *row) *feature {
+	f := &feature{key: key, Transcript: &model.Transcript{Contig: r.contig}, gff3: r.gff3}
 	p.named[key], p.features = f, append(p.features, f)
 	return f
 }

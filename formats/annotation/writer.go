@@ -17,6 +17,7 @@ type WriterOptions struct {
 	Source   string // the second column of GTF and GFF3; endflow if empty
 	Measured bool   // the transcripts were given reads: always write cov, count, bases and length
 	Totals   bool   // the library's size is known: always write FPKM and TPM
+	Codons   bool   // write start_codon and stop_codon rows, where a transcript's Codons have them
 }
 
 // A Writer writes transcripts. Call Flush after the last, or if there were none.
@@ -25,16 +26,22 @@ type Writer struct {
 	opt  WriterOptions
 	buf  []byte
 	keys []string // the attributes of the row being written
+	// genes is nil unless the format is StrictGFF3. It holds the IDs of the gene rows so far, which no row may repeat.
+	genes map[string]bool
 }
 
 // NewWriter writes to w.
 func NewWriter(w io.Writer, opt WriterOptions) *Writer {
 	opt.Format, opt.Source = cmp.Or(opt.Format, GTF), cmp.Or(opt.Source, "endflow")
 	out := bufio.NewWriterSize(w, 64<<10)
+	var genes map[string]bool
+	if opt.Format == StrictGFF3 {
+		opt.Format, opt.Codons, genes = GFF3, true, map[string]bool{}
+	}
 	if opt.Format == GFF3 {
 		_, _ = out.WriteString("##gff-version 3\n") // only buffered
 	}
-	return &Writer{out: out, opt: opt}
+	return &Writer{out: out, opt: opt, genes: genes}
 }
 
 // Comment writes text as one comment line.
@@ -53,7 +60,7 @@ func (w *Writer) Write(transcripts []model.Transcript) error {
 	}
 	var genes []*geneRow
 	if w.opt.Format == GFF3 {
-		genes = geneRows(transcripts)
+		genes = w.geneRows(transcripts)
 	}
 	for i := range transcripts {
 		w.buf = w.buf[:0]

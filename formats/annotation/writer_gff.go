@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -34,7 +35,7 @@ type geneRow struct {
 }
 
 // geneRows gives the parent of each transcript, under an ID that no other row has.
-func geneRows(transcripts []model.Transcript) []*geneRow {
+func (w *Writer) geneRows(transcripts []model.Transcript) []*geneRow {
 	type key struct {
 		gene, contig string
 		strand       model.Strand
@@ -50,11 +51,14 @@ func geneRows(transcripts []model.Transcript) []*geneRow {
 		row := rows[k]
 		if row == nil {
 			row = &geneRow{id: k.gene, span: span}
-			for taken[row.id] {
+			for taken[row.id] || w.genes[row.id] {
 				clashes[k.gene]++
 				row.id = "gene" + strconv.Itoa(clashes[k.gene]) + ":" + k.gene
 			}
 			rows[k], taken[row.id] = row, true
+			if w.genes != nil {
+				w.genes[row.id] = true
+			}
 		}
 		row.span = model.Span{Start: min(row.span.Start, span.Start), End: max(row.span.End, span.End)}
 		parents[i] = row
@@ -88,7 +92,6 @@ func (w *Writer) gff3(t *model.Transcript, gene *geneRow) {
 
 // parts writes the exon and CDS rows, left to right.
 func (w *Writer) parts(t *model.Transcript, identify func()) {
-	coding := 0
 	var attributes []byte // the same on every row
 	for i, e := range t.Exons {
 		if w.beginRow(t, "exon", e, '.'); i == 0 {
@@ -99,27 +102,9 @@ func (w *Writer) parts(t *model.Transcript, identify func()) {
 		} else {
 			w.buf = append(w.buf, attributes...)
 		}
-		coding += e.Overlap(t.CDS)
 	}
-	if coding == 0 {
-		return
-	}
-	phase, left := 0, 0
-	if p, _ := t.Attribute(phaseKey); p == "1" || p == "2" {
-		phase = int(p[0] - '0')
-	}
-	for _, e := range t.Exons {
-		n := e.Overlap(t.CDS)
-		if n == 0 {
-			continue
-		}
-		upstream := left
-		if t.Strand == model.Minus {
-			upstream = coding - left - n
-		}
-		part := model.Span{Start: max(e.Start, t.CDS.Start), End: min(e.End, t.CDS.End)}
-		w.beginRow(t, "CDS", part, byte('0'+(phase+3-upstream%3)%3))
-		w.buf, left = append(w.buf, attributes...), left+n
+	if t.CDS.Len() > 0 {
+		w.coding(t, attributes)
 	}
 }
 
@@ -175,6 +160,7 @@ func (w *Writer) terminus(keys *terminusKeys, end *model.Terminus) {
 func (w *Writer) extras(attributes []model.Attribute) {
 	fields := len(w.keys)
 	for i, a := range attributes {
+		a.Key = w.spell(a.Key)
 		if a.Key == "" || a.Value == "" || slices.Contains(w.keys[:fields], a.Key) {
 			continue
 		}
@@ -183,7 +169,7 @@ func (w *Writer) extras(attributes []model.Attribute) {
 		} else if !slices.Contains(w.keys[fields:], a.Key) {
 			w.text(a.Key, a.Value)
 			for _, more := range attributes[i+1:] {
-				if more.Key == a.Key && more.Value != "" {
+				if w.spell(more.Key) == a.Key && more.Value != "" {
 					w.buf = gffText.append(append(w.buf, ','), more.Value)
 				}
 			}
@@ -201,7 +187,18 @@ func (w *Writer) beginRow(t *model.Transcript, kind string, s model.Span, phase 
 
 func (w *Writer) endRow() { w.buf = append(w.buf, '\n') }
 
+// reservedKeys are the attributes that GFF3 defines. It allows no others to open with a capital.
+var reservedKeys = []string{"ID", "Name", "Alias", "Parent", "Target", "Gap", "Derives_from", "Note", "Dbxref", "Ontology_term", "Is_circular"}
+
+func (w *Writer) spell(key string) string {
+	if w.genes == nil || key == "" || key[0] < 'A' || key[0] > 'Z' || slices.Contains(reservedKeys, key) {
+		return key
+	}
+	return strings.ToLower(key)
+}
+
 func (w *Writer) key(key string) {
+	key = w.spell(key)
 	separator, escape, opening := byte(' '), gtfKey, ` "`
 	if w.opt.Format == GFF3 {
 		separator, escape, opening = ';', gffText, "="

@@ -15,6 +15,7 @@ import (
 
 const (
 	gzipMagic = "\x1f\x8b"
+	bgzfField = "BC\x02\x00" // opens the extra field of each block that bgzip writes
 	utf8Mark  = "\xef\xbb\xbf"
 )
 
@@ -65,6 +66,8 @@ type members struct {
 	in   *bufio.Reader
 	gz   gzip.Reader
 	open bool
+	// unfinished says that the last member was a block of BGZF with data. A whole file ends in an empty one.
+	unfinished bool
 }
 
 func (m *members) Read(p []byte) (n int, err error) {
@@ -76,11 +79,16 @@ func (m *members) Read(p []byte) (n int, err error) {
 			}
 		}
 		n, err = m.gz.Read(p)
+		if n > 0 {
+			m.unfinished = bytes.HasPrefix(m.gz.Extra, []byte(bgzfField))
+		}
 		if errors.Is(err, io.EOF) {
 			m.open, err = false, nil
 		}
 	}
 	switch {
+	case errors.Is(err, io.EOF) && m.unfinished:
+		return n, errors.New("truncated: the bgzip data have no end-of-file block; copy or make the file again")
 	case err == nil || errors.Is(err, io.EOF):
 		return n, err
 	case errors.Is(err, io.ErrUnexpectedEOF):
@@ -107,6 +115,6 @@ func (m *members) next() error {
 		return err
 	}
 	m.gz.Multistream(false)
-	m.open = true
+	m.open, m.unfinished = true, false
 	return nil
 }

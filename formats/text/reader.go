@@ -45,6 +45,7 @@ type Reader struct {
 	at, end int // buf[at:end] is unread
 	err     error
 	line    int
+	most    int // lines; 0 for no limit
 	last    []byte
 	again   bool
 }
@@ -76,6 +77,9 @@ func (r *Reader) NextOrBlank() ([]byte, error) {
 		return nil, err
 	}
 	r.line++
+	if r.most > 0 && r.line > r.most {
+		return nil, r.Errorf("past the limit of %d lines for a file that is read whole: is this the right file?", r.most)
+	}
 	if r.line == 1 && bytes.IndexByte(line, 0) >= 0 {
 		r.at, r.err = r.end, errors.New("holds binary data where text was expected")
 		return nil, r.failure()
@@ -86,6 +90,9 @@ func (r *Reader) NextOrBlank() ([]byte, error) {
 	r.last = line
 	return line, nil
 }
+
+// Limit makes it an error to read more than so many lines. It is for files that are held in memory.
+func (r *Reader) Limit(lines int) { r.most = lines }
 
 // Unread makes the next call give the last line again.
 func (r *Reader) Unread() { r.again = true }

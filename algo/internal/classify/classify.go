@@ -15,6 +15,7 @@ const DefaultEndBuffer = 100
 type Options struct {
 	EndBuffer       int  // how far the ends of a full match may differ
 	AllowUnstranded bool // a transcript with no strand matches either, and is not ambiguous
+	Codes           bool // also find each Match's Category and Code
 
 	geneless bool // the reference does not say which transcripts are of one gene
 }
@@ -28,6 +29,8 @@ type Match struct {
 	Shared int // exonic bases in common, on the same strand
 	// Diff5 and Diff3 are the transcript's ends less the known ones, in genome coordinates on either strand.
 	Diff5, Diff3 int
+	// Category is SQANTI3's structural category and Code is gffcompare's class code, if they were asked for.
+	Category, Code string
 }
 
 // Join joins one field of each of Refs.
@@ -41,53 +44,48 @@ func (m Match) Join(delimiter string, field func(*model.Transcript) string) stri
 
 // A Classifier compares transcripts with one reference. It is safe for concurrent use.
 type Classifier struct {
-	opt   Options
-	refs  []model.Transcript
-	index *model.Index
+	opt Options
+	*Finder
 }
 
-// New indexes refs, and keeps them.
-func New(refs []model.Transcript, opt Options) *Classifier {
-	opt.geneless = isGeneless(refs)
-	return &Classifier{opt, refs, model.NewIndex(refs)}
+// New makes a Classifier for the known transcripts that finder finds.
+func New(finder *Finder, opt Options) *Classifier {
+	opt.geneless = isGeneless(finder)
+	return &Classifier{opt, finder}
 }
 
-// isGeneless reports whether refs has isoforms, and yet no gene with two transcripts, as BED often has.
-func isGeneless(refs []model.Transcript) bool {
+// isGeneless reports whether a reference has isoforms, and yet no gene with two transcripts, as BED often has.
+func isGeneless(refs *Finder) bool {
 	genes := map[string]bool{}
-	for i := range refs {
-		if genes[refs[i].GeneID] {
+	for i := range refs.admitted {
+		gene := refs.at(i).GeneID
+		if genes[gene] {
 			return false
 		}
-		genes[refs[i].GeneID] = true
+		genes[gene] = true
 	}
-	type intron struct {
-		contig string
-		span   model.Span
-	}
-	introns := map[intron]bool{}
-	for i := range refs {
-		for j := range len(refs[i].Exons) - 1 {
-			key := intron{refs[i].Contig, refs[i].Intron(j)}
-			if introns[key] {
-				return true
-			}
-			introns[key] = true
+	var near []*model.Transcript
+	for i := range refs.admitted {
+		t := refs.at(i)
+		near = refs.Near(near[:0], t, 0)
+		if slices.ContainsFunc(near, func(u *model.Transcript) bool { return u.GeneID != t.GeneID && sharedSites(t, u).introns > 0 }) {
+			return true
 		}
 	}
 	return false
 }
 
 // Classify gives t's closest match.
-func (c *Classifier) Classify(t *model.Transcript) Match { return c.Best(t, c.Near(nil, t)) }
-
-// Near appends to dst the known transcripts whose spans overlap t's.
-func (c *Classifier) Near(dst []*model.Transcript, t *model.Transcript) []*model.Transcript {
-	var room [64]int
-	for _, i := range c.index.Overlapping(room[:0], t.Contig, t.Span()) {
-		dst = append(dst, &c.refs[i])
+func (c *Classifier) Classify(t *model.Transcript) Match {
+	if !c.opt.Codes {
+		return c.Best(t, c.Near(nil, t, 0))
 	}
-	return dst
+	near := c.Near(nil, t, runOnReach)
+	code := bestCode(t, near)
+	near = slices.DeleteFunc(near, func(ref *model.Transcript) bool { return ref.Span().Overlap(t.Span()) == 0 })
+	m := c.Best(t, near)
+	m.Code, m.Category = string(rune(code)), c.opt.category(t, near)
+	return m
 }
 
 type relation struct {
@@ -136,6 +134,9 @@ func (o Options) fused(relations []relation, near []*model.Transcript) (left, ri
 		return left, right, false
 	}
 	slices.SortFunc(relations, relation.compare)
+	if link := relations[0].ref; o.geneless && !slices.ContainsFunc(relations, func(r relation) bool { return !links(link, r.ref) }) {
+		return left, right, false // as in most genes, and found without trying every pair
+	}
 	var genes []relation // the closest transcript of each
 	for _, r := range relations {
 		if slices.ContainsFunc(genes, func(g relation) bool { return g.ref.GeneID == r.ref.GeneID }) {
@@ -158,10 +159,14 @@ func (o Options) fused(relations []relation, near []*model.Transcript) (left, ri
 func (o Options) oneGene(a, b *model.Transcript, near []*model.Transcript) bool {
 	if o.geneless {
 		return slices.ContainsFunc(near, func(link *model.Transcript) bool {
-			return link.Strand*a.Strand >= 0 && model.SharedBases(link.Exons, a.Exons) > 0 && model.SharedBases(link.Exons, b.Exons) > 0
+			return links(link, a) && model.SharedBases(link.Exons, b.Exons) > 0
 		})
 	}
 	return float64(model.SharedBases(a.Exons, b.Exons)) >= mostOf*float64(min(a.Len(), b.Len()))
+}
+
+func links(a, b *model.Transcript) bool {
+	return a.Strand*b.Strand >= 0 && model.SharedBases(a.Exons, b.Exons) > 0
 }
 
 func match(t *model.Transcript, class Class, relations ...relation) Match {

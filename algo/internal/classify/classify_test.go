@@ -29,7 +29,7 @@ func TestEachClass(t *testing.T) {
 	a := transcript("a", model.Plus, 1000, 1600, 2000, 2200, 3000, 3200, 4000, 4600)
 	b := transcript("b", model.Plus, 6000, 6200, 7000, 7200)
 	opt := Options{EndBuffer: DefaultEndBuffer}
-	forward, backward := New([]model.Transcript{a, b}, opt), New([]model.Transcript{mirrored(a), mirrored(b)}, opt)
+	forward, backward := classifier([]model.Transcript{a, b}, opt), classifier([]model.Transcript{mirrored(a), mirrored(b)}, opt)
 	for _, c := range []struct {
 		want    Class
 		strand  model.Strand
@@ -61,7 +61,7 @@ func TestEachClass(t *testing.T) {
 func TestClosestOfSeveral(t *testing.T) {
 	refs := []model.Transcript{transcript("a1", model.Minus, 0, 550), transcript("a2", model.Minus, 10, 500), transcript("a3", model.Minus, 50, 500)}
 	q := transcript("q", model.Unstranded, 10, 495)
-	m := New(refs, Options{EndBuffer: 100, AllowUnstranded: true}).Classify(&q)
+	m := classifier(refs, Options{EndBuffer: 100, AllowUnstranded: true}).Classify(&q)
 	if m.Class != FullMatch || m.Refs[0].ID != "a2" || m.Shared != 485 || m.Diff5 != -5 || m.Diff3 != 0 {
 		t.Errorf("got %+v", m)
 	}
@@ -70,7 +70,7 @@ func TestClosestOfSeveral(t *testing.T) {
 func TestTwoNamesForOneGeneMakeNoFusion(t *testing.T) {
 	refs := []model.Transcript{transcript("a", model.Plus, 0, 500, 1000, 1500), transcript("b", model.Plus, 10, 500, 1000, 1600)}
 	q := transcript("q", model.Plus, 0, 500, 700, 800, 1000, 1500)
-	if m := New(refs, Options{}).Classify(&q); m.Class != SpliceVariant {
+	if m := classifier(refs, Options{}).Classify(&q); m.Class != SpliceVariant {
 		t.Errorf("got %v", m.Class)
 	}
 }
@@ -78,11 +78,15 @@ func TestTwoNamesForOneGeneMakeNoFusion(t *testing.T) {
 func TestIsoformsWithoutGeneNamesMakeNoFusion(t *testing.T) {
 	refs := []model.Transcript{transcript("a", model.Plus, 0, 500, 1000, 1100, 2000, 2100), transcript("b", model.Plus, 1000, 1100, 2000, 2100, 3000, 3500)}
 	q := transcript("q", model.Plus, 0, 500, 1000, 1100, 2000, 2100, 3000, 3500)
-	if m := New(refs, Options{}).Classify(&q); m.Class == Fusion {
+	if m := classifier(refs, Options{}).Classify(&q); m.Class == Fusion {
 		t.Errorf("got %v", m.Class)
 	}
 	named := append(refs, transcript("b2", model.Plus, 3000, 3500))
-	if m := New(named, Options{}).Classify(&q); m.Class != Fusion {
+	if m := classifier(named, Options{}).Classify(&q); m.Class != Fusion {
 		t.Errorf("got %v where the reference names its genes", m.Class)
 	}
+}
+
+func classifier(refs []model.Transcript, opt Options) *Classifier {
+	return New(FinderOf(model.NewAnnotation(refs)), opt)
 }

@@ -42,7 +42,7 @@ func setCDS(t *model.Transcript, f frame, strand model.Strand) {
 	if t.Strand == model.Unstranded && strand == model.Minus {
 		t.Start, t.End = t.End, t.Start
 	}
-	t.Strand = strand
+	t.Strand, t.Codons = strand, model.Codons{Start: f.starts, Stop: f.stops}
 	from, to := f.start, f.end
 	if strand == model.Minus {
 		from, to = t.Len()-f.end, t.Len()-f.start

@@ -47,10 +47,10 @@ func New(s Settings) *Completer {
 func (c *Completer) Guessing() bool { return !c.blind.Load() }
 
 // LearnKnown learns from genes spread over an annotation. It must come before any locus.
-func (c *Completer) LearnKnown(guides []model.Transcript, genome func(contig string) model.Sequence) {
+func (c *Completer) LearnKnown(guides *model.Annotation, genome func(contig string) model.Sequence) {
 	var last *model.Transcript
-	for i := 0; i < len(guides) && !c.lesson.enough(); i += max(1, len(guides)/(2*lessonGenes)) {
-		t := &guides[i]
+	for i := 0; i < guides.Len() && !c.lesson.enough(); i += max(1, guides.Len()/(2*lessonGenes)) {
+		t := new(guides.At(i))
 		bases := genome(t.Contig)
 		if bases != nil && (last == nil || last.Contig != t.Contig || last.Span().Overlap(t.Span()) == 0) {
 			c.lesson.add(t, bases)

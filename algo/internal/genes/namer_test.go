@@ -32,7 +32,7 @@ func checkNames(t *testing.T, want string, guides []model.Transcript, loci ...[]
 		writes = append(writes, strings.Join(names, " "))
 		return nil
 	}
-	n := NewNamer("n", guides)
+	n := NewNamer(model.NewAnnotation(guides), Options{Prefix: "n"})
 	for _, ts := range loci {
 		if err := n.Add(ts, write); err != nil {
 			t.Fatal(err)

@@ -15,6 +15,9 @@ const (
 	suspect       = "high_conf"
 )
 
+// repeat is why a model goes whose numbers another has given to the same known transcript.
+const repeat = "extend"
+
 // reject names the first filter that m fails, or gives "". A known structure needs no further proof of being plausible.
 func (f *Options) reject(m *Model, known bool) string {
 	first, last := m.Exons[0], m.Exons[len(m.Exons)-1]

@@ -6,17 +6,18 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/algo/internal/classify"
+	"github.com/endflow/endflow/algo/internal/genes"
 	"github.com/endflow/endflow/algo/model"
 )
 
 // Options are described with pipeline.MergeOptions.
 type Options struct {
-	EndBuffer, MinLength, MinTerminal, MinReplicates    int
-	MinStart, MinEnd, MinCapped, MinTPM, HighConfidence float64
-	AllowUnstranded, Maximum, KeepRefs, KeepBest        bool
-	Prefix, Delimiter                                   string
-	Discard                                             []classify.Class
-	Sequence                                            func(contig string) model.Sequence // nil without a genome
+	EndBuffer, MinLength, MinTerminal, MinReplicates              int
+	MinStart, MinEnd, MinCapped, MinTPM, HighConfidence           float64
+	AllowUnstranded, Maximum, KeepRefs, KeepBest, Extend, NewEnds bool
+	Prefix, Delimiter                                             string
+	Discard                                                       []classify.Class
+	Sequence                                                      func(contig string) model.Sequence // nil without a genome
 }
 
 // A Model is a transcript of the merged annotation.
@@ -43,13 +44,11 @@ type merger struct {
 	opt       Options
 	reference *classify.Classifier
 	names     *namer
-	claimed   map[*model.Transcript]bool // known transcripts whose IDs models have taken
+	claimed   map[*model.Transcript]*Model // known transcripts whose IDs models have taken
 	models    []*Model
-	index     *model.Index    // of models
-	accepted  []bool          // of models
-	novel     []bool          // of models: accepted, and not in place of a known transcript
-	genes     map[string]bool // that have an accepted model
-	found     []int
+	novel     *classify.Finder // of the models accepted, and not in place of a known transcript
+	accepted  []bool           // of models
+	modelled  map[string]bool  // that have an accepted model
 	near      []*model.Transcript
 }
 
@@ -57,18 +56,28 @@ type merger struct {
 func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) (Result, error) {
 	models := p.collapse(opt)
 	sortWithinLoci(models)
+	known := finderOf(len(refs), func(i int) *model.Transcript { return &refs[i] })
+	for i := range refs {
+		known.Admit(i)
+	}
 	g := &merger{
-		opt: opt, reference: classify.New(refs, classify.Options{EndBuffer: opt.EndBuffer, AllowUnstranded: opt.AllowUnstranded}), names: newNamer(refs, opt), models: models,
-		index:   model.IndexOf(len(models), func(i int) (string, model.Span) { return models[i].Contig, models[i].Span() }),
-		claimed: map[*model.Transcript]bool{}, accepted: make([]bool, len(models)), novel: make([]bool, len(models)), genes: map[string]bool{},
+		opt: opt, reference: classify.New(known, classify.Options{EndBuffer: opt.EndBuffer, AllowUnstranded: opt.AllowUnstranded}),
+		names: newNamer(refs, opt), models: models, novel: finderOf(len(models), func(i int) *model.Transcript { return models[i].Transcript }),
+		claimed: map[*model.Transcript]*Model{}, accepted: make([]bool, len(models)), modelled: map[string]bool{},
 	}
 	passes := []func(int){g.takeKnown(classify.FullMatch), g.takeKnown(classify.ExonMatch), g.takeKnown(classify.Fragment), g.takeNovel}
+	if opt.Extend {
+		passes = []func(int){g.takeRepeat, g.takeNovel}
+		for i := range refs {
+			g.modelled[refs[i].GeneID] = true
+		}
+	}
 	for _, pass := range passes {
 		for i := range models {
 			if err := ctx.Err(); err != nil {
 				return Result{}, err
 			}
-			if !g.accepted[i] {
+			if !g.accepted[i] && models[i].dropped != repeat {
 				pass(i)
 			}
 		}
@@ -79,14 +88,15 @@ func (p *Pool) Merge(ctx context.Context, refs []model.Transcript, opt Options) 
 	result := Result{Distinct: len(models), Unseen: len(refs) - len(g.claimed), Dropped: map[string]int{}}
 	for i, m := range models {
 		if g.accepted[i] {
+			m.countSources()
 			result.Models = append(result.Models, m)
 		} else {
 			result.Dropped[m.dropped]++
 		}
 	}
 	for i := range refs {
-		if opt.KeepRefs && !g.claimed[&refs[i]] {
-			refs[i] = unmeasuredCopy(&refs[i])
+		if (opt.KeepRefs || opt.Extend) && g.claimed[&refs[i]] == nil {
+			refs[i] = genes.Unmeasured(&refs[i])
 			result.Models = append(result.Models, &Model{Transcript: &refs[i], Known: true})
 		}
 	}
@@ -121,12 +131,32 @@ func byEvidence(a, b *Model) int {
 	return byPosition(a, b)
 }
 
-// unmeasuredCopy is a known transcript without any numbers that came from other samples.
-func unmeasuredCopy(ref *model.Transcript) model.Transcript {
-	return model.Transcript{
-		Contig: ref.Contig, Strand: ref.Strand, Exons: ref.Exons, CDS: ref.CDS,
-		ID: ref.ID, Name: ref.Name, GeneID: ref.GeneID, GeneName: ref.GeneName, Attributes: ref.Attributes,
+func finderOf(n int, at func(i int) *model.Transcript) *classify.Finder {
+	place := func(i int) (string, model.Span) { return at(i).Contig, at(i).Span() }
+	return classify.NewFinder(n, model.IndexOf(n, place), place, at)
+}
+
+// takeRepeat gives a model's numbers to the known transcript that it repeats, which stays as it was given.
+func (g *merger) takeRepeat(i int) {
+	m := g.models[i]
+	if m.Strand == model.Unstranded && !g.opt.AllowUnstranded {
+		return
 	}
+	g.near = g.reference.Near(g.near[:0], m.Transcript, 0)
+	ref := genes.Repeated(m.Transcript, g.near, g.opt.NewEnds)
+	if ref == nil {
+		return
+	}
+	m.Match, m.Known = g.reference.Best(m.Transcript, []*model.Transcript{ref}), true
+	m.Transcript = new(genes.AsKnown(m.Transcript, ref))
+	first := g.claimed[ref]
+	if first == nil {
+		g.claimed[ref] = m
+		g.accept(i)
+		return
+	}
+	first.add(m.Transcript, g.opt.Maximum)
+	first.Origins, m.dropped = append(first.Origins, m.Origins...), repeat
 }
 
 // takeKnown gives each known transcript's ID to the best model that has its introns and matches it in the given class.
@@ -136,8 +166,8 @@ func (g *merger) takeKnown(class classify.Class) func(int) {
 		if class == classify.Fragment && len(m.Exons) == 1 { // without introns, only length shows that two are the same
 			return
 		}
-		g.near = slices.DeleteFunc(g.reference.Near(g.near[:0], m.Transcript), func(ref *model.Transcript) bool {
-			return !model.SameIntrons(ref.Exons, m.Exons) || g.claimed[ref]
+		g.near = slices.DeleteFunc(g.reference.Near(g.near[:0], m.Transcript, 0), func(ref *model.Transcript) bool {
+			return !model.SameIntrons(ref.Exons, m.Exons) || g.claimed[ref] != nil
 		})
 		m.Match = g.reference.Best(m.Transcript, g.near)
 		if m.Match.Class == class && g.opt.reject(m, true) == "" {
@@ -150,22 +180,19 @@ func (g *merger) acceptKnown(i int) {
 	m := g.models[i]
 	ref := m.Match.Refs[0]
 	m.ID, m.Name, m.GeneID, m.GeneName, m.Attributes, m.Known = ref.ID, ref.Name, ref.GeneID, ref.GeneName, ref.Attributes, true
-	if m.Span().Contains(ref.CDS) {
-		m.CDS = ref.CDS
-	}
-	g.claimed[ref] = true
+	g.claimed[ref], m.Confidence = m, max(m.Confidence, ref.Confidence)
 	g.accept(i)
+	if ref.CDS.Len() > 0 {
+		genes.TakeCDS(m.Transcript, ref)
+	}
 }
 
 func (g *merger) accept(i int) {
 	m := g.models[i]
-	if m.Strand == model.Unstranded && m.Match.Class.SharesExons() {
-		m.Strand = m.Match.Refs[0].Strand
-		if m.Strand == model.Minus {
-			m.Start, m.End = m.End, m.Start
-		}
+	if m.Match.Class.SharesExons() {
+		genes.TakeStrand(m.Transcript, m.Match.Refs[0])
 	}
-	g.accepted[i], g.genes[m.GeneID] = true, true
+	g.accepted[i], g.modelled[m.GeneID] = true, true
 }
 
 func (g *merger) takeNovel(i int) {
@@ -179,19 +206,14 @@ func (g *merger) takeNovel(i int) {
 
 func (g *merger) acceptNovel(i int) {
 	g.names.name(g.models[i])
-	g.novel[i] = true
 	g.accept(i)
+	g.novel.Admit(i)
 }
 
 // classify matches m with the reference and the new models accepted so far.
 func (g *merger) classify(m *Model) {
-	g.near = g.reference.Near(g.near[:0], m.Transcript)
-	g.found = g.index.Overlapping(g.found[:0], m.Contig, m.Span())
-	for _, i := range g.found {
-		if g.novel[i] {
-			g.near = append(g.near, g.models[i].Transcript)
-		}
-	}
+	g.near = g.reference.Near(g.near[:0], m.Transcript, 0)
+	g.near = g.novel.Near(g.near, m.Transcript, 0)
 	m.Match = g.reference.Best(m.Transcript, g.near)
 }
 
@@ -208,7 +230,7 @@ func (g *merger) keepBest() {
 		m := g.models[i]
 		g.classify(m)
 		switch class := m.Match.Class; {
-		case class == classify.Fusion, slices.Contains(g.opt.Discard, class), class.SharesExons() && g.genes[m.Match.Refs[0].GeneID]:
+		case class == classify.Fusion, slices.Contains(g.opt.Discard, class), class.SharesExons() && g.modelled[m.Match.Refs[0].GeneID]:
 		case class >= classify.ExonMatch: // to a known transcript, or its gene would have a model
 			g.acceptKnown(i)
 		default:

@@ -27,10 +27,11 @@ type chain struct {
 // A member is one transcript of one assembly.
 type member struct {
 	Origin
-	span          model.Span
-	coverage, tpm float64
-	start, end    model.Terminus
-	unmeasured    bool // its assembly gives no abundance
+	span, cds                 model.Span
+	coverage, tpm, confidence float64
+	codons                    model.Codons
+	start, end                model.Terminus
+	unmeasured                bool // its assembly gives no abundance
 }
 
 // An Origin is a transcript of an assembly, which is numbered in the order added.
@@ -47,7 +48,10 @@ func (p *Pool) Add(transcripts []model.Transcript) (measured bool) {
 	abundance, total := abundanceOf(transcripts)
 	for i := range transcripts {
 		t := &transcripts[i]
-		m := member{Origin: Origin{p.sources, t.ID}, span: t.Span(), coverage: t.Coverage, start: t.Start, end: t.End, unmeasured: total == 0}
+		m := member{
+			Origin: Origin{p.sources, strings.Clone(t.ID)}, span: t.Span(), cds: t.CDS, codons: t.Codons,
+			coverage: t.Coverage, confidence: t.Confidence, start: t.Start, end: t.End, unmeasured: total == 0,
+		}
 		if total > 0 {
 			m.tpm = 1e6 * abundance(t) / total
 		}
@@ -127,6 +131,18 @@ func (c *chain) collapse(models []*Model, opt Options) []*Model {
 }
 
 func (m *Model) absorb(from *member, maximum bool) {
+	if len(m.Origins) == 0 { // the model's ends are this member's
+		m.Start.Evidence, m.Start.Cluster, m.End.Evidence, m.End.Cluster = from.start.Evidence, from.start.Cluster, from.end.Evidence, from.end.Cluster
+	}
+	if m.CDS.Len() == 0 && m.Span().Contains(from.cds) {
+		m.CDS, m.Codons = from.cds, from.codons
+	}
+	m.add(&model.Transcript{Coverage: from.coverage, TPM: from.tpm, Confidence: from.confidence, Start: from.start, End: from.end}, maximum)
+	m.Origins, m.unmeasured = append(m.Origins, from.Origin), m.unmeasured || from.unmeasured
+}
+
+// add combines t's numbers with m's. Samples share their artefacts, so confidence is only ever the greatest.
+func (m *Model) add(t *model.Transcript, maximum bool) {
 	combine := func(into *float64, x float64) {
 		if maximum {
 			*into = max(*into, x)
@@ -134,21 +150,18 @@ func (m *Model) absorb(from *member, maximum bool) {
 			*into += x
 		}
 	}
-	combine(&m.Coverage, from.coverage)
-	combine(&m.TPM, from.tpm)
-	for _, pair := range [][2]*model.Terminus{{&m.Start, &from.start}, {&m.End, &from.end}} {
-		into, end := pair[0], pair[1]
-		combine(&into.Reads, end.Reads)
-		combine(&into.Capped, end.Capped)
-		if len(m.Origins) == 0 { // the model's ends are this member's
-			into.Evidence, into.Cluster = end.Evidence, end.Cluster
-		}
-	}
-	m.Origins, m.unmeasured = append(m.Origins, from.Origin), m.unmeasured || from.unmeasured
+	combine(&m.Coverage, t.Coverage)
+	combine(&m.TPM, t.TPM)
+	combine(&m.Start.Reads, t.Start.Reads)
+	combine(&m.Start.Capped, t.Start.Capped)
+	combine(&m.End.Reads, t.End.Reads)
+	combine(&m.End.Capped, t.End.Capped)
+	m.Confidence = max(m.Confidence, t.Confidence)
 }
 
 func (m *Model) countSources() {
 	slices.SortFunc(m.Origins, func(a, b Origin) int { return cmp.Or(a.Source-b.Source, strings.Compare(a.ID, b.ID)) })
+	m.Sources = 0
 	for i, o := range m.Origins {
 		if i == 0 || o.Source != m.Origins[i-1].Source {
 			m.Sources++

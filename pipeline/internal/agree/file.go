@@ -3,6 +3,7 @@ package agree
 import (
 	"cmp"
 	"hash/fnv"
+	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -74,12 +75,21 @@ func Genome(path string, genome *fasta.Genome) *File {
 
 // Annotation describes a file of transcripts, and is nil for none.
 func Annotation(name string, transcripts []model.Transcript) *File {
-	if len(transcripts) == 0 {
+	return ofTranscripts(name, len(transcripts), slices.All(transcripts))
+}
+
+// Known is Annotation for transcripts that are packed.
+func Known(name string, known *model.Annotation) *File {
+	return ofTranscripts(name, known.Len(), known.All())
+}
+
+func ofTranscripts(name string, n int, transcripts iter.Seq2[int, model.Transcript]) *File {
+	if n == 0 {
 		return nil
 	}
 	f := New(name)
-	for i := range transcripts {
-		f.AddTranscript(&transcripts[i])
+	for _, t := range transcripts {
+		f.AddTranscript(&t)
 	}
 	return f
 }

@@ -10,19 +10,12 @@ import (
 // Genes gives the annotated transcripts that overlap a span.
 type Genes func(contig string, s model.Span) ([]model.Transcript, error)
 
-// LoadGenes calls load, and indexes what it gives, only once the reads leave a question for the annotation.
-func LoadGenes(load func() ([]model.Transcript, error)) Genes {
-	var transcripts []model.Transcript
-	indexed := sync.OnceValues(func() (_ *model.Index, err error) {
-		transcripts, err = load()
-		return model.NewIndex(transcripts), err
-	})
-	return func(contig string, s model.Span) (found []model.Transcript, err error) {
-		index, err := indexed()
-		for _, i := range index.Overlapping(nil, contig, s) {
-			found = append(found, transcripts[i])
-		}
-		return found, err
+// LoadGenes calls load only once the reads leave a question for the annotation.
+func LoadGenes(load func() (*model.Annotation, error)) Genes {
+	load = sync.OnceValues(load)
+	return func(contig string, s model.Span) ([]model.Transcript, error) {
+		known, err := load()
+		return known.Overlapping(contig, s), err
 	}
 }
 

@@ -30,7 +30,8 @@ type summary struct {
 	exons                      [11]float64 // the last is for any more
 	confidence                 [10]float64
 	classes                    [algo.Classes]float64
-	starts, ends               map[string]int // by evidence
+	categories                 map[string]float64 // SQANTI3's
+	starts, ends               map[string]int     // by evidence
 }
 
 func (s *summary) add(t *model.Transcript) {
@@ -62,10 +63,10 @@ type catalogue struct {
 	limit      int
 }
 
-func newCatalogue(reference []model.Transcript) *catalogue {
-	c := &catalogue{summary: summary{starts: map[string]int{}, ends: map[string]int{}}, limit: maxGenes}
-	if len(reference) > 0 {
-		c.classifier = algo.NewClassifier(reference, algo.DefaultEndBuffer, false)
+func newCatalogue(reference *model.Annotation) *catalogue {
+	c := &catalogue{summary: summary{categories: map[string]float64{}, starts: map[string]int{}, ends: map[string]int{}}, limit: maxGenes}
+	if reference.Len() > 0 {
+		c.classifier = algo.NewClassifier(reference, algo.ClassOptions{EndBuffer: algo.DefaultEndBuffer, Codes: true})
 	}
 	return c
 }
@@ -175,6 +176,7 @@ func (c *catalogue) extend(g *gene, t *model.Transcript, impact *float64) {
 	if c.classifier != nil {
 		match := c.classifier(t)
 		c.classes[match.Class]++
+		c.categories[match.Category]++
 		iso.Class = match.Class.String()
 		for _, ref := range match.Refs {
 			if match.Class.SharesExons() {

@@ -154,6 +154,10 @@ func (s *summary) panels() []Panel {
 	for class, n := range slices.Backward(s.classes[:]) {
 		classes = append(classes, Share{algo.Class(class).String(), n})
 	}
+	var categories []Share
+	for _, name := range algo.Categories() {
+		categories = append(categories, Share{name, s.categories[name]})
+	}
 	for i, counts := range []map[string]int{s.starts, s.ends} {
 		for _, by := range []model.Evidence{model.ByCap, model.ByLabel, model.ByReads, model.ByGuide, model.ByCoverage} {
 			if n := counts[string(by)]; n > 0 {
@@ -167,6 +171,7 @@ func (s *summary) panels() []Panel {
 	}
 	return []Panel{
 		Bars("Classes against the reference", "A full match has the same introns, and both ends within 100 nt.", classes),
+		Bars("Structural categories", "As SQANTI3 has them: by splice junctions, wherever the ends lie.", categories),
 		Histogram("Transcript lengths", "In kilobases, after splicing.", lengths),
 		Histogram("Exons per transcript", "", exons),
 		Histogram("Confidence", "The chance that a transcript's introns are right. --min-confidence cuts on it.", confidence),

@@ -19,7 +19,7 @@ type Options struct {
 	Inputs  []string // file names, for the heading
 	TempDir string
 	// Reference, if there is one, classifies the transcripts and is drawn beside them.
-	Reference []model.Transcript
+	Reference *model.Annotation
 }
 
 // A Run is what is known once a command is done. Whatever is left zero is left out.

@@ -34,7 +34,7 @@ func plate() (cells []Cell) {
 }
 
 func samplePage(t *testing.T) string {
-	r := New(Options{Command: "batch", Inputs: []string{hostile}, TempDir: t.TempDir(), Reference: []model.Transcript{isoformAt(hostile, 0, 0, 1)}})
+	r := New(Options{Command: "batch", Inputs: []string{hostile}, TempDir: t.TempDir(), Reference: model.NewAnnotation([]model.Transcript{isoformAt(hostile, 0, 0, 1)})})
 	defer r.Close()
 	r.AddTranscripts([]model.Transcript{isoformAt(hostile, 0, 5, 1), isoformAt(hostile, 0, 6, 1)})
 	for i := 1; i < 150; i++ {

@@ -1,0 +1,186 @@
+package classify
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
+
+// The class codes of gffcompare (Pertea and Pertea 2020, F1000Research 9:304).
+const (
+	SameChain     = '='
+	Contained     = 'c'
+	containing    = 'k'
+	allRetained   = 'm' // every known intron that it covers is matched or retained
+	someRetained  = 'n'
+	sharesSite    = 'j'
+	unsplicedEdge = 'e' // one exon, across the edge of a known one
+	sharesBases   = 'o'
+	antiIntron    = 's'
+	antiExon      = 'x'
+	inIntron      = 'i'
+	aroundKnown   = 'y'
+	runOn         = 'p'
+	unknown       = 'u'
+)
+
+// codeRanks put the closer first. Those that share a splice site without a match rank alike.
+var codeRanks = map[byte]int{
+	SameChain: 0, Contained: 1, containing: 2, allRetained: 2, someRetained: 2, sharesSite: 2,
+	unsplicedEdge: 3, sharesBases: 4, antiIntron: 5, antiExon: 6, inIntron: 7, aroundKnown: 8, runOn: 9, unknown: 10,
+}
+
+// gffcompare's thresholds.
+const (
+	overhang    = 3    // bases by which an end may reach into an intron unnoticed
+	premature   = 10   // bases of exon and of intron that suggest unspliced RNA
+	runOnReach  = 2000 // past a known 3' end
+	sameExon    = 0.8  // of the longer, that two unspliced transcripts must share to match
+	looserShare = 0.7  // enough of a longer transcript, if it covers sameExon of the known one
+)
+
+// Code is the class code of t against one known transcript on its contig.
+func Code(t, ref *model.Transcript) byte {
+	shared, opposite := model.SharedBases(t.Exons, ref.Exons), t.Strand*ref.Strand < 0
+	switch {
+	case t.Span().Overlap(ref.Span()) == 0:
+		gap := t.Span().Start - ref.Span().End
+		if ref.Strand == model.Minus {
+			gap = ref.Span().Start - t.Span().End
+		}
+		if len(t.Exons) == 1 && !opposite && gap >= 0 && gap < runOnReach {
+			return runOn
+		}
+		return unknown
+	case shared == 0 && ref.Span().Contains(t.Span()) && model.SharedBases(ref.Exons, []model.Span{t.Span()}) == 0:
+		return inIntron
+	case opposite && sharedSites(t, ref).introns > 0:
+		return antiIntron
+	case opposite && shared > 0:
+		return antiExon
+	case shared == 0 && (!opposite || t.Span().Contains(ref.Span())):
+		return aroundKnown
+	case shared == 0:
+		return unknown
+	case len(t.Exons) == 1 && len(ref.Exons) == 1:
+		return unsplicedCode(float64(shared)/float64(t.Len()), float64(shared)/float64(ref.Len()))
+	}
+	return splicedCode(t, ref, shared)
+}
+
+// unsplicedCode takes the share of each of two single exons that the other covers.
+func unsplicedCode(ofOwn, ofKnown float64) byte {
+	switch {
+	case ofKnown >= sameExon && ofOwn >= looserShare:
+		return SameChain
+	case ofOwn >= sameExon:
+		return Contained
+	case ofKnown >= sameExon:
+		return containing
+	}
+	return sharesBases
+}
+
+// splicedCode is for two transcripts that share bases on a strand, at least one of them spliced.
+func splicedCode(t, ref *model.Transcript, shared int) byte {
+	switch {
+	case model.SameIntrons(t.Exons, ref.Exons):
+		return SameChain
+	case within(t, ref):
+		return Contained
+	case within(ref, t):
+		return containing
+	}
+	kept, sites := retained(t, ref), sharedSites(t, ref)
+	switch {
+	case kept > 0 && len(t.Exons) == 1 && kept == len(ref.Exons)-1:
+		return allRetained
+	case kept > 0 && sites.introns > 0 && onlyRetains(t, ref):
+		return allRetained
+	case kept > 0:
+		return someRetained
+	case sites.all > 0:
+		return sharesSite
+	case len(t.Exons) == 1 && shared > premature && t.Span().Overlap(ref.Span())-shared >= premature:
+		return unsplicedEdge
+	}
+	return sharesBases
+}
+
+// within reports whether t's introns are a run of ref's, and its ends stop short of ref's other introns.
+func within(t, ref *model.Transcript) bool {
+	if len(t.Exons) == 1 {
+		e := t.Exons[0]
+		return slices.ContainsFunc(ref.Exons, func(r model.Span) bool {
+			return r.Overlap(e) > 0 && e.Start >= r.Start-overhang && e.End <= r.End+overhang
+		})
+	}
+	first := slices.IndexFunc(ref.Exons, func(e model.Span) bool { return e.End == t.Exons[0].End })
+	last := first + len(t.Exons) - 1
+	return first >= 0 && last < len(ref.Exons) && model.SameIntrons(t.Exons, ref.Exons[first:last+1]) &&
+		(first == 0 || t.Span().Start >= ref.Exons[first].Start-overhang) &&
+		(last == len(ref.Exons)-1 || t.Span().End <= ref.Exons[last].End+overhang)
+}
+
+// retained counts the introns of ref that lie within an exon of t.
+func retained(t, ref *model.Transcript) (n int) {
+	exons := t.Exons
+	for i := range len(ref.Exons) - 1 {
+		intron := ref.Intron(i)
+		for len(exons) > 1 && exons[0].End <= intron.Start {
+			exons = exons[1:]
+		}
+		if exons[0].Start < intron.Start && exons[0].End > intron.End {
+			n++
+		}
+	}
+	return n
+}
+
+// onlyRetains reports whether t splices out no base of ref's exons, and each intron of ref that it overlaps is matched or retained.
+func onlyRetains(t, ref *model.Transcript) bool {
+	introns := 0
+	for i := range len(t.Exons) - 1 {
+		if t.Intron(i).Overlap(ref.Span()) > 0 {
+			introns++
+		}
+	}
+	return introns == sharedSites(t, ref).introns
+}
+
+type siteCount struct{ all, introns int }
+
+// sharedSites counts the splice sites of t that ref has too, and the whole introns.
+func sharedSites(t, ref *model.Transcript) (n siteCount) {
+	for i, j := 0, 0; i < len(t.Exons)-1 && j < len(ref.Exons)-1; {
+		a, b := t.Intron(i), ref.Intron(j)
+		if a.Start == b.Start {
+			n.all++
+		}
+		if a.End == b.End {
+			n.all++
+		}
+		if a == b {
+			n.introns++
+		}
+		if a.End <= b.End {
+			i++
+		} else {
+			j++
+		}
+	}
+	return n
+}
+
+// bestCode is t's code against the closest of near. Among those of a rank, that has the most splice sites in common, and then the most bases.
+func bestCode(t *model.Transcript, near []*model.Transcript) byte {
+	best, sites, bases := byte(unknown), 0, 0
+	for _, ref := range near {
+		code, s, b := Code(t, ref), sharedSites(t, ref).all, model.SharedBases(t.Exons, ref.Exons)
+		if cmp.Or(codeRanks[best]-codeRanks[code], s-sites, b-bases, int(code)-int(best)) > 0 {
+			best, sites, bases = code, s, b
+		}
+	}
+	return best
+}
