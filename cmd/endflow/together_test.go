@@ -91,5 +91,5 @@ func TestOtherEndsReadsAndRegionsAreNoticed(t *testing.T) {
 
 func TestCondenseCountsItsReads(t *testing.T) {
 	inSmallWorld(t)
-	expect(t, succeeded, "from 306 reads", "", "condense", "reads.sam")
+	expect(t, succeeded, "306 in 6 loci", "", "condense", "reads.sam")
 }
