@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 
@@ -52,7 +53,7 @@ func Condense(ctx context.Context, inputs []Input, w io.Writer, opt CondenseOpti
 	defer a.Close()
 	source := cmp.Or(slices.Concat([]string{opt.Source}, a.sources(), []string{"endflow"})...)
 	c := condenser{Assembly: a, out: elr.NewWriter(w, elr.Header{Contigs: a.contigs, Sources: []string{source}})}
-	c.out.Sparse = opt.Sparse
+	c.out.Sparse, c.summary.condensed = opt.Sparse, true
 	stats, err := stage.Run(ctx, opt.Limits, func(f *stage.Flow) {
 		loci := chunk(a.Label(a.Decode(f)), a.opt.Chunk, a.evidence)
 		stage.Sink(stage.Map(loci, "condense", c.condense), "encode", c.encode)
@@ -78,6 +79,12 @@ type condensedLocus struct {
 func (l condensedLocus) Size() int {
 	const pathBytes = 400
 	return l.Result.Size() + pathBytes*len(l.paths)
+}
+
+// ofPaths is String for what Condense made.
+func (s *Summary) ofPaths() string {
+	return fmt.Sprintf("%d paths, %d with both ends%s\n  records  %d%s\n  reads    %.0f in %d loci%s", s.Transcripts, s.Complete, itemise(s.DroppedModels),
+		s.Records, itemise(s.DroppedRecords), s.ReadsInLoci, s.Loci, itemise(s.DroppedReads))
 }
 
 type condenser struct {

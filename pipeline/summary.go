@@ -48,6 +48,8 @@ type Summary struct {
 	Warnings      []string      `json:"warnings"`
 	LocusWarnings int           `json:"locus_warnings"` // only the first hundred are among Warnings
 	Stages        []stage.Stats `json:"stages"`
+
+	condensed bool
 }
 
 func (s *Summary) addInput(d *Decoder, l *Labelling) {
@@ -161,6 +163,9 @@ func numberOf(n int, thing string) string {
 
 // String sums up in a few lines.
 func (s *Summary) String() string {
+	if s.condensed {
+		return s.ofPaths()
+	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s in %s\n", numberOf(s.Transcripts, "transcript"), numberOf(s.Genes, "gene"))
 	fmt.Fprintf(&b, "  records  %d%s\n", s.Records, itemise(s.DroppedRecords))

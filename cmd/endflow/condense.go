@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -74,8 +73,7 @@ func setupCondense(fs *pflag.FlagSet) func(*run) error {
 		if err != nil {
 			return err
 		}
-		_, tallies, _ := strings.Cut(s.String(), "\n")
-		r.summarise(s, "%d paths, %d with both ends\n%s", s.Transcripts, s.Complete, tallies)
+		r.summarise(s, "%v", s)
 		return nil
 	}
 }
