@@ -170,6 +170,8 @@ func (r *run) listedIn(path string) (paths []string, err error) {
 		case errors.Is(err, io.EOF) && len(paths) > 0:
 			r.outputs.Protect(paths...)
 			return paths, nil
+		case errors.Is(err, io.EOF) && lines.Line() == 0:
+			return nil, fmt.Errorf("%s is empty: name assemblies, or a list of them", path)
 		case errors.Is(err, io.EOF), len(paths) == 0 && !strings.HasPrefix(name, "#") && strings.Contains(name, "\t"):
 			return []string{path}, nil
 		case err != nil:

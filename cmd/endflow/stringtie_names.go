@@ -68,8 +68,10 @@ func (s *stringTie) shape(r *run, found, known []model.Transcript) (result strin
 			} else {
 				t.GeneID = named.GeneID
 			}
-			partial, _ := t.Attribute("partial")
-			note("partial", partial)
+			for _, caveat := range []string{"partial", "guessed_introns"} {
+				value, _ := t.Attribute(caveat)
+				note(caveat, value)
+			}
 		}
 		result.gtf, result.byGene = append(result.gtf, named), append(result.byGene, t)
 	}

@@ -193,6 +193,7 @@ func TestStringTieMergesAList(t *testing.T) {
 		seen[match[1]] = true
 	}
 	expect(t, failed, `cannot read "c.gtf"`, "", "stringtie", "--merge", "bad")
+	expect(t, failed, "is empty", "", "stringtie", "--merge", tempFile(t, "list", ""))
 	expect(t, failed, "also an input", "", "stringtie", "--merge", "list", "-o", "a.gtf")
 }
 
