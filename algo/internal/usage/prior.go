@@ -53,13 +53,13 @@ func fitPriors(comparisons []comparison) []prior {
 	return priors
 }
 
-// lonePrior is for a feature that has no others to learn from. It keeps its own
-// dispersion or, if no group showed any, the greatest that its reads allow.
+// lonePrior is for a feature that has no others to learn from. It keeps its own dispersion. If no group could show
+// one, as in a switch from all to nothing, it takes the geometric mean of the least and the most that its reads allow.
 func (c *comparison) lonePrior() prior {
 	if c.withinDF > 0 {
 		return prior{}
 	}
-	return prior{c.meanReads, c.units - c.betweenDF - 1}
+	return prior{math.Sqrt(c.meanReads), c.units - c.betweenDF - 1}
 }
 
 // logBias is the mean logarithm of a variance of 1 that is estimated with df degrees of freedom.

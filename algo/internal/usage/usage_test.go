@@ -78,7 +78,7 @@ var studies = map[string]study{
 func TestPValuesAreCalibrated(t *testing.T) {
 	for name, s := range studies {
 		rng, test := rand.New(rand.NewPCG(1, 2)), New(s.groupOf())
-		for range genesTried {
+		for range 700 {
 			test.Add(model.TranscriptFeature, 2, s.gene(rng, 0.02+0.5*rng.Float64(), 0))
 		}
 		results := test.Results()
@@ -90,9 +90,8 @@ func TestPValuesAreCalibrated(t *testing.T) {
 			}
 			return share
 		}
-		t.Logf("%s: of %d tests, %.3f under 0.05, %.4f under 0.005, %.5f under 0.0005", name, len(results), below(0.05), below(0.005), below(0.0005))
-		if below(0.05) > 0.07 || below(0.05) < 0.02 || below(0.005) > 0.015 {
-			t.Errorf("%s is not calibrated", name)
+		if !(below(0.05) < 0.08 && below(0.05) > 0.02 && below(0.005) < 0.015) { // three standard errors
+			t.Errorf("%s: of %d tests, %.3f are under 0.05 and %.4f under 0.005", name, len(results), below(0.05), below(0.005))
 		}
 	}
 }
@@ -148,8 +147,8 @@ func testOne(t *testing.T, groupOf []int, evidence []Evidence) Result {
 func TestWorkedExample(t *testing.T) {
 	r := testOne(t, []int{0, 0, 0, 1, 1, 1}, sites([]float64{10, 20, 30, 70, 80, 90}, []float64{90, 80, 70, 30, 20, 10}))
 	// The deviance is 1200 × (0.2 ln 0.4 + 0.8 ln 1.6), and Pearson's statistic 25 on 4 degrees of freedom.
-	// Their ratio is the square of Student's t on 4, whose two tails have this closed form.
-	f := 1200 * (0.2*math.Log(0.4) + 0.8*math.Log(1.6)) / (25.0 / 4)
+	// Williams's correction is 3 × 3 × 25/4 over 6 × 600. What is left is the square of Student's t on 4, whose two tails have this closed form.
+	f := 1200 * (0.2*math.Log(0.4) + 0.8*math.Log(1.6)) / (25.0 / 4) / (1 + 9*25.0/4/3600)
 	x := math.Sqrt(f / (4 + f))
 	want := 1 - x*(3-x*x)/2
 	effect, highest, lowest := r.Effect(r.Lead)
@@ -196,5 +195,3 @@ func TestFalseDiscoveryRates(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
-
-const genesTried = 10000

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"strconv"
+	"strings"
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
@@ -32,6 +34,8 @@ type summary struct {
 	classes                    [algo.Classes]float64
 	categories                 map[string]float64 // SQANTI3's
 	starts, ends               map[string]int     // by evidence
+	partial                    map[string]float64 // by the end that is missing
+	guessed, harmful           float64            // with a guessed intron; of negative impact
 }
 
 func (s *summary) add(t *model.Transcript) {
@@ -49,6 +53,12 @@ func (s *summary) add(t *model.Transcript) {
 	if t.Strand != model.Unstranded {
 		s.oriented++
 	}
+	if missing, ok := t.Attribute(partialKey); ok {
+		s.partial[missing]++
+	}
+	if len(guessedIntrons(t)) > 0 {
+		s.guessed++
+	}
 	if t.Start.Evidence != "" && t.End.Evidence != "" {
 		s.starts[string(t.Start.Evidence)]++
 		s.ends[string(t.End.Evidence)]++
@@ -64,7 +74,7 @@ type catalogue struct {
 }
 
 func newCatalogue(reference *model.Annotation) *catalogue {
-	c := &catalogue{summary: summary{categories: map[string]float64{}, starts: map[string]int{}, ends: map[string]int{}}, limit: maxGenes}
+	c := &catalogue{summary: summary{categories: map[string]float64{}, starts: map[string]int{}, ends: map[string]int{}, partial: map[string]float64{}}, limit: maxGenes}
 	if reference.Len() > 0 {
 		c.classifier = algo.NewClassifier(reference, algo.ClassOptions{EndBuffer: algo.DefaultEndBuffer, Codes: true})
 	}
@@ -95,6 +105,9 @@ type isoform struct {
 	ID         string   `json:"id"`
 	Exons      []int32  `json:"exons"` // each edge, less the one before
 	Strand     int8     `json:"strand"`
+	Reads      *float64 `json:"reads,omitempty"`
+	Partial    string   `json:"partial,omitempty"` // the end that is missing, or both
+	Guessed    []int    `json:"guessed,omitempty"` // introns, numbered from 1 at the left
 	Coverage   float64  `json:"cov,omitempty"`
 	Confidence float64  `json:"conf,omitempty"`
 	Impact     *float64 `json:"impact,omitempty"`
@@ -108,7 +121,22 @@ func newIsoform(t *model.Transcript) isoform {
 	for _, e := range t.Exons {
 		iso.Exons, last = append(iso.Exons, int32(e.Start-last), int32(e.Len())), e.End
 	}
+	iso.Partial, _ = t.Attribute(partialKey)
+	iso.Guessed = guessedIntrons(t)
 	return iso
+}
+
+// The attributes by which the assembler marks what the reads do not show.
+const partialKey, guessedKey = "partial", "guessed_introns"
+
+func guessedIntrons(t *model.Transcript) (introns []int) {
+	list, _ := t.Attribute(guessedKey)
+	for number := range strings.SplitSeq(list, ",") {
+		if n, err := strconv.Atoi(number); err == nil {
+			introns = append(introns, n)
+		}
+	}
+	return introns
 }
 
 func (iso *isoform) spans() (exons []model.Span) {
@@ -172,6 +200,12 @@ func (c *catalogue) extend(g *gene, t *model.Transcript, impact *float64) {
 	g.support, g.Reads, g.Name = g.support+support(t), g.Reads+t.Count, cmp.Or(g.Name, t.GeneName)
 	iso := newIsoform(t)
 	iso.Coverage, iso.Confidence, iso.Impact = rounded(t.Coverage), rounded(t.Confidence), impact
+	if t.Count > 0 || g.Reads > 0 || impact != nil { // otherwise reads may never have been counted
+		iso.Reads = new(rounded(t.Count))
+	}
+	if impact != nil && *impact < 0 {
+		c.harmful++
+	}
 	iso.Start, iso.End = string(t.Start.Evidence), string(t.End.Evidence)
 	if c.classifier != nil {
 		match := c.classifier(t)

@@ -12,13 +12,19 @@ import (
 func Evaluation(results []evaluate.Result) Run {
 	first := results[0]
 	run := Run{Panels: evaluationPanels(results)}
-	for _, l := range first.Named() {
-		if l.Name == "chain" || l.Name == "transcript" || first.Levels == nil {
-			run.Tiles = append(run.Tiles, Tile{Value: Percent(l.F1 / 100), Label: l.Name + " F1"})
+	for _, r := range results[:min(len(results), namesShown)] {
+		whose := ""
+		if len(results) > 1 {
+			whose = ", " + shortName(r, results)
+		}
+		for _, l := range r.Named() {
+			if l.Name == "chain" || l.Name == "transcript" || r.Levels == nil {
+				run.Tiles = append(run.Tiles, Tile{Value: Percent(l.F1 / 100), Label: l.Name + " F1" + whose})
+			}
 		}
 	}
 	if len(results) > 1 {
-		run.Subject = fmt.Sprintf("The headline figures, the genes and the charts of transcripts are those of the first assembly, %s.", filepath.Base(first.Assembly))
+		run.Subject = fmt.Sprintf("The other headline figures, the advice, the genes and the charts of transcripts are those of the first assembly, %s.", shortName(first, results))
 	}
 	// Sound assemblies of expressed genes, against a full annotation, are well clear of these limits.
 	if l := first.Levels; l != nil && l.Chain.Correct > 0 {
@@ -46,25 +52,32 @@ func Evaluation(results []evaluate.Result) Run {
 	return run
 }
 
+// shortName leaves out an assembly's folder, unless only that tells it from another.
+func shortName(r evaluate.Result, all []evaluate.Result) string {
+	name := filepath.Base(r.Assembly)
+	if slices.ContainsFunc(all, func(o evaluate.Result) bool { return o.Assembly != r.Assembly && filepath.Base(o.Assembly) == name }) {
+		return r.Assembly
+	}
+	return name
+}
+
 func evaluationPanels(results []evaluate.Result) []Panel {
 	head := []string{"assembly"}
 	for _, l := range results[0].Named() {
 		head = append(head, l.Name)
 	}
-	var levels, curves, peaks, kmers [][]string
+	var levels, scores, curves, peaks, kmers [][]string
 	var lines []Series
 	percent := func(p float64) string { return Percent(p / 100) }
 	for i, r := range results {
-		name := filepath.Base(r.Assembly)
-		if slices.ContainsFunc(results, func(o evaluate.Result) bool { return o.Assembly != r.Assembly && filepath.Base(o.Assembly) == name }) {
-			name = r.Assembly
-		}
-		row := []string{name}
+		name := shortName(r, results)
+		row, f1 := []string{name}, []string{name}
 		for _, l := range r.Named() {
 			row = append(row, fmt.Sprintf("%.1f / %.1f", l.Sensitivity, l.Precision))
+			f1 = append(f1, fmt.Sprintf("%.1f", l.F1))
 		}
 		if len(row) > 1 {
-			levels = append(levels, row)
+			levels, scores = append(levels, row), append(scores, f1)
 		}
 		if c := r.Curve; c != nil {
 			line := Series{Name: name, Colour: i, Dot: true}
@@ -91,6 +104,7 @@ func evaluationPanels(results []evaluate.Result) []Panel {
 	}
 	return []Panel{
 		Table("Sensitivity / precision, %", "Sensitivity is the share of the reference that was found, and precision the share of the assembly that is right.", head, levels),
+		Table("F1, %", "The harmonic mean of sensitivity and precision.", head, scores),
 		Lines("Precision against sensitivity", "Intron chains, as weaker transcripts are let in. The dot is the whole assembly.", "sensitivity, %", "precision, %", lines),
 		Table("On an equal footing", "Each assembly is cut on confidence or coverage until it is that precise.", []string{"assembly", "area under curve", matched}, curves),
 		Table("Distance to peaks", "", []string{"assembly", "near a peak", "median, nt"}, peaks),

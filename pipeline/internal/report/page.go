@@ -1,12 +1,8 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
-	"compress/gzip"
 	_ "embed"
-	"encoding/base64"
-	"encoding/json"
 	"fmt"
 	"html/template"
 	"io"
@@ -23,10 +19,18 @@ var (
 	pageHTML string
 	//go:embed page.css
 	pageCSS string
-	//go:embed plate.js
-	plateJS string
+	//go:embed common.js
+	commonJS string
+	//go:embed browse.js
+	browseJS string
+	//go:embed draw.js
+	drawJS string
 	//go:embed genes.js
 	genesJS string
+	//go:embed plate.js
+	plateJS string
+	//go:embed usage.js
+	usageJS string
 )
 
 // page is what the template shows.
@@ -38,6 +42,7 @@ type page struct {
 	Plate                    *plateMap
 	Lead, Panels             []Panel // above the gene view, and below
 	Genes                    geneList
+	Groups                   []string // that usage compares
 
 	Style  template.CSS
 	Script template.JS
@@ -56,7 +61,7 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	for _, path := range opt.Inputs {
 		names = append(names, filepath.Base(path))
 	}
-	p := &page{Command: opt.Command, Inputs: some(names), Subject: run.Subject, Tiles: run.Tiles, Style: template.CSS(pageCSS), Script: template.JS(genesJS + plateJS)}
+	p := &page{Command: opt.Command, Inputs: some(names), Subject: run.Subject, Tiles: run.Tiles, Style: template.CSS(pageCSS), Script: template.JS(commonJS + browseJS + drawJS + plateJS + genesJS)}
 	tile := func(n float64, label string) { p.Tiles = append(p.Tiles, Tile{Count(n), label}) }
 	if len(run.Cells) > 0 {
 		p.Plate = newPlateMap(run.Cells)
@@ -74,12 +79,17 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	if s.transcripts > 0 {
 		tile(float64(s.bases)/float64(s.transcripts), "nt long on average")
 	}
+	if n := total(run.Unmodelled); n > 0 {
+		tile(n, "covered loci with no model")
+	}
 	p.Advice, p.Notices = advise(run, s, body, p.Plate), notices(run)
-	empty := func(p Panel) bool { return len(p.Bars)+len(p.Columns)+len(p.Rows) == 0 && p.Chart == nil }
-	p.Lead = slices.DeleteFunc(slices.Clone(run.Panels), empty)
+	p.Lead = slices.DeleteFunc(slices.Clone(run.Panels), Panel.empty)
 	p.Panels = slices.DeleteFunc(slices.Concat(
 		[]Panel{Bars("Where the reads went", "", run.Reads), recordPanel(run), labelPanel(run)}, body.panels(), s.panels(),
-		[]Panel{Bars("Models dropped", "Candidates that each filter removed.", run.Models), timePanel(run)}), empty)
+		[]Panel{
+			Bars("Covered loci with no model", "Stretches with reads where no transcript was written, and why.", run.Unmodelled),
+			Bars("Models dropped", "Candidates that each filter removed.", run.Models), timePanel(run),
+		}), Panel.empty)
 	return p
 }
 
@@ -99,10 +109,7 @@ func labelPanel(run Run) Panel {
 		return Panel{}
 	}
 	p := Panel{Title: "End labels", Note: "Reads that show where an RNA starts or ends, as a share of all. Any that look like artifacts are masked."}
-	p.Bars = bars(run.Labels, Count, false)
-	for i := range p.Bars {
-		p.Bars[i].Share = Percent(run.Labels[i].Count / all)
-	}
+	p.Bars = barsAmong(run.Labels, all)
 	return p
 }
 
@@ -165,49 +172,29 @@ func (s *summary) panels() []Panel {
 			}
 		}
 	}
-	ends := Panel{Title: "Evidence for transcript ends", Note: "Caps and labels place an end exactly; coverage only roughly.", Bars: bars(evidence, Count, false)}
-	for i := range ends.Bars {
-		ends.Bars[i].Share = Percent(evidence[i].Count / float64(s.transcripts))
-	}
 	return []Panel{
 		Bars("Classes against the reference", "A full match has the same introns, and both ends within 100 nt.", classes),
 		Bars("Structural categories", "As SQANTI3 has them: by splice junctions, wherever the ends lie.", categories),
 		Histogram("Transcript lengths", "In kilobases, after splicing.", lengths),
 		Histogram("Exons per transcript", "", exons),
 		Histogram("Confidence", "The chance that a transcript's introns are right. --min-confidence cuts on it.", confidence),
-		ends,
+		{Title: "Evidence for transcript ends", Note: "Caps and labels place an end exactly; coverage only roughly.", Bars: barsAmong(evidence, float64(s.transcripts))},
+		s.doubtPanel(),
 	}
 }
 
-// maxGeneBytes leaves room for the rest of a page of under 10 MB.
-const maxGeneBytes = 8_500_000
-
-// A geneList is the gene view's data, as base64 of gzipped JSON, and what it leaves out.
-type geneList struct {
-	Data template.HTMLAttr
-	Note string
-}
-
-// packGenes packs as many of the genes as fit in limit bytes, out of all that there were.
-func packGenes(genes []*gene, all, limit int) (geneList, error) {
-	if len(genes) == 0 {
-		return geneList{}, nil
-	}
-	var packed bytes.Buffer
-	z := gzip.NewWriter(&packed)
-	lines, n := json.NewEncoder(z), 0
-	lines.SetEscapeHTML(false)
-	const unflushed = 128 << 10 // more than gzip holds back
-	for ; n < len(genes) && (n == 0 || base64.StdEncoding.EncodedLen(packed.Len()+unflushed) < limit); n++ {
-		if err := lines.Encode(genes[n]); err != nil {
-			return geneList{}, err
+func (s *summary) doubtPanel() Panel {
+	var counts []Share
+	for _, c := range []Share{
+		{"partial: start missing", s.partial["start"]}, {"partial: end missing", s.partial["end"]},
+		{"partial: both missing", s.partial["both"]}, {"with a guessed intron", s.guessed},
+	} {
+		if c.Count > 0 {
+			counts = append(counts, c)
 		}
 	}
-	note := fmt.Sprintf("All %s genes are here", Count(float64(all)))
-	if n < all {
-		note = fmt.Sprintf("To keep the page small, only the %s best-supported of %s genes are here", Count(float64(n)), Count(float64(all)))
+	return Panel{
+		Title: "Partial and completed models", Bars: barsAmong(counts, float64(s.transcripts)),
+		Note: "A partial model is probably incomplete. A guessed intron comes from the genome's sequence, and no read crosses it.",
 	}
-	note += fmt.Sprintf(", each with at most %d isoforms, its coverage in about %d bins, and its %d highest peaks of each kind.", maxIsoforms, exonBins, maxPeaks)
-	err := z.Close()
-	return geneList{template.HTMLAttr(`data-genes="` + base64.StdEncoding.EncodeToString(packed.Bytes()) + `"`), note}, err
 }

@@ -25,6 +25,8 @@ type Panel struct {
 	Rows          [][]string
 }
 
+func (p Panel) empty() bool { return len(p.Bars)+len(p.Columns)+len(p.Rows) == 0 && p.Chart == nil }
+
 type bar struct {
 	Name, Text, Share string
 	Size              float64 // as a percentage of the longest
@@ -44,6 +46,15 @@ func bars(shares []Share, text func(float64) string, ofWhole bool) (list []bar) 
 			b.Share = Percent(s.Count / all)
 		}
 		list = append(list, b)
+	}
+	return list
+}
+
+// barsAmong gives bars for counts that may overlap, each with its share of all.
+func barsAmong(counts []Share, all float64) []bar {
+	list := bars(counts, Count, false)
+	for i := range list {
+		list[i].Share = Percent(counts[i].Count / all)
 	}
 	return list
 }

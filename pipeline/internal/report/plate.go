@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"html/template"
 	"regexp"
 	"slices"
 	"strconv"
@@ -17,9 +18,13 @@ type plateMap struct {
 	Rows    int    `json:"rows"`
 	Columns int    `json:"columns"`
 	Wells   []well `json:"wells"`
+	Median  Cell   `json:"median"`
 	Note    string `json:"-"`
+	// Unplaced packs the cells that the map has no room for, so that they can still be found.
+	Unplaced template.HTMLAttr `json:"-"`
 
 	failed                   []string
+	unplaced                 []well
 	medianReads, medianGenes float64
 }
 
@@ -43,6 +48,24 @@ func median(cells []Cell, value func(*Cell) float64) float64 {
 	return values[len(values)/2]
 }
 
+// rates are the cell's figures that run from 0 to 1.
+func (c *Cell) rates() []*float64 {
+	return []*float64{&c.StartRate, &c.CapRate, &c.EndRate, &c.Assigned, &c.Intronic, &c.Mitochondrial, &c.SpikeIn}
+}
+
+// medianCell has the median of each figure, over the cells that could be read.
+func medianCell(cells []Cell) Cell {
+	m := Cell{
+		Reads:       median(cells, func(c *Cell) float64 { return c.Reads }),
+		Genes:       int(median(cells, func(c *Cell) float64 { return float64(c.Genes) })),
+		Transcripts: int(median(cells, func(c *Cell) float64 { return float64(c.Transcripts) })),
+	}
+	for i, rate := range m.rates() {
+		*rate = median(cells, func(c *Cell) float64 { return *c.rates()[i] })
+	}
+	return m
+}
+
 func newPlateMap(cells []Cell) *plateMap {
 	m := &plateMap{
 		Rows: 8, Columns: 12,
@@ -50,7 +73,7 @@ func newPlateMap(cells []Cell) *plateMap {
 		medianGenes: median(cells, func(c *Cell) float64 { return float64(c.Genes) }),
 	}
 	for _, c := range cells {
-		for _, x := range []*float64{&c.StartRate, &c.CapRate, &c.EndRate, &c.Assigned, &c.Intronic, &c.Mitochondrial, &c.SpikeIn} {
+		for _, x := range c.rates() {
 			*x = rounded(100**x) / 100
 		}
 		w := well{Cell: c, Fault: c.Failed}
@@ -62,8 +85,11 @@ func newPlateMap(cells []Cell) *plateMap {
 		}
 		if len(m.Wells) < maxWells {
 			m.Wells = append(m.Wells, w)
+		} else {
+			m.unplaced = append(m.unplaced, w)
 		}
 	}
+	m.Median = medianCell(cells)
 	if !m.placeByWell() {
 		m.Rows, m.Columns, m.Note = 8, 12, "The cells' wells are not known, so they fill the rows in order; a sample sheet's well column places them."
 		for i := range m.Wells {

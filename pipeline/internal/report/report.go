@@ -33,12 +33,16 @@ type Run struct {
 	Labels   []Share
 	Labelled float64
 	Models   []Share // dropped, by filter
-	Stages   []stage.Stats
-	Warnings []string
-	Cells    []Cell
+	// Unmodelled counts the covered loci that got no model, by reason.
+	Unmodelled []Share
+	Stages     []stage.Stats
+	Warnings   []string
+	Cells      []Cell
 
 	// Subject says what the figures describe, where that is not plain.
 	Subject string
+	// Counts says what the gene view's reads are, where that is not plain.
+	Counts string
 	// Tiles, Advice and Panels are the command's own, and come first.
 	Tiles  []Tile
 	Advice []Advice
@@ -101,6 +105,13 @@ func (r *Report) Write(ctx context.Context, w io.Writer, run Run) error {
 	p.Genes, err = packGenes(genes, r.genes.genes, maxGeneBytes)
 	if err != nil {
 		return err
+	}
+	p.Genes.Hint, p.Genes.Counts = searchHint(genes, &r.genes.summary), run.Counts
+	if p.Plate != nil {
+		p.Plate.Unplaced, _, err = pack(p.Plate.unplaced, maxCellBytes)
+		if err != nil {
+			return err
+		}
 	}
 	return p.write(w)
 }

@@ -14,6 +14,8 @@ import (
 // harmfulShare of transcripts with a negative impact is more than weakly expressed genes explain.
 const harmfulShare = 0.25
 
+const findHarmful = "Search the genes for “negative” to see them, in red. --impacts lists them, and --trim writes the assembly without them."
+
 // WriteScore writes the page of an assembly that was scored by its reads.
 func (r *Report) WriteScore(ctx context.Context, w io.Writer, transcripts []model.Transcript, s *algo.Score, warnings []string) error {
 	edges := []float64{-1e3, 0, 1e3, 1e4, 1e5}
@@ -23,12 +25,14 @@ func (r *Report) WriteScore(ctx context.Context, w io.Writer, transcripts []mode
 	}
 	models, impacts := slices.Clone(transcripts), make([]float64, len(s.Transcripts))
 	for i, t := range s.Transcripts {
-		models[i].Count, impacts[i] = t.Count, t.Impact
+		m := &models[i] // the file's own figures, such as a BED score, say nothing of these reads
+		m.Count, m.Coverage, m.TPM, m.FPKM, impacts[i] = t.Count, 0, 0, 0, t.Impact
 		classes[sort.SearchFloat64s(edges, math.Nextafter(t.Impact, math.Inf(1)))].Count++
 	}
 	r.AddScored(models, impacts)
 	run := Run{
-		Tiles:    []Tile{{Value: Count(s.Total), Label: "score; higher is better"}},
+		Tiles:    []Tile{{Value: Count(s.Total), Label: "score; higher is better"}, {Value: Count(total(classes[:2])), Label: "transcripts of negative impact"}},
+		Counts:   "Genes are ranked by the reads that the score gives them.",
 		Reads:    []Share{{Name: "explained by a transcript", Count: float64(s.Fragments) - s.Noise}, {Name: "noise", Count: s.Noise}},
 		Warnings: warnings,
 		Panels: []Panel{
@@ -40,13 +44,13 @@ func (r *Report) WriteScore(ctx context.Context, w io.Writer, transcripts []mode
 				{"BIC penalty", Count(s.BIC)},
 				{"score", Count(s.Total)},
 			}),
-			Bars("Impact of transcripts", "Below 0, a transcript costs more than its reads repay.", classes),
+			Bars("Impact of transcripts", "Below 0, a transcript costs more than its reads repay. "+findHarmful, classes),
 		},
 	}
 	if share := total(classes[:2]) / float64(max(len(models), 1)); share > harmfulShare {
 		run.Advice = []Advice{{
 			Problem: Percent(share) + " of the transcripts have too few reads to pay for themselves.",
-			Remedy:  "Search the genes for “negative” to see them. --trim writes the assembly without them.",
+			Remedy:  findHarmful,
 		}}
 	}
 	return r.Write(ctx, w, run)
