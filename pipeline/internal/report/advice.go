@@ -29,8 +29,11 @@ func advise(run Run, s *summary, body *bodyProfile, plate *plateMap) []Advice {
 		advice = append(advice, Advice{fmt.Sprintf(problem, a...), remedy})
 	}
 	if plate != nil && len(plate.failed) > 0 {
-		say("The plate map says why. Leave them out of later analysis; a whole row or column points to pipetting.",
-			"%d of %s cells look failed: %s.", len(plate.failed), Count(float64(len(run.Cells))), some(plate.failed))
+		remedy := "The plate lists them with the reasons, as does the column failed of cells.tsv. Leave them out of later analysis; a whole row or column points to pipetting."
+		if 2*len(plate.failed) > len(run.Cells) {
+			remedy = "That is most of them, so the median cell is no guide. The plate lists the reasons. For droplets, keep the cells with --cells or --min-cell-reads."
+		}
+		say(remedy, "%d of %s cells look failed: %s.", len(plate.failed), Count(float64(len(run.Cells))), some(plate.failed))
 	}
 	if s.transcripts == 0 {
 		say("Check that the input holds aligned RNA-seq reads, and see below what was dropped.", "There are no transcripts.")

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"encoding/json"
+	"fmt"
 	"net/url"
 	"os"
 	"os/exec"
@@ -13,7 +14,7 @@ import (
 	"time"
 )
 
-// A browser is headless Chromium with one page open, driven through its DevTools pipe.
+// A browser is headless Chromium with one tab, driven through its DevTools pipe.
 type browser struct {
 	t        *testing.T
 	commands *os.File
@@ -22,20 +23,17 @@ type browser struct {
 	lastID   int
 	requests []string // for anything but the page and its own data
 	errors   []string
-	page     string
+	dir      string // of the pages
+	pages    int
 	loaded   bool
 }
 
-func openBrowser(t *testing.T, html string) *browser {
+func openBrowser(t *testing.T) *browser {
 	chromium, err := exec.LookPath("chromium")
 	if err != nil {
 		t.Skip("chromium is not installed")
 	}
 	dir := t.TempDir()
-	path := filepath.Join(dir, "report.html")
-	if err := os.WriteFile(path, []byte(html), 0o666); err != nil {
-		t.Fatal(err)
-	}
 	args := []string{
 		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
 		"--disable-sync", "--remote-debugging-pipe", "--window-size=1280,1600", "--user-data-dir=" + filepath.Join(dir, "profile"),
@@ -66,17 +64,48 @@ func openBrowser(t *testing.T, html string) *browser {
 		cancel()
 	})
 
-	b := &browser{t: t, commands: commands, replies: bufio.NewReader(replies), page: (&url.URL{Scheme: "file", Path: path}).String()}
+	b := &browser{t: t, commands: commands, replies: bufio.NewReader(replies), dir: dir}
 	target := b.call("Target.createTarget", object{"url": "about:blank"})["targetId"]
 	b.session = b.call("Target.attachToTarget", object{"targetId": target, "flatten": true})["sessionId"].(string)
 	for _, domain := range []string{"Page", "Runtime", "Log", "Network"} {
 		b.call(domain+".enable", object{})
 	}
+	return b
+}
+
+// open shows a page in a window of that width.
+func (b *browser) open(html string, width int) {
+	b.t.Helper()
+	b.pages++
+	path := filepath.Join(b.dir, fmt.Sprint(b.pages, ".html"))
+	if err := os.WriteFile(path, []byte(html), 0o666); err != nil {
+		b.t.Fatal(err)
+	}
+	b.call("Emulation.setDeviceMetricsOverride", object{"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": false})
+	b.load("Page.navigate", object{"url": (&url.URL{Scheme: "file", Path: path}).String()})
+}
+
+func (b *browser) back() {
+	b.t.Helper()
+	history := b.call("Page.getNavigationHistory", object{})
+	before := history["entries"].([]any)[int(history["currentIndex"].(float64))-1]
+	b.load("Page.navigateToHistoryEntry", object{"entryId": before.(object)["id"]})
+}
+
+// load goes to a page, and waits for its genes.
+func (b *browser) load(method string, params object) {
+	b.t.Helper()
 	b.loaded = false
-	for b.call("Page.navigate", object{"url": b.page}); !b.loaded; {
+	b.call(method, params)
+	for !b.loaded {
 		b.receive()
 	}
-	return b
+	b.await(`document.getElementById("matches")?.textContent !== "Loading…"`)
+}
+
+func (b *browser) await(condition string) {
+	b.t.Helper()
+	b.eval("new Promise((done) => setInterval(() => (" + condition + ") && done(), 20))")
 }
 
 type object = map[string]any
@@ -121,7 +150,7 @@ func (b *browser) receive() (id int, result object) {
 	case "Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded", "Page.javascriptDialogOpening":
 		b.errors = append(b.errors, text)
 	case "Network.requestWillBeSent":
-		if address != b.page && !strings.HasPrefix(address, "data:") {
+		if !strings.HasPrefix(address, "file://"+b.dir) && !strings.HasPrefix(address, "data:") {
 			b.requests = append(b.requests, address)
 		}
 	}
@@ -157,52 +186,53 @@ func (b *browser) click(selector string) {
 	}
 }
 
-func (b *browser) search(query string) {
+func (b *browser) fill(selector, query string) {
 	b.t.Helper()
-	b.click("#search")
-	b.eval(`document.getElementById("search").select()`)
+	b.click(selector)
+	b.eval("document.activeElement.select()")
 	b.call("Input.insertText", object{"text": query})
 }
 
-func TestInBrowser(t *testing.T) {
-	b := openBrowser(t, samplePage(t))
-	b.eval(`new Promise((done) => setInterval(() => document.getElementById("matches").textContent !== "Loading…" && done(), 20))`)
-	expect := func(what string, got, want any) {
-		t.Helper()
-		if got != want {
-			t.Errorf("%s: got %v, want %v", what, got, want)
+var keyCodes = map[string]int{"Tab": 9, "Enter": 13, "End": 35, "ArrowRight": 39, "ArrowDown": 40}
+
+func (b *browser) press(keys ...string) {
+	b.t.Helper()
+	for _, key := range keys {
+		event := object{"type": "keyDown", "key": key, "code": key, "windowsVirtualKeyCode": keyCodes[key]}
+		if key == "Enter" {
+			event["text"] = "\r"
+		}
+		b.call("Input.dispatchKeyEvent", event)
+		b.call("Input.dispatchKeyEvent", object{"type": "keyUp", "key": key, "code": key, "windowsVirtualKeyCode": keyCodes[key]})
+	}
+}
+
+// tabTo presses Tab until such an element has the focus, which must not take long.
+func (b *browser) tabTo(selector string) {
+	b.t.Helper()
+	for range 10 {
+		b.press("Tab")
+		if b.eval("document.activeElement.matches(`"+selector+"`)") == true {
+			return
 		}
 	}
-	expect("matches", b.text("#matches"), "150 genes; the first 100 are listed")
+	b.t.Fatalf("ten presses of Tab do not reach %s", selector)
+}
 
-	b.search("GENE12")
-	expect("genes found", b.count("#list button"), 11)
-	expect("the exact match", b.text("#list .chosen b"), "gene12")
-	b.click("#list button:nth-child(3)")
-	expect("the gene clicked", strings.HasPrefix(b.text("#gene h3"), b.text("#list button:nth-child(3) b")), true)
-	b.search("chr1:50,500")
-	expect("the gene at a position", b.text("#list b"), "gene5")
-	b.search("no such gene")
-	expect("no match", b.text("#gene"), "No gene here matches.")
+func (b *browser) expect(what string, got, want any) {
+	b.t.Helper()
+	if got != want {
+		b.t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
 
-	b.search("</script>")
-	expect("the hostile name", b.text("#list b"), hostile)
-	expect("isoforms", b.count("#gene .isoform.model"), 2)
-	expect("known isoforms", b.count("#gene .isoform.known"), 1)
-	expect("peaks", b.count("#gene .peak"), 3)
-	expect("coverage", b.count("#gene path.depth"), 1)
-	const exonWidth = `document.querySelector("#gene .model rect").width.baseVal.value`
-	wide := b.eval(exonWidth).(float64)
-	b.click("#to-scale")
-	expect("exons shrink when introns are to scale", b.eval(exonWidth).(float64) < wide/2, true)
-
-	expect("wells", b.count("#plates .well"), 96)
-	expect("failed wells", b.count("#plates .failed"), 3)
-	b.click("#plates .well:last-child")
-	expect("the cell clicked", b.text("#cell h3"), hostile)
-
-	expect("elements made of users' text", b.count("img"), 0)
-	if len(b.errors)+len(b.requests) > 0 {
-		t.Errorf("console: %q\nrequests: %q", b.errors, b.requests)
+// shows checks that the visible text of an element holds each of these.
+func (b *browser) shows(selector string, wanted ...string) {
+	b.t.Helper()
+	text := b.eval("document.querySelector(`" + selector + "`).innerText").(string)
+	for _, want := range wanted {
+		if !strings.Contains(text, want) {
+			b.t.Errorf("%s lacks %q in:\n%s", selector, want, text)
+		}
 	}
 }

@@ -66,7 +66,7 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	if len(run.Cells) > 0 {
 		p.Plate = newPlateMap(run.Cells)
 		p.Tiles = append(p.Tiles, Tile{fmt.Sprintf("%s of %s", Count(float64(len(run.Cells)-len(p.Plate.failed))), Count(float64(len(run.Cells)))), "cells look sound"})
-		tile(p.Plate.medianGenes, "genes in the median cell")
+		tile(float64(p.Plate.Median.Genes), "genes in the median cell")
 	}
 	if all := total(run.Reads); all > 0 {
 		tile(all, "reads or pairs")

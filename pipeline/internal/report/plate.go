@@ -23,9 +23,8 @@ type plateMap struct {
 	// Unplaced packs the cells that the map has no room for, so that they can still be found.
 	Unplaced template.HTMLAttr `json:"-"`
 
-	failed                   []string
-	unplaced                 []well
-	medianReads, medianGenes float64
+	failed   []string
+	unplaced []well
 }
 
 type well struct {
@@ -67,11 +66,7 @@ func medianCell(cells []Cell) Cell {
 }
 
 func newPlateMap(cells []Cell) *plateMap {
-	m := &plateMap{
-		Rows: 8, Columns: 12,
-		medianReads: median(cells, func(c *Cell) float64 { return c.Reads }),
-		medianGenes: median(cells, func(c *Cell) float64 { return float64(c.Genes) }),
-	}
+	m := &plateMap{Rows: 8, Columns: 12, Median: medianCell(cells)}
 	for _, c := range cells {
 		for _, x := range c.rates() {
 			*x = rounded(100**x) / 100
@@ -89,7 +84,6 @@ func newPlateMap(cells []Cell) *plateMap {
 			m.unplaced = append(m.unplaced, w)
 		}
 	}
-	m.Median = medianCell(cells)
 	if !m.placeByWell() {
 		m.Rows, m.Columns, m.Note = 8, 12, "The cells' wells are not known, so they fill the rows in order; a sample sheet's well column places them."
 		for i := range m.Wells {
@@ -98,7 +92,7 @@ func newPlateMap(cells []Cell) *plateMap {
 		}
 	}
 	if len(cells) > maxWells {
-		m.Note += fmt.Sprintf(" The map shows the first %s of %s cells; cells.tsv has all.", Count(maxWells), Count(float64(len(cells))))
+		m.Note += fmt.Sprintf(" The map shows the first %s of %s cells, the search finds about 30,000, and cells.tsv has all.", Count(maxWells), Count(float64(len(cells))))
 	}
 	return m
 }

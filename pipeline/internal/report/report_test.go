@@ -8,7 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/pipeline/internal/evaluate"
 )
 
 const hostile = `</script><img src=x onerror="alert(1)">&'`
@@ -36,7 +38,9 @@ func plate() (cells []Cell) {
 func samplePage(t *testing.T) string {
 	r := New(Options{Command: "batch", Inputs: []string{hostile}, TempDir: t.TempDir(), Reference: model.NewAnnotation([]model.Transcript{isoformAt(hostile, 0, 0, 1)})})
 	defer r.Close()
-	r.AddTranscripts([]model.Transcript{isoformAt(hostile, 0, 5, 1), isoformAt(hostile, 0, 6, 1)})
+	doubtful := isoformAt(hostile, 0, 5, 1)
+	doubtful.Attributes = []model.Attribute{{Key: "partial", Value: "end"}, {Key: "guessed_introns", Value: "1"}}
+	r.AddTranscripts([]model.Transcript{doubtful, isoformAt(hostile, 0, 6, 1)})
 	for i := 1; i < 150; i++ {
 		r.AddTranscripts([]model.Transcript{isoformAt(fmt.Sprint("gene", i), 10000*i, float64(i), 1)})
 	}
@@ -47,7 +51,7 @@ func samplePage(t *testing.T) string {
 	if err := r.AddReads("chr1", &reads); err != nil {
 		t.Fatal(err)
 	}
-	run := Run{Reads: []Share{{"assigned", 80}, {hostile, 20}}, Cells: plate(), Warnings: []string{hostile}}
+	run := Run{Reads: []Share{{"assigned", 80}, {hostile, 20}}, Cells: plate(), Warnings: []string{hostile}, Unmodelled: []Share{{"too few reads", 7}}}
 	if err := r.Write(t.Context(), &page, run); err != nil {
 		t.Fatal(err)
 	}
@@ -56,13 +60,27 @@ func samplePage(t *testing.T) string {
 
 func TestPage(t *testing.T) {
 	page := samplePage(t)
-	for _, want := range []string{"3 of 96 cells look failed: cell3, cell9, &lt;/script&gt;", "Classes against the reference", "Confidence", "All 150 genes"} {
+	for _, want := range []string{
+		"3 of 96 cells look failed: cell3, cell9, &lt;/script&gt;", "Classes against the reference", "Confidence", "All 150 genes",
+		"<b>7</b><span>covered loci with no model", "too few reads", "partial: end missing", "with a guessed intron",
+	} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
 	}
 	if strings.Contains(page, "<img") || page != samplePage(t) {
 		t.Error("the page holds users' markup, or differs between runs")
+	}
+}
+
+func TestEveryAssemblyHasItsF1(t *testing.T) {
+	var results []evaluate.Result
+	for i, name := range []string{"a/x.gtf", "b/x.gtf"} {
+		results = append(results, evaluate.Result{Assembly: name, Levels: &algo.Levels{Chain: algo.Level{F1: 40 + float64(i)}}})
+	}
+	run := Evaluation(results)
+	if !slices.Contains(run.Tiles, Tile{"41.0%", "chain F1, b/x.gtf"}) || run.Panels[1].Rows[1][4] != "41.0" {
+		t.Errorf("got %v and %v", run.Tiles, run.Panels[1])
 	}
 }
 

@@ -182,7 +182,7 @@ func (s *Switch) view() switchView {
 
 // view keeps the features with the highest shares.
 func (f *Features) view() kindView {
-	k := kindView{Kind: f.Kind}
+	k := kindView{Kind: f.Kind, Features: []featureView{}}
 	var shares [][]float64
 	if r := f.Result; r != nil {
 		effect, _, _ := r.Effect(r.Lead)
