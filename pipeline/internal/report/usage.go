@@ -217,5 +217,6 @@ func (f *Features) view() kindView {
 	slices.SortStableFunc(k.Features, func(a, b featureView) int { return cmp.Compare(b.most, a.most) })
 	k.More = max(0, len(k.Features)-maxIsoforms)
 	k.Features = k.Features[:len(k.Features)-k.More]
+	slices.SortStableFunc(k.Features, func(a, b featureView) int { return slices.Compare(a.Span, b.Span) }) // sites go from left to right
 	return k
 }

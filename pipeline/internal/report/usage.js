@@ -10,7 +10,7 @@ const middleOf = ([start, end]) => (start + end) / 2;
 
 // peaksRow draws one group's start and poly(A) sites, each as high as its share.
 function peaksRow(gene, group, { x }) {
-  const sites = gene.kinds.filter((k) => siteColours[k.kind] && k.reads[group]);
+  const sites = gene.kinds.filter((k) => siteColours[k.kind] && k.reads?.[group]);
   const columns = sites.flatMap((k) => k.features.filter((f) => f.span && f.shares[group]).map(
     (f) => column(`peak ${siteColours[k.kind]}`, x(middleOf(f.span)), peaksHeight, Math.max(1, peaksHeight * f.shares[group]))));
   const keys = sites.map((k) => [siteColours[k.kind], plural(k.reads[group], `${k.kind === "end" ? "poly(A)" : "start"} label`)]);
@@ -48,7 +48,7 @@ function kindRows(gene, kind, scale) {
 
 function drawSwitch(gene) {
   const scale = gene.isoforms && scaleOf(gene);
-  const labelled = scale && gene.kinds.some((k) => siteColours[k.kind]);
+  const labelled = scale && gene.kinds.some((k) => siteColours[k.kind] && k.reads);
   return [
     heading("h3", gene.name || gene.id, [gene.name !== gene.id && gene.id, scale && placeOf(gene)]),
     scale && axisRow(gene, scale), ...groups.map((_, group) => labelled && peaksRow(gene, group, scale)),
