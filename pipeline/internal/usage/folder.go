@@ -127,6 +127,9 @@ func (f *Folder) readCells(ctx context.Context) error {
 		return err
 	}
 	// Users add their own columns to it, and a spreadsheet may sort it on the way.
+	for i, heading := range f.table.Headings {
+		f.table.Headings[i] = strings.ToLower(heading)
+	}
 	rows := map[string][]string{}
 	for i, name := range f.table.Names {
 		rows[name] = f.table.Rows[i]

@@ -1,0 +1,68 @@
+#!/usr/bin/env bash
+# Measure the calibration and the power of endflow usage: bench/usage.sh DATA WORK
+#
+# DATA holds real/smartseq2-plate. Needs samtools, and a few minutes. Reads in WORK are reused.
+set -euo pipefail
+real=$(realpath "$1")/real/smartseq2-plate
+mkdir -p "$2"
+work=$(realpath "$2")
+go build -o "$work/" ./cmd/endflow ./bench/cmd/switches
+cd "$work"
+
+# p_values FOLDER takes a table of groups on stdin.
+p_values() { ./endflow usage --quiet "$1" --groups - | awk -F'\t' 'NR == 1 { while ($++at != "p_value"); next } { print $at }'; }
+calibration() { awk -v name="$1" '{ low += $1 < 0.05; lower += $1 < 0.01 } END { printf "%s: %d tests, %.1f%% under 0.05, %.1f%% under 0.01\n", name, NR, 100 * low / NR, 100 * lower / NR }'; }
+# deal SEED N puts N of the cells on stdin in the group a, and the others in b.
+deal() { awk -v seed="$1" 'BEGIN { srand(seed) } { print rand(), $1 }' | sort -n | awk -v n="$2" '{ print $2 "," (NR <= n ? "a" : "b") }'; }
+cells() { tail -n +2 "$1/cells.tsv" | cut -f1; }
+splits() { for seed in $(seq "$3"); do cells "$1" | deal "$seed" "$2" | p_values "$1"; done; }
+
+./endflow batch --quiet -o real "$real"
+splits real 48 100 | calibration "real, 48 against 48"
+splits real 12 100 | calibration "real, 12 against 84"
+for thinning in 1 2 3 4; do
+	if [ ! -d "quarter$thinning" ]; then
+		mkdir "quarter$thinning"
+		for bam in "$real"/*.bam; do samtools view -b -s "$thinning.25" -o "quarter$thinning/thin-$(basename "$bam")" "$bam"; done
+	fi
+	./endflow batch --quiet -o "both$thinning" "$real" "quarter$thinning"
+done
+for folder in both?; do cells "$folder" | awk '{ print $1 "," (/^thin-/ ? "thin" : "full") }' | p_values "$folder"; done | calibration "real, against themselves at a quarter"
+for folder in both?; do
+	for seed in $(seq 25); do cells real | deal "$seed" 48 | sed '/,b$/s/^/thin-/' | p_values "$folder"; done
+done | calibration "real, 48 against the other 48 at a quarter"
+
+# power NAME LEAST FLAGS... simulates a plate. A gene is well expressed if the mean cell has LEAST reads of it.
+power() {
+	local name=$1 least=$2
+	shift 2
+	[ -e "$name/switches.tsv" ] || (mkdir -p "$name" && cd "$name" && ../switches "$@")
+	./endflow batch --quiet -r "$name/truth.bed" --bed-gene-delim '|' --genome "$name/genome.fa" -o "$name/known" "$name/sheet.csv"
+	./endflow batch --quiet --genome "$name/genome.fa" -o "$name/assembled" "$name/sheet.csv"
+	for folder in known assembled; do
+		./endflow usage --quiet "$name/$folder" --by group -o "$name/$folder.tsv"
+		# A tested gene stands for the simulated gene that its first transcript overlaps most.
+		awk -F'\t' -v name="$name, $folder transcripts" -v least=$((least * $(cells "$name/$folder" | wc -l))) '
+			function geneOf(id) { sub(/\|.*/, "", id); return id }
+			FNR == 1 { file++ }
+			file == 1 { reads[geneOf($4)] += $5; n++; gene[n] = geneOf($4); place[n] = $1 $6; from[n] = $2; to[n] = $3 }
+			file == 2 { planted[geneOf($1)] }
+			file == 3 { span[$4] = $1 $6 "\t" $2 "\t" $3 }
+			file == 4 && FNR > 1 && !($2 in first) { first[$2] = $1 }
+			file == 5 && FNR == 1 { while ($++at != "fdr"); next }
+			file == 5 && $at < 0.05 {
+				split(span[first[$1]], s, "\t"); best = ""; most = 0
+				for (i = 1; i <= n; i++) {
+					shared = (to[i] < s[3] ? to[i] : s[3]) - (from[i] > s[2] ? from[i] : s[2])
+					if (place[i] == s[1] && shared > most) { best = gene[i]; most = shared }
+				}
+				called++; wrong += !(best in planted); found[best]
+			}
+			END {
+				for (g in planted) { all++; any += g in found; if (reads[g] >= least) { well++; hit += g in found } }
+				printf "%s: found %d of %d well expressed, %d of all %d; %d of %d discoveries false\n", name, hit, well, any, all, wrong, called
+			}' "$name/truth.bed" "$name/switches.tsv" "$name/$folder/transcripts/transcripts.bed" "$name/$folder/tx2gene.tsv" "$name/$folder.tsv"
+	done
+}
+power plate 20
+power bulk 200 -protocol bulk -cells 3 -fragments 150000
