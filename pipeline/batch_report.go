@@ -47,6 +47,7 @@ func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Repor
 		if text, err := os.ReadFile(b.folder.Path(storedTimings)); err == nil && run.Stages == nil {
 			_ = json.Unmarshal(text, &run.Stages) // the page can do without them
 		}
+		run.Unmodelled, run.Completion = report.Shares(withOptions(a.UnmodelledLoci)), a.Completion
 	}
 	if warning := countWarning(s.CountSummary); warning != "" {
 		run.Warnings = append(slices.Clone(run.Warnings), warning)

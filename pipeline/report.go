@@ -60,6 +60,7 @@ func (s *Summary) run() report.Run {
 		Subject: fmt.Sprintf("Method %s. Library: %s.", s.Method, s.Description), Library: &s.Library, Stages: s.Stages, Warnings: s.Warnings,
 		Records: report.RecordFates(s.Records, withOptions(s.DroppedRecords)), Reads: report.ReadFates(s.ReadsInLoci, s.AssignedReads, withOptions(s.DroppedReads)),
 		Models: report.Shares(withOptions(s.DroppedModels)), Labelled: float64(l.Reads),
+		Unmodelled: report.Shares(withOptions(s.UnmodelledLoci)), Completion: s.Completion,
 		Labels: report.LabelShares(float64(l.Starts), float64(l.Caps), float64(l.Ends), float64(l.StartsMasked), float64(l.EndsMasked)),
 	}
 }

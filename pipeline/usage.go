@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/pipeline/internal/report"
 	"github.com/endflow/endflow/pipeline/internal/usage"
 )
@@ -114,16 +115,19 @@ func writeUsagePage(ctx context.Context, folder *usage.Folder, study *usage.Stud
 		return study.WritePage(ctx, opt.Report, nil)
 	}
 	opt.Annotation.Attributes = !given(opt.Reference) // the assembler's, which mark partial models and guessed introns
-	all, err := ReadAnnotation(ctx, source, opt.Annotation)
+	all, err := readInput(ctx, source, func(r io.Reader, name string) (*model.Annotation, error) {
+		return annotation.ReadPacked(r, name, opt.Annotation)
+	})
+	if err != nil {
+		return err
+	}
 	transcripts := map[string]model.Transcript{}
-	for _, t := range all {
+	for _, t := range all.All() {
 		if wanted[t.ID] {
 			transcripts[t.ID] = t
 		}
 	}
 	switch {
-	case err != nil:
-		return err
 	case len(transcripts) == 0 && len(wanted) > 0:
 		return fmt.Errorf("%s has none of the transcripts that were tested: give -r the annotation that was counted against", textName(source))
 	case len(transcripts) < len(wanted):

@@ -112,6 +112,7 @@ type isoform struct {
 	Confidence float64  `json:"conf,omitempty"`
 	Impact     *float64 `json:"impact,omitempty"`
 	Class      string   `json:"class,omitempty"`
+	Category   string   `json:"category,omitempty"`
 	Start      string   `json:"start,omitempty"`
 	End        string   `json:"end,omitempty"`
 }
@@ -211,7 +212,7 @@ func (c *catalogue) extend(g *gene, t *model.Transcript, impact *float64) {
 		match := c.classifier(t)
 		c.classes[match.Class]++
 		c.categories[match.Category]++
-		iso.Class = match.Class.String()
+		iso.Class, iso.Category = match.Class.String(), match.Category
 		for _, ref := range match.Refs {
 			if match.Class.SharesExons() {
 				g.Name = cmp.Or(g.Name, ref.GeneName, ref.GeneID)

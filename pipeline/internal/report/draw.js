@@ -89,7 +89,10 @@ function doubtsOf({ partial, guessed }) {
 function isoformDetails(isoform) {
   const exons = exonsOf(isoform);
   const length = exons.reduce((sum, [start, end]) => sum + end - start, 0);
-  const facts = [`${number(length)} nt`, plural(exons.length, "exon"), isoform.start && `start by ${isoform.start}`, isoform.end && `end by ${isoform.end}`];
+  const facts = [
+    `${number(length)} nt`, plural(exons.length, "exon"), isoform.category?.replaceAll("_", " "),
+    isoform.start && `start by ${isoform.start}`, isoform.end && `end by ${isoform.end}`,
+  ];
   const rows = exons.map((exon, i) => [range(exon), number(exon[1] - exon[0]), isoform.guessed?.includes(isoform.strand < 0 ? i : i + 1) && "guessed"]);
   if (isoform.strand < 0) rows.reverse();
   const headings = ["exon", "position", "nt", isoform.guessed && "next intron"];

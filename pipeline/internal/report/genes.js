@@ -54,8 +54,9 @@ function drawGene(gene) {
 }
 
 function wordsOfGene(gene) {
-  const wordsOf = (i) => [i.id, i.class, i.class?.replaceAll("_", " "), i.impact < 0 && "negative", i.partial && "partial", i.guessed && "guessed"];
-  return [gene.id, gene.name, ...[...gene.isoforms, ...(gene.known ?? [])].flatMap(wordsOf)];
+  const wordsOf = (i) => [i.id, i.class, i.category, i.impact < 0 && "negative", i.partial && "partial", i.guessed && "guessed"];
+  const words = [gene.id, gene.name, ...[...gene.isoforms, ...(gene.known ?? [])].flatMap(wordsOf)].filter(Boolean);
+  return [...words, ...words.filter((word) => word.includes("_")).map((word) => word.replaceAll("_", " "))];
 }
 
 if (byId("genes")) {

@@ -63,6 +63,9 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	}
 	p := &page{Command: opt.Command, Inputs: some(names), Subject: run.Subject, Tiles: run.Tiles, Style: template.CSS(pageCSS), Script: template.JS(commonJS + browseJS + drawJS + plateJS + genesJS)}
 	tile := func(n float64, label string) { p.Tiles = append(p.Tiles, Tile{Count(n), label}) }
+	if run.Completion != "" {
+		p.Subject += " Genome: " + run.Completion + "."
+	}
 	if len(run.Cells) > 0 {
 		p.Plate = newPlateMap(run.Cells)
 		p.Tiles = append(p.Tiles, Tile{fmt.Sprintf("%s of %s", Count(float64(len(run.Cells)-len(p.Plate.failed))), Count(float64(len(run.Cells)))), "cells look sound"})
@@ -166,7 +169,7 @@ func (s *summary) panels() []Panel {
 		categories = append(categories, Share{name, s.categories[name]})
 	}
 	for i, counts := range []map[string]int{s.starts, s.ends} {
-		for _, by := range []model.Evidence{model.ByCap, model.ByLabel, model.ByReads, model.ByGuide, model.ByCoverage} {
+		for _, by := range []model.Evidence{model.ByCap, model.ByLabel, model.ByReads, model.ByGuide, model.ByGenome, model.ByCoverage} {
 			if n := counts[string(by)]; n > 0 {
 				evidence = append(evidence, Share{[]string{"start", "end"}[i] + " by " + string(by), float64(n)})
 			}

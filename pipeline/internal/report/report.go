@@ -41,6 +41,8 @@ type Run struct {
 
 	// Subject says what the figures describe, where that is not plain.
 	Subject string
+	// Completion says what was learnt from the genome, or why genes were not completed from it.
+	Completion string
 	// Counts says what the gene view's reads are, where that is not plain.
 	Counts string
 	// Tiles, Advice and Panels are the command's own, and come first.
