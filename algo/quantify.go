@@ -21,8 +21,9 @@ const (
 // CountOptions tune counting. Start from DefaultCountOptions.
 type CountOptions struct {
 	UMIs       UMIMode
-	SiteRadius int // transcript ends this close are one site, which takes labels from as far around
-	MinAnchor  int // a read's first or last block is ignored if shorter
+	SiteRadius int  // transcript ends this close are one site, which takes labels from as far around
+	MinAnchor  int  // a read's first or last block is ignored if shorter
+	Velocity   bool // tell ambiguous reads from spliced ones, for a Pool
 }
 
 // DefaultCountOptions gives the defaults. Most RNA ends lie within 50 bases of their
@@ -55,7 +56,7 @@ func NewQuantifier(transcripts []model.Transcript, opt CountOptions) (*Quantifie
 	}
 	return &Quantifier{
 		quant.NewIndex(transcripts, opt.SiteRadius),
-		quant.Options{MinAnchor: opt.MinAnchor, IgnoreUMIs: opt.UMIs == IgnoreUMIs, OnlyUMIs: opt.UMIs == OnlyUMIs},
+		quant.Options{MinAnchor: opt.MinAnchor, IgnoreUMIs: opt.UMIs == IgnoreUMIs, OnlyUMIs: opt.UMIs == OnlyUMIs, Ambiguous: opt.Velocity},
 	}, nil
 }
 

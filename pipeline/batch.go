@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"runtime"
 	"slices"
@@ -31,8 +32,8 @@ const (
 	AllSteps     BatchStep = ""
 	ReadStep     BatchStep = "read"     // decode and label each sample
 	AssembleStep BatchStep = "assemble" // assemble all samples together
-	CountStep    BatchStep = "count"    // count each sample
-	GatherStep   BatchStep = "gather"   // write the matrices and tables
+	CountStep    BatchStep = "count"    // match each sample's reads to the transcripts
+	GatherStep   BatchStep = "gather"   // fit the cells together, and write the matrices and tables
 )
 
 // BatchOptions say how a plate is assembled and counted. Start from DefaultBatchOptions.
@@ -43,8 +44,18 @@ type BatchOptions struct {
 	Count     algo.CountOptions
 	// Mitochondrial and SpikeIns are regular expressions for the names of those contigs.
 	Mitochondrial, SpikeIns string
-	CellGTFs                bool // also write each cell's transcripts
-	KeepGoing               bool // leave out the samples that cannot be read
+
+	Cells          string // the path of a list of the cells to keep
+	MinCellReads   int    // cells with fewer reads are left out
+	Groups         string // the path of a table of cells and their groups, which then are the matrices' columns
+	Unpooled       bool   // fit each cell alone, as Quantify would
+	IncludeIntrons bool   // genes count their intronic reads too
+
+	Tables      bool      // write the plain tables of counts even for very many cells
+	QuantFiles  bool      // also write each cell's quant.sf
+	Assignments io.Writer // if not nil, gets what became of each read from the gather step
+	CellGTFs    bool      // also write each cell's transcripts
+	KeepGoing   bool      // leave out the samples that cannot be read
 
 	Step   BatchStep
 	Sample string // with ReadStep or CountStep, the name or ID of the only sample to do
@@ -68,6 +79,10 @@ func (o BatchOptions) Check() error {
 		return fmt.Errorf("unknown step %q: choose list, read, assemble, count or gather", o.Step)
 	case o.Sample != "" && o.Step != ReadStep && o.Step != CountStep:
 		return errors.New("only the read and count steps can be done for one sample")
+	case o.MinCellReads < 0:
+		return errors.New("the fewest reads of a cell must be 0 or more")
+	case o.Assignments != nil && o.Groups != "":
+		return errors.New("single reads are assigned cell by cell, so they would not add up to the counts of groups: leave out --assignments or --groups")
 	case o.Reference != "" && o.Step == AssembleStep:
 		return errors.New("there is no assemble step when counting against a reference")
 	case o.Reference == "" && o.Assemble.Method.Method == algo.JGEM:
@@ -96,8 +111,9 @@ func contigPattern(pattern string) (*regexp.Regexp, error) {
 
 // A BatchSummary says what a batch did. Its CountSummary is filled by the gather step.
 type BatchSummary struct {
-	Samples int `json:"samples"`
-	Cells   int `json:"cells"`
+	Samples      int `json:"samples"`
+	Cells        int `json:"cells"`
+	CellsLeftOut int `json:"cells_left_out,omitempty"` // by Cells, MinCellReads or Groups
 	// Read, Assembled and Counted are the work of this run, as against what it found done.
 	Read      int      `json:"samples_read"`
 	Assembled bool     `json:"assembled"`
@@ -105,9 +121,11 @@ type BatchSummary struct {
 	Failed    []string `json:"failed"` // the samples left out
 	CountSummary
 	Assembly *Summary `json:"assembly,omitempty"`
+
+	grouped bool
 }
 
-// String is the summary in one line.
+// String is the summary in one line, and what a new assembly left undone.
 func (s *BatchSummary) String() string {
 	line := fmt.Sprintf("read %d and counted %d of %d samples in this run", s.Read, s.Counted, s.Samples)
 	if s.Assembled {
@@ -117,7 +135,17 @@ func (s *BatchSummary) String() string {
 		line += fmt.Sprintf(", and left out %d", len(s.Failed))
 	}
 	if s.Cells > 0 {
-		line = fmt.Sprintf("%d cells, %v; %s", s.Cells, s.CountSummary, line)
+		cells := fmt.Sprintf("%d cells", s.Cells)
+		if s.grouped {
+			cells = fmt.Sprintf("%d groups of cells", s.Cells)
+		}
+		if s.CellsLeftOut > 0 {
+			cells += fmt.Sprintf(" (%d more cells left out)", s.CellsLeftOut)
+		}
+		line = fmt.Sprintf("%s, %v; %s", cells, s.CountSummary, line)
+	}
+	if s.Assembled {
+		line += s.Assembly.completionLines()
 	}
 	return line
 }
@@ -131,6 +159,9 @@ func Batch(ctx context.Context, inputs []Input, dir string, opt BatchOptions) (*
 		return nil, err
 	}
 	if err := b.checkSharedInputs(); err != nil {
+		return nil, err
+	}
+	if err := b.readLists(ctx); err != nil {
 		return nil, err
 	}
 	b.folder, err = plate.OpenFolder(dir, opt.Sample != "", b.warn)
@@ -166,6 +197,8 @@ type batch struct {
 	ends    []Input
 	folder  *plate.Folder
 	genome  *fasta.Genome // opened by the first step that needs it
+
+	listed, groups *sheet.CellList // nil unless given
 
 	assembly   *store.Assembly // nil with a reference
 	annotation string          // stands for the assembly or the reference

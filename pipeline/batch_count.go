@@ -16,10 +16,10 @@ import (
 
 func (s *batchSample) countsName() string { return "resume/counts/" + s.id + ".counts" }
 
-// count is the third step. It leaves each sample that could be read with its stored counts.
+// count is the third step. It leaves each sample that could be read with its stored evidence, for gather to fit.
 func (b *batch) count(ctx context.Context) error {
 	o := b.opt
-	settings := plate.Recipe(o.Version, b.annotation, o.Count, o.Mitochondrial, o.SpikeIns)
+	settings := plate.Recipe(store.CountsRevision, o.Version, b.annotation, o.Count, o.Mitochondrial, o.SpikeIns)
 	contigs, _ := o.contigs() // already checked
 	reference := sync.OnceValue(func() *agree.File { return agree.Annotation(o.Reference, b.features.Transcripts) })
 	if b.does(CountStep) && slices.ContainsFunc(b.sound(), func(s *batchSample) bool { return s.reads.Library.Long }) {
@@ -34,7 +34,7 @@ func (b *batch) count(ctx context.Context) error {
 				return nil
 			}
 			// A workflow manager expects a file of every job.
-			return b.folder.Write(s.countsName(), func(w io.Writer) error { return store.NewCountWriter(w, "").Close(new(store.Counted)) })
+			return b.folder.Write(s.countsName(), func(w io.Writer) error { return store.NewCountWriter(w).Close(new(store.Counted)) })
 		}
 		path, recipe := b.folder.Path(s.countsName()), plate.Recipe(settings, s.reads.Content, s.reads.Library, s.reads.Cells)
 		s.counts, err = store.OpenCounts(path)
@@ -67,22 +67,21 @@ func (b *batch) count(ctx context.Context) error {
 
 func (b *batch) storeCounts(ctx context.Context, sample *store.Sample, evidence *agree.Run, contigs plate.Contigs, w io.Writer, recipe string) error {
 	counter := b.features.NewCounter(sample.Library, max(len(sample.Cells), 1), contigs)
-	out := store.NewCountWriter(w, b.opt.Assemble.TempDir)
-	defer out.Discard()
+	out := store.NewCountWriter(w)
+	counter.Collect(b.features, out)
 	err := store.Each(ctx, []*store.Sample{sample}, func(contig string, reads *model.Reads) error {
 		evidence.Add(contig, reads)
 		if err := correctSplicing(b.features, b.genome, sample.Library, contig, reads); err != nil {
 			return err
 		}
-		return out.Write(counter.Add(contig, reads))
+		out.Sites(counter.Add(contig, reads))
+		return nil
 	})
 	if err != nil {
 		return err
 	}
 	evidence.Conclude()
 	rest, figures := counter.Finish()
-	if err := out.Write(rest); err != nil {
-		return err
-	}
+	out.Sites(rest)
 	return out.Close(&store.Counted{Recipe: recipe, Figures: figures})
 }

@@ -3,13 +3,13 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/pipeline/internal/disk"
@@ -19,12 +19,13 @@ import (
 
 // gather is the last step. It writes every result, and they appear together.
 func (b *batch) gather(ctx context.Context) error {
-	cells, err := b.cells()
+	columns, err := b.columns()
 	if err != nil {
 		return err
 	}
-	manifest := plate.Manifest{Version: b.opt.Version, Cells: len(cells)}
-	parts := []any{b.opt.CellGTFs, b.plate.Columns}
+	o, cells := b.opt, columns.Cells
+	manifest := plate.Manifest{Version: o.Version, Cells: len(cells)}
+	parts := []any{o.CellGTFs, o.QuantFiles, o.Unpooled, b.layout(columns), b.plate.Columns, o.MinCellReads, b.listed, b.groups}
 	for _, s := range b.samples {
 		parts = append(parts, s.Name, s.Values, s.failure)
 		if s.failure != "" {
@@ -33,9 +34,9 @@ func (b *batch) gather(ctx context.Context) error {
 			parts = append(parts, s.counts.Recipe)
 		}
 	}
-	b.sumUp(cells, manifest.Failed)
 	manifest.Recipe = plate.Recipe(parts...)
-	if b.folder.Finished(manifest.Recipe) {
+	if b.folder.Finished(manifest.Recipe) && o.Assignments == nil {
+		b.sumUp(columns, b.folder.Manifest().Totals, manifest.Failed)
 		return nil
 	}
 
@@ -46,27 +47,32 @@ func (b *batch) gather(ctx context.Context) error {
 	defer staging.Discard()
 	page := b.newReport()
 	defer page.Close()
+	pool := b.features.Quantifier().NewPool(o.Unpooled)
 	var present *plate.Presence
 	group, stop := errgroup.WithContext(ctx)
-	group.Go(func() error { return store.Each(stop, b.storedSamples(), page.AddReads) })
+	group.Go(func() error { return b.showReads(stop, page, columns.Of) })
 	group.Go(func() (err error) {
-		present, err = b.stageMatrices(stop, staging, cells)
+		present, err = b.stageCounts(stop, staging, pool, columns)
 		return err
 	})
 	if err := group.Wait(); err != nil {
 		return err
 	}
+	if err := b.assign(ctx, pool, columns); err != nil {
+		return err
+	}
+	manifest.Totals = present.Totals()
+	b.sumUp(columns, manifest.Totals, manifest.Failed)
 	plate.Judge(cells)
-	transcripts := present.Transcripts(b.assembly == nil)
 	files := map[string]func(io.Writer) error{
-		"cells.tsv":      func(w io.Writer) error { return plate.WriteCells(w, cells, b.plate.Columns) },
+		"cells.tsv":      func(w io.Writer) error { return plate.WriteCells(w, cells, columns.Headings) },
 		"cells_mqc.json": func(w io.Writer) error { return plate.WriteMultiQC(w, cells) },
-		"report.html":    func(w io.Writer) error { return b.writeReport(ctx, w, page, transcripts, cells) },
+		"report.html":    func(w io.Writer) error { return b.writeReport(ctx, w, page, present, cells) },
 	}
 	if b.assembly != nil {
 		files["assembly.gtf"] = func(w io.Writer) error {
 			out := annotation.NewWriter(w, annotation.WriterOptions{Measured: true, Totals: true, Codons: true})
-			return cmp.Or(out.Write(transcripts), out.Flush())
+			return cmp.Or(out.Write(present.Transcripts(false)), out.Flush())
 		}
 	}
 	if len(manifest.Failed) > 0 {
@@ -81,6 +87,17 @@ func (b *batch) gather(ctx context.Context) error {
 	return b.folder.Publish(staging, manifest, b.inputs())
 }
 
+// mostTabled is how many columns the plain tables may have unasked. They hold every zero, so those of droplets would be vast.
+const mostTabled = 400
+
+func (b *batch) layout(columns *plate.Columns) plate.Layout {
+	o := b.opt
+	return plate.Layout{
+		Sites: true, Unique: true, Velocity: o.Count.Velocity, Introns: o.IncludeIntrons,
+		UMIs: o.Count.UMIs == algo.CollapseUMIs && columns.SomeUMIs(), Tables: o.Tables || len(columns.Cells) <= mostTabled,
+	}
+}
+
 // tableNames lists the results that are likely to be given as inputs.
 func (b *batch) tableNames() []string {
 	if b.opt.Reference != "" {
@@ -91,7 +108,7 @@ func (b *batch) tableNames() []string {
 
 func (b *batch) inputs() *disk.Inputs {
 	inputs := new(disk.Inputs)
-	inputs.Add(b.plate.Sheet, b.opt.Reference, b.opt.Assemble.Guides, b.opt.Assemble.Genome)
+	inputs.Add(b.plate.Sheet, b.opt.Reference, b.opt.Assemble.Guides, b.opt.Assemble.Genome, b.opt.Cells, b.opt.Groups)
 	for _, in := range b.ends {
 		inputs.Add(in.Path)
 	}
@@ -101,41 +118,18 @@ func (b *batch) inputs() *disk.Inputs {
 	return inputs
 }
 
-// cells lists the matrices' columns. The same tag in two samples is two cells, so each then has its sample's name before it.
-func (b *batch) cells() (cells []plate.Cell, err error) {
-	taken := map[string]bool{}
-	for _, s := range b.sound() {
-		tags, _ := s.reads.SortedCells()
-		for i, figures := range s.counts.Figures {
-			name := s.Name
-			if len(tags) > 0 {
-				name = plate.Clean(tags[i])
-				if len(b.samples) > 1 {
-					name = s.Name + "_" + name
-				}
-			}
-			if taken[name] {
-				return nil, fmt.Errorf("two cells would be named %q: rename their samples in a sample sheet, or their tags", name)
-			}
-			taken[name], cells = true, append(cells, plate.Cell{Name: name, Figures: figures, Values: s.Values})
-		}
+// sumUp fills in the summary.
+func (b *batch) sumUp(columns *plate.Columns, totals plate.Totals, failed []plate.Failure) {
+	var all store.Figures
+	for i := range columns.Cells {
+		all.Add(&columns.Cells[i].Figures)
 	}
-	if len(cells) == 0 {
-		return nil, errors.New("no sample could be read, so there is nothing to gather")
-	}
-	return cells, nil
-}
-
-func (b *batch) sumUp(cells []plate.Cell, failed []plate.Failure) {
-	var fates model.Fates
-	var assembled model.Weight
-	for i := range cells {
-		fates.Add(cells[i].Figures.Fates)
-		assembled += cells[i].Figures.Assembled
-	}
+	intronic := model.Weight(math.Round(totals.Intronic * float64(model.One))) // cells that were not fitted in this run still call it assigned
+	all.Fates.Assigned, all.Fates.Intronic = all.Fates.Assigned+all.Fates.Intronic-intronic, intronic
 	s, stages := &b.summary, b.summary.Stages
-	s.CountSummary, s.Cells, s.Failed = newCountSummary(b.features, fates, assembled), len(cells), []string{}
-	s.Stages, s.Dropped = stages, map[string]int64{}
+	s.CountSummary, s.Cells, s.Failed = newCountSummary(b.features, all.Fates, all.Assembled), len(columns.Cells), []string{}
+	s.TranscriptsWithReads, s.GenesWithReads = totals.Transcripts, totals.Genes
+	s.Stages, s.Dropped, s.CellsLeftOut, s.grouped = stages, columns.Dropped(), columns.LeftOut, b.groups != nil
 	for _, sample := range b.sound() {
 		for reason, n := range sample.reads.Dropped {
 			s.Dropped[reason] += n
@@ -149,31 +143,49 @@ func (b *batch) sumUp(cells []plate.Cell, failed []plate.Failure) {
 	}
 }
 
-// stageMatrices passes once over the counts, and fills in what each cell was found to have.
-func (b *batch) stageMatrices(ctx context.Context, staging *disk.Staging, cells []plate.Cell) (*plate.Presence, error) {
-	matrices := plate.NewMatrices(b.features, staging, true)
-	defer matrices.Discard()
-	names := make([]string, len(cells))
-	for i := range cells {
-		names[i] = cells[i].Name
-	}
-	files, present, next := plate.FileNames(names), b.features.NewPresence(), 0
+// stageCounts fits the cells, and passes once over their counts. It fills in what each was found to have.
+func (b *batch) stageCounts(ctx context.Context, staging *disk.Staging, pool *algo.Pool, columns *plate.Columns) (*plate.Presence, error) {
+	pooling := plate.Pooling{Features: b.features, Pool: pool, Columns: columns, Layout: b.layout(columns), Limits: b.opt.Assemble.Limits}
 	for _, s := range b.sound() {
-		err := s.counts.Each(func(_ int, counts []model.Count) error {
-			cell, file := &cells[next], files[next]
-			cell.Found, next = matrices.Add(cell.Name, counts), next+1
-			present.Add(counts, &cell.Figures)
-			if !b.opt.CellGTFs {
-				return context.Cause(ctx)
-			}
-			measured := b.features.Abundance(counts, s.reads.Library, cell.Figures, b.opt.Count.UMIs).Transcripts()
-			return cmp.Or(context.Cause(ctx), staging.Write("per-cell/"+file+".gtf", func(w io.Writer) error {
-				return writeMeasured(w, slices.DeleteFunc(measured, func(t model.Transcript) bool { return t.Count == 0 }))
-			}))
-		})
-		if err != nil {
-			return nil, err
-		}
+		pooling.Files = append(pooling.Files, s.counts)
+	}
+	sorted := store.NewSorter(b.opt.Assemble.TempDir)
+	defer sorted.Close()
+	if err := staging.Write(plate.EvidenceName, func(w io.Writer) error { return pooling.Run(ctx, w, sorted) }); err != nil {
+		return nil, err
+	}
+	matrices := plate.NewMatrices(b.features, staging, pooling.Layout)
+	defer matrices.Discard()
+	names := make([]string, len(columns.Cells))
+	for i := range names {
+		names[i] = columns.Cells[i].Name
+	}
+	files, present := plate.FileNames(names), b.features.NewPresence()
+	err := sorted.Each(len(names), func(i int, counts []model.Count) error {
+		cell := &columns.Cells[i]
+		cell.Found = matrices.Add(cell.Name, counts)
+		present.Add(counts, &cell.Figures)
+		return cmp.Or(context.Cause(ctx), b.stageCell(staging, cell, files[i], counts))
+	})
+	if err != nil {
+		return nil, err
 	}
 	return present, matrices.Close()
+}
+
+// stageCell writes a cell's own files, if any are wanted.
+func (b *batch) stageCell(staging *disk.Staging, cell *plate.Cell, file string, counts []model.Count) (err error) {
+	if !b.opt.CellGTFs && !b.opt.QuantFiles {
+		return nil
+	}
+	abundance := b.features.Abundance(counts, b.samples[cell.Sample].reads.Library, cell.Figures, b.opt.Count.UMIs)
+	if b.opt.QuantFiles {
+		err = staging.Write("quant/"+file+"/quant.sf", abundance.WriteTranscripts)
+	}
+	if b.opt.CellGTFs && err == nil {
+		err = staging.Write("per-cell/"+file+".gtf", func(w io.Writer) error {
+			return writeMeasured(w, slices.DeleteFunc(abundance.Transcripts(), func(t model.Transcript) bool { return t.Count == 0 }))
+		})
+	}
+	return err
 }

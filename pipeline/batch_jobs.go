@@ -47,6 +47,7 @@ func ListBatch(inputs []Input, w io.Writer, opt BatchOptions) error {
 	}
 	return enc.Encode(map[string]any{
 		"samples": samples, "sheet": b.plate.Sheet, "genome": opt.Assemble.Genome, "reference": opt.Reference, "assembly_inputs": forAssembly,
+		"gather_inputs": slices.DeleteFunc([]string{opt.Cells, opt.Groups}, func(path string) bool { return path == "" }),
 	})
 }
 

@@ -84,12 +84,8 @@ func (b *batch) openReads(s *batchSample) bool {
 // readSample stores a sample's reads. It fails only for a fault that is not the sample's own.
 func (b *batch) readSample(ctx context.Context, s *batchSample, limits stage.Limits) error {
 	if s.failure == "" {
-		inputs := make([]Input, len(s.Paths))
-		for i, path := range s.Paths {
-			inputs[i].Path = path
-		}
 		err := b.folder.Write(s.readsName(), func(w io.Writer) error {
-			return b.storeReads(ctx, inputs, w, store.Sample{Recipe: s.recipe, Files: s.files}, limits, b.warnOf(s))
+			return b.storeReads(ctx, s.inputs(), w, store.Sample{Recipe: s.recipe, Files: s.files}, limits, b.warnOf(s))
 		})
 		switch {
 		case err == nil && !b.openReads(s):
@@ -128,15 +124,28 @@ func (b *batch) warnFailed(s *batchSample) {
 	}
 }
 
-func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, from store.Sample, limits stage.Limits, warn func(string)) error {
+func (b *batch) readOptions(limits stage.Limits, warn func(string)) ReadOptions {
 	o := b.opt.Assemble
 	o.Decode.Limits, o.Decode.TempDir, o.Decode.Warn, o.Decode.Progress = limits, o.TempDir, warn, nil
 	o.Label.Genome, o.Label.TempDir, o.Label.Warn, o.Label.Found = b.genome, o.TempDir, warn, nil
 	o.Label.genes = b.strands.genes
+	return ReadOptions{Decode: o.Decode, Label: o.Label, Limits: limits}
+}
+
+func (s *batchSample) inputs() (inputs []Input) {
+	for _, path := range s.Paths {
+		inputs = append(inputs, Input{Path: path})
+	}
+	return inputs
+}
+
+func (b *batch) storeReads(ctx context.Context, inputs []Input, w io.Writer, from store.Sample, limits stage.Limits, warn func(string)) error {
+	o := b.readOptions(limits, warn)
 	if inputs[0].Role != Bodies {
 		o.Decode.CellTag = ""
 	}
-	sample, err := openReads(ctx, oneSample(inputs), ReadOptions{Decode: o.Decode, Label: o.Label, Genome: o.Genome, Limits: limits, doubts: &b.doubts})
+	o.Genome, o.doubts = b.opt.Assemble.Genome, &b.doubts
+	sample, err := openReads(ctx, oneSample(inputs), o)
 	if err != nil {
 		return err
 	}

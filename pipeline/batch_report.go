@@ -30,9 +30,20 @@ func (b *batch) storedSamples() (samples []*store.Sample) {
 	return samples
 }
 
+// showReads shows the page the reads of the cells that have a column.
+func (b *batch) showReads(ctx context.Context, page *report.Report, columnOf []int) error {
+	all := !slices.Contains(columnOf, -1)
+	return store.Each(ctx, b.storedSamples(), func(contig string, reads *model.Reads) error {
+		if !all {
+			reads.Keep(func(r model.Read) bool { return columnOf[r.Source()] >= 0 })
+		}
+		return page.AddReads(contig, reads)
+	})
+}
+
 // writeReport completes a page that has been shown the reads.
-func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Report, transcripts []model.Transcript, cells []plate.Cell) error {
-	page.AddTranscripts(transcripts)
+func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Report, present *plate.Presence, cells []plate.Cell) error {
+	page.AddTranscripts(present.Transcripts(true))
 	s, library := &b.summary, plate.PoolLibraries(b.storedSamples())
 	run := report.Run{
 		Library: &library, Stages: s.Stages, Subject: "Counted against the given annotation.",
@@ -42,7 +53,7 @@ func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Repor
 		}),
 	}
 	if a := s.Assembly; a != nil {
-		run.Subject = "All cells assembled together by method " + string(a.Method) + ", then each counted alone."
+		run.Subject = "All cells assembled together by method " + string(a.Method) + ", then each counted."
 		run.Models, run.Warnings = report.Shares(withOptions(a.DroppedModels)), a.Warnings
 		if text, err := os.ReadFile(b.folder.Path(storedTimings)); err == nil && run.Stages == nil {
 			_ = json.Unmarshal(text, &run.Stages) // the page can do without them
@@ -61,12 +72,11 @@ func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Repor
 		}
 		return values[well]
 	}
-	for _, sample := range b.samples {
+	for i, sample := range b.samples {
 		if sample.failure != "" {
 			run.Cells = append(run.Cells, report.Cell{Name: sample.Name, Well: wellOf(sample.Values), Error: sample.failure})
-			continue
 		}
-		for range sample.counts.Figures {
+		for len(cells) > 0 && cells[0].Sample <= i {
 			c, f := &cells[0], &cells[0].Figures
 			run.Cells = append(run.Cells, report.Cell{
 				Name: c.Name, Failed: c.Failed, Well: wellOf(c.Values), Reads: f.Fates.Total().Float(), Genes: c.Found.Genes, Transcripts: c.Found.Transcripts,

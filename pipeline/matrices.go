@@ -54,7 +54,7 @@ func Matrices(ctx context.Context, paths []string, dir string, opt MatricesOptio
 		return summary, err
 	}
 	defer staging.Discard()
-	matrices := plate.NewMatrices(features, staging, summary.Sites)
+	matrices := plate.NewMatrices(features, staging, plate.Layout{Sites: summary.Sites})
 	defer matrices.Discard()
 
 	transcripts, sites := features.TranscriptReader(), features.SiteReader()
@@ -67,8 +67,7 @@ func Matrices(ctx context.Context, paths []string, dir string, opt MatricesOptio
 		if err != nil {
 			return summary, err
 		}
-		store.SortCounts(counts)
-		matrices.Add(t.cell, counts)
+		matrices.Add(t.cell, store.SumCounts(counts))
 	}
 	if err := cmp.Or(matrices.Close(), context.Cause(ctx)); err != nil {
 		return summary, err

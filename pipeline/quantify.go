@@ -61,7 +61,7 @@ type CountSummary struct {
 	Dropped              map[string]int64 `json:"dropped"`     // records that never became reads, by reason
 	Transcripts          int              `json:"transcripts"` // of the annotation
 	Genes                int              `json:"genes"`
-	TranscriptsWithReads int              `json:"transcripts_with_reads,omitzero"` // in Quantify
+	TranscriptsWithReads int              `json:"transcripts_with_reads,omitzero"`
 	GenesWithReads       int              `json:"genes_with_reads,omitzero"`
 	Stages               []stage.Stats    `json:"stages"`
 
@@ -78,12 +78,7 @@ func newCountSummary(features *plate.Features, f model.Fates, assembled model.We
 
 // String is the summary in one line.
 func (s CountSummary) String() string {
-	line := fmt.Sprintf("%.0f reads: %.1f%% assigned", s.Reads, 100*s.Assigned/max(s.Reads, 1))
-	if s.TranscriptsWithReads == 0 && s.Assigned > 0 { // a plate's are counted cell by cell
-		line += fmt.Sprintf(" among %s of %s", numberOf(s.Transcripts, "transcript"), numberOf(s.Genes, "gene"))
-	} else {
-		line += fmt.Sprintf(" to %d transcripts of %d genes", s.TranscriptsWithReads, s.GenesWithReads)
-	}
+	line := fmt.Sprintf("%.0f reads: %.1f%% assigned to %d transcripts of %d genes", s.Reads, 100*s.Assigned/max(s.Reads, 1), s.TranscriptsWithReads, s.GenesWithReads)
 	for i, reads := range []float64{s.Intronic, s.Unmatched, s.Intergenic, s.Duplicate, s.NoUMI} {
 		if reads > 0 {
 			fate := []string{"intronic", "fitting no transcript", "between genes", "repeating a UMI [--umi]", "without a UMI [--umi]"}[i]

@@ -187,7 +187,12 @@ func (s *Summary) String() string {
 	if s.Guessed > 0 {
 		fmt.Fprintf(&b, ", %d with guessed introns", s.Guessed)
 	}
-	b.WriteString(itemise(s.DroppedModels))
+	return b.String() + itemise(s.DroppedModels) + s.completionLines()
+}
+
+// completionLines say which places got no model, and what the genome added. Each opens with a line break.
+func (s *Summary) completionLines() string {
+	var b strings.Builder
 	if len(s.UnmodelledLoci) > 0 {
 		var reasons []string
 		for _, reason := range largestFirst(s.UnmodelledLoci) {

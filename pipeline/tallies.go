@@ -16,6 +16,11 @@ var optionsBehind = map[string]string{
 	"outside region":      "--region",
 	"outside the region":  "--region",
 
+	// Reads of a plate
+	"unlisted cell":           "--cells",
+	"cell with too few reads": "--min-cell-reads",
+	"cell in no group":        "--groups",
+
 	// Every method
 	"short intron":         "--min-intron-len",
 	"unknown strand":       "--stranded-only",

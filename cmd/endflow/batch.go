@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -32,18 +34,29 @@ const listStep = "list"
 
 func setupBatch(fs *pflag.FlagSet) func(*run) error {
 	opt := pipeline.DefaultBatchOptions()
-	var dir, step, workflow string
+	var dir, step, workflow, assignments string
 	groupFlags(fs, "Outputs", func() {
 		fs.StringVarP(&dir, "output", "o", "", "write everything in the folder `DIR`")
 		fs.StringVarP(&opt.Reference, "reference", "r", "", "count against the annotation in `FILE`, and assemble nothing")
 		fs.BoolVar(&opt.CellGTFs, "cell-gtfs", false, "also write a GTF of each cell's transcripts")
+		fs.BoolVar(&opt.QuantFiles, "quant-sf", false, "also write quant/SAMPLE/quant.sf for each sample, for tximport")
+		fs.BoolVar(&opt.Tables, "tables", false, "write the plain tables of counts even for more than 400 cells")
+		fs.BoolVar(&opt.Count.Velocity, "velocity", false, "also write spliced, unspliced and ambiguous counts by gene")
+		fs.StringVar(&assignments, "assignments", "", "write what became of each read to `FILE`")
 		fs.BoolVar(&opt.KeepGoing, "keep-going", false, "finish the plate without the cells that cannot be read")
 		fs.BoolVar(&opt.Assemble.Encode.StrandedOnly, "stranded-only", false, "leave out models of unknown strand")
 		fs.StringVar(&opt.Assemble.Encode.Prefix, "prefix", "endflow", "begin new IDs with `TEXT`")
 	})
-	inputFlags(fs, "reference")
+	groupFlags(fs, "Droplets and nuclei", func() {
+		fs.StringVar(&opt.Cells, "cells", "", "keep only the barcodes or cells listed in `FILE`")
+		fs.IntVar(&opt.MinCellReads, "min-cell-reads", 0, "leave out cells with fewer than `N` reads, such as empty droplets")
+		fs.StringVar(&opt.Groups, "groups", "", "pool the cells by the groups in `FILE`, a table of cell and cluster")
+		fs.BoolVar(&opt.IncludeIntrons, "include-introns", false, "count intronic reads towards their gene, as for nuclei")
+	})
+	inputFlags(fs, "reference", "cells", "groups")
 	checkCount := declareCountFlags(fs, &opt.Count)
 	groupFlags(fs, countGroup, func() {
+		fs.BoolVar(&opt.Unpooled, "unpooled", false, "fit each cell alone, as quantify does, with no help from the others")
 		fs.StringVar(&opt.Mitochondrial, "mito", opt.Mitochondrial, "contigs whose names match `REGEXP` are mitochondrial")
 		fs.StringVar(&opt.SpikeIns, "spike-ins", opt.SpikeIns, "contigs whose names match `REGEXP` are spike-ins")
 	})
@@ -78,14 +91,26 @@ func setupBatch(fs *pflag.FlagSet) func(*run) error {
 		if err != nil {
 			return err
 		}
+		if assignments != "" {
+			opt.Assignments = io.Discard // until the step that writes them
+		}
 		if err := opt.Check(); err != nil {
 			return usageError{err}
 		}
 		if step == listStep {
 			return pipeline.ListBatch(inputs, r.stdout, opt)
 		}
-		if err := protectPlate(r, inputs, opt); err != nil {
+		if err := cmp.Or(protectPlate(r.shared.stats, inputs, opt), protectPlate(assignments, inputs, opt)); err != nil {
 			return err
+		}
+		if assignments != "" && (opt.Step == pipeline.AllSteps || opt.Step == pipeline.GatherStep) {
+			if filepath.Dir(assignments) == filepath.Clean(dir) {
+				_ = os.MkdirAll(dir, 0o777) // create reports it
+			}
+			opt.Assignments, err = r.create(assignments)
+			if err != nil {
+				return err
+			}
 		}
 		opt.Version, opt.Progress = versionText(), r.progress.set
 		summary, err := pipeline.Batch(r.ctx, inputs, dir, opt)
@@ -96,9 +121,9 @@ func setupBatch(fs *pflag.FlagSet) func(*run) error {
 	}
 }
 
-// protectPlate refuses a --stats file that is one of the cells, which a folder or a sheet keeps off the command line.
-func protectPlate(r *run, inputs []pipeline.Input, opt pipeline.BatchOptions) error {
-	stats, err := os.Stat(r.shared.stats)
+// protectPlate refuses an output that is one of the cells, which a folder or a sheet keeps off the command line.
+func protectPlate(output string, inputs []pipeline.Input, opt pipeline.BatchOptions) error {
+	old, err := os.Stat(output)
 	if err != nil {
 		return nil //nolint:nilerr // there is no file to lose
 	}
@@ -111,8 +136,8 @@ func protectPlate(r *run, inputs []pipeline.Input, opt pipeline.BatchOptions) er
 	}
 	for _, sample := range plate.Samples {
 		for _, path := range sample.Files {
-			if info, err := os.Stat(path); err == nil && os.SameFile(info, stats) {
-				return fmt.Errorf("%s is also an input: choose another name for the output", r.shared.stats)
+			if info, err := os.Stat(path); err == nil && os.SameFile(info, old) {
+				return fmt.Errorf("%s is also an input: choose another name for the output", output)
 			}
 		}
 	}

@@ -146,7 +146,7 @@ func TestBatchOpensAFolderOfFormat1(t *testing.T) {
 	}
 	opt := pipeline.DefaultBatchOptions()
 	opt.Reference, opt.Version, opt.Assemble.Annotation.GeneDelimiter = "genes.gtf", "format-1", "."
-	for _, want := range []int{0, 2} { // the second time, from the stored reads alone
+	for _, want := range []int{2, 0} { // its counts hold no evidence to pool, so they are remade once, from the stored reads
 		s, err := pipeline.Batch(t.Context(), []pipeline.Input{{Path: "a.sam"}, {Path: "b.sam"}}, "out", opt)
 		if err != nil || s.Read != 0 || s.Counted != want {
 			t.Fatal(s, err)
@@ -154,9 +154,7 @@ func TestBatchOpensAFolderOfFormat1(t *testing.T) {
 		if got := fmt.Sprint(matrixOf(t, "out/genes").values); got != "map[[g a]:30000 [g b]:20000 [mt b]:5000]" {
 			t.Error(got)
 		}
-		for _, dir := range []string{"out/resume/counts", "out/genes"} {
-			os.RemoveAll(dir)
-		}
+		os.RemoveAll("out/genes")
 	}
 
 	writeFiles(t, map[string]string{"out/endflow.json": `{"format": 2}`})

@@ -143,5 +143,5 @@ func versionText() string {
 	if info, ok := debug.ReadBuildInfo(); ok && len(info.Main.Version) > 1 && info.Main.Version[0] == 'v' {
 		return info.Main.Version[1:]
 	}
-	return "0.0.0-dev"
+	return "0.2.0-dev"
 }

@@ -71,7 +71,7 @@ func TestQuantifyRefusesWhatItCannotCount(t *testing.T) {
 
 func TestMatrixOfQuantifyResultsIsBatchs(t *testing.T) {
 	inSimulatedPlate(t, 3)
-	runBatch(t, "-r truth.bed -o batch cells")
+	runBatch(t, "-r truth.bed --unpooled -o batch cells")
 	writeFiles(t, map[string]string{"A2/.keep": ""})
 	for cell, outputs := range map[string]string{
 		"A1": "-o A1.sf --sites A1.sites.tsv", "A2": "-o A2/quant.sf --sites A2/sites.tsv", "A3": "-o A3.sf.gz --sites A3.sites.tsv.gz",
@@ -85,7 +85,7 @@ func TestMatrixOfQuantifyResultsIsBatchs(t *testing.T) {
 			t.Errorf("%s differs", name)
 		}
 	}
-	if len(got) != 15 || len(matrixOf(t, "matrix/starts").values) == 0 {
+	if len(got) != 16 || len(matrixOf(t, "matrix/starts").values) == 0 {
 		t.Errorf("%d files, or no starts", len(got))
 	}
 

@@ -41,16 +41,35 @@ func (cs *Classes) Reset() {
 // A class holds chances relative to the best, which Find also gives.
 func (cs *Classes) Find(entries []em.Entry) (class int32, best float32) {
 	best = cs.encode(entries)
-	class, known := cs.ids[string(cs.key)]
+	return cs.number(cs.key), best
+}
+
+// findMarked is Find for reads that may be intronic, if marked. A last byte of the key says so.
+func (cs *Classes) findMarked(entries []em.Entry, marked bool) int32 {
+	cs.encode(entries)
+	cs.mark(marked)
+	return cs.number(cs.key)
+}
+
+func (cs *Classes) mark(marked bool) {
+	if marked {
+		cs.key = append(cs.key, 0)
+	}
+}
+
+func (cs *Classes) marked(class int32) bool { return len(cs.keys[class])%entryBytes%2 != 0 }
+
+func (cs *Classes) number(encoded []byte) int32 {
+	class, known := cs.ids[string(encoded)]
 	if !known {
 		if cs.ids == nil {
 			cs.ids = map[string]int32{}
 		}
-		key := string(cs.key)
+		key := string(encoded)
 		class = int32(len(cs.keys))
 		cs.ids[key], cs.keys = class, append(cs.keys, key)
 	}
-	return class, best
+	return class
 }
 
 // encode leaves the key of a class in cs.key.
@@ -73,7 +92,7 @@ func (cs *Classes) encode(entries []em.Entry) (best float32) {
 
 // Entries appends a class's entries to dst.
 func (cs *Classes) Entries(dst []em.Entry, class int32) []em.Entry {
-	for key := cs.keys[class]; key != ""; key = key[entryBytes:] {
+	for key := cs.keys[class]; len(key) >= entryBytes; key = key[entryBytes:] {
 		component := int32(key[0])<<24 | int32(key[1])<<16 | int32(key[2])<<8 | int32(key[3])
 		dst = append(dst, em.Entry{Component: component, P: gradeChance[key[4]]})
 	}

@@ -15,12 +15,17 @@ type Options struct {
 	MinAnchor  int
 	IgnoreUMIs bool // count every read
 	OnlyUMIs   bool // leave out reads that have no UMI
+	Ambiguous  bool // keep apart the reads that may be intronic
 }
 
 // A Counter counts sorted reads, for each source apart. It holds only the groups that reads can still reach.
 type Counter struct {
 	// Explain, if not nil, is given the verdicts on the tickets of all that is counted.
 	Explain func(model.Ticket, model.Verdict)
+	// Collect, if not nil, is given the evidence on transcripts, which is then not fitted.
+	Collect func(Evidence)
+	// Pool, if not nil, has the priors to fit by.
+	Pool *Pool
 
 	index   *Index
 	opt     Options
@@ -34,6 +39,8 @@ type Counter struct {
 
 	entries    []em.Entry
 	bins       []bin
+	data       []byte
+	named      []bool
 	solver     solver
 	collapser  collapser
 	unnumbered Classes                          // for Verdict
@@ -42,9 +49,10 @@ type Counter struct {
 
 // A tally is the reads of one group.
 type tally struct {
-	group   *Group
-	classes Classes
-	weights map[binKey]model.Weight // of reads with no UMI, and of molecules
+	group     *Group
+	classes   Classes
+	weights   map[binKey]model.Weight // of reads with no UMI, and of molecules
+	molecules map[binKey]model.Weight // of the latter alone, if evidence is collected
 
 	// Reads with a UMI wait in piles.
 	piles     []*pile
@@ -152,7 +160,7 @@ func (c *Counter) add(r model.Read) {
 		c.closePiles(t, r.Span().Start)
 	}
 	if fate == 0 {
-		class, _ := t.classes.Find(c.entries)
+		class := t.classes.findMarked(c.entries, c.opt.Ambiguous && c.matcher.mayBeIntronic(g))
 		if umi := c.umiOf(r); umi != 0 {
 			t.genePile(c.entries).add(umiBin{int32(r.Source()), umi, class, r.Weight()})
 		} else {
@@ -189,7 +197,7 @@ func (c *Counter) tallyOf(g *Group) *tally {
 	if n := len(c.spare) - 1; n >= 0 {
 		t, c.spare = c.spare[n], c.spare[:n]
 	} else {
-		t = &tally{weights: map[binKey]model.Weight{}, sitePiles: map[binKey]*pile{}}
+		t = &tally{weights: map[binKey]model.Weight{}, molecules: map[binKey]model.Weight{}, sitePiles: map[binKey]*pile{}}
 	}
 	t.group, c.open = g, slices.Insert(c.open, at, t)
 	return t
@@ -209,21 +217,25 @@ func (c *Counter) closeFirst(dst []model.Count) []model.Count {
 	slices.SortFunc(c.bins, t.compare)
 	for bins := c.bins; len(bins) > 0; {
 		n := run(bins, func(b bin) bool { return b.source == bins[0].source && b.feature == bins[0].feature })
-		if bins[0].feature == model.TranscriptFeature {
-			dst = c.solver.solve(dst, t, bins[:n], c.fatesOf(int(bins[0].source)))
+		switch {
+		case bins[0].feature != model.TranscriptFeature:
+			dst = appendSites(dst, bins[:n])
+		case c.Collect != nil:
+			c.collect(t, bins[:n])
+		default:
+			dst = c.solver.solve(dst, c.Pool, t, bins[:n], c.fatesOf(int(bins[0].source)))
 			if c.Explain != nil {
 				c.explainClasses(t, bins[:n])
 			}
 			if c.solved != nil {
 				c.solved(t.group, c.solver.counts)
 			}
-		} else {
-			dst = appendSites(dst, bins[:n])
 		}
 		bins = bins[n:]
 	}
 	if len(c.bins) <= reusableBins {
 		clear(t.weights)
+		clear(t.molecules)
 		clear(t.sitePiles)
 		t.pileOf = t.pileOf[:0]
 		t.classes.Reset()

@@ -35,6 +35,7 @@ func (c *Counter) Verdict(contig string, r model.Read) model.Verdict {
 	switch fate {
 	case 0:
 		c.unnumbered.encode(c.entries)
+		c.unnumbered.mark(c.opt.Ambiguous && c.matcher.mayBeIntronic(g))
 		return model.Verdict{Share: 1, As: newTicket(g, readsTicket, int32(r.Source()), c.umiOf(r), string(c.unnumbered.key))}
 	case model.FateUnmatched:
 		return model.Verdict{Share: 1, Fate: fate, Transcript: g.nearest(r)}

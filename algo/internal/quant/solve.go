@@ -26,44 +26,54 @@ type solver struct {
 
 	mixture       em.Mixture
 	smoothed      em.Mixture // the same reads, and the prior's
-	total         model.Weight
 	counts, trial []float64
 	entries       []em.Entry
+	pooled        bool // the last fit was follow's
+	posterior     posterior
 }
 
 // solve appends the counts of the transcripts that made bins, which are one source's. Each is a class of the mixture.
-func (s *solver) solve(dst []model.Count, t *tally, bins []bin, fates *model.Fates) []model.Count {
+func (s *solver) solve(dst []model.Count, pool *Pool, t *tally, bins []bin, fates *model.Fates) []model.Count {
 	source, components := int(bins[0].source), t.group.Components
 	s.mixture.Reset()
-	s.total = 0
+	var total model.Weight
 	for _, b := range bins {
 		s.entries = t.classes.Entries(s.entries[:0], b.index)
 		s.mixture.Add(b.weight.Float(), s.lengths.perRead(s.entries, t.group))
-		s.total += b.weight
+		total += b.weight
 	}
-	s.fit(components)
-
-	// Rounding errors go to the largest component, so that no read is made or lost.
-	largest, rest := 0, s.total
-	for j, n := range s.counts {
-		rest -= toWeight(n)
-		if n > s.counts[largest] {
-			largest = j
-		}
-	}
-	for j, n := range s.counts {
-		w := toWeight(n)
-		if j == largest {
-			w += rest
-		}
+	pool.fit(s, t.group)
+	for j, w := range s.rounded(total) {
 		if components[j].Transcript == Background {
 			fates.Intronic += w
-		} else if w > 0 {
+		} else {
 			fates.Assigned += w
 			dst = append(dst, model.Count{Source: source, Index: components[j].Transcript, Weight: w})
 		}
 	}
 	return dst
+}
+
+// rounded yields the components that have reads. Rounding errors go to the largest, so that no read is made or lost.
+func (s *solver) rounded(total model.Weight) iter.Seq2[int, model.Weight] {
+	return func(yield func(int, model.Weight) bool) {
+		largest, rest := 0, total
+		for j, n := range s.counts {
+			rest -= toWeight(n)
+			if n > s.counts[largest] {
+				largest = j
+			}
+		}
+		for j, n := range s.counts {
+			w := toWeight(n)
+			if j == largest {
+				w += rest
+			}
+			if w > 0 && !yield(j, w) {
+				return
+			}
+		}
+	}
 }
 
 func toWeight(reads float64) model.Weight {
@@ -73,6 +83,14 @@ func toWeight(reads float64) model.Weight {
 // shares yields the components that were given the reads of one class of the mixture, and how much of each read.
 func (s *solver) shares(class int) iter.Seq2[int32, float64] {
 	return func(yield func(int32, float64) bool) {
+		if s.pooled {
+			for _, p := range s.posterior.class(class) {
+				if p.share > 0 && !yield(p.Component, p.share) {
+					return
+				}
+			}
+			return
+		}
 		_, entries := s.mixture.Class(class)
 		rate := em.Rate(entries, s.trial)
 		for _, e := range entries {
@@ -85,6 +103,7 @@ func (s *solver) shares(class int) iter.Seq2[int32, float64] {
 
 // fit leaves the reads of each component in s.counts, and the abundances that shared them out in s.trial.
 func (s *solver) fit(components []Component) {
+	s.pooled = false
 	s.start(components)
 	s.smoothed.Reset()
 	contested := false

@@ -88,8 +88,7 @@ func (u *collapser) closeUMI() {
 		if m.umi&uncorrectedUMI != 0 {
 			u.uncorrected = append(u.uncorrected, m)
 		} else {
-			u.count(m)
-			u.explain(m, m)
+			u.explain(m, u.count(m))
 		}
 	}
 	u.same = u.same[:0]
@@ -129,7 +128,7 @@ func (u *collapser) joinNeighbours() {
 				}
 			}
 		}
-		u.count(whole)
+		whole = u.count(whole)
 		for _, i := range members {
 			u.explain(all[i], whole)
 		}
@@ -159,13 +158,33 @@ func (f filter) mayHave(umi uint32) bool {
 	return *word&bit != 0
 }
 
-// count adds a molecule as one read, and the rest of its reads as duplicates.
-func (u *collapser) count(m molecule) {
+// count adds a molecule as one read, and the rest of its reads as duplicates. It gives the molecule as it was counted.
+func (u *collapser) count(m molecule) molecule {
+	if u.feature == model.TranscriptFeature && u.solver.lengths.short {
+		m.index = u.exonic(m.index)
+	}
 	once := min(m.reads, model.One)
 	u.tally.weights[binKey{u.source, m.index, u.feature}] += once
 	if u.feature == model.TranscriptFeature {
 		u.fatesOf(int(u.source)).Duplicate += m.reads - once
+		if u.Collect != nil {
+			u.tally.molecules[binKey{u.source, m.index, u.feature}] += once
+		}
 	}
+	return m
+}
+
+// exonic takes unspliced RNA out of the class of a molecule that fits a transcript. Tagged molecules are read where they were primed,
+// often at a run of A far from the tail, so their places cannot tell the two apart as the even coverage of other libraries does.
+func (u *collapser) exonic(class int32) int32 {
+	classes, components := &u.tally.classes, u.tally.group.Components
+	u.a = classes.Entries(u.a[:0], class)
+	all := len(u.a)
+	u.a = slices.DeleteFunc(u.a, func(e em.Entry) bool { return components[e.Component].Transcript == Background })
+	if len(u.a) == all || !slices.ContainsFunc(u.a, func(e em.Entry) bool { return e.P*fitsWithin >= 1 }) {
+		return class
+	}
+	return classes.findMarked(u.a, classes.marked(class))
 }
 
 // related reports whether reads of two classes can be of one gene. It leaves their entries in a and b.
@@ -193,8 +212,8 @@ func (u *collapser) narrow(a, b int32) int32 {
 	if bothMature && !slices.ContainsFunc(u.a, mature) { // two isoforms do not make unspliced RNA
 		return a
 	}
-	class, _ := u.tally.classes.Find(slices.DeleteFunc(u.a, func(e em.Entry) bool { return e.P == 0 }))
-	return class
+	classes := &u.tally.classes
+	return classes.findMarked(slices.DeleteFunc(u.a, func(e em.Entry) bool { return e.P == 0 }), classes.marked(a) && classes.marked(b))
 }
 
 func chanceOf(component int32, entries []em.Entry) float32 {

@@ -22,6 +22,8 @@ import (
 // A Cell is a row of cells.tsv.
 type Cell struct {
 	Name    string
+	Barcode string // the value of its tag, if it has one
+	Sample  int    // the place of its sample; for a group, of its first cell's
 	Figures store.Figures
 	Found   Found
 	Failed  string   // why, if Judge finds that it has

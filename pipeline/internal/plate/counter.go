@@ -46,6 +46,9 @@ func (c *Counter) Add(contig string, reads *model.Reads) []model.Count {
 		if r.Has(model.Long|model.EndOnly) || r.UMI() != 0 {
 			f.Molecules += w
 		}
+		if r.UMI() != 0 {
+			f.UMIs += w
+		}
 		if r.Has(model.Assembled) {
 			f.Assembled += w
 		}

@@ -4,10 +4,13 @@ package plate
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
+	"github.com/endflow/endflow/pipeline/internal/store"
 )
 
 // Features are the rows of every table, in one order for all cells.
@@ -15,7 +18,8 @@ type Features struct {
 	Transcripts  []model.Transcript
 	Genes        []Name
 	Starts, Ends []Site
-	geneOf       []int // by transcript
+	geneOf       []int    // by transcript
+	contigs      []string // in the order of stored reads
 	quantifier   *algo.Quantifier
 }
 
@@ -34,7 +38,8 @@ func NewFeatures(transcripts []model.Transcript, opt algo.CountOptions) (*Featur
 	if err != nil {
 		return nil, err
 	}
-	f := &Features{Transcripts: transcripts, quantifier: q}
+	f := &Features{Transcripts: transcripts, quantifier: q, contigs: annotation.Contigs(transcripts)}
+	slices.SortFunc(f.contigs, store.CompareNames)
 	places := map[string]int{}
 	for i := range transcripts {
 		t := &transcripts[i]

@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/gofrs/flock"
@@ -37,8 +36,16 @@ type Manifest struct {
 	Version  string           `json:"version,omitempty"`
 	Cells    int              `json:"cells"`
 	Failed   []Failure        `json:"failed"` // the samples left out
+	Totals   Totals           `json:"totals,omitzero"`
 	Recipe   string           `json:"recipe,omitempty"`
 	Files    map[string]int64 `json:"files,omitempty"` // the results, with their sizes; 0 where that varies between runs
+}
+
+// Totals are what only fitting the cells can tell, kept for the summary of a run that finds them fitted.
+type Totals struct {
+	Intronic    float64 `json:"intronic"`
+	Transcripts int     `json:"transcripts_with_reads"`
+	Genes       int     `json:"genes_with_reads"`
 }
 
 // A Failure is a sample that could not be read.
@@ -215,6 +222,9 @@ func (f *Folder) Finished(recipe string) bool {
 	return m.Complete && m.Recipe == recipe
 }
 
+// Manifest gives the folder's state.
+func (f *Folder) Manifest() Manifest { return f.manifest }
+
 // Publish puts staged results in place of the earlier ones, but touches none of the inputs.
 func (f *Folder) Publish(s *disk.Staging, m Manifest, inputs *disk.Inputs) error {
 	if err := f.Spare(inputs, slices.Sorted(maps.Keys(s.Sizes))); err != nil {
@@ -240,8 +250,8 @@ func (f *Folder) Publish(s *disk.Staging, m Manifest, inputs *disk.Inputs) error
 	for name := range during.Files {
 		if _, current := s.Sizes[name]; !current {
 			os.Remove(f.Path(name))
-			if strings.Contains(name, "/") {
-				os.Remove(filepath.Dir(f.Path(name))) // only if that emptied it
+			for dir := filepath.Dir(name); dir != "."; dir = filepath.Dir(dir) {
+				os.Remove(f.Path(dir)) // only if that emptied it
 			}
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +13,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/endflow/endflow/algo/model"
+	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/pipeline/internal/disk"
+	"github.com/endflow/endflow/pipeline/internal/store"
 	"github.com/endflow/endflow/pipeline/internal/table"
 )
 
@@ -28,98 +29,151 @@ func field(s string) string {
 	}, s)
 }
 
+// A Layout says what is written beside the matrices of transcripts and genes.
+type Layout struct {
+	Sites, Unique, UMIs, Velocity bool
+	Introns                       bool // genes count their intronic reads too
+	Tables                        bool // transcripts and genes are also written as plain tables
+}
+
 // Matrices writes 10x-style folders a cell at a time. Entries wait on disk, since a matrix opens with their number.
 type Matrices struct {
 	features *Features
 	staging  *disk.Staging
 	cells    []string
-	byKind   []*matrix // in the order of model.Feature
-	genes    *matrix
+	all      []*matrix // the first four as in Found
+	sums     []model.Count
+}
+
+// rows are the features of a matrix.
+type rows struct {
+	n      int
+	name   func(int) Name
+	byGene bool
+	sites  []Site
 }
 
 type matrix struct {
-	folder  string
-	rows    []Name
-	sites   []Site
+	folder string
+	rows
+	kinds   []model.Feature // of the counts that it sums
 	temp    disk.Temp
 	out     *bufio.Writer // keeps the first error
 	entries int
+	table   *store.Sorter // the entries by row, if they are wanted as a table too
 }
 
-// NewMatrices starts the matrices of transcripts and genes, and perhaps of sites. Call Discard when done, even after Close.
-func NewMatrices(f *Features, staging *disk.Staging, sites bool) *Matrices {
-	m := &Matrices{features: f, staging: staging, byKind: []*matrix{{folder: "transcripts"}}, genes: &matrix{folder: "genes", rows: f.Genes}}
-	for i := range f.Transcripts {
-		m.byKind[0].rows = append(m.byKind[0].rows, Name{f.Transcripts[i].ID, f.Transcripts[i].ID})
-	}
-	if sites {
-		m.byKind = append(m.byKind, &matrix{folder: "starts", sites: f.Starts}, &matrix{folder: "ends", sites: f.Ends})
-	}
-	for _, x := range m.all() {
-		for _, s := range x.sites {
-			x.rows = append(x.rows, s.Name)
+// NewMatrices starts the matrices. Call Discard when done, even after Close.
+func NewMatrices(f *Features, staging *disk.Staging, layout Layout) *Matrices {
+	m := &Matrices{features: f, staging: staging}
+	add := func(wanted bool, folder string, r rows, kinds ...model.Feature) {
+		if wanted {
+			x := &matrix{folder: folder, rows: r, kinds: kinds, temp: disk.Temp{Dir: staging.TempDir}}
+			x.out, m.all = bufio.NewWriterSize(&x.temp, 64<<10), append(m.all, x)
 		}
-		x.temp.Dir = staging.TempDir
-		x.out = bufio.NewWriterSize(&x.temp, 64<<10)
+	}
+	sites := func(sites []Site) rows {
+		return rows{n: len(sites), name: func(i int) Name { return sites[i].Name }, sites: sites}
+	}
+	genes := rows{n: len(f.Genes), name: func(i int) Name { return f.Genes[i] }, byGene: true}
+	transcripts := rows{n: len(f.Transcripts), name: func(i int) Name { return Name{f.Transcripts[i].ID, f.Transcripts[i].ID} }}
+	add(true, "genes", genes, model.TranscriptFeature, intronicReads)
+	add(true, "transcripts", transcripts, model.TranscriptFeature)
+	add(layout.Sites, "starts", sites(f.Starts), model.StartFeature)
+	add(layout.Sites, "ends", sites(f.Ends), model.EndFeature)
+	add(layout.Unique, "unique", transcripts, uniqueReads)
+	add(layout.UMIs, "umis/genes", genes, transcriptUMIs, intronicUMIs)
+	add(layout.UMIs, "umis/transcripts", transcripts, transcriptUMIs)
+	add(layout.Velocity, "spliced", genes, splicedReads)
+	add(layout.Velocity, "unspliced", genes, unsplicedReads)
+	add(layout.Velocity, "ambiguous", genes, ambiguousReads)
+	if layout.Tables {
+		m.all[0].table, m.all[1].table = store.NewSorter(staging.TempDir), store.NewSorter(staging.TempDir)
 	}
 	return m
 }
 
-func (m *Matrices) all() []*matrix { return append([]*matrix{m.genes}, m.byKind...) }
-
 // Found is how many features a cell has any of.
 type Found struct{ Genes, Transcripts, Starts, Ends int }
 
-// Add appends a cell, whose counts are sorted.
+// Add appends a cell, whose counts are as store.SumCounts leaves them.
 func (m *Matrices) Add(name string, counts []model.Count) Found {
-	m.cells = append(m.cells, name)
-	sums := map[int]model.Weight{} // by gene
-	var found [3]int
-	for _, n := range counts {
-		m.byKind[n.Feature].add(n, len(m.cells))
-		found[n.Feature]++
-		if n.Feature == model.TranscriptFeature {
-			sums[m.features.geneOf[n.Index]] += n.Weight
+	var found [4]int
+	for i, x := range m.all {
+		entries := m.entries(x, counts)
+		for _, n := range entries {
+			x.add(n, len(m.cells))
+		}
+		if i < len(found) {
+			found[i] = len(entries)
 		}
 	}
-	for _, gene := range slices.Sorted(maps.Keys(sums)) {
-		m.genes.add(model.Count{Index: gene, Weight: sums[gene]}, len(m.cells))
+	m.cells = append(m.cells, name)
+	return Found{found[0], found[1], found[2], found[3]}
+}
+
+// entries gives a cell's entries in x, by row.
+func (m *Matrices) entries(x *matrix, counts []model.Count) []model.Count {
+	ofKind := func(kind model.Feature) []model.Count {
+		byKind := func(n model.Count, kind model.Feature) int { return cmp.Compare(n.Feature, kind) }
+		from, _ := slices.BinarySearchFunc(counts, kind, byKind)
+		to, _ := slices.BinarySearchFunc(counts, kind+1, byKind)
+		return counts[from:to]
 	}
-	return Found{len(sums), found[model.TranscriptFeature], found[model.StartFeature], found[model.EndFeature]}
+	if !x.byGene {
+		return ofKind(x.kinds[0])
+	}
+	m.sums = m.sums[:0]
+	for _, kind := range x.kinds {
+		for _, n := range ofKind(kind) {
+			m.sums = append(m.sums, model.Count{Index: m.features.geneOf[n.Index], Weight: n.Weight})
+		}
+	}
+	return store.SumCounts(m.sums)
 }
 
 func (x *matrix) add(n model.Count, column int) {
 	line := strconv.AppendInt(x.out.AvailableBuffer(), int64(n.Index+1), 10)
-	line = strconv.AppendInt(append(line, ' '), int64(column), 10)
+	line = strconv.AppendInt(append(line, ' '), int64(column+1), 10)
 	_, _ = x.out.Write(append(appendWeight(append(line, ' '), n.Weight), '\n'))
 	x.entries++
+	if x.table != nil {
+		x.table.Add(model.Count{Source: n.Index, Index: column, Weight: n.Weight})
+	}
 }
 
-// Close stages the folders, and tx2gene.tsv.
+// compressors is how many matrices are written at once, each with a megabyte of buffers and an open file.
+const compressors = 4
+
+// Close stages the folders and the tables.
 func (m *Matrices) Close() error {
 	var group errgroup.Group
-	for _, x := range m.all() {
-		group.Go(func() error { return x.write(m.staging, m.cells, x.folder == "starts" || x.folder == "ends") })
+	group.SetLimit(compressors)
+	for _, x := range m.all {
+		group.Go(func() error { return x.write(m.staging, m.cells) })
 	}
 	f := m.features
-	return cmp.Or(group.Wait(), m.staging.Write("tx2gene.tsv", func(w io.Writer) error {
+	return cmp.Or(m.staging.Write("tx2gene.tsv", func(w io.Writer) error {
 		fmt.Fprint(w, "transcript_id\tgene_id\tgene_name\n")
 		for i, g := range f.geneOf {
 			fmt.Fprintf(w, "%s\t%s\t%s\n", table.Field(f.Transcripts[i].ID), table.Field(f.Genes[g].ID), table.Field(f.Genes[g].Label))
 		}
 		return nil
-	}))
+	}), m.staging.Write("transcripts/transcripts.bed", func(w io.Writer) error {
+		out := annotation.NewWriter(w, annotation.WriterOptions{Format: annotation.BED})
+		return cmp.Or(out.Write(f.Transcripts), out.Flush())
+	}), group.Wait())
 }
 
-func (x *matrix) write(staging *disk.Staging, cells []string, bed bool) error {
+func (x *matrix) write(staging *disk.Staging, cells []string) error {
 	err := cmp.Or(disk.CannotWrite(staging.Dir, x.out.Flush()), staging.Write(x.folder+"/matrix.mtx.gz", func(w io.Writer) error {
-		fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", len(x.rows), len(cells), x.entries)
+		fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", x.n, len(cells), x.entries)
 		_, err := io.Copy(w, x.temp.Since(0))
 		return err
-	}))
-	err = cmp.Or(err, staging.Write(x.folder+"/features.tsv.gz", func(w io.Writer) error {
-		for _, r := range x.rows { // Scanpy keeps no other type of feature
-			fmt.Fprintf(w, "%s\t%s\tGene Expression\n", table.Field(r.ID), table.Field(r.Label))
+	}), staging.Write(x.folder+"/features.tsv.gz", func(w io.Writer) error {
+		for i := range x.n { // Scanpy keeps no other type of feature
+			name := x.name(i)
+			fmt.Fprintf(w, "%s\t%s\tGene Expression\n", table.Field(name.ID), table.Field(name.Label))
 		}
 		return nil
 	}), staging.Write(x.folder+"/barcodes.tsv.gz", func(w io.Writer) error {
@@ -128,20 +182,48 @@ func (x *matrix) write(staging *disk.Staging, cells []string, bed bool) error {
 		}
 		return nil
 	}))
-	if err != nil || !bed {
+	switch kind := strings.TrimSuffix(x.folder, "s"); {
+	case err != nil:
+	case x.table != nil:
+		err = staging.Write(kind+"_counts.tsv", func(w io.Writer) error { return x.writeTable(w, kind+"_id", cells) })
+	case kind == "start" || kind == "end":
+		err = staging.Write(x.folder+"/sites.bed", func(w io.Writer) error {
+			for i, s := range x.sites {
+				fmt.Fprintf(w, "%s\t%d\t%d\t%s\t0\t%s\n", s.Contig, s.Span.Start, s.Span.End, field(x.name(i).ID), s.Strand)
+			}
+			return nil
+		})
+	}
+	return err
+}
+
+// writeTable writes a row for each feature, in whole reads, as DESeq2 requires.
+func (x *matrix) writeTable(w io.Writer, heading string, cells []string) error {
+	if err := table.WriteRow(w, append([]string{heading}, cells...)); err != nil {
 		return err
 	}
-	return staging.Write(x.folder+"/sites.bed", func(w io.Writer) error {
-		for _, s := range x.sites {
-			fmt.Fprintf(w, "%s\t%d\t%d\t%s\t0\t%s\n", s.Contig, s.Span.Start, s.Span.End, field(s.ID), s.Strand)
+	var line []byte
+	return x.table.Each(x.n, func(row int, counts []model.Count) error {
+		line = append(line[:0], table.Text(x.name(row).ID)...)
+		for column := range cells {
+			var reads model.Weight
+			if len(counts) > 0 && counts[0].Index == column {
+				reads, counts = (counts[0].Weight+model.One/2)/model.One, counts[1:]
+			}
+			line = strconv.AppendInt(append(line, '\t'), int64(reads), 10)
 		}
-		return nil
+		line = append(line, '\n')
+		_, err := w.Write(line)
+		return err
 	})
 }
 
 // Discard removes the temporary files.
 func (m *Matrices) Discard() {
-	for _, x := range m.all() {
+	for _, x := range m.all {
 		x.temp.Close()
+		if x.table != nil {
+			x.table.Close()
+		}
 	}
 }

@@ -38,7 +38,7 @@ func TestMatricesOfAWorkedPlate(t *testing.T) {
 	staging, err := disk.NewStaging(dir, dir)
 	must(t, err)
 	defer staging.Discard()
-	m := NewMatrices(twoGenes(t), staging, true)
+	m := NewMatrices(twoGenes(t), staging, Layout{Sites: true, Tables: true})
 	defer m.Discard()
 	m.Add("empty", nil)
 	found := m.Add("full", []model.Count{
@@ -55,6 +55,7 @@ func TestMatricesOfAWorkedPlate(t *testing.T) {
 		"transcripts/matrix.mtx.gz": banner + "3 2 3\n1 2 0.25\n2 2 2\n3 2 1\n",
 		"genes/matrix.mtx.gz":       banner + "2 2 2\n1 2 1.25\n2 2 2\n",
 		"ends/matrix.mtx.gz":        banner + "3 2 1\n2 2 3\n",
+		"gene_counts.tsv":           "gene_id\tempty\tfull\nA\t0\t1\nB\t0\t2\n",
 		"genes/barcodes.tsv.gz":     "empty\nfull\n",
 		"starts/sites.bed":          "c\t50\t151\tA.start1\t0\t+\nc\t4950\t5051\tB.start1\t0\t+\n",
 		"tx2gene.tsv":               "transcript_id\tgene_id\tgene_name\na1\tA\tA\nb\tB\tB\na2\tA\tA\n",

@@ -12,6 +12,7 @@ type Presence struct {
 	features     *Features
 	cells        [3][]int       // by kind of feature
 	reads        []model.Weight // by transcript
+	intronic     model.Weight
 	bases, total float64
 }
 
@@ -26,8 +27,11 @@ func (f *Features) NewPresence() *Presence {
 // Add takes one cell's counts.
 func (p *Presence) Add(counts []model.Count, figures *store.Figures) {
 	p.bases, p.total = p.bases+figures.Bases.Float(), p.total+figures.Fates.Total().Float()
+	p.intronic += figures.Fates.Intronic
 	for _, n := range counts {
-		p.cells[n.Feature][n.Index]++
+		if int(n.Feature) < len(p.cells) {
+			p.cells[n.Feature][n.Index]++
+		}
 		if n.Feature == model.TranscriptFeature {
 			p.reads[n.Index] += n.Weight
 		}
@@ -51,4 +55,11 @@ func (p *Presence) Transcripts(remeasure bool) []model.Transcript {
 		}
 	}
 	return transcripts
+}
+
+// Totals sums up the cells, once all are added.
+func (p *Presence) Totals() Totals {
+	totals := Totals{Intronic: p.intronic.Float()}
+	totals.Transcripts, totals.Genes = (&Abundance{features: p.features, reads: p.reads}).WithReads()
+	return totals
 }

@@ -19,6 +19,10 @@ const (
 	batchReads = 4096
 )
 
+func bufferSize(files int, fileBytes int64) int {
+	return int(min(int64(max(mergeBytes/files, leastBuffer)), mostBuffer, fileBytes))
+}
+
 // A Merger reads many files of reads as one sorted stream, with at most one file open.
 // Their cells are numbered as sources, file after file and by name within a file.
 type Merger struct {
@@ -39,10 +43,10 @@ type cursor struct {
 // NewMerger starts reading samples.
 func NewMerger(samples []*Sample) (*Merger, error) {
 	m := &Merger{cursors: make([]cursor, len(samples))}
-	size, sources := min(max(mergeBytes/max(len(samples), 1), leastBuffer), mostBuffer), 0
+	sources := 0
 	for i, s := range samples {
 		c := &m.cursors[i]
-		c.section.path, c.in = s.path, bufio.NewReaderSize(nil, int(min(int64(size), s.end)))
+		c.section.path, c.in = s.path, bufio.NewReaderSize(nil, bufferSize(len(samples), s.end))
 		c.index, c.end, c.first = s.Index, s.end, sources
 		_, c.places = s.SortedCells()
 		sources += max(len(s.Cells), 1)
@@ -113,7 +117,7 @@ func (m *Merger) Next(dst *model.Reads) (contig string, err error) {
 func (m *Merger) nextContig() error {
 	m.contig = ""
 	for i := range m.cursors {
-		if next := m.cursors[i].run.contig; next != "" && (m.contig == "" || compareNames(next, m.contig) < 0) {
+		if next := m.cursors[i].run.contig; next != "" && (m.contig == "" || CompareNames(next, m.contig) < 0) {
 			m.contig = next
 		}
 	}

@@ -95,7 +95,7 @@ func (w *ReadWriter) Write(contig string, reads *model.Reads) error {
 // Close completes s and writes it as the file's description.
 func (w *ReadWriter) Close(s *Sample) error {
 	s.Reads, s.Index = w.reads, w.file.size
-	slices.SortFunc(w.runs, func(a, b contigRun) int { return compareNames(a.contig, b.contig) })
+	slices.SortFunc(w.runs, func(a, b contigRun) int { return CompareNames(a.contig, b.contig) })
 	for _, run := range w.runs {
 		if err := w.file.record(append(appendFields(w.record[:0], run.from, run.to), run.contig...)); err != nil {
 			return err
@@ -105,8 +105,8 @@ func (w *ReadWriter) Close(s *Sample) error {
 	return w.file.seal(s)
 }
 
-// compareNames puts chr2 before chr10. Ordering contigs by name alone lets files with different headers merge.
-func compareNames(a, b string) int {
+// CompareNames puts chr2 before chr10. Ordering contigs by name alone lets files with different headers merge.
+func CompareNames(a, b string) int {
 	const digits = "0123456789"
 	for x, y := a, b; x != "" && y != ""; x, y = x[1:], y[1:] {
 		m, n := len(x)-len(strings.TrimLeft(x, digits)), len(y)-len(strings.TrimLeft(y, digits))

@@ -123,36 +123,59 @@ func TestAnyDamageIsNoticed(t *testing.T) {
 func TestCountsComeBackByCellWhetherOrNotTheySpill(t *testing.T) {
 	const cells = 40
 	var counts []model.Count
+	want := make([][]model.Count, cells)
 	for _, n := range rand.New(rand.NewPCG(5, 6)).Perm(3000) {
 		if cell := n % cells; cell%13 != 0 { // the first and the last are among the empty
-			counts = append(counts, model.Count{Source: cell, Feature: model.Feature(n % 3), Index: n, Weight: model.Weight(n + 1)})
+			count := model.Count{Source: cell, Feature: model.Feature(n % 3), Index: n % 7, Weight: model.Weight(n + 1)}
+			counts, want[cell] = append(counts, count), SumCounts(append(want[cell], count))
 		}
 	}
-	want := slices.Clone(counts)
-	SortCounts(want)
-	for _, limit := range []int{heldCounts, 200, 1} {
-		var file bytes.Buffer
-		temp := t.TempDir()
-		w := NewCountWriter(&file, temp)
-		w.limit = limit
-		for part := range slices.Chunk(counts, 70) {
-			must(t, w.Write(part))
-		}
-		must(t, w.Close(&Counted{Figures: make([]Figures, cells)}))
-		w.Discard()
-		c, err := OpenCounts(save(t, file.Bytes()))
-		must(t, err)
-		var got []model.Count
+	for _, limit := range []int{heldCounts, 200, 7} {
+		s := NewSorter(t.TempDir())
+		defer s.Close()
+		s.limit = limit
+		s.Add(counts...)
 		next := 0
-		must(t, c.Each(func(cell int, counts []model.Count) error {
-			if cell != next || slices.ContainsFunc(counts, func(n model.Count) bool { return n.Source != cell }) {
-				return fmt.Errorf("cell %d came as number %d, with %v", cell, next, counts)
+		must(t, s.Each(cells, func(cell int, counts []model.Count) error {
+			if cell != next || !slices.Equal(counts, want[cell]) {
+				return fmt.Errorf("limit %d: cell %d came as number %d, with %v", limit, cell, next, counts)
 			}
-			got, next = append(got, counts...), next+1
+			next++
 			return nil
 		}))
-		if left, _ := os.ReadDir(temp); !slices.Equal(got, want) || next != cells || len(left) > 0 {
-			t.Errorf("limit %d: %d counts of %d cells, %d files left", limit, len(got), next, len(left))
+		if next != cells {
+			t.Errorf("limit %d: %d cells", limit, next)
 		}
+	}
+}
+
+func TestEvidenceComesBackLocusByLocus(t *testing.T) {
+	var files []*Counted
+	for _, loci := range [][]uint64{{3, 3, 9}, {}, {1, 9}} {
+		var file bytes.Buffer
+		w := NewCountWriter(&file)
+		for i, locus := range loci {
+			w.Evidence(locus, i%2, []byte{'a' + byte(i)})
+			w.Sites([]model.Count{{Source: 1, Weight: 1}})
+		}
+		must(t, w.Close(&Counted{Figures: make([]Figures, 2)}))
+		c, err := OpenCounts(save(t, file.Bytes()))
+		must(t, err)
+		files = append(files, c)
+	}
+	got, sites := "", map[int]model.Weight{}
+	for m := NewCountMerger(files); ; {
+		var pieces []string
+		err := m.Next(func(locus uint64, source int, data []byte) {
+			pieces = append(pieces, fmt.Sprintf("%d:%d%s", locus, source, data))
+		}, func(n model.Count) { sites[n.Source] += n.Weight })
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		must(t, err)
+		got += fmt.Sprint(slices.Sorted(slices.Values(pieces)))
+	}
+	if got+fmt.Sprint(sites) != "[][1:4a][3:0a 3:1b][9:0c 9:5b]map[1:3 5:2]" {
+		t.Error(got, sites)
 	}
 }
