@@ -196,7 +196,7 @@ func (s *Summary) completionLines() string {
 	if len(s.UnmodelledLoci) > 0 {
 		var reasons []string
 		for _, reason := range largestFirst(s.UnmodelledLoci) {
-			reasons = append(reasons, fmt.Sprintf("%s: %d", reason, s.UnmodelledLoci[reason]))
+			reasons = append(reasons, fmt.Sprintf("%s: %d", withOption(reason), s.UnmodelledLoci[reason]))
 		}
 		fmt.Fprintf(&b, "\n  loci     covered, but with no model (%s)", strings.Join(reasons, ", "))
 	}

@@ -55,7 +55,7 @@ var optionsBehind = map[string]string{
 // withOption spells a reason for people, with the option behind it if there is one.
 func withOption(reason string) string {
 	reason = strings.ReplaceAll(reason, "_", " ")
-	if strings.HasPrefix(reason, "min-") { // such a filter is named after its option
+	if strings.Contains(reason, "-") && !strings.Contains(reason, " ") { // such a filter is named after its option
 		return "--" + reason
 	}
 	if options := optionsBehind[reason]; options != "" {

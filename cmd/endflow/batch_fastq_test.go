@@ -61,9 +61,12 @@ func TestWorkflowFromFASTQ(t *testing.T) {
 		"raw/sheet.csv": "\ufeffCell;fastq_1;fastq_2;Stage\r\nA;a_1.fastq;a_2.fastq;early\r\nA;lane {2}.fq;;early\r\nit's B;b/lane {2}.fq;;late\r\n",
 	})
 	neighbour(t, "", "hisat2-build", "-q", "genome.fa", "index")
+	for n := 1; n <= 8; n++ {
+		must(t, os.Rename(fmt.Sprintf("index.%d.ht2", n), fmt.Sprintf("my {index}.%d.ht2", n)))
+	}
 	neighbour(t, "", "samtools", "--version")
 	config := []string{"endflow=" + program(t), "inputs=raw/sheet.csv", "out=p{1}", "options=--genome genome.fa"}
-	runWorkflow(t, append(config, "index=index")...)
+	runWorkflow(t, append(config, "index=my {index}")...)
 
 	got := fmt.Sprint(columnOf(t, "p{1}/cells.tsv", "cell"), columnOf(t, "p{1}/cells.tsv", "stage"))
 	if got != "[A it's B] [early late]" {
@@ -83,7 +86,7 @@ func TestWorkflowFromFASTQ(t *testing.T) {
 		said, _ := exec.Command("snakemake", append([]string{"-n", "-s", "workflow/Snakefile", "--cores", "4", "--config"}, config...)...).CombinedOutput()
 		return string(said)
 	}
-	if said := dryRun(append(config, "index=index")...); !strings.Contains(said, "Nothing to be done") {
+	if said := dryRun(append(config, "index=my {index}")...); !strings.Contains(said, "Nothing to be done") {
 		t.Errorf("a second run would work again:\n%s", said)
 	}
 	if said := dryRun(config...); !strings.Contains(said, "is no index of hisat2") {

@@ -75,7 +75,7 @@ func transcriptOf(t *testing.T, testdata string, lines []string, threads string)
 	text := prompt + strings.Join(lines, "\n"+prompt) + "\n"
 	for _, f := range outputsOf(t, testdata, lines, threads) {
 		if filepath.Ext(f.name) != ".html" { // a report tells of the run's resources
-			text += excerpt(f.name, stageTimes.ReplaceAllString(f.content, `"stages": []`))
+			text += excerpt(f.name, portable(f))
 		}
 	}
 	return text
@@ -110,7 +110,15 @@ func outputsOf(t *testing.T, testdata string, lines []string, threads string) (f
 	return files
 }
 
-var stageTimes = regexp.MustCompile(`"stages": \[[^\]]*\]`)
+// unsteady matches timings, and what processors differ in: the last digits of a sum, and batch's checksum of its work.
+var unsteady = regexp.MustCompile(`("stages": \[)[^\]]*|("recipe": ")\w+|(\.\d{6})\d+`)
+
+func portable(f writtenFile) string {
+	if filepath.Ext(f.name) != ".json" {
+		return f.content
+	}
+	return unsteady.ReplaceAllString(f.content, "$1$2$3")
+}
 
 func plainContentOf(t *testing.T, path string) string {
 	content := contentOf(t, path)

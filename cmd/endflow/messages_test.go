@@ -14,7 +14,7 @@ func TestTalliesNameTheOptionBehindThem(t *testing.T) {
 	for _, line := range []string{
 		"assemble --min-mapq=256", "assemble --max-read-gap=200", "assemble --region=chr1:1-9000",
 		"assemble --min-len=2000", "assemble --min-cov=50", "assemble --min-confidence=0.99", "assemble --min-end-sources=2",
-		"assemble --min-intron-len=1000", "assemble --min-confidence=0 --stranded-only",
+		"assemble --min-intron-len=1000", "assemble --no-partial", "assemble --min-confidence=0 --stranded-only",
 		"assemble --method=scallop --min-cov=50", "assemble --method=scallop --min-len=2000", "assemble --method=jgem --min-single-exon-cov=900",
 		"assemble --method=bookend --min-start=20", "assemble --method=bookend --min-len=2000", "assemble --method=bookend --max-intron=200",
 		"assemble --method=bookend --min-cov=50", "condense --min-mapq=256", "elr --minlen-strict=99", "elr --error-rate=0.001",

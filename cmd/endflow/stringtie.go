@@ -117,7 +117,7 @@ func (s *stringTie) settings(mode string) []string {
 	// and makes one transcript of each intron chain, wherever the ends lie.
 	args := []string{"--attr-merge=max", "--discard=", "--min-terminal=0", "--end-buffer=1000000"}
 	if s.guides != "" {
-		args = append(args, "--keep-refs")
+		args = append(args, "--extend")
 	}
 	if keep, _ := s.fs.GetBool("keep-retained"); keep {
 		args = append(args, "--high-conf=1")
@@ -157,13 +157,18 @@ func (r *run) rereadable(path string) (string, error) {
 	return saved.Name(), errors.Join(err, saved.Close())
 }
 
+// longestList is far more assemblies than a merge can hold.
+const longestList = 1_000_000
+
 // listedIn gives the paths in a list of assemblies, or the file itself if it is an assembly.
 func (r *run) listedIn(path string) (paths []string, err error) {
 	in, err := r.open(path)
 	if err != nil {
 		return nil, err
 	}
-	for lines := text.NewReader(in, path); ; {
+	lines := text.NewReader(in, path)
+	lines.Limit(longestList)
+	for {
 		line, err := lines.Next()
 		name := strings.TrimSpace(string(line))
 		switch {

@@ -23,10 +23,6 @@ func (s *stringTie) shape(r *run, found, known []model.Transcript) (result strin
 		isKnown[known[i].ID], isKnownGene[known[i].GeneID] = true, true
 	}
 	found = s.filter(r, slices.Clone(found), isKnown)
-	if s.merge { // known transcripts come out as they went in, even if an assembly has other ends
-		found = slices.DeleteFunc(found, func(t model.Transcript) bool { return isKnown[t.ID] })
-		found = append(found, slices.DeleteFunc(slices.Clone(known), func(t model.Transcript) bool { return s.excludes(&t) })...)
-	}
 	annotation.Sort(found)
 	measured := map[string]*model.Transcript{}
 	for i := range found {

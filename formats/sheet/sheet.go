@@ -59,7 +59,7 @@ func Read(r io.Reader, name string) (*Plate, error) {
 		}
 	}
 	if lower := strings.ToLower(content); best.files == nil && (strings.Contains(lower, ".fastq") || strings.Contains(lower, ".fq")) {
-		return nil, fmt.Errorf("%s lists FASTQ: align the reads first, since a sheet needs a column headed file that names the alignments", name)
+		return nil, fmt.Errorf("%s lists FASTQ: align the reads first and list the alignments under the heading file, or let the workflow of batch --write-workflow do both", name)
 	} else if best.files == nil {
 		return nil, fmt.Errorf("%s holds neither alignments nor a sample sheet: a sheet needs a column headed file, and may have one headed cell", name)
 	}
