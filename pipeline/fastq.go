@@ -16,7 +16,7 @@ import (
 // TrimOptions say which oligos mark RNA ends in raw reads, and which reads to keep.
 // What is empty or nil is set by the protocol, or to suit the first reads.
 type TrimOptions struct {
-	Protocol string // smartseq2, smarter, smartseq3, nanopare or ont
+	Protocol string // a kit, such as smartseq2, smartseq3xpress, flashseq, 10x-5prime, pcs114 or ont
 	// Start and End are the oligos at the 5' and 3' ends, each as it would open a read: IUPAC
 	// letters, with a final + if the last base may repeat, or "none".
 	Start, End string
@@ -161,14 +161,19 @@ func describeOligos(found trim.Found, paired bool, sample []fastq.Record) string
 		line = "pairs"
 	}
 	line += fmt.Sprintf("; start %s; end %s", found.Start, found.End)
+	if found.Kit != "" && !found.NoStart {
+		line += "; the oligo of " + found.Kit
+	}
 	if len(found.Adapters) > 0 {
 		line += "; read-through " + strings.Join(found.Adapters, ", ")
 	}
 	switch {
 	case strings.Contains(string(sample[0].Name), "_TAG="):
 		line += "\nwarning: the reads are labelled already, and new labels hide the old"
-	case !found.Seen:
-		line += "\nwarning: the first reads hold neither oligo: if the library has others, give them with --start and --end"
+	case found.NoStart && found.NoEnd:
+		line += "\nwarning: the first reads hold neither oligo: if the library has others, give them with --start and --end; if it is trimmed already, align it as it is"
+	case found.NoStart && !strings.EqualFold(found.Start, "none"):
+		line += "\nwarning: the first reads hold tails but no switching oligo, so few will get a start: give the oligo with --start, or --start none if there is none"
 	}
 	return line
 }

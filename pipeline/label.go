@@ -42,6 +42,7 @@ type LabelOptions struct {
 	Protocol         Protocol
 	Strandedness     Strandedness // of the inputs that cover gene bodies
 	EndsStrandedness Strandedness // of the libraries of 3' ends
+	UMITag           string       // the tag that holds UMIs, or "none"; "" means UB, XM or RX, or else a read's name or clip
 	MinMapQ          int
 	MaxReadGap       int          // the longest intron, and the furthest that mates are joined; 0 means 500 kb
 	TempDir          string       // for a look-ahead that outgrows memory; "" means the system's folder
@@ -55,7 +56,7 @@ type LabelOptions struct {
 func (o LabelOptions) settings() label.Options {
 	s := o.rules
 	s.Protocol, s.Strandedness, s.EndsStrand = o.Protocol, o.Strandedness, o.EndsStrandedness
-	s.MinMapQ, s.MaxIntron, s.TempDir = o.MinMapQ, o.MaxReadGap, o.TempDir
+	s.UMITag, s.MinMapQ, s.MaxIntron, s.TempDir = o.UMITag, o.MinMapQ, o.MaxReadGap, o.TempDir
 	return s
 }
 

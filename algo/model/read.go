@@ -92,7 +92,8 @@ func (r Read) Has(m Marks) bool { return r.rec.marks&m != 0 }
 // Source numbers the sample or cell, from 0.
 func (r Read) Source() int { return int(r.rec.source) }
 
-// UMI is a hash of the molecular identifier, or 0 if there is none.
+// UMI is a hash of the molecular identifier, or 0 if there is none. If the top bit is set, the identifier
+// may have a wrong base, and those of one cell that are one base apart differ in one of the 15 lowest pairs of bits.
 func (r Read) UMI() uint32 { return r.rec.umi }
 
 // Weight is how many reads or pairs r stands for.

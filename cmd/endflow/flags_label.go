@@ -11,11 +11,15 @@ import (
 
 const libraryGroup = "Library (detected unless given)"
 
+// kitNames are the protocols that label and the commands that read alignments share.
+const kitNames = "smartseq2, smarter, smartseq3, smartseq3xpress, flashseq, 10x-5prime, nanopare, ont, pcs109, pcs111, pcs114 or isoseq"
+
 // declareLabelFlags adds the flags that override what the look-ahead would find.
 // The function that it returns checks them, and makes the options report to r.
 func declareLabelFlags(fs *pflag.FlagSet, opt *pipeline.LabelOptions) func(r *run) error {
 	groupFlags(fs, libraryGroup, func() {
-		fs.StringVar((*string)(&opt.Protocol), "protocol", "", "take the reads for `KIND`: bulk, smartseq, smartseq3, isoseq, ont, direct-rna or long")
+		fs.StringVar((*string)(&opt.Protocol), "protocol", "", "take the reads for `KIND`: bulk, direct-rna, long, "+kitNames)
+		fs.StringVar(&opt.UMITag, "umi-tag", "", "take UMIs from `TAG`, or none (default: UB, XM:Z or RX, or else the read's name or clip)")
 		strandFlag(fs, "rf", &opt.Strandedness, "reverse", "read 1 is antisense, as in dUTP libraries")
 		strandFlag(fs, "fr", &opt.Strandedness, "forward", "read 1 is sense")
 		strandFlag(fs, "unstranded", &opt.Strandedness, "unstranded", "read 1 may be on either strand")

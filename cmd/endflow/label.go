@@ -88,7 +88,7 @@ func setupLabelFASTQ(fs *pflag.FlagSet) func(*run) error {
 func declareTrimFlags(fs *pflag.FlagSet, opt *pipeline.TrimOptions) (complete func()) {
 	var unset []func()
 	groupFlags(fs, "Finding the oligos", func() {
-		fs.StringVar(&opt.Protocol, "protocol", "", "use the oligos and limits of `NAME`: smartseq2, smarter, smartseq3, nanopare or ont")
+		fs.StringVar(&opt.Protocol, "protocol", "", "use the oligos and limits of `NAME`: "+kitNames)
 		fs.StringVarP(&opt.Start, "start", "S", "", "the `OLIGO` at 5' ends, in IUPAC letters, or none")
 		fs.StringVarP(&opt.End, "end", "E", "", "the `OLIGO` at 3' ends, as in ACGCAGAGTACTTTTTTTTTT+, where + repeats the last base; or none")
 		fs.StringVar(&opt.UMI, "umi", "", "keep the degenerate letters of the `S|E` oligo as a UMI, or none (default: S if the oligo is known to hold one)")

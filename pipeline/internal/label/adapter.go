@@ -8,20 +8,48 @@ import (
 	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
-// exactOligos are the ends of the switching oligos of short-read kits, read outwards.
-var exactOligos = []struct {
+// An exactOligo is the tip of a short-read kit's switching oligo, read outwards.
+type exactOligo struct {
 	bases string
-	kind  edge
-}{
-	{outwards(oligo.SmartSeq2), tso},
-	{outwards(oligo.Smarter), tso | shortOligo},
-	{outwards(oligo.SmartSeq3), tso | umiOligo},
+	kit   int
+	least int // score of a match
 }
 
-func outwards(k oligo.Kit) string {
-	bases := []byte(k.Tip(shortClipBases - 1))
-	fasta.ReverseComplement(bases)
-	return string(bases)
+var exactOligos = func() (tips []exactOligo) {
+	for kit := range oligo.Kits {
+		k := &oligo.Kits[kit]
+		bases := []byte(k.Tip(shortClipBases - 1))
+		fasta.ReverseComplement(bases)
+		o := exactOligo{string(bases), kit, weakMatch}
+		switch spacer := bytes.IndexByte(bases, 'N'); {
+		case spacer >= sureMatch: // each such kit adds to the chance matches of all, so it needs a base more
+			o.least = sureMatch + 1
+		case spacer >= 0:
+			o.least = sureMatch
+		}
+		if k.Short && !slices.ContainsFunc(tips, func(t exactOligo) bool { return t.bases == o.bases }) {
+			tips = append(tips, o)
+		}
+	}
+	return tips
+}()
+
+// score compares the oligo with the bases from its tip on. It gives up once it cannot beat a rival.
+func (o *exactOligo) score(bases []byte, rival int) (score int) {
+	n := min(len(bases), len(o.bases))
+	for i, b := range bases[:n] {
+		switch letter := o.bases[i]; {
+		case letter == 'N':
+		case letter == b:
+			score++
+		case !oligo.Fits(letter, b):
+			score -= mismatchCost
+			if score+n-i-1 <= rival {
+				return 0
+			}
+		}
+	}
+	return score
 }
 
 const (
@@ -32,11 +60,10 @@ const (
 	mismatchCost         = 3
 	minTailClip          = 3 // fewer clipped A's are as likely sequencing errors
 
-	noisyTail      = 10 // score of a tail in a long read
-	nearBases      = 20 // unaligned bases that a noisy read may have before its oligo or tail
-	richInG        = 7  // G's among the next 40 bases: transcripts have about ten, adapters called as RNA hardly any
-	richInGBases   = 40
-	noisyOligoCost = 4 // edits per 22 specific bases
+	noisyTail    = 10 // score of a tail in a long read
+	nearBases    = 20 // unaligned bases that a noisy read may have before its oligo or tail
+	richInG      = 7  // G's among the next 40 bases: transcripts have about ten, adapters called as RNA hardly any
+	richInGBases = 40
 )
 
 // exact looks for a tail or an oligo in an accurate read.
@@ -49,37 +76,26 @@ func (w *window) exact() edge {
 			return w.found(tail|weak, from)
 		}
 	}
-	var best edge
-	bestScore, bestAt := weakMatch-1, 0
+	var best *exactOligo
+	bestScore := 0
 	for at := max(0, w.edge-maxOverrun); at <= w.edge+maxCapBases && at+weakMatch <= len(w.bases); at++ {
 		if string(w.bases[at:at+3]) != "CCC" || len(w.bases)-w.edge < 2 {
 			continue
 		}
-		for _, o := range exactOligos {
-			score := 0
-			for i, b := range w.bases[at:min(len(w.bases), at+len(o.bases))] {
-				if o.bases[i] == b {
-					score++
-				} else if o.bases[i] != 'N' {
-					score -= mismatchCost
-				}
-			}
-			if score > bestScore && (score >= sureMatch || !o.kind.has(umiOligo)) {
-				best, bestScore, bestAt = o.kind, score, at
+		for i := range exactOligos {
+			o := &exactOligos[i]
+			if score := o.score(w.bases[at:], bestScore); score > bestScore && score >= o.least {
+				best, bestScore, w.tip = o, score, at
 			}
 		}
 	}
 	switch {
-	case best == 0:
+	case best == nil:
 		return 0
-	case best.has(umiOligo):
-		for i := range w.umi { // as the oligo reads, and so as trimming would name it
-			w.umi[len(w.umi)-1-i] = oligo.Complement[w.bases[bestAt+3+i]]
-		}
 	case bestScore < sureMatch:
-		best |= weak
+		return w.found(oligoOf(best.kit)|weak, w.tip)
 	}
-	return w.found(best, bestAt)
+	return w.found(oligoOf(best.kit), w.tip)
 }
 
 // runOfA finds the first stretch rich in A that reaches the edge or lies beyond it.
@@ -104,49 +120,6 @@ func (w *window) runOfA() (from, to, best int) {
 	return from, to, best
 }
 
-// A noisyOligo is matched by edit distance.
-type noisyOligo struct {
-	places   [256]uint64 // for each base of a window, where in the oligo its complement fits
-	length   int
-	maxEdits int
-}
-
-var noisyOligos = []*noisyOligo{
-	newNoisyOligo(oligo.SmartSeq2.Tip(22)), newNoisyOligo(oligo.PCS109.Tip(22)), newNoisyOligo(oligo.PCS111.Start), newNoisyOligo(oligo.IsoSeq.Start),
-}
-
-func newNoisyOligo(bases string) *noisyOligo {
-	o := &noisyOligo{length: len(bases), maxEdits: noisyOligoCost * (len(bases) - bytes.Count([]byte(bases), []byte("V"))) / 22}
-	for i := range len(bases) {
-		for _, b := range []byte("ACGT") {
-			if oligo.Fits(bases[i], b) {
-				o.places[oligo.Complement[b]] |= 1 << i
-			}
-		}
-	}
-	return o
-}
-
-// find reads a window inwards, and gives the index at which the oligo's last base fits best.
-func (o *noisyOligo) find(bases []byte) (at, edits int) {
-	column, last := oligo.Whole(), uint64(1)<<(o.length-1)
-	edits = o.length
-	distance := o.length
-	for i, b := range slices.Backward(bases) {
-		next, plus, minus := column.Next(o.places[b])
-		if plus&last != 0 {
-			distance++
-		} else if minus&last != 0 {
-			distance--
-		}
-		column = next
-		if distance < edits || distance == edits && i == at-1 && b == 'C' {
-			at, edits = i, distance
-		}
-	}
-	return at, edits
-}
-
 // noisy looks for a tail or an oligo in the long clip of an error-prone read.
 func (w *window) noisy() (e edge) {
 	clip := w.bases[w.edge:]
@@ -157,18 +130,14 @@ func (w *window) noisy() (e edge) {
 	what := tail
 	at, _, score := w.runOfA()
 	if score < noisyTail {
-		what = 0
-		for _, o := range noisyOligos {
-			if i, edits := o.find(w.bases); edits <= o.maxEdits {
-				what, at = tso, i
-				break
-			}
+		var kit int
+		kit, at = w.scanner.Find(w.bases)
+		if kit < 0 {
+			return e
 		}
+		what = oligoOf(kit)
 	}
-	switch {
-	case what == 0:
-		return e
-	case at > w.edge+nearBases:
+	if at > w.edge+nearBases {
 		return e | what | remote
 	}
 	return e | w.found(what, at)

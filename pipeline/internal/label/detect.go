@@ -9,6 +9,7 @@ import (
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/decode"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 // detect sets the profiles and the library from the sample, and says what it found.
@@ -59,9 +60,17 @@ func (r *Run) detect(s *survey) error {
 	r.Library.Sources = max(1, r.Sources, s.sources)
 	r.Library.StartLibrary = r.Library.StartLibrary || slices.Contains(r.Roles, decode.Starts)
 	r.Library.EndLibrary = r.Library.EndLibrary || slices.Contains(r.Roles, decode.Ends)
-	r.Description = r.describe(seen) + c.describeLabels(r.Library, s.stopped || s.held < s.offers)
+	var all evidence
+	for i := range seen {
+		all.add(&seen[i][0])
+		all.add(&seen[i][1])
+	}
+	r.Description = r.describe(seen) + c.describeLabels(r.Library, s.stopped || s.held < s.offers) + describeKit(&all)
 	r.Found(r.Description)
 	doubts.warn(r)
+	if r.UMITag != "" && r.UMITag != noUMIs && !r.Verbatim && all[sampled] > 0 && all[withUMI] == 0 {
+		r.Warn(fmt.Sprintf("none of the first reads has a UMI in the tag %s, so copies of a molecule each count: check --umi-tag", r.UMITag))
+	}
 	return nil
 }
 
@@ -264,6 +273,14 @@ func (r *Run) describe(seen [][2]evidence) string {
 	return line
 }
 
+func describeKit(e *evidence) string {
+	kit := e.commonestKit()
+	if !e.labelled(withKit + kit) {
+		return ""
+	}
+	return "; the oligo of " + oligo.Kits[kit].Name
+}
+
 // describeLabels gives the rates of labels, and says if they are not those of all the reads.
 func (c *census) describeLabels(lib model.Library, partial bool) string {
 	l, where := c.labels, ""
@@ -304,7 +321,7 @@ func (p *profile) describe(e *evidence) string {
 	switch {
 	case p.ligated:
 		labels = ", direct RNA"
-	case p.all == model.StartLabel|model.EndLabel:
+	case p.all == model.StartLabel|model.EndLabel || p.unoriented:
 		labels = ", whole molecules"
 	case e[withTag] > 0:
 		labels = ", labels in read names"

@@ -2,7 +2,9 @@ package label
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/pipeline/internal/oligo"
@@ -14,27 +16,29 @@ type side int
 const leftSide, rightSide side = 0, 1
 
 // An edge is what the bases at one side of an alignment show: flags, then the
-// length of the clip, then how many aligned bases really belong to an oligo or tail.
+// kit of any oligo, the length of the clip, then how many aligned bases really belong to an oligo or tail.
 type edge uint32
 
 const (
-	tso        edge = 1 << iota // the template-switching oligo
-	tail                        // poly(A)
-	weak                        // with too few bases to be sure
-	remote                      // with unaligned bases between, so it gives a strand but no position
-	capG                        // a G beyond the RNA's first base, were this a start
-	outerG                      // unclipped, and the outermost base would be such a G
-	shortOligo                  // the oligo ends ACGGG, not ATGGG
-	umiOligo                    // the oligo holds a UMI
-	poorInG                     // the clip is like a tail and adapter called as RNA, not like more transcript
+	tso     edge = 1 << iota // the template-switching oligo
+	tail                     // poly(A)
+	weak                     // with too few bases to be sure
+	remote                   // with unaligned bases between, so it gives a strand but no position
+	capG                     // a G beyond the RNA's first base, were this a start
+	outerG                   // unclipped, and the outermost base would be such a G
+	poorInG                  // the clip is like a tail and adapter called as RNA, not like more transcript
 
-	clipShift, overrunShift = 16, 24
-	longClip                = 255 // or longer, or hard
+	kitShift, clipShift, overrunShift = 12, 16, 24
+	kitMask                           = 1<<(clipShift-kitShift) - 1
+	longClip                          = 255 // or longer, or hard
 )
 
 func (e edge) has(f edge) bool { return e&f != 0 }
+func (e edge) kit() int        { return int(e >> kitShift & kitMask) }
 func (e edge) clip() int       { return int(uint8(e >> clipShift)) }
 func (e edge) overrun() int    { return int(e >> overrunShift) }
+
+func oligoOf(kit int) edge { return tso | edge(kit)<<kitShift }
 
 // sure reports an oligo or tail that needs no support from the rest of the library.
 func (e edge) sure() bool { return e.has(tso|tail) && !e.has(weak) }
@@ -53,7 +57,9 @@ type window struct {
 	bases []byte
 	edge  int // where the clip begins
 	buf   [insideBases + longClipBases]byte
-	umi   [8]byte
+	tip   int // where the oligo that exact found begins
+
+	scanner oligo.Scanner
 }
 
 // outward is the i'th base beyond the given offset in the read; a negative i is inside.
@@ -137,12 +143,28 @@ func (o *Observer) edgeAt(r *bam.Record, s side, offset, size int, long bool) ed
 	}
 	w.load(r, s, offset, inside, min(clip, shortClipBases))
 	if found := w.exact(); found != 0 {
+		if found.has(tso) && oligo.Kits[found.kit()].HasUMI() {
+			o.readUMI(r, s, offset, clip, &oligo.Kits[found.kit()])
+		}
 		return e | found
 	}
 	if allCap(w.bases[w.edge:]) {
 		e |= capG
 	}
 	return e
+}
+
+// readUMI takes the UMI from the oligo just found, if the clip holds all of it. It reads as trimming would name it.
+func (o *Observer) readUMI(r *bam.Record, s side, offset, clip int, kit *oligo.Kit) {
+	farthest := o.window.tip - o.window.edge + len(kit.Start) - 1
+	first, last := strings.IndexByte(kit.Start, 'N'), strings.LastIndexByte(kit.Start, 'N')
+	if farthest-first >= clip {
+		return
+	}
+	o.clippedUMI = o.clippedUMI[:0]
+	for i := first; i <= last; i++ {
+		o.clippedUMI = append(o.clippedUMI, cmp.Or(oligo.Complement[outward(r, s, offset, farthest-i)], 'N'))
+	}
 }
 
 // outermostG is the edge of a read that may be a start, and is aligned to its last base.

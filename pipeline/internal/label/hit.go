@@ -30,6 +30,8 @@ const (
 	atErrors // edit distance
 	atBlocks // how many
 	hitHead
+
+	atReads = atMateStart // of a clustered hit, which has no mate
 )
 
 type hitFlags uint32
@@ -51,6 +53,7 @@ const (
 	secondaryRecord                      // another record of the read is the primary one
 	bareTS                               // the strand is from a TS:A, and nothing says whose that is
 	copiedTS                             // has a TS:A that dorado wrote
+	clustered                            // the consensus of several reads
 	ready                                // came with its labels
 )
 

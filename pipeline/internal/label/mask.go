@@ -76,7 +76,7 @@ const (
 // invaded reports whether the switching oligo could have paired with the bases upstream
 // of a start: they end in its GGG, and have one of the two bases before that.
 func invaded(upstream []byte, oligoEnd string) bool {
-	return string(upstream[2:]) == oligoEnd[2:] && (upstream[0] == oligoEnd[0] || upstream[1] == oligoEnd[1])
+	return string(upstream[2:]) == oligoEnd[2:] && (oligo.Fits(oligoEnd[0], upstream[0]) || oligo.Fits(oligoEnd[1], upstream[1]))
 }
 
 // primed reports whether oligo-dT could have paired with the bases downstream of an end.
@@ -101,9 +101,9 @@ func (r *Resolver) maskStart(pos int, s side, p *profile) bool {
 		seq = seq[max(0, len(seq)-invasionBases):]
 		return resembles(r.genome.sense(pos, s, len(seq), r.draft.Strand), seq, r.run.MismatchRate)
 	}
-	oligoEnd := "ATGGG"
-	if p.shortOligo {
-		oligoEnd = "ACGGG"
+	oligoEnd := oligo.Kits[p.kit].Tip(invasionBases)
+	if oligoEnd[0] == 'N' { // a UMI, which does not say which Gs it could invade at
+		oligoEnd = oligo.Kits[0].Tip(invasionBases)
 	}
 	return invaded(r.genome.sense(pos, s, invasionBases, r.draft.Strand), oligoEnd)
 }

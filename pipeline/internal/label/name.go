@@ -89,10 +89,24 @@ func parseName(name []byte) (flags hitFlags, umi []byte) {
 	return flags, umi
 }
 
-// moleculeID hashes a UMI with its cell's barcode. It is 0 for no UMI.
-func moleculeID(umi, cell []byte) uint32 {
+// uncorrected marks the ID of a UMI that may have a wrong base.
+const uncorrected = 1 << 31
+
+// moleculeID stands for a UMI with its cell's barcode, as model.Read.UMI describes. It is 0 for no UMI.
+func moleculeID(umi, cell []byte, corrected bool) uint32 {
 	if len(umi) == 0 || string(umi) == "-" {
 		return 0
 	}
-	return max(1, uint32(mix(hash(umi), hash(cell)>>1)))
+	if corrected || !allBases(umi) {
+		return max(1, uint32(mix(hash(umi), hash(cell)>>1))&^uncorrected)
+	}
+	const places = 15 // of two bits each; a longer UMI wraps round
+	id := uint32(mix(hash(cell), uint64(len(umi))))
+	for i, b := range umi {
+		id ^= uint32(baseCodes[b&^0x20]) << (i % places * 2)
+	}
+	return id | uncorrected
 }
+
+// allBases allows the hyphen or plus that joins the halves of a UMI.
+func allBases(umi []byte) bool { return len(bytes.TrimLeft(umi, "ACGTNacgtn-+")) == 0 }

@@ -29,15 +29,16 @@ type Observer struct {
 	plain     bool // observePlain may be tried
 
 	// Of the record in hand:
-	blocks   []model.Block
-	offsets  []int    // where in the read each block begins, and then where the last ends
-	indels   []uint32 // in each block
-	hard     [2]bool  // hard-clipped on the left and right
-	length   int
-	trimmed  bool // it was searched for adapters before it was aligned
-	mayStart bool // it may be a start with no oligo to show
-	window   window
-	tags     simpleTags
+	blocks     []model.Block
+	offsets    []int    // where in the read each block begins, and then where the last ends
+	indels     []uint32 // in each block
+	hard       [2]bool  // hard-clipped on the left and right
+	length     int
+	trimmed    bool   // it was searched for adapters before it was aligned
+	mayStart   bool   // it may be a start with no oligo to show
+	clippedUMI []byte // from an oligo in a clip
+	window     window
+	tags       simpleTags
 }
 
 // Observe makes a hit of every record of in that is worth keeping.
@@ -104,7 +105,7 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 		return lowMapQ
 	}
 	var t tags
-	t.read(r)
+	t.read(r, run.UMITag)
 	if flags.Has(bam.Secondary) && (t.placements < 2 || run.NoSecondary) {
 		return secondary // without NH, the primary record has taken all the weight
 	}
@@ -114,14 +115,15 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 	}
 	name := trim.FragmentName(r.Name())
 	found, umi := parseName(name)
-	if t.umi != nil {
+	if t.umi != nil || run.UMITag != "" {
 		umi = t.umi
 	}
 	o.length, o.trimmed = r.Len(), found&tagged != 0
 	o.mayStart = found&namedStart != 0 || umi != nil || long || run.All != 0 || run.Roles[a.Input] == decode.Starts
+	o.clippedUMI = o.clippedUMI[:0]
 	left, right := o.edge(r, leftSide, long), o.edge(r, rightSide, long)
-	if umi == nil && (left | right).has(umiOligo) {
-		umi = o.window.umi[:]
+	if umi == nil && len(o.clippedUMI) > 0 && run.UMITag == "" {
+		umi = o.clippedUMI
 	}
 
 	at := len(out.words)
@@ -149,7 +151,11 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 	head[atKey], head[atKey+1], head[atInput], head[atSource] = uint32(nameKey), uint32(key>>32), uint32(a.Input), uint32(a.Source)
 	head[atErrors] = uint32(max(0, t.edits))
 	if umi != nil && !run.Verbatim {
-		head[atUMI] = moleculeID(umi, t.cell)
+		head[atUMI] = moleculeID(umi, t.cell, t.corrected)
+	}
+	if t.reads > 1 && !flags.Has(bam.Paired) {
+		head[atReads] = uint32(t.reads)
+		h.set(clustered)
 	}
 	if long {
 		h.set(longRead)

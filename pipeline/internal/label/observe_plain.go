@@ -28,7 +28,7 @@ var flagsIfNear, flagsBySign = func() (byFlags, bySign [256]hitFlags) {
 
 // allowsPlain reports whether the options leave every plain record as it is.
 func (r *Run) allowsPlain() bool {
-	return r.MinLength == 0 && r.MinLooseLen == 0 && r.MaxErrorRate == 0 && r.All == 0 && !slices.Contains(r.Roles, decode.Starts)
+	return r.MinLength == 0 && r.MinLooseLen == 0 && r.MaxErrorRate == 0 && r.All == 0 && r.UMITag == "" && !slices.Contains(r.Roles, decode.Starts)
 }
 
 // A plain record's hit is written through an array of this size, which spares the checks of bounds.
@@ -121,6 +121,7 @@ const (
 	tagHI
 	tagNM
 	tagXS
+	tagXM
 	rareTag // left to observe
 )
 
@@ -129,7 +130,8 @@ var tagSlots [1 << 16]uint8
 
 func init() {
 	for name, slot := range map[string]uint8{
-		"NH": tagNH, "HI": tagHI, "NM": tagNM, "XS": tagXS, "TS": rareTag, "ts": rareTag, "jM": rareTag, "UB": rareTag,
+		"NH": tagNH, "HI": tagHI, "NM": tagNM, "XS": tagXS, "XM": tagXM,
+		"TS": rareTag, "ts": rareTag, "jM": rareTag, "UB": rareTag, "RX": rareTag, "is": rareTag,
 	} {
 		tagSlots[binary.LittleEndian.Uint16([]byte(name))] = slot
 	}
@@ -139,13 +141,13 @@ func init() {
 const byteType, letterType, typeBits = 'C' << 16, 'A' << 16, 0xff << 16
 
 func (t *simpleTags) clear() *[8]uint32 {
-	t[tagNH], t[tagHI], t[tagNM], t[tagXS], t[rareTag] = byteType, byteType, byteType, letterType, 0
+	t[tagNH], t[tagHI], t[tagNM], t[tagXS], t[tagXM], t[rareTag] = byteType, byteType, byteType, letterType, byteType, 0
 	return (*[8]uint32)(t)
 }
 
 // simple reports whether the tags that matter here are all single bytes.
 func (t *simpleTags) simple() bool {
-	return ((t[tagNH]^byteType)|(t[tagHI]^byteType)|(t[tagNM]^byteType)|(t[tagXS]^letterType))&typeBits|t[rareTag] == 0
+	return ((t[tagNH]^byteType)|(t[tagHI]^byteType)|(t[tagNM]^byteType)|(t[tagXS]^letterType)|(t[tagXM]^byteType))&typeBits|t[rareTag] == 0
 }
 
 func (t *simpleTags) value(slot int) uint8 { return uint8(t[slot] >> 24) }

@@ -13,7 +13,6 @@ import (
 	"github.com/endflow/endflow/bench/simulate"
 	"github.com/endflow/endflow/formats/bam"
 	"github.com/endflow/endflow/pipeline/internal/decode"
-	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 func simulated(t testing.TB, lib simulate.Library) *decode.Batch {
@@ -149,35 +148,3 @@ func fuzzedRecord(rng *rand.Rand, ops []byte, flags uint16, start, mateStart int
 }
 
 func appendNumber(dst []byte, n int) []byte { return strconv.AppendInt(dst, int64(n), 10) }
-
-func TestNoisyOligoAgainstPlainEditDistance(t *testing.T) {
-	const smart = "GTATCAACGCAGAGTACATGGG"
-	rng := rand.New(rand.NewPCG(1, 1))
-	for range 300 {
-		var read []byte
-		for _, b := range []byte("ACGTTGCA" + smart + "TCAGTC") {
-			for range []int{0, 2, 1, 1, 1, 1, 1, 1}[rng.IntN(8)] {
-				read = append(read, b)
-			}
-		}
-		column, want := make([]int, len(smart)+1), len(smart)
-		for i := range column {
-			column[i] = i
-		}
-		window := make([]byte, len(read))
-		for at, b := range read {
-			window[len(read)-1-at] = oligo.Complement[b]
-			diagonal := 0
-			for i := range smart {
-				if smart[i] != b {
-					diagonal++
-				}
-				diagonal, column[i+1] = column[i+1], min(diagonal, column[i]+1, column[i+1]+1)
-			}
-			want = min(want, column[len(smart)])
-		}
-		if _, got := newNoisyOligo(smart).find(window); got != want {
-			t.Fatalf("%s: %d edits, want %d", read, got, want)
-		}
-	}
-}

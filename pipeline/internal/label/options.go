@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/endflow/endflow/algo/model"
@@ -26,35 +27,36 @@ const (
 	Bulk      Protocol = "bulk"
 	SmartSeq  Protocol = "smartseq"
 	SmartSeq3 Protocol = "smartseq3"
+	Tenx5     Protocol = "10x-5prime"
 	IsoSeq    Protocol = "isoseq"
 	Nanopore  Protocol = "ont"
 	DirectRNA Protocol = "direct-rna"
 	LongReads Protocol = "long"
 )
 
-// ParseProtocol knows the protocols by their own names and by Bookend's, in any case.
+// ParseProtocol takes the names of kits too, and gives the protocol whose reads are like theirs.
 func ParseProtocol(name string) (Protocol, error) {
-	switch plain := strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(name)); plain {
+	switch oligo.Plain(name) {
 	case "", "auto":
 		return Detect, nil
 	case "bulk":
 		return Bulk, nil
-	case "smartseq3", "smartseq3xpress":
-		return SmartSeq3, nil
-	case "isoseq", "isoseq3", "pacbio", "flnc":
-		return IsoSeq, nil
-	case "ont", "nanopore", "oxford":
-		return Nanopore, nil
 	case "directrna", "ontrna":
 		return DirectRNA, nil
 	case "long":
 		return LongReads, nil
-	default:
-		if base := strings.TrimRight(plain, "0123456789"); base == "smart" || base == "smarter" || base == "smartseq" {
-			return SmartSeq, nil
-		}
 	}
-	return Detect, fmt.Errorf("unknown protocol %q: choose auto, bulk, smartseq, smartseq3, isoseq, ont, direct-rna or long", name)
+	switch p, known := oligo.FindProtocol(name); {
+	case !known:
+		return Detect, fmt.Errorf("unknown protocol %q: choose auto, bulk, %s, direct-rna or long", name, oligo.ProtocolNames())
+	case p.Name == string(IsoSeq) || p.Name == string(Tenx5):
+		return Protocol(p.Name), nil
+	case p.Long:
+		return Nanopore, nil
+	case p.Kits()[0].HasUMI():
+		return SmartSeq3, nil
+	}
+	return SmartSeq, nil
 }
 
 func (p Protocol) long() bool {
@@ -88,6 +90,7 @@ type Options struct {
 	Protocol     Protocol
 	Strandedness Strandedness // of the inputs that cover gene bodies
 	EndsStrand   Strandedness // of the libraries of 3' ends
+	UMITag       string       // in place of the usual ones, or noUMIs
 	MinMapQ      int
 	Traced       bool // the Resolver says which records made each read
 	MaxIntron    int  // also the furthest that mates may lie apart; 0 for the default
@@ -111,6 +114,11 @@ type Options struct {
 	MaxShift      int // how far a junction with no motif may move onto a known one
 }
 
+// noUMIs as the tag of UMIs makes every read count.
+const noUMIs = "none"
+
+var tagName = regexp.MustCompile("^[A-Za-z][A-Za-z0-9]$")
+
 // defaultMaxIntron is longer than all but a few dozen mammalian introns.
 const defaultMaxIntron = 500_000
 
@@ -123,6 +131,9 @@ func (o Options) Check() error {
 		if s != DetectStrand && s != Unstranded && s.sense() == 0 {
 			return fmt.Errorf("unknown strandedness %q: choose forward, reverse or unstranded", s)
 		}
+	}
+	if o.UMITag != "" && o.UMITag != noUMIs && !tagName.MatchString(o.UMITag) {
+		return fmt.Errorf("%q is no tag for UMIs: give its two letters, as in UR, or none", o.UMITag)
 	}
 	for _, seq := range []string{o.StartSeq, o.EndSeq} {
 		if strings.ContainsFunc(seq, func(r rune) bool { return r > 0x7f || oligo.Code[r] == 0 }) {

@@ -29,7 +29,7 @@ func oddRecords(t *testing.T) *decode.Batch {
 		}
 		for range rng.IntN(5) {
 			fields = append(fields, pick("NH:i:1 NH:i:3 NH:i:300 HI:i:2 NM:i:1 NM:i:-1 AS:i:300 AS:i:70000 CB:Z:AC XS:Z:+ XS:A:+ XS:A:- XS:i:7 AS:i:-5 ts:A:- TS:A:+ tp:A:P "+
-				"MD:Z:40 MD:Z:10A10C5 MD:Z:1A1C1G1T MD:Z:1A1C1G1T1A1C1G1T2 RG:Z: UB:Z:ACGT UB:A:A jM:B:c,2"))
+				"MD:Z:40 MD:Z:10A10C5 MD:Z:1A1C1G1T MD:Z:1A1C1G1T1A1C1G1T2 RG:Z: UB:Z:ACGT UB:A:A XM:i:1 XM:i:300 XM:Z:ACGT RX:Z:ACGT UR:Z:ACGT is:i:3 jM:B:c,2"))
 		}
 		sam = append(sam, strings.Join(fields, "\t"))
 	}

@@ -2,9 +2,11 @@ package label
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/decode"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 // A profile says how to read the hits of one input.
@@ -19,9 +21,13 @@ type profile struct {
 	umiStarts            bool         // reads with a UMI are sense and begin at a start
 	weakStarts, weakEnds bool         // the library has labels, so a few bases of one are enough
 	ignoreClips          bool
-	shortOligo           bool
-	indelRate            float64
-	plainBlocks          uint32 // see Run.plainBlocks
+	kit                  int // whose oligo most clips show
+	// Of long reads that lost their primers but were not turned to sense, as dorado leaves them:
+	unoriented  bool // the labels that every read has lie as its own strand says
+	vouchedByTS bool // but only the reads with a TS tag had primers
+	leftGGG     bool // the oligo's last bases were left on, and are no cap
+	indelRate   float64
+	plainBlocks uint32 // see Run.plainBlocks
 }
 
 // habits are what an input's aligner does, whatever the reads.
@@ -45,7 +51,9 @@ const (
 	withStart    // by name or by a sure oligo
 	withEnd      // by name or by a sure tail
 	withOligo    // in a clip
-	withShort    // that ends ACGGG
+	withTS       // dorado found its primers
+	bareStart    // has a tail, and next to no clip at its other end
+	withGGG      // a clip of three or more Gs
 	withCap      // an untemplated G before the first sequenced base
 	withClip     // a long clip after the last
 	sense        // read 1 has the strand that its introns or, for some libraries, its clips give
@@ -60,18 +68,19 @@ const (
 	_
 	_
 	_
-	withIntron   // is spliced
-	neighbours   // fragments that have another close by
-	alike        // and share its strand
-	sidedLoci    // windows that have such neighbours
-	withGenes    // windows of a library of ends that lie as the spliced body reads there do
-	againstGenes // or the other way
-	firstPlaces  // distinct positions of such a library's first sequenced bases
-	lastPlaces   // and of its last
-	baseCount    // aligned bases
-	indelCount   // insertions and deletions, of long records
-	editCount    // edit distance
-	kindsOfEvidence
+	withIntron      // is spliced
+	neighbours      // fragments that have another close by
+	alike           // and share its strand
+	sidedLoci       // windows that have such neighbours
+	withGenes       // windows of a library of ends that lie as the spliced body reads there do
+	againstGenes    // or the other way
+	firstPlaces     // distinct positions of such a library's first sequenced bases
+	lastPlaces      // and of its last
+	baseCount       // aligned bases
+	indelCount      // insertions and deletions, of long records
+	editCount       // edit distance
+	withKit         // a count for each kit, of its oligos in clips
+	kindsOfEvidence = withKit + len(oligo.Kits)
 )
 
 const (
@@ -80,6 +89,7 @@ const (
 	labelRate   = 0.002 // chance gives a tenth of this
 	commonRate  = 0.1   // of long reads with an oligo, for adapters to have been left on
 	capRate     = 0.05  // of reads with an untemplated G; other clips give under 1%
+	trimmedRate = 0.3   // of unoriented long reads with a sign of trimming, for the library to have been trimmed
 	clippedRate = 0.4   // of reads with a long 3' clip, for tails to have been left on
 	accurate    = 0.025 // edits per base: consensus reads have fewer, raw nanopore reads more
 	mostUMIs    = 0.9   // droplet libraries have a UMI on nearly every read, Smart-seq3 on the 5' reads only
@@ -149,21 +159,32 @@ func (e *evidence) countEdges(m *mate) {
 	for s, at := range m.edges {
 		if at.sure() {
 			sure |= at
+			e.count(withKit+at.kit(), at.has(tso))
+			e.count(bareStart, at.has(tail) && m.edges[1-s].clip() < noisyTail)
 		}
+		e.count(withGGG, at.has(capG) && !at.has(tso) && at.clip() >= len("GGG"))
 		e.count(withCap, m.beginsAt(side(s)) && at.has(capG))
 		e.count(withClip, !m.beginsAt(side(s)) && at.clip() >= noisyTail)
 	}
 	e.count(withStart, sure.has(tso) || m.hit.has(namedStart))
 	e.count(withEnd, sure.has(tail) || m.hit.has(namedEnd))
 	e.count(withOligo, sure.has(tso))
-	e.count(withShort, sure.has(shortOligo))
+	e.count(withTS, m.hit.has(copiedTS))
+	if m.hit.has(namedEnd) {
+		e.count(bareStart, m.edges[max(0, -m.hit.strand())].clip() < noisyTail)
+	}
+}
+
+func (e *evidence) commonestKit() int {
+	kits := e[withKit:]
+	return slices.Index(kits, slices.Max(kits))
 }
 
 // profileOf decides how to read records with the given evidence.
 func (o *Options) profileOf(e *evidence, role decode.Role, long bool) profile {
-	p := profile{role: role, long: long, shortOligo: 2*e[withShort] > e[withOligo], indelRate: ratio(e[indelCount], e[baseCount])}
+	p := profile{role: role, long: long, kit: e.commonestKit(), indelRate: ratio(e[indelCount], e[baseCount])}
 	given, protocol := o.Strandedness, o.Protocol
-	if protocol != Detect && protocol.long() != long {
+	if protocol != Detect && protocol != Tenx5 && protocol.long() != long {
 		protocol = Detect // in a hybrid, it names the other reads
 	}
 	switch role {
@@ -187,11 +208,14 @@ func (o *Options) profileOf(e *evidence, role decode.Role, long bool) profile {
 	case protocol != SmartSeq && protocol != SmartSeq3:
 		p.sense, p.assumed = e.orientation(&p)
 	}
-	switching := protocol == SmartSeq || protocol == SmartSeq3 || protocol == Nanopore
+	switching := protocol == SmartSeq || protocol == SmartSeq3 || protocol == Tenx5 || protocol == Nanopore
 	p.weakStarts, p.weakEnds = switching || e.labelled(withStart), switching || e.labelled(withEnd)
 	p.ignoreClips = protocol == Bulk || protocol == LongReads
 	if long && role == decode.Bodies && o.All == 0 && !o.Untrimmed {
 		p.all, p.ligated = e.wholeMolecules(protocol, p.sense)
+		if p.sense == 0 && protocol != LongReads && protocol != DirectRNA {
+			e.findTrimming(&p, protocol)
+		}
 	}
 	return p
 }
@@ -216,4 +240,20 @@ func (e *evidence) wholeMolecules(protocol Protocol, sense model.Strand) (all mo
 		return both, false
 	}
 	return 0, false
+}
+
+// findTrimming recognises whole cDNAs that lost their primers and lie either way.
+func (e *evidence) findTrimming(p *profile, protocol Protocol) {
+	byDorado := e.share(withTS) >= trimmedRate
+	tailed := e.share(bareStart) >= trimmedRate && 2*e[bareStart] > e[withEnd]
+	eitherWay := e[antisense]+e[umiAnti] > 0 || e[withTag] > 0 // unlike direct RNA
+	trimmed := protocol.long() || byDorado || eitherWay && (tailed || e.share(withCap) >= capRate)
+	if e.share(withStart) >= commonRate || !trimmed {
+		return
+	}
+	p.unoriented, p.vouchedByTS, p.leftGGG = true, byDorado, e.share(withGGG) >= trimmedRate
+	p.all = model.StartLabel | model.EndLabel
+	if tailed && !byDorado { // where tails were left on, a read without one stops short
+		p.all = model.StartLabel
+	}
 }

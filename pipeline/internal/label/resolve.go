@@ -104,6 +104,9 @@ func (r *Resolver) resolve(a, b hit) reason {
 	if p.primaryOnly {
 		d.Weight = model.One
 	}
+	if a.has(clustered) {
+		d.Weight *= model.Weight(a[atReads])
+	}
 	if a.has(halved) && a.has(second) {
 		d.Weight = max(1, d.Weight/2)
 	} else if a.has(halved) {
@@ -183,6 +186,9 @@ func (r *Resolver) load(m *mate, h hit, p *profile) {
 	for s := range m.edges {
 		e := m.edges[s]
 		if !e.has(tso | tail) {
+			if p.leftGGG && e.clip() <= len("GGG") {
+				m.edges[s] &^= capG | outerG
+			}
 			continue
 		}
 		credible := !e.has(weak) || e.has(tso) && p.weakStarts || e.has(tail) && p.weakEnds
@@ -248,6 +254,8 @@ func (r *Resolver) promise(h hit, p *profile) (model.Marks, model.Strand) {
 		return marks, h.strand()
 	case p.umiStarts && r.draft.UMI != 0:
 		return marks | model.StartLabel, h.strand()
+	case p.unoriented && p.vouchedByTS && !h.has(bareTS|copiedTS): // dorado found no primer on it
+		return 0, model.Unstranded
 	}
 	return marks, p.sense * h.strand()
 }
@@ -265,7 +273,7 @@ func (r *Resolver) orient(mates []mate, p *profile) {
 	switch {
 	case p.role != decode.Bodies: // too short for their introns to be trusted
 		r.draft.Strand = cmp.Or(presumed, clips, spliced)
-	case promised != 0 || p.sense != 0:
+	case presumed != 0 || promised != 0 && !p.unoriented:
 		r.draft.Strand = cmp.Or(spliced, presumed)
 	default:
 		r.draft.Strand = cmp.Or(spliced, clips)
@@ -280,7 +288,7 @@ func (r *Resolver) label(mates []mate, s side, p *profile) {
 		want, sign = model.StartLabel, tso
 	}
 	promised, presumed := r.promise(mates[0].hit, p)
-	if presumed != d.Strand {
+	if presumed != d.Strand && (presumed != 0 || !p.unoriented) {
 		promised = 0
 	}
 	outermost := border(d.Blocks, s)
@@ -332,6 +340,8 @@ func (p *profile) reaches(m *mate, s side, want model.Marks) bool {
 		return false
 	case p.role == decode.Ends:
 		return true
+	case p.unoriented && (want == model.StartLabel || !m.hit.has(namedEnd)): // dorado may leave a few bases of a primer
+		return e.clip() < noisyTail
 	case want == model.StartLabel:
 		return e.clip() <= startClip
 	case m.hit.has(namedEnd):

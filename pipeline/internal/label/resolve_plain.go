@@ -18,7 +18,7 @@ func (r *Resolver) resolvePlain(a, b hit) bool {
 		flags |= hitFlags(last[atFlags])
 	}
 	p, edges := &r.run.profiles[first[atInput]][0], edge(first[atLeft]|first[atRight]|last[atLeft]|last[atRight])
-	if flags&(ready|longRead|halved|namedStart|namedEnd) != 0 || edges.has(tso|tail) || first[atBlocks]+last[atBlocks] > p.plainBlocks {
+	if flags&(ready|longRead|clustered|halved|namedStart|namedEnd) != 0 || edges.has(tso|tail) || first[atBlocks]+last[atBlocks] > p.plainBlocks {
 		return false
 	}
 	if flags&multiple != 0 && p.primaryOnly {

@@ -2,6 +2,7 @@ package label
 
 import (
 	"cmp"
+	"strconv"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
@@ -15,12 +16,17 @@ type tags struct {
 	placements, placement, edits int
 	strand                       model.Strand
 	flags                        hitFlags // bareTS or copiedTS
+	reads                        int      // behind a clustered read
+	corrected                    bool     // the UMI has been corrected already
 	umi, cell                    []byte
 }
 
 var strandSigns = [256]model.Strand{'+': model.Plus, '-': model.Minus}
 
-func (t *tags) read(r *bam.Record) {
+// read takes the UMI from umiTag, or if that is empty from the usual tags.
+func (t *tags) read(r *bam.Record, umiTag string) {
+	var ub, xm, rx []byte
+	rawUMI := false // another tag holds the UMI as it was read
 	var byXS, byTS, byMinimap model.Strand
 	passedOn := false // the record has been through dorado or minimap2
 	motifs := 0       // for the plus strand, less those for the minus
@@ -45,14 +51,32 @@ func (t *tags) read(r *bam.Record) {
 				motifs += int(model.Motif(m % AnnotatedMotif).Strand())
 			}
 		case "UB":
-			t.umi = tag.Text()
+			ub = tag.Text()
+		case "UR", "UX":
+			rawUMI = true
+		case "XM":
+			xm = tag.Text() // HISAT2's is a count of mismatches, which has no text
+		case "RX":
+			rx = tag.Text()
+		case "is":
+			t.reads, _ = tag.Int()
 		case "CB":
 			t.cell = tag.Text()
-		case "BC":
+		case "BC", "XC":
 			if t.cell == nil {
 				t.cell = tag.Text()
 			}
 		}
+	}
+	switch {
+	case umiTag != "":
+		t.umi, t.corrected = textOf(r, umiTag), umiTag == "UB" && rawUMI
+	case ub != nil:
+		t.umi, t.corrected = ub, rawUMI
+	case len(xm) > 0 && allBases(xm):
+		t.umi, t.corrected = xm, t.reads > 0
+	default:
+		t.umi = rx
 	}
 	ofRead := model.Plus
 	if r.Flags().Has(bam.Reverse) {
@@ -67,10 +91,22 @@ func (t *tags) read(r *bam.Record) {
 	t.strand = cmp.Or(byXS, byMinimap*ofRead, byTS, model.Strand(cmp.Compare(motifs, 0)))
 }
 
+// textOf is the value of a tag, be it text or a number, and nil if the record has no such tag.
+func textOf(r *bam.Record, name string) []byte {
+	tag, ok := r.Tag(name)
+	if !ok {
+		return nil
+	}
+	if n, ok := tag.Int(); ok {
+		return strconv.AppendInt(nil, int64(n), 10)
+	}
+	return tag.Text()
+}
+
 // Placement gives the strand that a record's aligner tells, and in how many places it put the read (0 if it does not say).
 func Placement(r *bam.Record) (model.Strand, int) {
 	var t tags
-	t.read(r)
+	t.read(r, "")
 	return t.strand, t.placements
 }
 

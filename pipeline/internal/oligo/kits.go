@@ -1,25 +1,110 @@
 package oligo
 
+import (
+	"slices"
+	"strings"
+)
+
 // A Kit is a way to make cDNA. Its oligos are written as they would open a read.
 type Kit struct {
-	Start string // the template-switching oligo; any degenerate letters are a UMI
+	Name  string // as --protocol takes it; a kit sold with two oligos stands twice
+	Start string // the template-switching oligo; N and V are a UMI
 	End   string // the oligo-dT's last bases before its Ts
+	Short bool   // it is sequenced in short reads
+	// Probes are what a noisy read is searched for.
+	Probes []Probe
 }
 
+// A Probe is the last bases of a switching oligo, and how many edits they may have before a match could be chance.
+type Probe struct{ Bases, Edits int }
+
 const (
-	smartPrimer    = "AAGCAGTGGTATCAACGCAGAGTAC"
-	nanoporePrimer = "TTTCTGTTGGTGCTGATATTGCT"
+	smartHandle, smartDT = "AAGCAGTGGTATCAACGCAGAGT", "ACGCAGAGTAC"
+	tagHandle, tagDT     = "ATTGCGCAATG", "GCAGCATACGA"
+	umi                  = "NNNNNNNN"
+	// The barcode and UMI lie between, and count as one UMI. Version 3 has two bases more.
+	tenxHandle, tenxCodes, tenxTip = "CTACACGACGCTCTTCCGATCT", "NNNNNNNNNNNNNNNNNNNNNNNNNN", "TTTCTTATATGGG"
+	nanoporeHandle                 = "TTTCTGTTGGTGCTGATATTGCT"
 )
 
-// The kits. Smart-seq2 and SMARTer libraries are each made with either of the first two.
-var (
-	SmartSeq2 = Kit{smartPrimer + "ATGGG", "ACGCAGAGTAC"}
-	Smarter   = Kit{smartPrimer + "GGG", "ACGCAGAGTAC"}
-	SmartSeq3 = Kit{"ATTGCGCAATGNNNNNNNNGGG", "GCAGCATACGA"}
-	PCS109    = Kit{nanoporePrimer + "GGG", "CGCTCTATCTTC"}
-	PCS111    = Kit{nanoporePrimer + "TTVVVVTTVVVVTTVVVVTTVVVVTTTGGG", "CGCTCTATCTTC"}
-	IsoSeq    = Kit{"GCAATGAAGTCGCAGGGTTGGG", "ACGCAGAGTAC"}
-)
+// Kits are all that are known, the commonest first. docs/trimming.md gives their sources.
+var Kits = [...]Kit{
+	{"smartseq2", smartHandle + "ACATGGG", smartDT, true, []Probe{{22, 4}}},
+	{"smarter", smartHandle + "ACGGG", smartDT, true, []Probe{{22, 4}}},
+	{"smartseq3", tagHandle + umi + "GGG", tagDT, true, nil},
+	{"smartseq3xpress", tagHandle + umi + "WWGGG", tagDT, true, nil},
+	{"flashseq", tagHandle + umi + "CTAACGGG", tagDT, true, nil},
+	{"flashseq", smartHandle + umi + "CTAACGGG", smartDT, true, nil},
+	{"10x-5prime", tenxHandle + tenxCodes + tenxTip, smartDT, true, []Probe{{61, 6}, {13, 1}}},
+	{"10x-5prime", tenxHandle + tenxCodes + "NN" + tenxTip, smartDT, true, nil},
+	{"pcs109", nanoporeHandle + "GGG", "CGCTCTATCTTC", false, []Probe{{22, 4}}},
+	// A trimmer may take the handle and leave the UMI.
+	{"pcs111", nanoporeHandle + "TTVVVVTTVVVVTTVVVVTTVVVVTTTGGG", "GCCGCCCGCAAG", false, []Probe{{53, 8}, {28, 2}}},
+	{"isoseq", "GCAATGAAGTCGCAGGGTTGGG", smartDT, false, []Probe{{22, 4}}},
+}
 
 // Tip is up to n of the switching oligo's bases, those next to the RNA.
-func (k Kit) Tip(n int) string { return k.Start[max(0, len(k.Start)-n):] }
+func (k *Kit) Tip(n int) string { return k.Start[max(0, len(k.Start)-n):] }
+
+// HasUMI reports whether the switching oligo holds one.
+func (k *Kit) HasUMI() bool { return strings.ContainsAny(k.Start, "NV") }
+
+// A Protocol is a name that users give to a library, and the kits that such a library may be made with.
+type Protocol struct {
+	Name    string
+	aliases string // without punctuation
+	kits    string // the usual one first
+	Long    bool   // its reads are long
+}
+
+var protocols = []Protocol{
+	{"smartseq2", "smart smartseq smarter", "smartseq2 smarter", false},
+	{"nanopare", "", "smartseq2 smarter", false},
+	{"smartseq3", "", "smartseq3 smartseq3xpress", false},
+	{"smartseq3xpress", "", "smartseq3xpress smartseq3", false},
+	{"flashseq", "", "flashseq smarter", false},
+	{"10x-5prime", "10x5 10x5p", "10x-5prime", false},
+	{"pcs109", "dcs109", "pcs109", true},
+	{"pcs111", "", "pcs111", true},
+	{"pcs114", "", "pcs111", true},
+	{"ont", "nanopore oxford", "pcs109 pcs111 smartseq2 smarter", true},
+	{"isoseq", "isoseq3 pacbio flnc", "isoseq smartseq2 smarter", true},
+}
+
+// ProtocolNames lists the protocols for a message.
+func ProtocolNames() string {
+	var names []string
+	for _, p := range protocols {
+		names = append(names, p.Name)
+	}
+	return strings.Join(names, ", ")
+}
+
+// Plain is a protocol's name without capitals and punctuation.
+func Plain(name string) string {
+	return strings.NewReplacer("-", "", "_", "", "'", "", " ", "").Replace(strings.ToLower(name))
+}
+
+// FindProtocol knows the protocols by their own names and by Bookend's.
+func FindProtocol(name string) (Protocol, bool) {
+	name = Plain(name)
+	for _, p := range protocols {
+		if name == Plain(p.Name) || slices.Contains(strings.Fields(p.aliases), name) {
+			return p, true
+		}
+	}
+	// Other versions of SMART, as in smarter4, have its oligos.
+	return protocols[0], slices.Contains(strings.Fields(protocols[0].aliases), strings.TrimRight(name, "0123456789"))
+}
+
+// Kits gives the protocol's kits, the usual one first.
+func (p Protocol) Kits() (kits []Kit) {
+	for name := range strings.FieldsSeq(p.kits) {
+		for _, k := range Kits {
+			if k.Name == name {
+				kits = append(kits, k)
+			}
+		}
+	}
+	return kits
+}

@@ -28,9 +28,6 @@ const MaxLength = 64
 // first bases are free. So are the oligo's, in the zero value.
 type Column struct{ rises, falls uint64 }
 
-// Whole is the first column of a search in which every base of the oligo must be accounted for.
-func Whole() Column { return Column{rises: ^uint64(0)} }
-
 // Next takes one more base of the read, given as a bit for each place of the oligo that it fits.
 // It also gives the places where the distance is now one more, and one less.
 func (c Column) Next(fits uint64) (next Column, more, less uint64) {

@@ -17,7 +17,7 @@ func TestColumnAgainstTheTable(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 200 {
 		length := 1 + rng.IntN(MaxLength)
-		column, got, table := Whole(), length, make([]int, length+1)
+		column, got, table := Column{rises: ^uint64(0)}, length, make([]int, length+1)
 		for i := range table {
 			table[i] = i
 		}

@@ -44,7 +44,7 @@ type adapter struct {
 	indels   bool
 
 	degenerate []int      // the places that accept more than one base
-	telling    int        // how many places are evidence
+	telling    []int      // how many of the last so many places are evidence
 	last       uint64     // the codes of the last window of bases
 	places     [16]uint64 // for each code, a bit at each place that accepts it
 }
@@ -69,17 +69,24 @@ func parseAdapter(s string) (*adapter, error) {
 		if bits.OnesCount(uint(code)) > 1 {
 			a.degenerate = append(a.degenerate, i)
 		}
-		if tells(byte(code)) {
-			a.telling++
-		}
 		for read := range a.places {
 			if read&code != 0 {
 				a.places[read] |= 1 << i
 			}
 		}
 	}
+	a.telling = make([]int, len(a.codes)+1)
+	for n := 1; n <= len(a.codes); n++ {
+		a.telling[n] = a.telling[n-1]
+		if tells(a.codes[len(a.codes)-n]) {
+			a.telling[n]++
+		}
+	}
 	return a, nil
 }
+
+// allowed is how many errors a match of the last n places may have. A UMI earns none.
+func (a *adapter) allowed(n int) int { return int(a.rate * float64(a.telling[n])) }
 
 // tells reports whether a match to this code is evidence: it rules out half the bases or more.
 func tells(code byte) bool { return bits.OnesCount8(code) <= 2 }
@@ -99,7 +106,7 @@ func (a *adapter) find(read []byte) (best match) {
 	head := read[:min(len(read), a.max)]
 	// A match holds at most this many wrong bases, so most places fail on one word.
 	n := min(len(a.codes), window)
-	need := n - int(a.rate*float64(len(a.codes))) - int(maxDoubtful*float64(n))
+	need := n - a.allowed(len(a.codes)) - int(maxDoubtful*float64(n))
 	var recent uint64
 	for i, code := range head {
 		recent = recent<<4 | uint64(code&anyBase)
@@ -151,7 +158,7 @@ func (a *adapter) compare(read []byte) int {
 			excused++
 		default:
 			wrong++
-			if wrong > int(a.rate*float64(n)) {
+			if wrong > a.allowed(n) {
 				return 0
 			}
 		}
@@ -167,7 +174,7 @@ func (a *adapter) compare(read []byte) int {
 // The adapter's start may hang off the read, and the read's start may precede the adapter.
 func (a *adapter) findWithIndels(read []byte, best match) match {
 	var column oligo.Column
-	top, edits, telling := uint64(1)<<(len(a.codes)-1), 0, 0
+	top, edits := uint64(1)<<(len(a.codes)-1), 0
 	for i, code := range read {
 		equal := a.places[code&anyBase]
 		next, rises, falls := column.Next(equal)
@@ -179,10 +186,8 @@ func (a *adapter) findWithIndels(read []byte, best match) match {
 		column = next
 
 		n := min(i+1, len(a.codes))
-		if n == i+1 && tells(a.codes[len(a.codes)-n]) {
-			telling++
-		}
-		if equal&top != 0 && telling-edits >= a.min && edits <= int(a.rate*float64(n)) {
+		telling := a.telling[n]
+		if equal&top != 0 && telling-edits >= a.min && edits <= a.allowed(n) {
 			if score := max(1, telling-errorCost*edits); score > best.score {
 				best = match{end: i + 1, score: score}
 			}

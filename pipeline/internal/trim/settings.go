@@ -30,9 +30,6 @@ type Options struct {
 const tail = "TTTTTTTTTTTTTTTTTTTT+"
 
 var (
-	smartKits = []oligo.Kit{oligo.SmartSeq2, oligo.Smarter}
-	tagKits   = []oligo.Kit{oligo.SmartSeq3}
-	ontKits   = []oligo.Kit{oligo.PCS109, oligo.PCS111}
 	// sequencingAdapters are what follows a short insert: Nextera's, then TruSeq's.
 	sequencingAdapters = []string{"CTGTCTCTTATACACATCT", "AGATCGGAAGAGC"}
 )
@@ -59,6 +56,8 @@ const (
 	minLength = 18
 	// sureMatch is a length of match that a sample of reads hardly ever holds by chance.
 	sureMatch = 12
+	// minOligoShare of reads is some ten times as many as match an oligo by chance.
+	minOligoShare = 0.0005
 	// minThroughShare is the share of reads with a sequencing adapter at which it is trimmed.
 	minThroughShare = 0.001
 	// A sequencing adapter needs minThrough bases, which cost one read in a thousand as many by
@@ -68,25 +67,21 @@ const (
 
 // preset gives a protocol's kits, the usual one first, and its limits and strand.
 func preset(protocol string, long bool) (kits []oligo.Kit, lim limits, strand string, err error) {
-	lim = shortLimits
-	switch strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(protocol)) {
-	case "", "auto":
-		kits = slices.Concat(smartKits, tagKits, ontKits)
-		if long {
-			lim = longLimits
-		}
-	case "smartseq2", "smartseq", "smarter":
-		kits = smartKits
-	case "smartseq3":
-		kits = tagKits
-	case "nanopare":
-		kits, lim.minStart, strand = smartKits, 20, "forward"
-	case "ont", "nanopore":
-		kits, lim = slices.Concat(ontKits, smartKits), longLimits
-	default:
-		err = fmt.Errorf("unknown protocol %q: choose smartseq2, smarter, smartseq3, nanopare or ont", protocol)
+	p, known := oligo.FindProtocol(protocol)
+	kits, lim = p.Kits(), shortLimits
+	switch name := oligo.Plain(protocol); {
+	case name == "" || name == "auto":
+		kits = oligo.Kits[:]
+	case !known:
+		return nil, lim, "", fmt.Errorf("unknown protocol %q: choose one of %s", protocol, oligo.ProtocolNames())
+	case p.Name == "nanopare":
+		lim.minStart, strand = 20, "forward"
 	}
-	return kits, lim, strand, err
+	// A kit for short reads is held to their limits, unless it is also sequenced in long ones.
+	if p.Long || long && (!known || p.Name == "10x-5prime") {
+		lim = longLimits
+	}
+	return kits, lim, strand, nil
 }
 
 // or gives what p points to, or else the default.
@@ -99,9 +94,10 @@ func or[T any](p *T, otherwise T) T {
 
 // Found says what a Trimmer looks for, whether given or detected.
 type Found struct {
-	Start, End string
-	Adapters   []string
-	Seen       bool // the sample holds a start or an end
+	Start, End     string
+	Adapters       []string
+	Kit            string // whose start it is, unless that was given
+	NoStart, NoEnd bool   // the sample holds no more of them than chance would give
 }
 
 // New makes a Trimmer, choosing whatever opt leaves open to suit a sample of the reads.
@@ -142,19 +138,10 @@ func New(opt Options, sample []fastq.Record) (*Trimmer, Found, error) {
 		return nil, Found{}, fmt.Errorf("unknown strand %q: choose unstranded, forward or reverse", opt.Strand)
 	}
 
-	var found Found
-	var umi string
-	best := 0
-	for i, k := range kits {
-		start, end := cmp.Or(opt.Start, k.Start), cmp.Or(opt.End, k.End+tail)
-		// All oligo-dTs match a bare tail, so a later kit must win by more than chance.
-		if score := evidence(start, lim, reads) + evidence(end, lim, reads); i == 0 || score >= best+sureMatch+best/50 {
-			found, best = Found{Start: start, End: end, Seen: score > 0}, score
-			umi = strings.ToUpper(opt.UMI)
-			if umi == "" && strings.ContainsAny(start, "NV") && start == k.Start {
-				umi = "S"
-			}
-		}
+	found, kit := chooseOligos(opt, kits, lim, reads)
+	umi := strings.ToUpper(opt.UMI)
+	if umi == "" && kit.HasUMI() && found.Start == kit.Start {
+		umi = "S"
 	}
 	t.start, err = startLim.adapter(found.Start, or(opt.MinStart, lim.minStart), or(opt.MaxStart, lim.reach))
 	if err != nil {
@@ -163,6 +150,9 @@ func New(opt Options, sample []fastq.Record) (*Trimmer, Found, error) {
 	t.end, err = lim.adapter(found.End, or(opt.MinEnd, lim.minEnd), or(opt.MaxEnd, lim.reach))
 	if err != nil {
 		return nil, found, err
+	}
+	if found.Kit != "" { // the Ws after a kit's UMI are a spacer
+		t.start.degenerate = slices.DeleteFunc(t.start.degenerate, func(i int) bool { return tells(t.start.codes[i]) })
 	}
 	// Only the reads can show whether the oligo that has yet to be detected holds a UMI.
 	if err := t.keepUMI(umi); err != nil && (len(sample) > 0 || umi != "S" || opt.Start != "") {
@@ -185,20 +175,49 @@ func (lim limits) adapter(bases string, fewest, reach int) (*adapter, error) {
 		a, _ = parseAdapter(bases)
 	}
 	a.max, a.rate, a.indels = reach, lim.rate, lim.indels
-	a.min = min(fewest, a.telling)
+	a.min = min(fewest, a.telling[len(a.codes)])
 	if a.min == 0 {
 		return nil, fmt.Errorf("adapter %s would match any read: give its fixed bases too", bases)
 	}
 	return a, nil
 }
 
-// evidence sums the scores of the sure matches of an oligo in the reads.
-func evidence(bases string, lim limits, reads []read) (score int) {
-	a, _ := lim.adapter(bases, max(sureMatch, lim.minEnd), lim.reach) // New reports any fault
-	for i := range reads {
-		score += a.find(reads[i].forward).score + a.find(reads[i].backward).score
+// chooseOligos gives the start that the reads show best, with its kit, and then the end: that kit's, unless another is clearly better.
+func chooseOligos(opt Options, kits []oligo.Kit, lim limits, reads []read) (found Found, kit oligo.Kit) {
+	var starts, ends []string
+	for _, k := range kits {
+		starts, ends = append(starts, cmp.Or(opt.Start, k.Start)), append(ends, cmp.Or(opt.End, k.End+tail))
 	}
-	return score
+	start, seen := bestOligo(starts, lim, reads)
+	at := slices.Index(starts, start)
+	found = Found{Start: start, NoStart: !seen}
+	if opt.Start == "" {
+		found.Kit = kits[at].Name
+	}
+	found.End, seen = bestOligo(slices.Insert(ends, 0, ends[at]), lim, reads)
+	found.NoEnd = !seen
+	return found, kits[max(at, slices.IndexFunc(kits, func(k oligo.Kit) bool { return k.Start == start }))]
+}
+
+// bestOligo sums the scores of each oligo's sure matches in the reads, and reports whether the best has more than chance gives.
+func bestOligo(oligos []string, lim limits, reads []read) (best string, seen bool) {
+	best, bestScore := oligos[0], 0
+	for i, bases := range oligos {
+		if slices.Contains(oligos[:i], bases) {
+			continue
+		}
+		a, _ := lim.adapter(bases, max(sureMatch, lim.minEnd), lim.reach) // New reports any fault
+		score, matches := 0, 0
+		for i := range reads {
+			found := a.find(reads[i].forward).score + a.find(reads[i].backward).score
+			score, matches = score+found, matches+min(1, found)
+		}
+		// Oligos share their tips, and all oligo-dTs match a bare tail, so a later one must win by more than chance.
+		if float64(matches) > minOligoShare*float64(len(reads)) && (!seen || score >= bestScore+sureMatch+bestScore/50) {
+			best, bestScore, seen = bases, score, true
+		}
+	}
+	return best, seen
 }
 
 func (t *Trimmer) keepUMI(which string) error {
@@ -212,7 +231,7 @@ func (t *Trimmer) keepUMI(which string) error {
 	default:
 		return fmt.Errorf("unknown place %q for the UMI: choose S, E or none", which)
 	}
-	if a == nil || a.degenerate == nil {
+	if a == nil || len(a.degenerate) == 0 {
 		return fmt.Errorf("the %s adapter has no UMI: write it with N where the UMI lies", which)
 	}
 	a.umi = a.degenerate
