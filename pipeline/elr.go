@@ -91,11 +91,11 @@ func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) 
 		return nil, err
 	}
 	opt.Label.rules, opt.correct = opt.rules(), !opt.Uncorrected
-	known, err := knownJunctions(ctx, opt.Junctions, opt.Reference, opt.Label.Warn)
+	known, reference, err := knownJunctions(ctx, opt.Junctions, opt.Reference, opt.Label.Warn)
 	if err != nil {
 		return nil, err
 	}
-	opt.Label.rules.Known = known
+	opt.Label.rules.Known, opt.Label.genes = known, genesIn(reference)
 	renamed, err := readContigNames(ctx, opt.ContigNames)
 	if err != nil {
 		return nil, err
@@ -174,27 +174,27 @@ func writeELRLoci(out *elr.Writer, in *Loci, contigs map[string]int) error {
 	return nil
 }
 
-// knownJunctions gathers the introns of a table and of an annotation. Either path may be empty.
-func knownJunctions(ctx context.Context, table, reference string, warn func(string)) (label.Junctions, error) {
-	known := label.Junctions{}
+// knownJunctions gathers the introns of a table and of an annotation, which it gives too. Either path may be empty.
+func knownJunctions(ctx context.Context, table, reference string, warn func(string)) (known label.Junctions, transcripts *model.Annotation, err error) {
+	known = label.Junctions{}
 	if table != "" {
 		r, err := openText(ctx, Input{Path: table})
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		defer r.Close()
 		var t junctions.Table
 		if err := t.ReadTable(r, table); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		for j := range t.All() {
 			known[j.Contig] = append(known[j.Contig], label.Junction{Span: j.Span, Strand: j.Strand})
 		}
 	}
 	if reference != "" {
-		transcripts, err := readReference(ctx, Input{Path: reference}, AnnotationOptions{Warn: warn})
+		transcripts, err = readReference(ctx, Input{Path: reference}, AnnotationOptions{Warn: warn})
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		for _, t := range transcripts.All() {
 			for i := range len(t.Exons) - 1 {
@@ -203,7 +203,7 @@ func knownJunctions(ctx context.Context, table, reference string, warn func(stri
 		}
 	}
 	known.Sort()
-	return known, nil
+	return known, transcripts, nil
 }
 
 // readContigNames reads lines of an old name and a new one. The path may be empty.

@@ -50,7 +50,7 @@ func (s JunctionSummary) String() string {
 // of tables (SJ.out.tab or BED6), and writes one table to w.
 func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOptions) (JunctionSummary, error) {
 	summary := JunctionSummary{Dropped: map[string]int{}}
-	known, err := knownJunctions(ctx, "", opt.Reference, opt.Warn)
+	known, _, err := knownJunctions(ctx, "", opt.Reference, opt.Warn)
 	if err != nil {
 		return summary, err
 	}
@@ -80,7 +80,7 @@ func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOpt
 			}
 		}
 	}
-	if err := findMotifs(&table, genome); err != nil {
+	if err := findMotifs(&table, genome, orSilent(opt.Warn)); err != nil {
 		return summary, err
 	}
 	out := bufio.NewWriter(w)
@@ -162,19 +162,30 @@ func describeJunctions(name string, known label.Junctions) *agree.File {
 	return f
 }
 
-func findMotifs(table *junctions.Table, genome *fasta.Genome) error {
+func findMotifs(table *junctions.Table, genome *fasta.Genome, warn func(string)) error {
 	if genome == nil {
 		return nil
 	}
 	var ends []byte
+	var stranded, contradicted int // reads, at GT-AG junctions
 	for j := range table.All() {
 		bases, err := contigBases(genome, j.Contig)
 		if err != nil {
 			return err
 		}
 		ends = model.IntronEnds(ends[:0], bases, j.Span)
+		motif := model.MotifOf(ends)
+		if motif.Major() && j.Strand != model.Unstranded {
+			stranded += j.Unique + j.Multi
+		}
+		if motif.Major() && j.Strand == -motif.Strand() {
+			contradicted += j.Unique + j.Multi
+		}
 		j.Motif = 0 // the genome overrules the inputs
-		j.Add(sj.Junction{Motif: model.MotifOf(ends)})
+		j.Add(sj.Junction{Motif: motif})
+	}
+	if float64(contradicted) > label.WrongTagShare*float64(stranded) {
+		warn(fmt.Sprintf("the strands of %d of %d spliced reads contradict the genome's splice motifs, which overrule them: %s", contradicted, stranded, label.WrongTagRemedy))
 	}
 	return genome.Err()
 }

@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// In real, rightly aligned reads about 1% of tags at most contradict a motif or a label.
-	wrongTagShare = 0.03
+	// WrongTagShare is worth a warning: in real, rightly aligned reads about 1% of tags at most contradict a motif or a label.
+	WrongTagShare = 0.03
+	// WrongTagRemedy ends that warning.
+	WrongTagRemedy = "check the aligner's strand option, such as --rna-strandness"
 	// Labels have faults of their own, so more are needed.
 	fewLabelVotes = 2 * fewVotes
 )
@@ -103,7 +105,7 @@ func (r *Run) weighTags(resolver *Resolver, sample [][]hit) error {
 		witness, enough := p.best()
 		votes, trust := p[witness], &r.inputs[i].tags
 		trust.checked = p[byMotifs].against > 0
-		if share := ratio(votes.against, votes.size()); share < wrongTagShare || witness != byMotifs && vote(votes.with, votes.against) > 0 {
+		if share := ratio(votes.against, votes.size()); share < WrongTagShare || witness != byMotifs && vote(votes.with, votes.against) > 0 {
 			continue
 		}
 		if enough {
@@ -111,8 +113,8 @@ func (r *Run) weighTags(resolver *Resolver, sample [][]hit) error {
 			trust.reversed, trust.ignored = agreement < 0, agreement == 0
 			r.TurnsOnAnnotation = r.TurnsOnAnnotation || witness == byAnnotation
 		}
-		wrong.add(r, i, fmt.Sprintf("the strand tags (XS, TS or ts) of %d of %d sampled reads contradict %s, %s: check the aligner's strand option, such as --rna-strandness",
-			votes.against, votes.size(), witnessNames[witness], trust.consequence()))
+		wrong.add(r, i, fmt.Sprintf("the strand tags (XS, TS or ts) of %d of %d sampled reads contradict %s, %s: %s",
+			votes.against, votes.size(), witnessNames[witness], trust.consequence(), WrongTagRemedy))
 	}
 	wrong.warn(r)
 	return nil
