@@ -91,5 +91,6 @@ func (c *Counter) Flush(dst []model.Count) []model.Count { return c.counter.Flus
 // Fates says where a source's reads went, once Flush has been called.
 func (c *Counter) Fates(source int) model.Fates { return c.counter.Fates(source) }
 
-// EffectiveLength is the mean number of places at which one of the library's fragments can begin on a transcript.
-func (c *Counter) EffectiveLength(length int) float64 { return c.lengths.Effective(length) }
+// EffectiveLength is the mean number of places at which one of the library's fragments can begin on a transcript,
+// with what its two ends add by needing no break.
+func (c *Counter) EffectiveLength(length int) float64 { return c.lengths.Yield(length) }

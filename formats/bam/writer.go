@@ -19,6 +19,9 @@ type Writer struct {
 	text bool // the records come from SAM, which has no bins
 }
 
+// level of compression: much faster than the default, for files about an eighth larger.
+const level = 3
+
 // NewWriter writes from's header, with a line that names the program. It compresses
 // on so many goroutines, and must be closed, after an error in Write too.
 func NewWriter(w io.Writer, from *Reader, program, version string, workers int) *Writer {
@@ -29,7 +32,7 @@ func NewWriter(w io.Writer, from *Reader, program, version string, workers int) 
 		b = append(le.AppendUint32(b, uint32(len(c.Name)+1)), c.Name...)
 		b = le.AppendUint32(append(b, 0), uint32(c.Length))
 	}
-	z := bgzf.NewWriter(w, max(1, workers))
+	z, _ := bgzf.NewWriterLevel(w, level, max(1, workers)) // the level is valid
 	_, _ = z.Write(b) // an error comes again
 	_ = z.Flush()     // records begin a block of their own, as other programs expect
 	return &Writer{z: z, text: from.header.Text}

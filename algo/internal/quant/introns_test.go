@@ -1,6 +1,7 @@
 package quant
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -66,5 +67,23 @@ func TestSmallExonsArePutBack(t *testing.T) {
 	NewIndex([]model.Transcript{included, skipped}, 50).Correct("c", genome, model.Library{Long: true, ErrorRate: 0.01}, &reads)
 	if a, b := reads.At(0), reads.At(1); reads.Len() != 2 || a.Len() != 3 || a.Block(1).Span != included.Exons[1] || b.Len() != 2 || a.Weight() != 7*model.One {
 		t.Errorf("the reads have %d and %d blocks", a.Len(), b.Len())
+	}
+}
+
+// RNA is broken at random, and pieces of the library's sizes are kept.
+func TestShortRNAsYieldMoreThanTheirPlaces(t *testing.T) {
+	d, rng := NewLengths(pairs), rand.New(rand.NewPCG(5, 6))
+	pieces := func(n int) (kept float64) {
+		for range 4000 {
+			for at := 0; at < n; {
+				size := min(n-at, 1+int(60*rng.ExpFloat64()))
+				at, kept = at+size, kept+d.density[size]*math.Exp(float64(size)/60)
+			}
+		}
+		return kept
+	}
+	want := pieces(260) / pieces(1500)
+	if with, without := d.Yield(260)/d.Yield(1500), d.Effective(260)/d.Effective(1500); with > 1.05*want || with < 1.4*without || d.Yield(30) > 30 {
+		t.Errorf("a short RNA yields %.3f of a long one, by its places %.3f, and when broken %.3f", with, without, want)
 	}
 }

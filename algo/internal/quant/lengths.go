@@ -14,6 +14,9 @@ const (
 	oddFragments = 0.005
 	// halfReach is the distance from the tail that half of cDNAs reach, before the enzyme falls off or meets a break.
 	halfReach = 3000
+	// endPlaces is how many more places each end of an RNA is worth, since a fragment can end there without a break.
+	// On spike-ins, whose ends are exact, the fragments that end within 60 bases of one show 20 to 40.
+	endPlaces = 20
 )
 
 // Lengths is a library's distribution of fragment lengths.
@@ -50,6 +53,11 @@ func (d *Lengths) Effective(n int) float64 {
 	at := min(n, longestFragment)
 	return float64(n+1) - d.bases[at]/d.below[at]
 }
+
+// Yield is how many fragments an RNA of n bases gives, for each that one place within it does. Unlike Effective it
+// includes the ends, without which a short RNA seems several times as abundant as it is. Annotated ends are
+// too rough for the reads at them to choose between isoforms, so it only scales counts.
+func (d *Lengths) Yield(n int) float64 { return min(d.Effective(n)+2*endPlaces, float64(n)) }
 
 // room is what the chances of all an RNA's short reads are divided by. Classes leave it out, for it is the same in every read, and so would
 // be its rounding error. Where isoforms combine the same exons in different ways, that alone would decide between them.

@@ -104,8 +104,8 @@ func (s *Sharer) Fit() {
 	s.mixtureOf(&s.places, s.placeWeights).Fit(shared, 1, 0)
 	mixture := s.mixtureOf(&s.reads, s.readWeights)
 	for j, n := range s.counts {
-		if n > shared[j] && shared[j] > 0 {
-			mixture.Add(n-shared[j], []em.Entry{{Component: int32(j), P: 1}})
+		if shared[j] > 0 { // with the prior that isoforms have, or a few stray reads would decide between like genes
+			mixture.Add(max(0, n-shared[j])+priorScale*math.Sqrt(shared[j]), []em.Entry{{Component: int32(j), P: 1}})
 		}
 	}
 	mixture.Fit(s.counts, maxRounds, tolerance)

@@ -2,6 +2,7 @@ package quant
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"math/bits"
 	"slices"
@@ -52,7 +53,12 @@ func (c *Counter) closePiles(t *tally, pos int) {
 
 func (u *collapser) collapse(p *pile) {
 	u.feature = p.feature
-	for b := range p.all() {
+	bins := p.all()
+	if len(p.runs) > 0 { // growing a large list by steps would take several times its size
+		u.uncorrected = make([]molecule, 0, mostUncorrected(bins))
+		defer func() { u.uncorrected = nil }()
+	}
+	for b := range bins {
 		if len(u.same) > 0 && (b.source != u.source || b.umi != u.same[0].umi) {
 			u.closeUMI()
 		}
@@ -63,6 +69,22 @@ func (u *collapser) collapse(p *pile) {
 	}
 	u.closeUMI()
 	u.joinNeighbours()
+}
+
+// mostUncorrected is the most bins with an uncorrected UMI that any one source has.
+func mostUncorrected(bins iter.Seq[umiBin]) (most int) {
+	var source int32
+	n := 0
+	for b := range bins {
+		if b.source != source {
+			source, n = b.source, 0
+		}
+		if b.umi&uncorrectedUMI != 0 {
+			n++
+			most = max(most, n)
+		}
+	}
+	return most
 }
 
 // closeUMI makes one molecule of a UMI's reads, or several if no gene could have made them all.
@@ -101,13 +123,9 @@ func (u *collapser) joinNeighbours() {
 	if len(all) == 0 {
 		return
 	}
-	order, taken, present := make([]int32, len(all)), make([]bool, len(all)), newFilter(all)
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(all[b].reads, all[a].reads), cmp.Compare(a, b)) })
+	taken, present := make([]bool, len(all)), newFilter(all)
 	var members []int32
-	for _, first := range order {
+	for first := range mostReadFirst(all) {
 		if taken[first] {
 			continue
 		}
@@ -134,6 +152,29 @@ func (u *collapser) joinNeighbours() {
 		}
 	}
 	u.uncorrected = all[:0]
+}
+
+// mostReadFirst yields the places of molecules by their reads. Most have one, and those need no sorting.
+func mostReadFirst(molecules []molecule) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		var several []int32
+		for i, m := range molecules {
+			if m.reads > model.One {
+				several = append(several, int32(i))
+			}
+		}
+		slices.SortStableFunc(several, func(a, b int32) int { return cmp.Compare(molecules[b].reads, molecules[a].reads) })
+		for _, i := range several {
+			if !yield(i) {
+				return
+			}
+		}
+		for i, m := range molecules {
+			if m.reads <= model.One && !yield(int32(i)) {
+				return
+			}
+		}
+	}
 }
 
 // A filter has a bit set for each UMI, and rules out most others without a search.
