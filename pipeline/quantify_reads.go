@@ -157,7 +157,11 @@ func (c *sampleCount) sharePlaces(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.places.Share(ctx, sharer)
+	err = c.places.Share(ctx, sharer)
+	if err == nil && !c.places.Linked() {
+		orSilent(c.opt.Decode.Warn)("no read has records at several places with an NH tag, so there are no multi-mapped reads to share; STAR and HISAT2 write such records")
+	}
+	return err
 }
 
 // count makes the pass that counts. Start makes the counter that take feeds; flush it afterwards.

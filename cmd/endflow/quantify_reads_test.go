@@ -161,6 +161,7 @@ func TestMultimappedReadsFollowTheUniqueOnes(t *testing.T) {
 	add(200, "0 1501 50M NH:i:2", "256 5501 50M NH:i:2")
 	add(8, "256 5701 50M NH:i:2", "0 15001 50M NH:i:2") // the other place is in no gene
 	add(2, "0 14001 50M NH:i:2", "256 15001 50M NH:i:2")
+	expect(t, succeeded, "no multi-mapped reads to share", samOf(records[:40]...), "quantify", "-r", "genes.bed", "--share-multimapped")
 	// EM divides the 200 as 30 to 18, with a prior of 2 reads on each.
 	for flags, want := range map[string][3]float64{"": {130, 114, 6}, "--share-multimapped": {153, 95, 2}} {
 		succeed(t, samOf(records...), strings.Fields("quantify -r genes.bed --unstranded -o quant.sf --assignments reads.tsv "+flags)...)

@@ -33,8 +33,8 @@ func NewWriter(w io.Writer, from *Reader, program, version string, workers int) 
 		b = le.AppendUint32(append(b, 0), uint32(c.Length))
 	}
 	z, _ := bgzf.NewWriterLevel(w, level, max(1, workers)) // the level is valid
-	_, _ = z.Write(b) // an error comes again
-	_ = z.Flush()     // records begin a block of their own, as other programs expect
+	_, _ = z.Write(b)                                      // an error comes again
+	_ = z.Flush()                                          // records begin a block of their own, as other programs expect
 	return &Writer{z: z, text: from.header.Text}
 }
 

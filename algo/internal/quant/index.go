@@ -151,13 +151,13 @@ func newComponent(transcript int, strand model.Strand, exons []model.Span) Compo
 // Groups lists a contig's groups from left to right. They do not overlap.
 func (x *Index) Groups(contig string) []*Group { return x.contigs[contig] }
 
-// Home gives the place in groups of the one that holds most of r's bases, or -1 if none holds any.
+// Home gives the place in groups of the one that holds all r's introns, or else most of its bases. It is -1 if none holds any.
 func Home(groups []*Group, r model.Read) int {
 	span := r.Span()
 	home, most := -1, 0
 	i := sort.Search(len(groups), func(i int) bool { return groups[i].Span.End > span.Start })
 	for ; i < len(groups) && groups[i].Span.Start < span.End; i++ {
-		if groups[i].Span.Contains(span) {
+		if groups[i].Span.Contains(span) || holdsIntrons(groups[i].Span, r) {
 			return i
 		}
 		if n := basesIn(r, groups[i].Span); n > most {
@@ -165,6 +165,12 @@ func Home(groups []*Group, r model.Read) int {
 		}
 	}
 	return home
+}
+
+// holdsIntrons keeps a long read with its gene when its UTR runs far into the next.
+func holdsIntrons(s model.Span, r model.Read) bool {
+	last := r.Len() - 1
+	return r.Has(model.Long) && last > 0 && r.Block(last).Spliced && s.Contains(model.Span{Start: r.Block(0).End, End: r.Block(last).Start})
 }
 
 func basesIn(r model.Read, s model.Span) (n int) {

@@ -25,6 +25,14 @@ func TestIntronsOutweighALongerUTR(t *testing.T) {
 	}
 }
 
+func TestAUTRMayRunThroughTheNextGene(t *testing.T) {
+	genes := []model.Transcript{transcript("own", "g", model.Plus, 1000, 1300, 2500, 2800), transcript("next", "h", model.Plus, 3100, 6000)}
+	counts, _ := count(genes, Options{}, read(9, model.Long, 1, 1000, 1300, 2500, 6000))
+	if got := valuesOf(counts, model.TranscriptFeature, 0, 2); !near(got, []float64{9, 0}, 0) {
+		t.Errorf("counts %v", got)
+	}
+}
+
 // Two pairs of exons, each isoform's a few percent longer than the other's, in all four combinations: only the sums can be
 // told from the reads, so the even mixture must stay even.
 func TestSimilarLengthsAreNotRoundedAlike(t *testing.T) {

@@ -15,11 +15,12 @@ import (
 type Places struct {
 	byName   disk.Table // each place of each read: what it could be from, its weight, and its record
 	byRecord disk.Table // the new weights
+	linked   bool
 }
 
 // NewPlaces starts in a folder for temporary files. The result must be closed.
 func NewPlaces(tempDir string) *Places {
-	return &Places{disk.Table{Dir: tempDir}, disk.Table{Dir: tempDir}}
+	return &Places{byName: disk.Table{Dir: tempDir}, byRecord: disk.Table{Dir: tempDir}}
 }
 
 // Close frees the disk space.
@@ -52,12 +53,16 @@ func (p *Places) Share(ctx context.Context, sharer *algo.Sharer) error {
 	sharer.Fit()
 	err := p.eachRead(ctx, func(rows []disk.Row, places []algo.Place, weights []model.Weight) {
 		sharer.Share(places, weights)
+		p.linked = p.linked || len(places) > 1
 		for i, row := range rows {
 			p.byRecord.Add(disk.Row{Key: [2]uint64(row.Value[:2]), Value: [4]uint64{uint64(weights[i])}})
 		}
 	})
 	return cmp.Or(err, p.byRecord.Sort())
 }
+
+// Linked reports, after Share, whether any read had several places.
+func (p *Places) Linked() bool { return p.linked }
 
 // mostPlaces is far more than aligners report of one read. So many under one name mean that the names were stripped.
 const mostPlaces = 100_000
