@@ -72,10 +72,12 @@ func Usage(ctx context.Context, dir string, w io.Writer, opt UsageOptions) (sum 
 		question.Compare = opt.Compare
 	}
 	if given(opt.Groups) {
-		question.Table, err = readInput(ctx, opt.Groups, func(r io.Reader, _ string) ([]byte, error) { return io.ReadAll(r) })
+		table, err := openText(ctx, opt.Groups)
 		if err != nil {
 			return sum, err
 		}
+		defer table.Close()
+		question.Table = table
 	}
 	folder, err := usage.Open(ctx, dir)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,8 +17,8 @@ import (
 
 // A Question says which cells to compare.
 type Question struct {
-	By, Replicate string // headings
-	Table         []byte // of cells and groups; nil to use cells.tsv
+	By, Replicate string    // headings
+	Table         io.Reader // of cells and groups; nil to use cells.tsv
 	TableName     string
 	Compare       []string // the groups wanted, in order; nil for all
 	KeepFailed    bool
@@ -41,11 +42,12 @@ const leastReplicates = 2
 // Design answers a question with the folder's cells.
 func (f *Folder) Design(q Question) (*Design, error) {
 	d := &Design{By: cmp.Or(q.By, "group"), LeftOut: map[string]int{}, pooled: q.Replicate != "", unitOf: slices.Repeat([]int{-1}, len(f.cells))}
-	groups, err := f.groupsOf(q, d)
+	var copied bytes.Buffer // the table, which may be a pipe, for a second column
+	groups, err := f.groupsOf(q, d, &copied)
 	if err != nil {
 		return nil, err
 	}
-	replicates, err := f.replicatesOf(q)
+	replicates, err := f.replicatesOf(q, &copied)
 	if err != nil {
 		return nil, err
 	}
@@ -118,11 +120,11 @@ func few(names []string) string {
 }
 
 // groupsOf gives each cell's group.
-func (f *Folder) groupsOf(q Question, d *Design) ([]string, error) {
+func (f *Folder) groupsOf(q Question, d *Design, copied io.Writer) ([]string, error) {
 	if q.Table == nil {
 		return f.column(q.By)
 	}
-	list, err := sheet.ReadGroups(bytes.NewReader(q.Table), q.TableName, q.By)
+	list, err := sheet.ReadGroups(io.TeeReader(q.Table, copied), q.TableName, q.By)
 	if err != nil {
 		return nil, err
 	}
@@ -140,12 +142,12 @@ func (f *Folder) groupsOf(q Question, d *Design) ([]string, error) {
 }
 
 // replicatesOf gives each cell's replicate, from the table if that has the column.
-func (f *Folder) replicatesOf(q Question) ([]string, error) {
+func (f *Folder) replicatesOf(q Question, copied io.Reader) ([]string, error) {
 	if q.Replicate == "" {
 		return f.cells, nil
 	}
 	if q.Table != nil {
-		list, err := sheet.ReadGroups(bytes.NewReader(q.Table), q.TableName, q.Replicate)
+		list, err := sheet.ReadGroups(copied, q.TableName, q.Replicate)
 		if err == nil {
 			values, _ := f.match(list)
 			return values, nil
