@@ -12,7 +12,8 @@ import (
 // It leaves in what an overhang or the fall in depth makes less likely, and leaves out a wrong intron or end.
 const fitsWithin = 50
 
-// A ReadSet is the reads that fit just these transcripts, which no fit has touched.
+// A ReadSet is the reads that fit just these transcripts, which no cell's fit has touched. A read counts by the chance that it is not of
+// unspliced RNA, which is the same in every cell. Otherwise a retained intron would get all the reads of its gene's unspliced RNA.
 type ReadSet struct {
 	Transcripts []int
 	Shares      []float64 // how the pooled fit splits the reads among them
@@ -25,6 +26,7 @@ func (f *Fitter) appendSets(sets []ReadSet, g *Group) []ReadSet {
 	first, places := len(sets), map[string]int{}
 	f.setOf, f.only = f.setOf[:0], f.only[:0]
 	var key []byte
+	spliced := make([]float64, len(f.weights)) // by class
 	for class, weight := range f.weights {
 		f.entries = slices.DeleteFunc(f.classes.Entries(f.entries[:0], int32(class)), func(e em.Entry) bool {
 			return e.P*fitsWithin < 1 || g.Components[e.Component].Transcript == Background
@@ -55,27 +57,25 @@ func (f *Fitter) appendSets(sets []ReadSet, g *Group) []ReadSet {
 			}
 			if len(parts) > 0 && parts[0].Component == e.Component {
 				sets[at].Shares[i] += weight.Float() * parts[0].share
+				spliced[class] += parts[0].share
 			}
 		}
 	}
 	for _, cell := range f.cells {
 		for _, b := range cell.bins {
-			if at := f.setOf[b.class]; at >= 0 {
-				sets[at].add(cell.source, b.weight)
+			if reads := toWeight(b.weight.Float() * spliced[b.class]); reads > 0 {
+				sets[f.setOf[b.class]].add(cell.source, reads)
 			}
 		}
 	}
+	sets = sets[:first+len(slices.DeleteFunc(sets[first:], func(s ReadSet) bool { return len(s.Reads) == 0 }))]
 	for _, set := range sets[first:] {
 		var sum float64
 		for _, share := range set.Shares {
 			sum += share
 		}
 		for i := range set.Shares {
-			if sum > 0 {
-				set.Shares[i] /= sum
-			} else { // the pool gave these reads to unspliced RNA
-				set.Shares[i] = 1 / float64(len(set.Shares))
-			}
+			set.Shares[i] /= sum
 		}
 	}
 	return sets

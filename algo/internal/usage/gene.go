@@ -65,9 +65,12 @@ const tolerance, maxRounds = 1e-6, 2000
 
 // shares fits each group's reads by EM, with its units weighed as in the test, so that no deep one speaks for all.
 func (g *gene) shares(evidence []Evidence, correlation float64) [][]float64 {
-	pooled := make([]float64, g.features)
+	pooled, ambiguous := make([]float64, g.features), 0.0
 	for _, e := range evidence {
 		reads := sum(e.Reads)
+		if len(e.Features) > 1 {
+			ambiguous += reads
+		}
 		for j, feature := range e.Features {
 			pooled[feature] += reads * e.Shares[j]
 		}
@@ -97,17 +100,23 @@ func (g *gene) shares(evidence []Evidence, correlation float64) [][]float64 {
 		}
 	}
 
+	// Left alone, EM puts isoforms that a group's reads barely tell apart at all or nothing.
+	// So each group gets up to one read more, divided as the pool's are: none if every read tells.
+	all := sum(pooled)
 	shares := make([][]float64, len(mixtures))
 	for group := range mixtures {
 		if !g.takesPart(group) {
 			continue
 		}
+		for feature, reads := range pooled {
+			mixtures[group].Add(ambiguous/all*reads/all, []em.Entry{{Component: int32(feature), P: 1}})
+		}
 		counts := slices.Clone(pooled)
 		mixtures[group].Fit(counts, 1, 0) // which brings them to the group's total
 		mixtures[group].Fit(counts, maxRounds, tolerance*sum(counts))
-		all := sum(counts)
+		total := sum(counts)
 		for feature := range counts {
-			counts[feature] /= all
+			counts[feature] /= total
 		}
 		shares[group] = counts
 	}

@@ -58,7 +58,9 @@ func (f *Folder) Test(ctx context.Context, d *Design, tempDir string) (*Study, e
 		}
 	}
 	slices.SortFunc(s.tests, func(a, b test) int { return cmp.Or(cmp.Compare(a.P, b.P), a.gene-b.gene, cmp.Compare(a.kind, b.kind)) })
-	if len(s.tests) == 0 {
+	if len(f.genes) == len(f.rows[model.TranscriptFeature]) {
+		s.warn("every gene has one transcript, so nothing was tested: if the annotation is BED, check batch's --bed-gene-delim")
+	} else if len(s.tests) == 0 {
 		s.warn("no gene has several isoforms or sites with enough reads in two groups, so nothing was tested")
 	}
 	return s, nil
