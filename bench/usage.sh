@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measure the calibration and the power of endflow usage: bench/usage.sh DATA WORK
+# Measure the calibration, the power and the cost of endflow usage: bench/usage.sh DATA WORK
 #
 # DATA holds real/smartseq2-plate. Needs samtools, and a few minutes. Reads in WORK are reused.
 set -euo pipefail
@@ -64,5 +64,37 @@ power() {
 			}' "$name/truth.bed" "$name/switches.tsv" "$name/$folder/transcripts/transcripts.bed" "$name/$folder/tx2gene.tsv" "$name/$folder.tsv"
 	done
 }
-power plate 20
+for seed in 1 2 3; do power "plate$seed" 20 -seed "$seed"; done
 power bulk 200 -protocol bulk -cells 3 -fragments 150000
+
+# cost GENES CELLS times a folder with that many copies of the first plate's genes and of its cells.
+cost() {
+	local from=plate1/assembled to=tiled-$1-$2 columns=96 rows
+	if [ ! -e "$to/tx2gene.tsv" ]; then
+		mkdir -p "$to"/{transcripts,starts,ends}
+		copies() { awk -v n="$1" '{ line[NR] = $0 } END { for (i = 0; i < n; i++) for (j = 1; j <= NR; j++) { s = line[j]; gsub(/endflow-|cell/, "&" i "x", s); print s } }'; }
+		zcat $from/transcripts/barcodes.tsv.gz | copies "$2" | gzip >"$to/transcripts/barcodes.tsv.gz"
+		copies "$1" <$from/transcripts/transcripts.bed >"$to/transcripts/transcripts.bed"
+		for kind in starts ends; do
+			copies "$1" <$from/$kind/sites.bed >"$to/$kind/sites.bed"
+			zcat $from/$kind/features.tsv.gz | copies "$1" | gzip >"$to/$kind/features.tsv.gz"
+			zcat $from/$kind/matrix.mtx.gz | awk -v g="$1" -v c="$2" 'NR == 2 { rows = $1; columns = $2; print rows * g, columns * c, $3 * g * c }
+				NR > 2 { for (j = 0; j < c; j++) for (i = 0; i < g; i++) print $1 + i * rows, $2 + j * columns, $3 }' | gzip -1 >"$to/$kind/matrix.mtx.gz"
+		done
+		rows=$(wc -l <$from/transcripts/transcripts.bed)
+		zcat $from/evidence.tsv.gz | awk -v g="$1" -v c="$2" -v rows="$rows" -v columns=$columns -v OFS='\t' '
+			function shifted(list, by, n, i, parts, s) { n = split(list, parts, ","); for (i = 1; i <= n; i++) s = s "," parts[i] + by; return s }
+			NR > 1 {
+				cells = reads = ""
+				for (j = 0; j < c; j++) { cells = cells shifted($3, j * columns); reads = reads "," $4 }
+				for (i = 0; i < g; i++) print substr(shifted($1, i * rows), 2), $2, substr(cells, 2), substr(reads, 2)
+			}' | gzip -1 >"$to/evidence.tsv.gz"
+		{ head -n 1 $from/tx2gene.tsv && tail -n +2 $from/tx2gene.tsv | copies "$1"; } >"$to/tx2gene.tsv"
+	fi
+	zcat "$to/transcripts/barcodes.tsv.gz" | awk '{ print $1 "," NR % 2 }' >"$to.csv"
+	/usr/bin/time -f "$(($1 * $(zcat $from/genes/features.tsv.gz | wc -l))) genes, $(($2 * columns)) cells: %U s user, %S s system, %M KiB" \
+		./endflow usage --quiet "$to" --groups "$to.csv" -o "$to.tsv" --report "$to.html"
+}
+cost 30 1
+cost 30 10
+cost 300 1
