@@ -2,6 +2,7 @@ package bgzf
 
 import (
 	"errors"
+	"io"
 	"slices"
 	"sync"
 
@@ -15,34 +16,51 @@ type Piece struct {
 	blocks []byte
 	offset int64 // of the first block in the file
 	size   int   // once inflated
+
+	file   io.ReaderAt // holds the blocks, if they were only skimmed
+	unread int         // their size
 }
 
-// Size is the bytes that the piece retains.
-func (p *Piece) Size() int { return cap(p.plain) + cap(p.blocks) }
+// Size is the bytes that the piece retains, or will have to read.
+func (p *Piece) Size() int { return cap(p.plain) + cap(p.blocks) + p.unread }
 
 // Reset empties the piece and keeps its buffers.
 func (p *Piece) Reset() { *p = Piece{plain: p.plain[:0], blocks: p.blocks[:0]} }
 
 // inflaters are shared, so that their number follows the workers and not the open files.
-var inflaters = sync.Pool{New: func() any { return new(inflate.Decoder) }}
+var inflaters = sync.Pool{New: func() any { return new(inflater) }}
+
+type inflater struct {
+	inflate.Decoder
+	fetched []byte
+}
 
 // AppendTo inflates the piece, checks it and appends it to dst. It may use all of dst's capacity,
 // and grows dst unless about 66 KB are free from where the last block starts.
 // Different pieces may be inflated at the same time.
 func (p *Piece) AppendTo(dst []byte) ([]byte, error) {
-	if len(p.blocks) == 0 {
+	if len(p.blocks)+p.unread == 0 {
 		return append(dst, p.plain...), nil
 	}
-	last := int(le.Uint32(p.blocks[len(p.blocks)-4:]))
-	dst = append(slices.Grow(dst, p.size-last+inflate.Room), p.plain...)
-	f := inflaters.Get().(*inflate.Decoder)
+	f := inflaters.Get().(*inflater)
 	defer inflaters.Put(f)
-	for at := 0; at < len(p.blocks); {
+	blocks := p.blocks
+	if p.unread > 0 {
+		var err error
+		f.fetched, err = p.fetch(f.fetched)
+		if err != nil {
+			return dst, err
+		}
+		blocks = f.fetched
+	}
+	last := int(le.Uint32(blocks[len(blocks)-4:]))
+	dst = append(slices.Grow(dst, p.size-last+inflate.Room), p.plain...)
+	for at := 0; at < len(blocks); {
 		var ends, sizes [inflate.Lanes]int
 		lanes := 0
-		for next, filled := at, len(dst); lanes < len(ends) && next < len(p.blocks); lanes++ {
-			header, size := blockSizes(p.blocks[next:])
-			block := p.blocks[next : next+size]
+		for next, filled := at, len(dst); lanes < len(ends) && next < len(blocks); lanes++ {
+			header, size := blockSizes(blocks[next:])
+			block := blocks[next : next+size]
 			ends[lanes], sizes[lanes] = next+size, int(le.Uint32(block[size-4:]))
 			f.Load(lanes, dst[filled:filled+sizes[lanes]], block[header:size-trailerBytes])
 			next, filled = next+size, filled+sizes[lanes]
@@ -50,7 +68,7 @@ func (p *Piece) AppendTo(dst []byte) ([]byte, error) {
 		f.Run()
 		for lane, end := range ends[:lanes] {
 			data, err := dst[len(dst):len(dst)+sizes[lane]], f.Result(lane)
-			if err == nil && crc.Sum(data) != le.Uint32(p.blocks[end-trailerBytes:]) {
+			if err == nil && crc.Sum(data) != le.Uint32(blocks[end-trailerBytes:]) {
 				err = errors.New("wrong checksum")
 			}
 			if err != nil {

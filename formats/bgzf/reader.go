@@ -36,6 +36,9 @@ type Reader struct {
 	ahead  []byte    // inflated and not yet given out
 	buffer []byte    // what ahead points into
 	piece  Piece
+
+	file     io.ReaderAt // set by Skim
+	nextSize int         // of the block at offset, if skimming has shown it
 }
 
 // NewReader tells from r's first bytes how it is compressed.
@@ -58,7 +61,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 // Restart makes a blocked stream go on from r, which holds the same file from the block at offset.
 func (z *Reader) Restart(r io.Reader, offset int64) {
 	z.src.Reset(r)
-	z.offset, z.whole, z.ahead = offset, false, nil
+	z.offset, z.whole, z.ahead, z.file, z.nextSize = offset, false, nil, nil, 0
 }
 
 // Blocked reports whether the stream is BGZF, and so can be entered at any block.
@@ -135,6 +138,9 @@ func (z *Reader) Next(p *Piece, size int) error {
 
 func (z *Reader) extend(p *Piece, size int) (err error) {
 	p.offset = z.offset
+	if z.file != nil && z.skim(p, size) {
+		return nil
+	}
 	for p.size < size && len(p.blocks) < size && err == nil {
 		if z.Blocked() {
 			err = z.addBlock(p)

@@ -118,3 +118,40 @@ func TestPeekLineHasALimit(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func skimAll(file []byte, meanwhile func()) (got []byte, err error) {
+	z, err := NewReader(bytes.NewReader(file))
+	if err != nil {
+		return nil, err
+	}
+	z.Skim(bytes.NewReader(file))
+	for piece := new(Piece); err == nil; {
+		err = z.Next(piece, 150)
+		if err == nil {
+			meanwhile()
+			got, err = piece.AppendTo(got)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return got, nil
+	}
+	return nil, err
+}
+
+func TestSkimmingAgreesWithReading(t *testing.T) {
+	file := blocked(t, bases(100), bases(70), bases(200), bases(1))
+	for at := 2; at <= len(file); at++ {
+		damaged := bytes.Clone(file)
+		damaged[at-1] ^= 0x10
+		for _, file := range [][]byte{file[:at], damaged} {
+			want, fault := readAll(file)
+			got, err := skimAll(file, func() {})
+			if (err == nil) != (fault == nil) || err == nil && !bytes.Equal(got, want) {
+				t.Errorf("at byte %d: skimming gave %v, and reading %v", at, err, fault)
+			}
+		}
+	}
+	if _, err := skimAll(file, func() { clear(file) }); err == nil || !strings.Contains(err.Error(), "changed") {
+		t.Errorf("a file that changed gave %v", err)
+	}
+}

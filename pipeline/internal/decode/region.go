@@ -115,7 +115,7 @@ func (f *file) findRegion() error {
 	if err == nil {
 		f.z.Restart(f.tap, block)
 		f.d.opt.Progress.Add(block - f.read)
-		f.jumped = true
+		f.read, f.jumped = block, true
 		_, err = io.CopyN(io.Discard, f.z, int64(within))
 	}
 	if err != nil {

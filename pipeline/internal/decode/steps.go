@@ -31,10 +31,7 @@ func (f *file) stream(flow *stage.Flow) stage.Stream[Batch] {
 
 // parsed wires all the steps but the last for a file of alignments. Only the cheap ones are serial.
 func (f *file) parsed(flow *stage.Flow) stage.Stream[Batch] {
-	f.r = bufio.NewReaderSize(f.r, pipeBytes) // trades memory for fewer system calls
-	pieces := stage.Source(flow, stageName, func(ctx context.Context, out *bgzf.Piece) error {
-		return f.split(ctx, out, batchBytes)
-	})
+	pieces := stage.Source(flow, stageName, f.splitter())
 	inflated := stage.Map(pieces, stageName, func(ctx context.Context, in *bgzf.Piece, out *stretch) error {
 		if !f.text {
 			out.borrow()
@@ -43,6 +40,32 @@ func (f *file) parsed(flow *stage.Flow) stage.Stream[Batch] {
 	})
 	framed := stage.Fold(inflated, stageName, f.frameAll)
 	return stage.Map(framed, stageName, f.parse)
+}
+
+// splitter gives the step that finds the pieces. The workers read those of a regular file themselves.
+func (f *file) splitter() func(context.Context, *bgzf.Piece) error {
+	if f.regular == nil || !f.z.Blocked() {
+		f.r = bufio.NewReaderSize(f.r, pipeBytes) // trades memory for fewer system calls
+		return func(ctx context.Context, out *bgzf.Piece) error { return f.split(ctx, out, batchBytes) }
+	}
+	// Skimming does not look sequential, so the system is asked to read ahead, in steps that it will not cut short.
+	const lead, step = 4 << 20, 128 << 10
+	f.z.Skim(f.regular)
+	asked := f.z.Offset()
+	return func(_ context.Context, out *bgzf.Piece) error {
+		for ; asked < f.z.Offset()+lead; asked += step {
+			readAhead(f.regular, asked, step)
+		}
+		err := f.z.Next(out, batchBytes)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return f.fail(withoutPath(err))
+		}
+		if now := f.z.Offset(); now > f.read {
+			f.progress.Add(now - f.read)
+			f.read = now
+		}
+		return err
+	}
 }
 
 func (f *file) split(ctx context.Context, out *bgzf.Piece, size int) error {
