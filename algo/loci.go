@@ -1,15 +1,15 @@
 package algo
 
 import (
-	"cmp"
 	"iter"
 
 	"github.com/endflow/endflow/algo/internal/loci"
 	"github.com/endflow/endflow/algo/model"
 )
 
-// A Chunker turns nearly sorted reads into loci of bounded size, in three steps: a Gatherer files
-// them under tiles of the genome, Sort orders each tile on its own, and Cut parts them at gaps.
+// A Chunker turns nearly sorted reads into loci of bounded size. Each batch is Filed under tiles of the genome,
+// Gather collects each Tile, Sort orders it, Cut parts the tiles at gaps, and the Drafts become loci.
+// Gather and Cut must see everything in order, and do little. The other steps may run on many items at once.
 type Chunker struct {
 	Gap       int  // the longest uncovered stretch inside a locus
 	MaxShapes int  // distinct reads in a locus; a tile may hold a fifth as many
@@ -29,34 +29,78 @@ func (t *Tile) Reset() { t.tile.Reset() }
 // Reads gives the reads of a sorted tile.
 func (t *Tile) Reads() (contig string, reads *model.Reads) { return t.tile.Contig, &t.tile.Reads }
 
-// A Gatherer files reads under their tiles.
-type Gatherer interface {
-	// Add takes reads. No later read of the contig may start before frontier.
-	Add(contig string, reads *model.Reads, frontier int) error
-	// Close sends on all that is left.
-	Close() error
+// Filed is a batch of reads, parted among their tiles. It too is an item of a stream.
+type Filed struct{ filed loci.Filed }
+
+// Size is the bytes retained.
+func (f *Filed) Size() int { return f.filed.Size() }
+
+// Reset empties the batch.
+func (f *Filed) Reset() { f.filed.Reset() }
+
+// Fill copies reads into the empty f. No later read of the contig may start before frontier.
+func (f *Filed) Fill(contig string, reads *model.Reads, frontier int) {
+	f.filed.File(contig, reads, frontier)
 }
 
-// Gatherer puts each full tile in out and calls emit, which must leave out empty.
-func (c Chunker) Gatherer(out *Tile, emit func() error) Gatherer {
-	return &loci.Gatherer{Limits: loci.Limits(c), Out: &out.tile, Emit: emit}
+// Gather puts each full tile in out and calls emit, which must leave out empty.
+func (c Chunker) Gather(batches iter.Seq[*Filed], out *Tile, emit func() error) error {
+	g := loci.Gatherer{Limits: loci.Limits(c), Out: &out.tile, Emit: emit}
+	for batch := range batches {
+		if err := g.Add(&batch.filed); err != nil {
+			return err
+		}
+	}
+	return g.Close()
 }
 
 // Sort leaves in's reads in out: distinct, in order and within the cap. Many tiles may be sorted at once.
 func (c Chunker) Sort(in, out *Tile) { in.tile.Finish(loci.Limits(c), &out.tile) }
 
-// Cut joins sorted tiles into loci, which done takes over, until the tiles end or done fails.
-// It tells warn of any locus that was thinned or split.
-func (c Chunker) Cut(tiles iter.Seq[*Tile], done func(*model.Locus) error, warn func(string)) (err error) {
-	cutter := loci.Cutter{Limits: loci.Limits(c), Warn: warn, Done: func(l *model.Locus) { err = cmp.Or(err, done(l)) }}
+// Drafts are loci whose reads still lie in their tiles. They too are an item of a stream.
+type Drafts struct {
+	drafts []loci.Draft
+	size   int
+}
+
+// Size is roughly the bytes retained.
+func (d *Drafts) Size() int { return d.size }
+
+// Reset empties the batch.
+func (d *Drafts) Reset() {
+	clear(d.drafts)
+	*d = Drafts{drafts: d.drafts[:0]}
+}
+
+// AppendLoci appends the loci to dst. It may be called once.
+func (d *Drafts) AppendLoci(dst []*model.Locus) []*model.Locus {
+	for i := range d.drafts {
+		dst = append(dst, d.drafts[i].Locus())
+	}
+	return dst
+}
+
+// Cut joins sorted tiles into loci. It puts each batch of them in out and calls emit, which must
+// leave out empty. It tells warn of the loci that were thinned or split.
+func (c Chunker) Cut(tiles iter.Seq[*Tile], out *Drafts, emit func() error, warn func(string)) error {
+	const batchBytes = 384 << 10 // with less, the method's stages evict each other from the caches
+	cutter := loci.Cutter{Limits: loci.Limits(c), Warn: warn, Done: func(d loci.Draft) {
+		out.drafts, out.size = append(out.drafts, d), out.size+d.Size()
+	}}
 	for t := range tiles {
 		cutter.Add(&t.tile)
-		if err != nil {
+		if out.size < batchBytes {
+			continue
+		}
+		if err := emit(); err != nil {
 			return err
 		}
 	}
 	cutter.Close()
-	return err
+	if len(out.drafts) == 0 {
+		return nil
+	}
+	return emit()
 }
 
 // CountMolecules makes the reads of one UMI and source weigh no more than one read together. It returns the weight removed.

@@ -71,24 +71,11 @@ func Chunk(in stage.Stream[ReadBatch], opt ChunkOptions) stage.Stream[Loci] {
 
 // chunk is Chunk that also adds the reads to seen, unless that is nil.
 func chunk(in stage.Stream[ReadBatch], opt ChunkOptions, seen *agree.Run) stage.Stream[Loci] {
-	loci := stage.Fold(sortedTiles(in, opt, seen), chunkStage, func(_ context.Context, in iter.Seq[*algo.Tile], out *Loci, emit func() error) error {
-		const batchBytes = 512 << 10 // with less, the method's stages evict each other from the caches
-		size := 0
-		err := opt.chunker().Cut(in, func(l *model.Locus) error {
-			out.Loci, size = append(out.Loci, l), size+l.Reads.Size()
-			if size < batchBytes {
-				return nil
-			}
-			size = 0
-			return emit()
-		}, orSilent(opt.Warn))
-		if err != nil || len(out.Loci) == 0 {
-			return err
-		}
-		return emit()
+	drafts := stage.Fold(sortedTiles(in, opt, seen), chunkStage, func(_ context.Context, in iter.Seq[*algo.Tile], out *algo.Drafts, emit func() error) error {
+		return opt.chunker().Cut(in, out, emit, orSilent(opt.Warn))
 	})
-	return stage.Map(loci, chunkStage, func(_ context.Context, in, out *Loci) (err error) {
-		out.Loci, in.Loci = in.Loci, out.Loci
+	return stage.Map(drafts, chunkStage, func(_ context.Context, in *algo.Drafts, out *Loci) (err error) {
+		out.Loci = in.AppendLoci(out.Loci)
 		for _, l := range out.Loci {
 			out.Copies += algo.CountMolecules(&l.Reads)
 			l.Sequence, err = contigBases(opt.Genome, l.Contig)
@@ -102,17 +89,15 @@ func chunk(in stage.Stream[ReadBatch], opt ChunkOptions, seen *agree.Run) stage.
 
 // sortedTiles is the first half of Chunk: reads in order and folded, but not yet cut or counted by UMI.
 func sortedTiles(in stage.Stream[ReadBatch], opt ChunkOptions, seen *agree.Run) stage.Stream[algo.Tile] {
-	tiles := stage.Fold(in, chunkStage, func(_ context.Context, in iter.Seq[*ReadBatch], out *algo.Tile, emit func() error) error {
+	filed := stage.Map(in, chunkStage, func(_ context.Context, in *ReadBatch, out *algo.Filed) error {
+		out.Fill(in.Contig, &in.Reads, in.Frontier)
+		return nil
+	})
+	tiles := stage.Fold(filed, chunkStage, func(_ context.Context, in iter.Seq[*algo.Filed], out *algo.Tile, emit func() error) error {
 		if err := opt.Check(); err != nil {
 			return err
 		}
-		g := opt.chunker().Gatherer(out, emit)
-		for batch := range in {
-			if err := g.Add(batch.Contig, &batch.Reads, batch.Frontier); err != nil {
-				return err
-			}
-		}
-		return g.Close()
+		return opt.chunker().Gather(in, out, emit)
 	})
 	return stage.Map(tiles, chunkStage, func(_ context.Context, in, out *algo.Tile) error {
 		opt.chunker().Sort(in, out)

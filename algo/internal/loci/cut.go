@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -15,76 +16,96 @@ const (
 	fewestPerKind = 4
 )
 
-// A Cutter joins finished tiles into loci, and cuts between them.
+// A Cutter joins finished tiles into drafts of loci, and cuts between them.
 type Cutter struct {
 	Limits Limits
-	Done   func(*model.Locus) // takes each locus over
+	Done   func(Draft) // takes each over
 	Warn   func(string)
 
-	open *model.Locus
-	cost int
+	open    Draft // empty between loci
+	cost    int
+	thinned thinnedPlaces
 }
 
-// Add takes the next tile.
+// Add takes over the reads of the next tile.
 func (c *Cutter) Add(t *Tile) {
-	if t.Warning != "" {
-		c.Warn(t.Warning)
+	if t.thinned && t.Reads.Len() > 0 {
+		c.thinned.add(t.Contig, model.Span{Start: t.islands[0].span.Start, End: t.islands[len(t.islands)-1].span.End})
 	}
-	if c.open != nil && c.open.Contig != t.Contig {
-		c.Close()
+	if c.open.contig != t.Contig {
+		c.cut()
 	}
-	from := 0 // the first read not yet copied
-	flush := func(to int) {
-		if from < to {
-			c.open.Reads.AppendRange(&t.Reads, from, to)
+	src := lend(&t.Reads)
+	defer src.release()
+	for _, is := range t.islands {
+		c.reach(t.Contig, is.span)
+		if c.cost+is.cost <= c.Limits.MaxShapes && is.lastStart-c.open.span.Start <= c.Limits.MaxSpan {
+			c.open.span.End, c.cost = max(c.open.span.End, is.span.End), c.cost+is.cost
+			c.open.add(src, is.from, is.to)
+			continue
 		}
-		from = to
-	}
-	closeAt := func(to int) {
-		flush(to)
-		c.Close()
-	}
-	for i := range t.Reads.Len() {
-		r := t.Reads.At(i)
-		span := r.Span()
-		if c.open != nil && span.Start > c.open.Span.End+c.Limits.Gap {
-			closeAt(i)
+		for i := is.from; i < is.to; i++ {
+			c.addRead(t.Contig, src, i)
 		}
-		for c.open != nil && (c.cost >= c.Limits.MaxShapes || span.Start-c.open.Span.Start > c.Limits.MaxSpan) {
-			flush(i)
-			c.relieve(span.Start)
-		}
-		if c.open == nil {
-			c.open = &model.Locus{Contig: t.Contig, Span: span}
-		}
-		c.open.Span.End = max(c.open.Span.End, span.End)
-		c.cost += cost(r)
 	}
-	if c.open != nil && t.End > c.open.Span.End+c.Limits.Gap {
-		closeAt(t.Reads.Len())
+	if t.End > c.open.span.End+c.Limits.Gap {
+		c.cut()
 	}
-	flush(t.Reads.Len())
+	c.open.tighten()
 }
 
-// Close ends the open locus.
-func (c *Cutter) Close() {
-	if c.open == nil {
-		return
+// reach readies the open locus for reads that cover span: it ends the last one if a gap lies between.
+func (c *Cutter) reach(contig string, span model.Span) {
+	if span.Start > c.open.span.End+c.Limits.Gap {
+		c.cut()
 	}
-	c.Done(c.open)
-	c.open, c.cost = nil, 0
+	if c.open.reads == 0 {
+		c.open.contig, c.open.span = contig, span
+	}
+}
+
+// addRead is the careful way, for an island that brings the locus to a cap.
+func (c *Cutter) addRead(contig string, src *lender, i int) {
+	r := src.reads.At(i)
+	span := r.Span()
+	c.reach(contig, span)
+	for c.open.reads > 0 && (c.cost >= c.Limits.MaxShapes || span.Start-c.open.span.Start > c.Limits.MaxSpan) {
+		c.relieve(span.Start)
+	}
+	if c.open.reads == 0 {
+		c.open.contig, c.open.span = contig, span
+	}
+	c.open.span.End, c.cost = max(c.open.span.End, span.End), c.cost+cost(r)
+	c.open.add(src, i, i+1)
+}
+
+// cut ends the open locus, if there is one.
+func (c *Cutter) cut() {
+	if c.open.reads > 0 {
+		c.Done(c.open)
+	}
+	c.open, c.cost = Draft{}, 0
+}
+
+// Close ends the last locus, and tells in one line where reads were thinned.
+func (c *Cutter) Close() {
+	c.cut()
+	if c.thinned.count > 0 {
+		c.Warn(c.thinned.String())
+	}
 }
 
 // relieve splits or thins the open locus, which has reached a cap. The next read starts at next.
 func (c *Cutter) relieve(next int) {
-	l := c.open
+	l := c.open.Locus()
 	at, across := weakestPoint(&l.Reads, next)
-	if !c.Limits.Lossless && across > weakLink && next-l.Span.Start <= c.Limits.MaxSpan && c.thin() {
+	if !c.Limits.Lossless && across > weakLink && next-l.Span.Start <= c.Limits.MaxSpan && c.thin(l) {
 		return
 	}
 	var left, right model.Reads
 	left.AppendRange(&l.Reads, 0, at)
 	right.AppendRange(&l.Reads, at, l.Reads.Len())
+	l.Reads.Release()
 	if right.Len() > 0 {
 		next = right.At(0).Span().Start
 	}
@@ -92,26 +113,57 @@ func (c *Cutter) relieve(next int) {
 		c.Warn(fmt.Sprintf("%s is too large for one locus: split at %d, where %.0f reads cross (raise --max-shapes or --max-span to keep it whole)",
 			place(l.Contig, l.Span), next+1, across.Float()))
 	}
-	l.Span, l.Reads = spanOf(&left), left
-	contig := l.Contig
-	c.Close()
-	if right.Len() > 0 {
-		c.open, c.cost = &model.Locus{Contig: contig, Span: spanOf(&right), Reads: right}, totalCost(&right)
-	}
+	c.Done(draftOf(l.Contig, spanOf(&left), &left))
+	c.cost = totalCost(&right)
+	c.open = draftOf(l.Contig, spanOf(&right), &right)
 }
 
-// thin halves the open locus, unless too little of each kind of read would be left.
-func (c *Cutter) thin() bool {
-	reads := &c.open.Reads
-	s := sketchOf(reads, c.Limits.MaxShapes/2)
+// thin halves l and makes it the open locus, unless too little of each kind of read would be left.
+func (c *Cutter) thin(l *model.Locus) bool {
+	counted, s := takeCensus(&l.Reads), newSample()
+	s.shrink(counted, c.Limits.MaxShapes/2)
 	if s.perKind < fewestPerKind {
 		return false
 	}
-	reads.Keep(s.admit)
-	s.reweigh(reads)
-	c.cost = totalCost(reads)
-	c.Warn(thinned(c.open.Contig, reads))
+	s.keep(counted, &l.Reads)
+	s.reweigh(&l.Reads)
+	c.thinned.add(l.Contig, spanOf(&l.Reads))
+	c.cost = totalCost(&l.Reads)
+	c.open = draftOf(l.Contig, l.Span, &l.Reads)
 	return true
+}
+
+// thinnedPlaces counts where reads were thinned, and names the first few. Neighbours are one place.
+type thinnedPlaces struct {
+	named  []string
+	count  int
+	contig string // of the last
+	span   model.Span
+}
+
+const namedPlaces = 5
+
+func (p *thinnedPlaces) add(contig string, span model.Span) {
+	if p.count > 0 && contig == p.contig && span.Start>>tileBits <= p.span.End>>tileBits+1 {
+		p.span = model.Span{Start: min(p.span.Start, span.Start), End: max(p.span.End, span.End)}
+	} else {
+		p.contig, p.span, p.count = contig, span, p.count+1
+	}
+	if p.count <= namedPlaces {
+		p.named = append(p.named[:p.count-1], place(p.contig, p.span))
+	}
+}
+
+func (p *thinnedPlaces) String() string {
+	places := strings.Join(p.named, ", ")
+	if p.count > namedPlaces {
+		places += fmt.Sprintf(" and %d more", p.count-namedPlaces)
+	}
+	verb := "have"
+	if p.count == 1 {
+		verb = "has"
+	}
+	return fmt.Sprintf("%s %s too many distinct reads: a sample carries their weight (raise --max-shapes to keep more)", places, verb)
 }
 
 // weakestPoint finds the read whose start the least weight crosses, and that

@@ -21,6 +21,12 @@ func read(borders ...int) model.Draft {
 	return d
 }
 
+func filed(reads *model.Reads, frontier int) *Filed {
+	f := new(Filed)
+	f.File("c", reads, frontier)
+	return f
+}
+
 type outcome struct {
 	loci     []*model.Locus
 	warnings []string
@@ -41,7 +47,7 @@ func run(t *testing.T, lim Limits, drafts []model.Draft, batch int, seed uint64)
 		arrivals = append(arrivals, arrival{drafts[i].Blocks[0].Start + rng.IntN(disorder), &drafts[i]})
 	}
 	slices.SortFunc(arrivals, func(a, b arrival) int { return a.at - b.at })
-	c := Cutter{Limits: lim, Done: func(l *model.Locus) { o.loci = append(o.loci, l) }, Warn: func(w string) { o.warnings = append(o.warnings, w) }}
+	c := Cutter{Limits: lim, Done: func(d Draft) { o.loci = append(o.loci, d.Locus()) }, Warn: func(w string) { o.warnings = append(o.warnings, w) }}
 	g := Gatherer{Limits: lim, Out: new(Tile)}
 	g.Emit = func() error {
 		var sorted Tile
@@ -55,15 +61,12 @@ func run(t *testing.T, lim Limits, drafts []model.Draft, batch int, seed uint64)
 		for _, a := range part {
 			rs.Add(a.draft)
 		}
-		if err := g.Add("c", &rs, part[len(part)-1].at-disorder); err != nil {
+		if err := g.Add(filed(&rs, part[len(part)-1].at-disorder)); err != nil {
 			t.Fatal(err)
 		}
-		held := 0
-		if c.open != nil {
-			held = c.open.Reads.Len()
-		}
+		held := c.open.reads
 		for _, tile := range g.open {
-			held += tile.Reads.Len()
+			held += tile.cost
 		}
 		o.held = max(o.held, held)
 	}
@@ -159,7 +162,7 @@ func TestThinningKeepsEvidenceAndIgnoresOrder(t *testing.T) {
 	}
 	lim := Limits{MaxShapes: 5000, MaxSpan: 1e6}
 	o := run(t, lim, drafts, 500, 1)
-	if len(o.loci) != 1 || o.loci[0].Reads.Len() > lim.MaxShapes || o.held > 2*lim.MaxShapes || len(o.warnings) < 2 || !strings.HasPrefix(o.warnings[0], "c:1-") {
+	if len(o.loci) != 1 || o.loci[0].Reads.Len() > lim.MaxShapes || o.held > 3*lim.MaxShapes || len(o.warnings) != 1 || !strings.HasPrefix(o.warnings[0], "c:1-") {
 		t.Fatalf("%d loci, the first of %d shapes; %d held; warnings %q", len(o.loci), o.loci[0].Reads.Len(), o.held, o.warnings)
 	}
 	if got, want := evidence(o.loci...), evidence(locusOf(drafts)); !maps.Equal(got, want) {
@@ -193,7 +196,7 @@ func TestMemoryFollowsShapesNotDepth(t *testing.T) {
 		drafts = append(drafts, read(i%100, i%100+50))
 	}
 	o := run(t, Limits{MaxShapes: 1000, MaxSpan: 1e6}, drafts, 100, 1)
-	if o.held > 500 || o.warnings != nil || o.loci[0].Reads.Len() != 100 || evidence(o.loci...)["all"] != 100_000*model.One {
+	if o.held > 1500 || o.warnings != nil || o.loci[0].Reads.Len() != 100 || evidence(o.loci...)["all"] != 100_000*model.One {
 		t.Errorf("%d held, %d shapes, warnings %q", o.held, o.loci[0].Reads.Len(), o.warnings)
 	}
 }
@@ -249,7 +252,7 @@ func TestLosslessPiecesHoldEverythingInOrder(t *testing.T) {
 func TestReadBehindTheFrontierIsAnError(t *testing.T) {
 	g := Gatherer{Limits: Limits{MaxShapes: 10}, Out: new(Tile), Emit: func() error { return nil }}
 	rs := &locusOf([]model.Draft{read(5, 50)}).Reads
-	if g.Add("c", rs, 100) != nil || g.Add("c", rs, 100) == nil {
+	if g.Add(filed(rs, 100)) != nil || g.Add(filed(rs, 100)) == nil {
 		t.Error("only the second batch is late")
 	}
 }
@@ -268,5 +271,47 @@ func TestCopiesOfAUMICountOnce(t *testing.T) {
 	}
 	if want := []float64{0.3333, 0.3333, 0.3334, 1, 1, 2}; !slices.Equal(got, want) || copies != 7*model.One {
 		t.Errorf("got %v and %v copies, want %v and 7", got, copies.Float(), want)
+	}
+}
+
+func TestThinnedPlacesShareOneWarning(t *testing.T) {
+	var drafts []model.Draft
+	for gene := range 7 {
+		drafts = append(drafts, deepGene(gene*10<<tileBits, 1500)...)
+	}
+	o := run(t, Limits{MaxShapes: 5000, MaxSpan: 1e6}, drafts, 500, 1)
+	if len(o.warnings) != 1 || strings.Count(o.warnings[0], "c:") != namedPlaces || !strings.Contains(o.warnings[0], "and 2 more have") {
+		t.Errorf("warnings %q", o.warnings)
+	}
+}
+
+func TestNthLowestAgreesWithSorting(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for size := 1; size < 200; size++ {
+		hashes, n := make([]uint64, size), 1+rng.IntN(size)
+		for i := range hashes {
+			hashes[i] = rng.Uint64()>>rng.IntN(40)<<8 | uint64(i)
+		}
+		if want := slices.Sorted(slices.Values(hashes))[n-1]; nthLowest(hashes, n) != want {
+			t.Fatalf("number %d of %d is wrong", n, size)
+		}
+	}
+}
+
+// A long locus of much-copied reads must not keep the room that its tiles needed before folding.
+func TestAnOpenLocusLetsGoOfRoomyTiles(t *testing.T) {
+	lim := Limits{MaxShapes: 200_000, MaxSpan: 1e7}
+	c := Cutter{Limits: lim, Done: func(Draft) { t.Error("the locus was cut") }}
+	for i := range 30 {
+		var sorted Tile
+		at := i << tileBits
+		reads := locusOf(slices.Repeat([]model.Draft{read(at, at+50, at+70_000, at+70_050)}, 10_000)).Reads
+		tile := &filed(&reads, 0).shares[0]
+		tile.Contig = "c"
+		tile.Finish(lim, &sorted)
+		c.Add(&sorted)
+	}
+	if size := c.open.Size(); size > 3<<20 || evidence(c.open.Locus())["all"] != 300_000*model.One {
+		t.Errorf("%d bytes are held", size)
 	}
 }

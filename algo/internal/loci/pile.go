@@ -6,8 +6,8 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// pageReads fills about 26 kB with short reads.
-const pageReads = 512
+// pageReads fills about 13 kB with short reads.
+const pageReads = 256
 
 var pages = sync.Pool{New: func() any {
 	page := new(model.Reads)
@@ -35,6 +35,22 @@ func (p *pile) add(src *model.Reads, i, j int) {
 		page.AppendRange(src, i, i+n)
 		i += n
 	}
+}
+
+// take moves in the pages of another pile, and gives the bytes that p gains. A few stragglers are
+// copied instead, or each batch would leave a nearly empty page.
+func (p *pile) take(other *pile) (gained int) {
+	const few = pageReads / 8
+	if n := len(*p); n > 0 && len(*other) == 1 {
+		if page, top := (*other)[0], (*p)[n-1]; page.Len() <= min(few, pageReads-top.Len()) {
+			before := top.Size()
+			top.AppendRange(page, 0, page.Len())
+			return top.Size() - before
+		}
+	}
+	gained = other.size()
+	*p, *other = append(*p, *other...), nil
+	return gained
 }
 
 // keep removes the reads for which keep is false, and gives the cost of the rest.

@@ -1,9 +1,9 @@
 package loci
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -14,43 +14,28 @@ const (
 	mostPerKind = 1024 // where thinning begins
 )
 
-// A sketch thins reads by stratified sampling. Reads of one kind have the same
+// A sample thins reads by stratified sampling. Reads of one kind have the same
 // introns, marks, label positions and UMI, and start close together. Each kind
 // keeps the shapes with the lowest hashes, which then carry all its weight. So
 // rare splice forms and shallow genes stay whole, and the weight of every
 // junction and label is exact. Only if one shape of each kind is still too many
 // are whole kinds sampled, and weights scaled up to match.
 //
-// The hashes make the outcome the same in whatever order reads are offered.
-type sketch struct {
-	kinds    map[uint64]*kind
-	perKind  int // shapes kept of each kind
-	halvings int // one kind in 1<<halvings is kept
+// The hashes make the outcome the same in whatever order reads come, and however often they are thinned on the way.
+type sample struct {
+	perKind  int                     // shapes kept of each kind
+	halvings int                     // one kind in 1<<halvings is kept
+	lost     map[uint64]model.Weight // by kind
 }
 
-type kind struct {
-	shapes []uint64 // the lowest hashes, in order
-	cost   int
-	lost   model.Weight
-	kept   model.Weight
-}
+func newSample() *sample { return &sample{perKind: mostPerKind, lost: map[uint64]model.Weight{}} }
 
-// sketchOf picks which of rs to keep within limit.
-func sketchOf(rs *model.Reads, limit int) *sketch {
-	s := &sketch{kinds: map[uint64]*kind{}, perKind: mostPerKind}
-	for r := range rs.All() {
-		s.note(r)
-	}
-	s.shrink(limit)
-	return s
-}
-
-func (s *sketch) size() int {
+func (s *sample) size() int {
 	if s == nil {
 		return 0
 	}
-	const kindBytes = 128
-	return kindBytes * len(s.kinds)
+	const kindBytes = 32
+	return kindBytes * len(s.lost)
 }
 
 func mix(h, x uint64) uint64 {
@@ -90,60 +75,16 @@ func hashes(r model.Read) (kind, shape uint64) {
 	return kind, shape
 }
 
-func (s *sketch) sampled(kind uint64) bool { return kind <= math.MaxUint64>>s.halvings }
+func (s *sample) hasKind(kind uint64) bool { return kind <= math.MaxUint64>>s.halvings }
 
-// note enters r's shape, and reports whether it is among those kept so far.
-// The kind is nil if it is not sampled.
-func (s *sketch) note(r model.Read) (*kind, bool) {
-	key, shape := hashes(r)
-	if !s.sampled(key) {
-		return nil, false
-	}
-	k := s.kinds[key]
-	if k == nil {
-		k = &kind{cost: cost(r)}
-		s.kinds[key] = k
-	}
-	if len(k.shapes) == s.perKind && shape > k.shapes[s.perKind-1] {
-		return k, false
-	}
-	if at, known := slices.BinarySearch(k.shapes, shape); !known {
-		k.shapes = slices.Insert(k.shapes[:min(len(k.shapes), s.perKind-1)], at, shape)
-	}
-	return k, true
-}
-
-// offer reports whether a new read is worth holding, and books its weight if not.
-func (s *sketch) offer(r model.Read) bool {
-	k, keep := s.note(r)
-	if k != nil && !keep {
-		k.lost += r.Weight()
-	}
-	return keep
-}
-
-// admit is offer for a read that was entered before.
-func (s *sketch) admit(r model.Read) bool {
-	key, shape := hashes(r)
-	k := s.kinds[key]
-	if k != nil && shape > k.shapes[len(k.shapes)-1] {
-		k.lost += r.Weight()
-		return false
-	}
-	return k != nil
-}
-
-// shrink tightens the sample until it costs no more than limit.
-func (s *sketch) shrink(limit int) {
+// shrink tightens the sample until what it keeps of c costs no more than limit.
+func (s *sample) shrink(c *census, limit int) {
 	for {
 		total := 0
-		for key, k := range s.kinds {
-			if !s.sampled(key) {
-				delete(s.kinds, key)
-				continue
+		for _, k := range c.kinds {
+			if s.hasKind(k.key) {
+				total += int(k.cost) * min(int(k.shapes), s.perKind)
 			}
-			k.shapes = k.shapes[:min(len(k.shapes), s.perKind)]
-			total += k.cost * len(k.shapes)
 		}
 		switch {
 		case total <= limit:
@@ -156,18 +97,48 @@ func (s *sketch) shrink(limit int) {
 	}
 }
 
-// reweigh gives each admitted read its part of the weight that was lost.
-func (s *sketch) reweigh(rs *model.Reads) {
-	kinds := make([]*kind, rs.Len())
-	for i := range kinds {
-		key, _ := hashes(rs.At(i))
-		kinds[i] = s.kinds[key]
-		kinds[i].kept += rs.At(i).Weight()
+// keep removes from the lists that c was taken of the reads that are not in the sample, and books their weight.
+func (s *sample) keep(c *census, lists ...*model.Reads) {
+	c.setCutoffs(s.perKind)
+	next := 0
+	for _, list := range lists {
+		list.Keep(func(r model.Read) bool {
+			e := &c.entries[next]
+			k := &c.kinds[e.kind]
+			next++
+			if e.shape > k.cutoff {
+				k.lost += r.Weight()
+				return false
+			}
+			return s.hasKind(k.key)
+		})
 	}
-	for i, k := range kinds {
+	for _, k := range c.kinds {
+		if !s.hasKind(k.key) {
+			delete(s.lost, k.key)
+		} else if k.lost > 0 {
+			s.lost[k.key] += k.lost
+		}
+	}
+}
+
+// reweigh gives each read that was kept its part of the weight that was lost.
+func (s *sample) reweigh(rs *model.Reads) {
+	type account struct{ lost, kept model.Weight }
+	accounts := make(map[uint64]*account, len(s.lost))
+	for key, lost := range s.lost {
+		accounts[key] = &account{lost: lost}
+	}
+	ofRead, whole := make([]*account, rs.Len()), new(account) // whole serves the kinds that lost nothing
+	for i := range ofRead {
+		key, _ := hashes(rs.At(i))
+		ofRead[i] = cmp.Or(accounts[key], whole)
+		ofRead[i].kept += rs.At(i).Weight()
+	}
+	for i, a := range ofRead {
 		if was := rs.At(i).Weight(); was > 0 {
-			gain := share(k.lost, was, k.kept)
-			k.lost, k.kept = k.lost-gain, k.kept-was
+			gain := share(a.lost, was, a.kept)
+			a.lost, a.kept = a.lost-gain, a.kept-was
 			rs.SetWeight(i, (was+gain)<<s.halvings)
 		}
 	}

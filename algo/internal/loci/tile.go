@@ -1,15 +1,14 @@
 // Package loci turns a nearly sorted stream of reads into loci of bounded size.
 //
-// A Gatherer files reads under fixed tiles of the genome, by start. Each
-// finished Tile is sorted, folded and if need be thinned on its own, so many
-// can be done at once. A Cutter then reads the tiles in order and cuts at gaps.
+// Each batch is Filed under fixed tiles of the genome, by start, and a Gatherer collects each Tile's
+// share. A full tile is sorted, folded and if need be thinned on its own. A Cutter then takes the tiles
+// in order and cuts at gaps, and each Draft copies its reads out. Only the Gatherer and the Cutter are
+// serial, and they hand reads on without touching them, unless a tile or a locus outgrows its cap.
 // Every choice depends on the set of reads alone, never on how it was batched.
 package loci
 
 import (
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -29,26 +28,41 @@ func (l Limits) tileShapes() int { return max(1, l.MaxShapes/5) }
 
 // A Tile holds the reads that start in one stretch of a contig.
 type Tile struct {
-	Contig  string
-	Reads   model.Reads // set by Finish
-	End     int         // no later read of the contig starts before it
-	Warning string      // set if the tile was thinned
+	Contig string
+	Reads  model.Reads // set by Finish
+	End    int         // no later read of the contig starts before it
 
 	index  int
-	filed  pile // the reads, until then
+	filed  pile // the reads, until Finish
+	bytes  int  // of filed
 	cost   int  // of filed
-	due    int  // the cost at which to compact
-	sketch *sketch
+	due    int  // the bytes at which to compact
+	stayed int  // the cost that was left when a piece last went
+	sample *sample
+
+	islands []island // set by Finish
+	thinned bool
+}
+
+// An island is a run of a tile's reads with no gap among them.
+type island struct {
+	from, to  int
+	span      model.Span
+	lastStart int
+	cost      int
 }
 
 // Size is the bytes retained.
-func (t *Tile) Size() int { return t.Reads.Size() + t.filed.size() + t.sketch.size() }
+func (t *Tile) Size() int {
+	const islandBytes = 48
+	return t.Reads.Size() + t.bytes + t.sample.size() + islandBytes*cap(t.islands)
+}
 
 // Reset empties the tile. Its buffers go to whatever list of reads next needs their size.
 func (t *Tile) Reset() {
 	t.Reads.Release()
 	t.filed.empty()
-	*t = Tile{}
+	*t = Tile{islands: t.islands[:0]}
 }
 
 // cost is a read's share of the cap on shapes. A long read counts for more,
@@ -75,31 +89,42 @@ func totalCost(rs *model.Reads) (n int) {
 
 // Finish leaves t's reads in out: distinct, in order and within the cap.
 func (t *Tile) Finish(lim Limits, out *Tile) {
-	out.Contig, out.End = t.Contig, t.End
-	if t.sketch != nil {
-		t.thin(lim.tileShapes())
-	}
 	t.foldInto(&out.Reads, lim)
-	if t.sketch != nil {
-		t.sketch.reweigh(&out.Reads)
-		out.Warning = thinned(t.Contig, &out.Reads)
+	out.Contig, out.End, out.thinned = t.Contig, t.End, t.sample != nil
+	if out.thinned {
+		t.sample.reweigh(&out.Reads)
+	}
+	var last island
+	for i := range out.Reads.Len() {
+		r := out.Reads.At(i)
+		span := r.Span()
+		if i == 0 {
+			last.span = span
+		} else if span.Start > last.span.End+lim.Gap {
+			out.islands, last = append(out.islands, last), island{from: i, span: span}
+		}
+		last.to, last.span.End, last.lastStart, last.cost = i+1, max(last.span.End, span.End), span.Start, last.cost+cost(r)
+	}
+	if last.to > 0 {
+		out.islands = append(out.islands, last)
 	}
 }
 
-// foldInto folds t's reads into dst, and begins to thin them there if they are too many.
+// foldInto moves t's reads to dst. If they are too many it thins them first, which leaves fewer to sort.
 func (t *Tile) foldInto(dst *model.Reads, lim Limits) {
+	if limit := lim.tileShapes(); !lim.Lossless && (t.cost > limit || t.sample != nil) {
+		c := takeCensus(t.filed...)
+		if t.sample == nil && c.cost > limit {
+			t.sample = newSample()
+		}
+		if t.sample != nil {
+			t.sample.shrink(c, limit)
+			t.sample.keep(c, t.filed...)
+		}
+	}
 	dst.Reset()
 	dst.Fold(t.filed...)
 	t.filed.empty()
-	if t.sketch == nil && !lim.Lossless && t.cost > lim.tileShapes() && totalCost(dst) > lim.tileShapes() {
-		t.sketch = sketchOf(dst, lim.tileShapes())
-		dst.Keep(t.sketch.admit)
-	}
-}
-
-func (t *Tile) thin(limit int) {
-	t.sketch.shrink(limit)
-	t.cost = t.filed.keep(t.sketch.admit)
 }
 
 func spanOf(rs *model.Reads) model.Span {
@@ -115,119 +140,4 @@ func spanOf(rs *model.Reads) model.Span {
 
 func place(contig string, s model.Span) string {
 	return fmt.Sprintf("%s:%d-%d", contig, s.Start+1, s.End)
-}
-
-func thinned(contig string, rs *model.Reads) string {
-	return fmt.Sprintf("%s has too many distinct reads: a sample of %d carries their weight (raise --max-shapes to keep more)",
-		place(contig, spanOf(rs)), rs.Len())
-}
-
-// A Gatherer files reads under their tiles until no more can come.
-type Gatherer struct {
-	Limits Limits
-	Out    *Tile        // where a finished tile is put
-	Emit   func() error // sends Out on and leaves it empty
-
-	contig   string
-	frontier int
-	open     []*Tile // in order
-}
-
-// Add files reads. No later read of the contig may start before frontier.
-func (g *Gatherer) Add(contig string, reads *model.Reads, frontier int) error {
-	if contig != g.contig {
-		if err := g.Close(); err != nil {
-			return err
-		}
-		g.contig, g.frontier = contig, 0
-	}
-	for i := 0; i < reads.Len(); {
-		t := g.tile(reads.At(i).Span().Start >> tileBits)
-		j, added := i, 0
-		for ; j < reads.Len(); j++ {
-			r := reads.At(j)
-			start := r.Span().Start
-			if start>>tileBits != t.index {
-				break
-			}
-			if start < g.frontier {
-				return fmt.Errorf("a read at %s:%d came after the frontier had passed it", contig, start+1)
-			}
-			if t.sketch == nil {
-				added += cost(r)
-			} else if t.sketch.offer(r) {
-				t.filed.top().Append(r)
-				added += cost(r)
-			}
-		}
-		if t.sketch == nil {
-			t.filed.add(reads, i, j)
-		}
-		t.cost += added
-		if t.cost > t.due {
-			g.compact(t)
-		}
-		i = j
-	}
-	return g.advance(max(frontier, g.frontier))
-}
-
-// Close sends on all that is left.
-func (g *Gatherer) Close() error { return g.advance(math.MaxInt) }
-
-func (g *Gatherer) tile(index int) *Tile {
-	at := len(g.open)
-	for at > 0 && g.open[at-1].index >= index {
-		at--
-		if g.open[at].index == index {
-			return g.open[at]
-		}
-	}
-	t := &Tile{Contig: g.contig, index: index, End: (index + 1) << tileBits, due: g.Limits.tileShapes() * 3 / 2}
-	g.open = slices.Insert(g.open, at, t)
-	return t
-}
-
-func (g *Gatherer) compact(t *Tile) {
-	limit := g.Limits.tileShapes()
-	if t.sketch != nil {
-		t.thin(limit)
-		if t.cost <= limit {
-			return
-		}
-	}
-	var folded model.Reads
-	t.foldInto(&folded, g.Limits)
-	t.filed.add(&folded, 0, folded.Len())
-	t.cost = totalCost(&folded)
-	t.due = max(t.due, t.cost*3/2)
-	folded.Release()
-}
-
-func (g *Gatherer) advance(frontier int) error {
-	g.frontier = frontier
-	for len(g.open) > 0 && g.open[0].End <= frontier {
-		*g.Out = *g.open[0]
-		g.open = slices.Delete(g.open, 0, 1)
-		if err := g.Emit(); err != nil {
-			return err
-		}
-	}
-	if !g.Limits.Lossless || len(g.open) == 0 || g.open[0].cost <= g.Limits.tileShapes() {
-		return nil
-	}
-	// A tile that may not be thinned leaves in pieces.
-	t := g.open[0]
-	g.Out.Contig, g.Out.End = t.Contig, frontier
-	t.cost = t.filed.keep(func(r model.Read) bool {
-		if r.Span().Start >= frontier {
-			return true
-		}
-		g.Out.filed.top().Append(r)
-		return false
-	})
-	if len(g.Out.filed) == 0 {
-		return nil
-	}
-	return g.Emit()
 }
