@@ -2,6 +2,7 @@ package fasta
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -179,8 +180,13 @@ func (g *Genome) MaskedBases(dst []byte, name string, s model.Span) []byte {
 func (c *contig) Bases(dst []byte, s model.Span) []byte {
 	from := len(dst)
 	dst = c.masked(dst, s)
-	for i, b := range dst[from:] {
-		dst[from+i] = upper[b]
+	rest := dst[from:]
+	for ; len(rest) >= 8; rest = rest[8:] { // a letter has bit 6, and is in lower case if it has bit 5 too
+		eight := binary.LittleEndian.Uint64(rest)
+		binary.LittleEndian.PutUint64(rest, eight&^(eight>>1&0x2020202020202020))
+	}
+	for i, b := range rest {
+		rest[i] = upper[b]
 	}
 	return dst
 }

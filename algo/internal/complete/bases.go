@@ -14,11 +14,12 @@ const (
 	baseT
 )
 
-// An unknown base reads as A: a run of those holds no splice site, start or stop.
-var baseNumbers = [256]byte{'C': baseC, 'G': baseG, 'T': baseT}
+// baseNumber needs only two bits of a letter. N reads as A: a run of those holds no splice site, start or stop.
+func baseNumber(letter byte) byte { return (letter>>1 ^ letter>>2) & 3 }
 
 const (
 	wordGT  = baseG<<2 | baseT
+	wordGC  = baseG<<2 | baseC
 	wordAG  = baseA<<2 | baseG
 	wordATG = baseA<<4 | baseT<<2 | baseG
 )
@@ -47,7 +48,7 @@ func splicedBases(dst []byte, genome model.Sequence, strand model.Strand, spans 
 		complement = 3
 	}
 	for i, b := range dst {
-		dst[i] = baseNumbers[b] ^ complement
+		dst[i] = baseNumber(b) ^ complement
 	}
 	return dst
 }

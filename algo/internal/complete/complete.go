@@ -5,7 +5,7 @@
 //
 //	evidence.go  sum up each locus's depth and junctions
 //	learn.go     learn a gene model from the first loci, then freeze it
-//	finder.go    sum over the ways to read a seed (a spliced candidate) and its flanks as genes
+//	finder.go    (with sweep.go) sum over the ways to read a seed (a spliced candidate) and its flanks as genes
 //	draw.go      draw some of them: each chain that recurs is a new candidate
 //	facts.go     describe the seeds and the new candidates to a fitted ranker
 //	settle.go    choose among them, and hand the reads on
@@ -38,10 +38,9 @@ type Locus struct {
 // A seed is a candidate that the reads gave.
 type seed struct {
 	method.Seed
-	reported bool    // by the reads alone
-	fixed    bool    // it is reported as it is: unspliced, known, or a second pair of ends
-	leads    bool    // it is the best of its gene
-	standing float64 // its odds, less those of the one that leads
+	reported bool // by the reads alone
+	fixed    bool // it is reported as it is: unspliced, known, or a second pair of ends
+	leads    bool // it is the best of its gene
 }
 
 // NewLocus joins the evidence of a locus with what the method made of it.
@@ -62,13 +61,9 @@ func NewLocus(e Evidence, reported []model.Transcript, log *method.Log) *Locus {
 	slices.SortStableFunc(l.seeds, func(a, b seed) int { return cmp.Compare(b.Odds, a.Odds) })
 	for i := range l.seeds {
 		s := &l.seeds[i]
-		better := slices.IndexFunc(l.seeds[:i], func(o seed) bool {
+		s.leads = !slices.ContainsFunc(l.seeds[:i], func(o seed) bool {
 			return o.Strand == s.Strand && (len(o.Exons) > 1 || len(s.Exons) == 1) && model.SharedBases(o.Exons, s.Exons) > 0
 		})
-		s.leads = better < 0
-		if !s.leads {
-			s.standing = s.Odds - l.seeds[better].Odds
-		}
 	}
 	return l
 }
@@ -90,7 +85,7 @@ func (l *Locus) extend(m *geneModel) {
 	}
 	f := finders.Get().(*finder)
 	defer finders.Put(f)
-	f.geneModel = m
+	f.geneModel, f.searched = m, f.searched[:0]
 	for i := range l.seeds {
 		s := &l.seeds[i]
 		l.widen(s.Exons)
@@ -100,7 +95,7 @@ func (l *Locus) extend(m *geneModel) {
 		own := f.describe(s, completion{exons: s.Exons}, l, near)
 		own.read, own.ownOdds = true, s.Odds
 		l.candidates = append(l.candidates, own)
-		if own.hopeless() {
+		if len(s.Exons) == 2 && s.Odds < faintestSeed {
 			continue
 		}
 		o := f.complete(s, l, near)
@@ -120,9 +115,4 @@ func (l *Locus) extend(m *geneModel) {
 
 func (l *Locus) widen(exons []model.Span) {
 	l.extent = model.Span{Start: min(l.extent.Start, exons[0].Start), End: max(l.extent.End, exons[len(exons)-1].End)}
-}
-
-// hopeless reports whether a seed rests on one junction that is more likely an aligner's error than a gene's.
-func (c *candidate) hopeless() bool {
-	return len(c.Worth) == 1 && c.Worth[0] < faintestSeed
 }

@@ -3,7 +3,7 @@ package complete
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
+	"strings"
 	"testing"
 
 	"github.com/endflow/endflow/algo/model"
@@ -98,10 +98,33 @@ func TestSignalLearnsAConsensus(t *testing.T) {
 	if real < 200*nat || decoy > -200*nat {
 		t.Errorf("real sites score %v on average, and decoys %v", real.float()/100, decoy.float()/100)
 	}
-	w := window{bases: slices.Concat(randomBases(rng, 20), consensus, randomBases(rng, 20)), length: 49}
-	w.scan(&geneModel{codons: new(codonOdds)})
-	if got := s.at(w.words, 23); got != s.of(consensus) || w.marks[23]&markDonor == 0 {
-		t.Errorf("in a window the consensus scores %v with marks %b, and alone %v", got, w.marks[23], s.of(consensus))
+	if got := s.at(packed(nil).pack([]byte(strings.Repeat("A", 27)+"CAGGTAAGTCC"), model.Plus), 30); got != s.of(consensus) {
+		t.Errorf("in a window the consensus scores %v, and alone %v", got, s.of(consensus))
+	}
+}
+
+type letters string
+
+func (l letters) Bases(dst []byte, s model.Span) []byte { return append(dst, l[s.Start:s.End]...) }
+
+func TestPackedAgainstSlowTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	for n := 40; n < 200; n++ {
+		text := make([]byte, n)
+		for i := range text {
+			text[i] = "ACGTACGTN"[rng.IntN(9)]
+		}
+		strand := model.Strand(n%2*2 - 1)
+		bases, p := splicedBases(nil, letters(text), strand, model.Span{End: n}), packed(nil).pack(text, strand)
+		for x := 8; x+2 <= n; x++ {
+			donors, acceptors, starts, stops := p.motifs(x / wordBases)
+			here, codon := placeBit(x), word(bases[x-3:x])
+			got := [4]bool{donors&here != 0, acceptors&here != 0, starts&here != 0, stops&here != 0}
+			want := [4]bool{word(bases[x:x+2]) == wordGT, codon&15 == wordAG, codon == wordATG, isStop(codon)}
+			if got != want || int(p.before(x)&0xffff) != word(bases[x-8:x]) || here.first() != x%wordBases {
+				t.Fatalf("%s on %v, at %d: motifs %v, want %v; or the wrong bases", text, strand, x, got, want)
+			}
+		}
 	}
 }
 

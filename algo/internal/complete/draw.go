@@ -58,6 +58,7 @@ type outlook struct {
 	completions []completion
 	asIs        completion // the seed's own chain, with ends that hold its codons
 	goesOn      [2]float64 // the share of readings with a further intron on that side
+	needed      [2]int     // how far beyond the seed its completions reach
 	open        [2]float64 // the share that leave the window in an intron
 }
 
@@ -99,6 +100,13 @@ func (f *finder) look(seed *model.Transcript) (o outlook) {
 			o.completions = append(o.completions, c)
 		}
 		whole = whole[n:]
+	}
+	for _, c := range append(o.completions, o.asIs) {
+		beyond := [2]int{seed.Span().Start - c.exons[0].Start, c.exons[len(c.exons)-1].End - seed.Span().End}
+		if seed.Strand == model.Minus {
+			beyond[0], beyond[1] = beyond[1], beyond[0]
+		}
+		o.needed = [2]int{max(o.needed[0], beyond[0]), max(o.needed[1], beyond[1])}
 	}
 	return o
 }
@@ -147,34 +155,4 @@ func (f *finder) exonsOf(seed *model.Transcript, alike []*reading) []model.Span 
 		exons[i] = model.Span{Start: borders[2*i], End: borders[2*i+1]}
 	}
 	return exons
-}
-
-// complete reads a seed in a narrow window, and widens each side on which the gene seems to go further.
-func (f *finder) complete(s *seed, l *Locus, near neighbourhood) outlook {
-	seed := &s.Transcript
-	var flanks, widest [2]int
-	for side, end := range [2]model.Terminus{seed.Start, seed.End} {
-		if end.Reads == 0 || s.EndsAway[side] > doubtedEnd { // labels know better than sequence
-			flanks[side], widest[side] = min(firstReach, f.reach), f.reach
-		}
-		if s.standing < distantRival {
-			widest[side] = flanks[side]
-		}
-	}
-	for {
-		left, right := flanks[0], flanks[1]
-		if seed.Strand == model.Minus {
-			left, right = right, left
-		}
-		f.open(seed, min(left, seed.Span().Start), max(0, min(right, l.ContigLength-seed.Span().End)), l, near, f.geneModel)
-		o, widened := f.look(seed), false
-		for side, share := range o.open {
-			if share > widenAbove && flanks[side] < widest[side] {
-				flanks[side], widened = widest[side], true
-			}
-		}
-		if !widened {
-			return o
-		}
-	}
 }

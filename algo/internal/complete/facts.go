@@ -48,7 +48,7 @@ func (f *finder) describe(seed *seed, from completion, l *Locus, near neighbourh
 	c.describeJunctions(near)
 	f.describeSites(c, l.Sequence)
 	f.bases = splicedBases(f.bases, l.Sequence, seed.Strand, c.Exons...)
-	c.describeFrames(f.bases, f.geneModel.codons)
+	c.describeFrames(f.bases, f.codons)
 	return c
 }
 

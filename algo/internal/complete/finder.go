@@ -11,12 +11,29 @@ type finder struct {
 	*geneModel
 	window
 	lattice
+	forced []forced
+
+	here   int   // the place in hand
+	exonic score // what the depth up to it says for an exon
+	frames [3]openFrame
+
 	donors, acceptors []site
 	nextJunction      int
-	lastStop          [3]int  // in each frame
-	promoters         []score // summed by grid cell
-	geneRate          score
-	readings          []reading
+	promoters         []score // summed along the grid
+
+	geneRate, unreadIntron score
+	strongSite             score // higher for a deep seed, which can hardly have an exon without reads
+
+	searched []flank // for the seeds of the locus in hand
+	readings []reading
+	bases    []byte
+}
+
+// An openFrame sums the odds of codons, but only while some way leads through them. Frame f has codons that end at f, f+3 and so on.
+type openFrame struct {
+	stop int // where the last stop codon ended
+	end  int // of the last codon summed; 0 if none has been since that stop
+	odds score
 }
 
 // A site is a donor or an acceptor, and the ways to it in each state.
@@ -25,6 +42,7 @@ type site struct {
 	odds   score // of its sequence
 	unread score // the further cost if no read is spliced at it; never if it needs one
 	ways   [stateCount]reach
+	coded  [3]score // for an acceptor, what depth and codons had scored up to it, by frame
 }
 
 // Scores of leaving each kind of exon at a given base, and what each base costs until then.
@@ -48,21 +66,48 @@ var (
 	noncodingShare = logOf(noncodingGenes)
 )
 
-// baseline is what an exon of pool p would have scored from the window's edge to x.
-func (f *finder) baseline(p, x int) score {
-	s := f.exonic[x] - exonDecay[p].over(x)
-	if p < int(utr5) || p >= firstCodingPool {
-		s += f.codingTo(x, p%3)
+func (f *finder) moveTo(x int) {
+	if x != f.here || x == margin {
+		f.here, f.exonic = x, f.exonicTo(x)
 	}
-	return s
 }
 
-func (f *finder) enterExon(p int, from reach, x int, what step) {
-	f.enter(p, from, x, what, f.baseline(p, x))
+// coded is what depth and a frame's codons say for a coding exon, up to the place in hand.
+func (f *finder) coded(frame int) score {
+	o := &f.frames[frame]
+	if o.end == 0 {
+		o.end = f.here - (f.here+3-frame)%3
+	}
+	end, odds := o.end, o.odds
+	for ; end+3 <= f.here; end += 3 {
+		odds += score(f.codons[f.sequence.before(end+3)%codonWords])
+	}
+	o.end, o.odds = end, odds
+	return f.exonic + odds
 }
 
-// leaveExon gives the ways to x through an exon of pool p with at least so many bases.
-func (f *finder) leaveExon(p, x, shortest int) reach { return f.leave(p, x-shortest, f.baseline(p, x)) }
+// baseline is what an exon of pool p would have scored up to the place in hand.
+func (f *finder) baseline(p int) score {
+	if p < int(utr5) || p >= firstCodingPool {
+		return f.coded(p%3) - exonDecay[p].over(f.here)
+	}
+	return f.exonic - exonDecay[p].over(f.here)
+}
+
+func (f *finder) enterExon(p int, from reach, what step) {
+	if from.possible() {
+		f.enter(p, from, f.here, what, f.baseline(p))
+	}
+}
+
+// leaveExon gives the ways to the place in hand through an exon of pool p with at least so many bases.
+func (f *finder) leaveExon(p, shortest int) reach {
+	r := f.leave(p, f.here-shortest, 0)
+	if r.possible() {
+		r.score += f.baseline(p)
+	}
+	return r
+}
 
 // exonPool is the pool for an exon that is in a state at x.
 func exonPool(s state, x int) int {
@@ -72,192 +117,168 @@ func exonPool(s state, x int) int {
 	return int(s)
 }
 
-// sweep sums over the window from 5' to 3', and gives all the ways to its far edge.
-func (f *finder) sweep() reach {
-	f.reset()
-	f.donors, f.acceptors, f.nextJunction, f.lastStop = f.donors[:0], f.acceptors[:0], 0, [3]int{}
-	f.begin()
-	last := f.length - margin
-	for i, marks := range f.marks[margin:last] {
-		if marks == 0 {
-			continue
-		}
-		x := margin + i
-		if marks&markStop != 0 {
-			f.atStop(x)
-		} else if marks&markStart != 0 {
-			f.atStart(x)
-		}
-		if marks&markJoin != 0 {
-			f.atJoin(x)
-			continue
-		}
-		if marks&(markDonor|markReadDonor) != 0 {
-			f.atDonor(x, marks&markReadDonor != 0)
-		}
-		if marks&(markAcceptor|markReadAcceptor) != 0 {
-			f.atAcceptor(x, marks&markReadAcceptor != 0)
-		}
-		if marks&markGrid != 0 && (x < f.joins[0] || x > f.joins[len(f.joins)-1]) {
-			f.atGrid(x)
-		}
-	}
-	return f.finish(last)
-}
-
-// openPrice is what an intron pays for the site and the exon that lie beyond the window.
-func (f *finder) openPrice() score {
-	return -nats(junctionShape * math.Log1p(junctionYield*f.level/junctionShape))
-}
-
-// begin lets the window's edge lie between genes, or in any part of one.
-func (f *finder) begin() {
-	spacing := max(closestGenes, intronsPerGene*f.introns.mean)
-	f.geneRate = logOf(endGrid / spacing)
-	f.enter(intergenicPool, reach{}, margin, noStep, 0)
-	for s := range state(stateCount) {
-		share := 1.0
-		if s >= utr5 {
-			share = [...]float64{utr5Intron, utr3Intron, noncodingGenes}[s-utr5]
-		}
-		f.enterExon(int(s), reach{score: logOf(share * codingExonLength / spacing)}, margin, geneStart)
-		for k, class := range f.introns.long {
-			inside := logOf(share*class.share*class.mean/spacing) + f.openPrice()
-			f.enter(intronPool+int(s)*intronClasses+k, reach{score: inside - logOf(class.mean)}, 0, openIntron, 0)
-		}
-	}
-	f.promoters = append(f.promoters[:0], 0)
-	for x := 0; x+endGrid <= f.length; x += endGrid {
-		sum := f.promoters[len(f.promoters)-1]
-		for i := 4; i <= endGrid; i += 4 {
-			sum += score(f.promoter[f.words[x+i]&1023])
-		}
-		f.promoters = append(f.promoters, sum)
-	}
-}
-
-func (f *finder) finish(x int) reach {
-	f.offer(f.leave(intergenicPool, x, 0), x, noStep)
-	for p := range intronPool {
-		f.offer(f.leaveExon(p, x, 0), x, geneEnd)
-	}
-	for p := intronPool; p < intergenicPool; p++ {
-		class := &f.introns.long[(p-intronPool)%intronClasses]
-		f.offer(f.leave(p, x, logOf(class.mean)-class.decay.over(x)+f.openPrice()/2), x, openIntron)
-	}
-	return f.offered(x)
-}
+// floor is the score below which a way to the place in hand is hopeless, since it is so far behind having no gene here.
+func (f *finder) floor() score { return f.leave(intergenicPool, f.here, -beam).score }
 
 // atGrid lets a gene end, and the next begin.
 func (f *finder) atGrid(x int) {
-	f.enter(intergenicPool, f.leaveExon(int(utr3), x, shortestExon).plus(utr3ToEnd), x, geneEnd, 0)
-	f.enter(intergenicPool, f.leaveExon(int(noncoding), x, 3*shortestExon).plus(noncodingToEnd), x, geneEnd, 0)
+	f.moveTo(x)
+	f.enter(intergenicPool, f.leaveExon(int(utr3), shortestExon).plus(utr3ToEnd), x, geneEnd, 0)
+	f.enter(intergenicPool, f.leaveExon(int(noncoding), 3*shortestExon).plus(noncodingToEnd), x, geneEnd, 0)
+	start := f.leave(intergenicPool, x, f.geneRate+min(bestPromoter, max(worstPromoter, f.promoterAt(x))))
+	f.enterExon(int(utr5), start, geneStart)
+	f.enterExon(int(noncoding), start.plus(noncodingShare), geneStart)
+}
+
+// promoterAt scores the bases around a place on the grid. Each stretch is scored once, as the sweep comes within reach of it.
+func (f *finder) promoterAt(x int) score {
 	const cells = promoterReach / endGrid
-	cell := x / endGrid
-	promoter := f.promoters[min(cell+cells, len(f.promoters)-1)] - f.promoters[max(0, cell-cells)]
-	start := f.leave(intergenicPool, x, f.geneRate+min(bestPromoter, max(worstPromoter, promoter)))
-	f.enterExon(int(utr5), start, x, geneStart)
-	f.enterExon(int(noncoding), start.plus(noncodingShare), x, geneStart)
+	cell := min(x/endGrid+cells, f.length/endGrid)
+	for len(f.promoters) <= cell {
+		sum, from := f.promoters[len(f.promoters)-1], (len(f.promoters)-1)*endGrid
+		for at := from + 16; at <= from+endGrid; at += 16 {
+			w := f.sequence.before(at)
+			sum += score(f.promoter[w&1023]) + score(f.promoter[w>>8&1023]) + score(f.promoter[w>>16&1023]) + score(f.promoter[w>>24&1023])
+		}
+		f.promoters = append(f.promoters, sum)
+	}
+	return f.promoters[cell] - f.promoters[max(0, x/endGrid-cells)]
 }
 
 // atStart takes an ATG that ends at x.
 func (f *finder) atStart(x int) {
-	f.enterExon(firstCodingPool+x%3, f.leaveExon(int(utr5), x, 3).plus(toStart+f.start.at(f.words, x)), x, startCodon)
+	f.moveTo(x)
+	if from := f.leaveExon(int(utr5), 3).plus(toStart + f.start.at(f.sequence, x)); from.score > f.floor() {
+		f.enterExon(firstCodingPool+x%3, from, startCodon)
+	}
 }
 
 // atStop takes a stop codon that ends at x, and ends its frame.
 func (f *finder) atStop(x int) {
 	frame := x % 3
-	f.enterExon(int(utr3), f.leaveExon(frame, x, 0).plus(codingToStop), x, stopCodon)
-	f.enterExon(int(utr3), f.leaveExon(firstCodingPool+frame, x, shortestCDS).plus(firstToStop), x, stopCodon)
-	f.close(frame)
-	f.close(firstCodingPool + frame)
-	f.lastStop[frame] = x
+	if f.frames[frame].end != 0 {
+		f.moveTo(x)
+		f.enterExon(int(utr3), f.leaveExon(frame, 0).plus(codingToStop), stopCodon)
+		f.enterExon(int(utr3), f.leaveExon(firstCodingPool+frame, shortestCDS).plus(firstToStop), stopCodon)
+		f.close(frame)
+		f.close(firstCodingPool + frame)
+	}
+	f.frames[frame] = openFrame{stop: x}
 }
 
-// toDonor gives the ways to end an exon at x in each state.
-func (f *finder) toDonor(x int, what step, shortest int) (all [stateCount]reach) {
+// toDonor gives the ways to end an exon at the place in hand, in each state.
+func (f *finder) toDonor(all *[stateCount]reach, what step, shortest int) {
 	for s := range state(stateCount) {
-		p := exonPool(s, x)
+		p := exonPool(s, f.here)
 		if s >= utr5 {
-			f.offer(f.leaveExon(p, x, shortest).plus(toDonor[s]), x, what)
-		} else {
-			f.offer(f.leaveExon(firstCodingPool+p, x, 0).plus(firstCodingToDonor), x, what)
-			f.offer(f.leaveExon(p, x, shortExon+1).plus(f.exons.long), x, what)
-			f.offerShortExons(p, x, what, shortest)
+			f.offer(f.leaveExon(p, shortest).plus(toDonor[s]), f.here, what)
+		} else if f.frames[p].end != 0 {
+			f.offer(f.leaveExon(firstCodingPool+p, 0).plus(firstCodingToDonor), f.here, what)
+			f.offer(f.leaveExon(p, shortExon+1).plus(f.exons.long), f.here, what)
+			f.offerShortExons(p, what, shortest)
 		}
-		all[s] = f.offered(x)
+		all[s] = f.offered(f.here)
 	}
-	return all
 }
 
 // offerShortExons pairs a donor with each acceptor that is near, and after the last stop in a frame.
-func (f *finder) offerShortExons(frame, x int, what step, shortest int) {
+func (f *finder) offerShortExons(frame int, what step, shortest int) {
+	coded := f.coded(frame)
 	for i := len(f.acceptors) - 1; i >= 0; i-- {
 		a := &f.acceptors[i]
-		n := x - a.pos
-		if n > shortExon || a.pos < f.lastStop[frame] {
+		n := f.here - a.pos
+		if n > shortExon || a.pos < f.frames[frame].stop {
 			return
 		}
 		if n >= shortest {
-			exon := f.exons.short[n] + f.exonic[x] - f.exonic[a.pos] + f.codingTo(x, frame) - f.codingTo(a.pos, frame)
-			f.offer(a.ways[(a.pos+3-frame)%3].plus(exon), x, what)
+			f.offer(a.ways[(a.pos+3-frame)%3].plus(f.exons.short[n]+coded-a.coded[frame]), f.here, what)
 		}
 	}
 }
 
-// worthTrying reports whether a site that no read is spliced at is strong enough, given reads on its exon's side or none.
-func worthTrying(odds score, readNearby bool) bool {
-	return odds >= strongSite || odds >= weakSite && readNearby
+// guess gives the cost of splicing at a site that no read is spliced at, or never if it is not worth trying.
+func (f *finder) guess(x, intronward int, odds score) score {
+	if unread := f.unread(x, intronward, f.unreadIntron/2); odds+unread >= hopelessSite {
+		return unread
+	}
+	return never
 }
 
-func (f *finder) atDonor(x int, read bool) {
-	d := site{pos: x, odds: f.donor.at(f.words, x), unread: never}
-	if d.odds >= weakSite && f.marks[x]&markDonor != 0 && worthTrying(d.odds, f.anyRead(x-nearRead, x)) {
-		d.unread = f.unread(x, 1)
-	} else if !read {
+// prune drops the states that are far behind the best at the place in hand, and reports whether any is left.
+func (f *finder) prune(ways *[stateCount]reach) (alive bool) {
+	floor := f.floor()
+	for _, r := range ways {
+		floor = max(floor, r.score-beam)
+	}
+	for s := range ways {
+		if ways[s].score < floor {
+			ways[s].score = never
+		}
+		alive = alive || ways[s].possible()
+	}
+	return alive
+}
+
+func (f *finder) atDonor(x int, plausible, read bool) {
+	odds, unread := f.donor.at(f.sequence, x), never
+	if plausible {
+		unread = f.guess(x, 1, odds)
+	}
+	if unread == never && !read {
 		return
 	}
-	d.ways = f.toDonor(x, donorSite, shortestExon)
+	f.moveTo(x)
+	d := site{pos: x, odds: odds, unread: unread}
+	f.toDonor(&d.ways, donorSite, shortestExon)
+	if !read && !f.prune(&d.ways) {
+		return
+	}
 	f.donors = append(f.donors, d)
 	for s, ways := range d.ways {
-		if d.unread == never || !ways.possible() {
+		if unread == never || !ways.possible() {
 			continue
 		}
 		for k := range f.introns.long {
 			class := &f.introns.long[k]
-			f.enter(intronPool+s*intronClasses+k, ways.plus(d.odds+d.unread+spliceMotif+class.entry), x+shortIntron, noStep, -class.decay.over(x+shortIntron))
+			f.enter(intronPool+s*intronClasses+k, ways.plus(odds+unread+spliceMotif+class.entry), x+shortIntron, noStep, -class.decay.over(x+shortIntron))
 		}
 	}
 }
 
-func (f *finder) atAcceptor(x int, read bool) {
-	a := site{pos: x, odds: f.acceptor.at(f.words, x), unread: never}
-	if a.odds >= weakSite && f.marks[x]&markAcceptor != 0 && worthTrying(a.odds, f.anyRead(x, x+nearRead)) {
-		a.unread = f.unread(x, -1)
-	} else if !read {
+func (f *finder) atAcceptor(x int, plausible, read bool) {
+	odds, unread := f.acceptor.at(f.sequence, x), never
+	if plausible {
+		unread = f.guess(x, -1, odds)
+	}
+	if unread == never && !read {
 		return
 	}
-	from := f.nextJunction
+	f.moveTo(x)
+	a, from := site{pos: x, odds: odds, unread: unread}, f.nextJunction
 	for f.nextJunction < len(f.junctions) && f.junctions[f.nextJunction].acceptor <= x {
 		f.nextJunction++
 	}
+	floor := f.floor()
 	for s := range state(stateCount) {
-		if a.unread != never {
-			f.offerUnreadIntrons(&a, s)
+		if unread != never {
+			f.offerUnreadIntrons(&a, s, floor)
 		}
 		for _, j := range f.junctions[from:f.nextJunction] {
 			f.offerReadIntron(j, &a, s)
 		}
 		a.ways[s] = f.offered(x)
 	}
-	f.openExon(a)
+	if read || f.prune(&a.ways) {
+		f.openExon(&a)
+	}
 }
 
-func (f *finder) offerUnreadIntrons(a *site, s state) {
+func (f *finder) offerUnreadIntrons(a *site, s state, floor score) {
 	here := a.odds + a.unread + spliceMotif
 	for k := range f.introns.long {
-		f.offer(f.leave(intronPool+int(s)*intronClasses+k, a.pos-1, here-f.introns.long[k].decay.over(a.pos)), a.pos, acceptorSite)
+		if r := f.leave(intronPool+int(s)*intronClasses+k, a.pos-1, here-f.introns.long[k].decay.over(a.pos)); r.score > floor {
+			f.offer(r, a.pos, acceptorSite)
+		}
 	}
 	for i := len(f.donors) - 1; i >= 0 && a.pos-f.donors[i].pos <= shortIntron; i-- {
 		if d := &f.donors[i]; d.unread != never && a.pos-d.pos >= f.introns.shortest {
@@ -279,19 +300,25 @@ func (f *finder) offerReadIntron(j readIntron, a *site, s state) {
 	f.offer(d.ways[s].plus(earned+sites+f.introns.of(a.pos-d.pos)), a.pos, acceptorSite)
 }
 
-func (f *finder) openExon(a site) {
-	f.acceptors = append(f.acceptors, a)
+func (f *finder) openExon(a *site) {
 	for s, ways := range a.ways {
-		f.enterExon(exonPool(state(s), a.pos), ways, a.pos, noStep)
+		p := exonPool(state(s), a.pos)
+		f.enterExon(p, ways, noStep)
+		if state(s) < utr5 && ways.possible() {
+			a.coded[p] = f.coded(p)
+		}
 	}
+	f.acceptors = append(f.acceptors, *a)
 }
 
 // atJoin takes one of the seed's introns. Every way that does not pass through it ends here.
 func (f *finder) atJoin(x int) {
-	a := site{pos: x, ways: f.toDonor(x, seedIntron, 1)}
+	f.moveTo(x)
+	a := site{pos: x}
+	f.toDonor(&a.ways, seedIntron, 1)
 	for p := range sitePool {
 		f.close(p)
 	}
 	f.donors, f.acceptors = f.donors[:0], f.acceptors[:0]
-	f.openExon(a)
+	f.openExon(&a)
 }

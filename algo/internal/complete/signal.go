@@ -97,11 +97,12 @@ func newSignal(sites, decoys *profile) signal {
 	return s
 }
 
-// at scores the site before base x. words[i] holds the bases up to i, the last one lowest.
-func (s *signal) at(words []uint16, x int) (sum score) {
-	words = words[x-s.before+5:]
-	for t := range s.tables {
-		sum += score(s.tables[t][words[4*t]&1023])
+// at scores the site before base x.
+func (s *signal) at(p packed, x int) (sum score) {
+	w := p.before(x + s.after)
+	for t := len(s.tables) - 1; t >= 0; t-- {
+		sum += score(s.tables[t][w&1023])
+		w >>= 8
 	}
 	return sum
 }

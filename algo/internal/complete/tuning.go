@@ -49,7 +49,7 @@ const (
 
 	shortestExon = 24  // a shorter one cannot be told from chance without reads
 	shortestCDS  = 150 // nor can a shorter gene within one exon
-	endGrid      = 32  // ends are placed no more finely, since they scatter as much
+	endGrid      = 64  // ends are placed no more finely, since they scatter as much
 
 	bestPromoter, worstPromoter = 5 * nat / 2, -nat // many genes have no CpG island, and many islands no gene
 )
@@ -82,17 +82,21 @@ const (
 
 // The search.
 const (
-	strongSite = 5 * nat / 2  // a site is tried anywhere from these odds,
-	weakSite   = -5 * nat / 2 // and from these
-	nearRead   = 150          // with a read this near on its exon's side
+	strongSite   = 5 * nat / 2  // a site is tried anywhere from these odds,
+	weakSite     = -5 * nat / 2 // and from these
+	nearRead     = 150          // with a read this near on its exon's side,
+	hopelessSite = -6 * nat     // unless the reads bring them below this
+	depthSay     = 0.5          // strongSite rises by this for each nat of the seed's depth
 
 	firstReach  = 2500  // the first flanks hold the next exon of most genes
 	widenAbove  = 0.2   // a side is widened if this share of the readings leave it in an intron,
 	widestReach = 30000 // to twice the 95th percentile of intron length, or this
 	doubtedEnd  = 0.3   // an end with labels is only searched beyond if it is this likely to be false
 
-	faintestSeed = 0.0    // a lone junction less likely to be real is not worth a search
-	distantRival = -100.0 // nor is a wider one, for a seed this far behind its gene's best
+	spareFlank = 600 // a rival seed that shares an end is searched this far beyond what the first one found
+
+	faintestSeed = -4.0     // a seed of one intron with lower odds is an aligner's error, and not worth a search
+	beam         = 14 * nat // a way this far behind the best never catches up
 
 	draws       = 64 // readings of each window; more add only chains too unlikely to report
 	fewestDraws = 2  // a chain drawn once is not worth describing
