@@ -1,6 +1,9 @@
 package complete
 
-import "github.com/endflow/endflow/algo/model"
+import (
+	"github.com/endflow/endflow/algo/internal/choose"
+	"github.com/endflow/endflow/algo/model"
+)
 
 // findCDS gives each of a locus's transcripts its coding sequence, if that was asked for and it has one.
 func (c *Completer) findCDS(l *Locus) {
@@ -9,6 +12,9 @@ func (c *Completer) findCDS(l *Locus) {
 	}
 	for i := range l.Transcripts {
 		t := &l.Transcripts[i]
+		if _, partial := t.Attribute(choose.PartialKey); partial {
+			continue // its longest frame is hardly ever the gene's protein
+		}
 		var best frame
 		strand := t.Strand
 		for _, s := range []model.Strand{model.Plus, model.Minus} {

@@ -111,7 +111,7 @@ const (
 
 	shortestFrame = 90        // shorter ones are in every RNA
 	frameBase     = nat / 100 // about what a base of open frame is worth, whatever its codon
-	missingStart  = 8 * nat   // most RNAs do hold their start codon
+	missingStart  = 14 * nat  // most RNAs do hold their start codon
 
 	wholeCDSWorth = 6 * nat  // a frame from start to stop is a CDS from here,
 	openCDSWorth  = 10 * nat // and one that runs off the RNA from here
