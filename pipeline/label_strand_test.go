@@ -82,6 +82,10 @@ func TestStrandIsWeighedFromAllTheEvidence(t *testing.T) {
 		{"wrong ts", genome, wrongTs, "+", "stranded (rf)", "all the tags are reversed"},
 		{"wrong XS, annotated", annotated, wrong, "+", "stranded (rf)", "contradict the annotation's introns"},
 		{"wrong XS, by labels", LabelOptions{}, tails, "+", "stranded (fr)", "contradict their end labels"},
+		{"false labels on spliced reads", LabelOptions{}, repeated(30, func(name string, i int) string {
+			return aligned(name, i%2*16, 1030+i, fmt.Sprint(70-i, "M200N40M[AAAAAAAAAAAA]"), 0, signs[1])
+		}), "-", "unstranded", ""},
+		{"copies of a false label", LabelOptions{}, repeated(30, func(name string, _ int) string { return aligned(name, 0, 1000, "50M[AAAAAAAAAAAA]", 0, signs[1]) }), "-", "stranded (rf)", ""},
 		{"XS forced on an unstranded library", genome, forced, ".+", "unstranded", "the tags are ignored"},
 		{"a few wrong", genome, aFewWrong, "+", "stranded (rf)", "2 of 40 sampled reads contradict the genome's splice motifs, which overrule them"},
 		{"no tags, annotated", annotated, untagged, "+", "stranded (fr)", ""},

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// WrongTagShare is worth a warning: in real, rightly aligned reads about 1% of tags at most contradict a motif or a label.
+	// WrongTagShare is worth a warning: in real, rightly aligned reads about 1% of tags at most contradict a motif.
 	WrongTagShare = 0.03
 	// WrongTagRemedy ends that warning.
 	WrongTagRemedy = "check the aligner's strand option, such as --rna-strandness"
@@ -60,6 +60,9 @@ const (
 	witnesses
 )
 
+// wrongShares of the tags must contradict each witness to be doubted. A quarter of the labels in a poor cell can be artifacts.
+var wrongShares = [witnesses]float64{WrongTagShare, 1 - strandedness, 1 - majority}
+
 var witnessNames = [witnesses]string{"the genome's splice motifs", "the annotation's introns", "their end labels"}
 
 // best is the first witness that has enough to say.
@@ -105,7 +108,7 @@ func (r *Run) weighTags(resolver *Resolver, sample [][]hit) error {
 		witness, enough := p.best()
 		votes, trust := p[witness], &r.inputs[i].tags
 		trust.checked = p[byMotifs].against > 0
-		if share := ratio(votes.against, votes.size()); share < WrongTagShare || witness != byMotifs && vote(votes.with, votes.against) > 0 {
+		if ratio(votes.against, votes.size()) < wrongShares[witness] {
 			continue
 		}
 		if enough {
@@ -143,6 +146,7 @@ func (r *Resolver) pollTags(run *Run, hits []hit, polls ...*tagPolls) error {
 			return err
 		}
 	}
+	labelled := map[[2]int]bool{}
 	trust, m := run.inputs[hits[0].input()].tags, &r.mates[0]
 	for _, h := range hits {
 		tag := trust.strand(h)
@@ -150,7 +154,14 @@ func (r *Resolver) pollTags(run *Run, hits []hit, polls ...*tagPolls) error {
 			continue
 		}
 		m.blocks = h.appendBlocks(m.blocks[:0])
-		shown := [witnesses]model.Strand{r.genome.majorMotifs(m.blocks), known.intronStrand(m.blocks), labelStrand(h)}
+		shown := [witnesses]model.Strand{r.genome.majorMotifs(m.blocks), known.intronStrand(m.blocks), model.Unstranded}
+		// A tag on a spliced read is its motif's, and more reliable than a label. PCR repeats a false label, so each place counts once.
+		if place := [2]int{h.start(), h.end()}; h.blocks() == 1 && !labelled[place] {
+			shown[byLabels] = labelStrand(h)
+			if shown[byLabels] != model.Unstranded {
+				labelled[place] = true
+			}
+		}
 		for _, p := range polls {
 			for witness, strand := range shown {
 				p[witness].add(tag * strand)
