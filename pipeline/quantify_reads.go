@@ -96,7 +96,8 @@ func (c *sampleCount) eachFile(ctx context.Context, use func(file *bam.Reader, i
 // Start is called before either, once the library is known, and also if there are no reads.
 func (c *sampleCount) pass(ctx context.Context, start func(model.Library), watch func(*ReadBatch) error, take func(string, *model.Reads)) ([]stage.Stats, error) {
 	opt := c.opt
-	if c.passes++; c.passes > 1 { // the first has said it all
+	c.passes++
+	if c.passes > 1 { // the first has said it all
 		opt.Decode.Warn, opt.Decode.Progress, opt.Label.Warn, opt.Label.Found = nil, nil, nil, nil
 	}
 	s, err := openReads(ctx, c.rewound(), opt)
