@@ -48,15 +48,15 @@ func (o Options) category(t *model.Transcript, near []*model.Transcript) string 
 }
 
 func unsplicedCategory(t *model.Transcript, sense []*model.Transcript) string {
-	any := func(is func(ref *model.Transcript) bool) bool { return slices.ContainsFunc(sense, is) }
+	some := func(is func(ref *model.Transcript) bool) bool { return slices.ContainsFunc(sense, is) }
 	switch {
-	case any(func(ref *model.Transcript) bool { return len(ref.Exons) == 1 }):
+	case some(func(ref *model.Transcript) bool { return len(ref.Exons) == 1 }):
 		return fullSplice
-	case any(func(ref *model.Transcript) bool {
+	case some(func(ref *model.Transcript) bool {
 		return slices.ContainsFunc(ref.Exons, func(e model.Span) bool { return e.Contains(t.Span()) })
 	}):
 		return incompleteSplice
-	case any(func(ref *model.Transcript) bool { return retained(t, ref) > 0 }):
+	case some(func(ref *model.Transcript) bool { return retained(t.Exons, ref) > 0 }):
 		return inCatalog
 	}
 	return genic
@@ -69,7 +69,8 @@ func (o Options) splicedCategory(t *model.Transcript, sense, near []*model.Trans
 		if model.SameIntrons(t.Exons, ref.Exons) {
 			return fullSplice
 		}
-		incomplete = incomplete || hasRun(ref, t)
+		// SQANTI3 lets the rightmost exon retain an intron, and not the leftmost.
+incomplete = incomplete || runStart(ref, t) >= 0 && retained(t.Exons[:1], ref) == 0
 		if sites := sharedSites(t, ref).all; sites > most {
 			closest, most = ref, sites
 		}
@@ -87,11 +88,6 @@ func (o Options) splicedCategory(t *model.Transcript, sense, near []*model.Trans
 	return notInCatalog
 }
 
-// hasRun reports whether t's introns are consecutive introns of ref.
-func hasRun(ref, t *model.Transcript) bool {
-	first := slices.IndexFunc(ref.Exons, func(e model.Span) bool { return e.End == t.Exons[0].End })
-	return first >= 0 && first+len(t.Exons) <= len(ref.Exons) && model.SameIntrons(t.Exons, ref.Exons[first:first+len(t.Exons)])
-}
 
 // joinsAnother reports whether t's best match in some other gene lies clear of its closest.
 func (o Options) joinsAnother(t, closest *model.Transcript, sense []*model.Transcript) bool {

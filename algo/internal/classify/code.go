@@ -27,8 +27,8 @@ const (
 
 // codeRanks put the closer first. Those that share a splice site without a match rank alike.
 var codeRanks = map[byte]int{
-	SameChain: 0, Contained: 1, containing: 2, allRetained: 2, someRetained: 2, sharesSite: 2,
-	unsplicedEdge: 3, sharesBases: 4, antiIntron: 5, antiExon: 6, inIntron: 7, aroundKnown: 8, runOn: 9, unknown: 10,
+	SameChain: 0, Contained: 1, containing: 2, allRetained: 3, someRetained: 3, sharesSite: 3,
+	unsplicedEdge: 4, sharesBases: 5, antiIntron: 6, antiExon: 7, inIntron: 8, aroundKnown: 9, runOn: 10, unknown: 11,
 }
 
 // gffcompare's thresholds.
@@ -57,12 +57,10 @@ func Code(t, ref *model.Transcript) byte {
 		return inIntron
 	case opposite && sharedSites(t, ref).introns > 0:
 		return antiIntron
-	case opposite && shared > 0:
+	case opposite:
 		return antiExon
-	case shared == 0 && (!opposite || t.Span().Contains(ref.Span())):
-		return aroundKnown
 	case shared == 0:
-		return unknown
+		return aroundKnown
 	case len(t.Exons) == 1 && len(ref.Exons) == 1:
 		return unsplicedCode(float64(shared)/float64(t.Len()), float64(shared)/float64(ref.Len()))
 	}
@@ -92,11 +90,14 @@ func splicedCode(t, ref *model.Transcript, shared int) byte {
 	case within(ref, t):
 		return containing
 	}
-	kept, sites := retained(t, ref), sharedSites(t, ref)
+	kept, sites, run := retained(t.Exons, ref), sharedSites(t, ref), len(t.Exons) > 1 && runStart(ref, t) >= 0
+	if sites.all > 0 && !run { // gffcompare then looks no further right than the last intron
+		kept = retained(t.Exons[:len(t.Exons)-1], ref)
+	}
 	switch {
 	case kept > 0 && len(t.Exons) == 1 && kept == len(ref.Exons)-1:
 		return allRetained
-	case kept > 0 && sites.introns > 0 && onlyRetains(t, ref):
+	case kept > 0 && sites.introns > 0 && onlyRetains(t, ref) && !(run && endsInIntron(t, ref)):
 		return allRetained
 	case kept > 0:
 		return someRetained
@@ -116,16 +117,24 @@ func within(t, ref *model.Transcript) bool {
 			return r.Overlap(e) > 0 && e.Start >= r.Start-overhang && e.End <= r.End+overhang
 		})
 	}
-	first := slices.IndexFunc(ref.Exons, func(e model.Span) bool { return e.End == t.Exons[0].End })
+	first := runStart(ref, t)
 	last := first + len(t.Exons) - 1
-	return first >= 0 && last < len(ref.Exons) && model.SameIntrons(t.Exons, ref.Exons[first:last+1]) &&
+	return first >= 0 &&
 		(first == 0 || t.Span().Start >= ref.Exons[first].Start-overhang) &&
 		(last == len(ref.Exons)-1 || t.Span().End <= ref.Exons[last].End+overhang)
 }
 
-// retained counts the introns of ref that lie within an exon of t.
-func retained(t, ref *model.Transcript) (n int) {
-	exons := t.Exons
+// runStart gives the exon of ref from which its introns are those of a spliced t, or -1.
+func runStart(ref, t *model.Transcript) int {
+	first := slices.IndexFunc(ref.Exons, func(e model.Span) bool { return e.End == t.Exons[0].End })
+	if first < 0 || !model.SameIntrons(t.Exons, ref.Exons[first:min(len(ref.Exons), first+len(t.Exons))]) {
+		return -1
+	}
+	return first
+}
+
+// retained counts the introns of ref that lie within one of exons.
+func retained(exons []model.Span, ref *model.Transcript) (n int) {
 	for i := range len(ref.Exons) - 1 {
 		intron := ref.Intron(i)
 		for len(exons) > 1 && exons[0].End <= intron.Start {
@@ -147,6 +156,17 @@ func onlyRetains(t, ref *model.Transcript) bool {
 		}
 	}
 	return introns == sharedSites(t, ref).introns
+}
+
+func endsInIntron(t, ref *model.Transcript) bool {
+	span := t.Span()
+	for i := range len(ref.Exons) - 1 {
+		intron := ref.Intron(i)
+		if span.Start > intron.Start && span.Start < intron.End-overhang || span.End > intron.Start+overhang && span.End < intron.End {
+			return true
+		}
+	}
+	return false
 }
 
 type siteCount struct{ all, introns int }
