@@ -256,7 +256,9 @@ func (e *evaluation) estimateTruth(ctx context.Context) error {
 
 // measure compares assembly number i with the reference.
 func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.Result, err error) {
-	a, err := readAssembly(ctx, in, ordinary(e.Annotation))
+	dialect := ordinary(e.Annotation)
+	dialect.Attributes = true // for StringTie's reference_id
+	a, err := readAssembly(ctx, in, dialect)
 	if err != nil {
 		return r, err
 	}
@@ -298,6 +300,10 @@ func (e *evaluation) measure(ctx context.Context, in Input, i int) (r evaluate.R
 func (e *evaluation) compare(a *evaluate.Assembly, r *evaluate.Result) error {
 	if err := agree.Check(e.Annotation.Warn, agree.Annotation(a.File, a.Transcripts), e.known); err != nil {
 		return err
+	}
+	if n := evaluate.Guided(a.Transcripts, e.reference.Transcripts); n > 0 && a.File != e.reference.File {
+		orSilent(e.Annotation.Warn)(fmt.Sprintf("%d transcripts of %s are named after those of %s: if that was its guide, these figures are circular; "+
+			"assemble without it, or score against transcripts held out of the guides", n, a.File, e.reference.File))
 	}
 	assembly, reference := e.measures.Restrict(a.Transcripts, e.reference.Transcripts, e.RestrictAssembly, e.RestrictReference)
 	r.Levels = new(e.measures.Levels(assembly, reference))

@@ -2,6 +2,8 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"io"
 	"os"
 	"strconv"
 
@@ -25,7 +27,7 @@ func init() {
 		fs.BoolVar(&opt.Auto.ReadsOnly, "reads-only", false, "never guess from the genome an intron that no read crosses")
 		fs.BoolVar(&opt.Auto.NoPartial, "no-partial", false, "leave out the models that are probably incomplete")
 		fs.Func("confidence-model", "use the model in this `FILE`, refitted from --features tables", func(path string) (err error) {
-			opt.Auto.Model, err = os.ReadFile(path)
+			opt.Auto.Model, err = readModel(path)
 			if err != nil {
 				return err
 			}
@@ -34,4 +36,23 @@ func init() {
 			return alone.Check()
 		})
 	}
+}
+
+// maxModelBytes is over a hundred times the built-in model.
+const maxModelBytes = 16 << 20
+
+// errModelTooLarge is a fault of an input, although it shows while the flags are parsed.
+var errModelTooLarge = fmt.Errorf("larger than the limit of %d MiB for a confidence model: is this the right file?", maxModelBytes>>20)
+
+func readModel(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	content, err := io.ReadAll(io.LimitReader(f, maxModelBytes+1))
+	if len(content) > maxModelBytes {
+		return nil, errModelTooLarge
+	}
+	return content, err
 }

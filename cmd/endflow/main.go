@@ -119,7 +119,9 @@ func dispatch(ctx context.Context, args []string, con console) (string, error) {
 	name := "endflow " + args[0]
 	r := &run{console: con, name: args[0]}
 	fs, action := c.flags(&r.shared)
-	if err := parseFlags(fs, append(implied, args[1:]...)); err != nil && !errors.Is(err, pflag.ErrHelp) {
+	if err := parseFlags(fs, append(implied, args[1:]...)); errors.Is(err, errModelTooLarge) {
+		return name, err
+	} else if err != nil && !errors.Is(err, pflag.ErrHelp) {
 		return name, usageError{hintAtStringTie(c, err)}
 	} else if err != nil || r.shared.help || r.shared.helpAll {
 		return name, c.writeHelp(con.stdout, r.shared.helpAll)

@@ -25,6 +25,7 @@ type Alignment struct {
 // Read gives each alignment to take. Errors, those of take too, carry name and the line.
 func Read(r io.Reader, name string, take func(Alignment) error) error {
 	lines, first := text.NewReader(r, name), true
+	lines.Limit(text.TableLines)
 	var fields [][]byte
 	for {
 		line, err := lines.Next()

@@ -31,6 +31,7 @@ const starColumns, bedColumns, sjdbColumns = 9, 6, 4
 // The text may be gzipped. The name is for messages.
 func Read(in io.Reader, name string, each func(Junction)) error {
 	r := text.NewReader(in, name)
+	r.Limit(text.TableLines)
 	for {
 		line, err := r.Next()
 		if errors.Is(err, io.EOF) {

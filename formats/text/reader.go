@@ -91,6 +91,9 @@ func (r *Reader) NextOrBlank() ([]byte, error) {
 	return line, nil
 }
 
+// TableLines is the usual Limit for a table: ten times the rows of the largest real ones.
+const TableLines = 100_000_000
+
 // Limit makes it an error to read more than so many lines. It is for files that are held in memory.
 func (r *Reader) Limit(lines int) { r.most = lines }
 

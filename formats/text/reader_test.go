@@ -55,6 +55,7 @@ func TestWaysOfSavingGiveTheSameLines(t *testing.T) {
 		"UTF-16LE":         wide(binary.LittleEndian, clean),
 		"UTF-16BE gzip":    zipped(wide(binary.BigEndian, clean)),
 		"gzip members":     zipped(clean[:9]) + zipped("") + zipped(clean[9:]),
+		"bgzip":            block(clean[:9]) + block(clean[9:]) + block(""),
 		"padded gzip":      zipped(utf8Mark+clean) + "\x00\x00\n",
 	} {
 		for _, r := range []io.Reader{strings.NewReader(content), iotest.OneByteReader(strings.NewReader(content))} {
@@ -71,6 +72,8 @@ func TestBadFilesAreNamed(t *testing.T) {
 		{whole[:len(whole)-3], "in.txt: truncated"},
 		{whole + whole[:5], "in.txt: truncated"},
 		{whole + "not a gzip member", "in.txt: cannot read gzip"},
+		{block("a\n"), "in.txt: truncated: the bgzip data have no end-of-file block"},
+		{block("a\n") + block("") + block("b\n"), "no end-of-file block"},
 		{"BZh11AY", "bzcat"},
 		{"BAM\x01\x00\x00", "binary data"},
 		{"a\n" + strings.Repeat("x", maxLine+1), "in.txt: line 2: longer than"},
@@ -91,5 +94,24 @@ func TestUnreadAndLineNumbers(t *testing.T) {
 	}
 	if line, err := r.NextOrBlank(); len(line) != 0 || err != nil {
 		t.Errorf("got %q, %v for a blank line", line, err)
+	}
+}
+
+// block is a member with the field by which bgzip's are known.
+func block(s string) string {
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	w.Extra = []byte(bgzfField + "..")
+	_, _ = w.Write([]byte(s))
+	w.Close()
+	return b.String()
+}
+
+func TestLimitCountsLines(t *testing.T) {
+	r := NewReader(strings.NewReader("a\n\nb\n"), "in.txt")
+	r.Limit(2)
+	_, first := r.Next()
+	if _, err := r.Next(); first != nil || err == nil || !strings.Contains(err.Error(), "in.txt: line 3: past the limit of 2 lines") {
+		t.Errorf("got %v, then %v", first, err)
 	}
 }

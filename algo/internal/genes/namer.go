@@ -120,6 +120,9 @@ func (n *Namer) flush(write func([]model.Transcript) error) error {
 	if len(held) == 0 {
 		return nil
 	}
+	if n.opt.Extend {
+		slices.SortStableFunc(held, byCoverage)
+	}
 	type place struct{ start, rank int }
 	places := map[string]place{}
 	for _, t := range held {

@@ -119,3 +119,31 @@ func TestOrderOfInputsChangesNothing(t *testing.T) {
 		t.Errorf("got %s\nwant %s", got, want)
 	}
 }
+
+func TestNoEndMovesIntoACDS(t *testing.T) {
+	ref, short := transcript("k", 0, 1000, 1500, 2000, 2900), transcript("a", 1, 1040, 1500, 2000, 2800)
+	ref.CDS, short.Confidence = model.Span{Start: 1020, End: 2300}, 0.7
+	novel := transcript("b", 1, 5000, 5600)
+	novel.CDS, novel.Confidence = model.Span{Start: 5100, End: 5400}, 0.5
+	surer := novel
+	surer.Confidence = 0.9
+	r := merged(t, defaults(), []model.Transcript{ref}, []model.Transcript{short, novel}, []model.Transcript{surer})
+	k, n := r.Models[0], r.Models[1]
+	if listed(r) != "k 1000-2800 x1, N-1.i1 5000-5600 x2" || k.CDS != ref.CDS || k.Confidence != 0.7 || n.CDS != novel.CDS || n.Confidence != 0.9 {
+		t.Errorf("%s: %+v %+v", listed(r), k.Transcript, n.Transcript)
+	}
+}
+
+func TestExtendAddsToTheReferenceAsItIs(t *testing.T) {
+	refs := []model.Transcript{transcript("k1.4", 0, 1000, 1200, 2000, 2200, 3000, 3200), transcript("N-1-1.2", 0, 9000, 9500)}
+	refs[0].GeneName = "Adh"
+	opt := defaults()
+	opt.Extend = true
+	r := merged(t, opt, refs,
+		[]model.Transcript{transcript("a", 1, 500, 1200, 2000, 2200, 3000, 3100), transcript("b", 1, 1000, 1200, 3000, 3200)},
+		[]model.Transcript{transcript("c", 1, 2100, 2200, 3000, 3200), transcript("d", 1, 1300, 1500)})
+	if got := listed(r); got != "k1.4 1000-3200 x2, N-1-2 1000-3200 x1, N-2-1 1300-1500 x1, N-1-1.2 9000-9500 x0" ||
+		r.Models[1].GeneID != "k" || r.Models[1].GeneName != "Adh" || r.Models[0].Coverage != 2 || r.Dropped[repeat] != 1 {
+		t.Error(got)
+	}
+}

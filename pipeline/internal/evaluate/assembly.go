@@ -35,7 +35,7 @@ func ReadAssembly(r io.Reader, name string, opt annotation.ReaderOptions) (*Asse
 		a.Transcripts, err = annotation.Read(whole, name, opt)
 		return a, err
 	}
-	for reader := fasta.NewReader(whole, name); ; {
+	for reader := fasta.NewReader(&bounded{whole, maxFASTABytes}, name); ; {
 		var rec fasta.Record
 		if err := reader.Read(&rec); errors.Is(err, io.EOF) {
 			break
@@ -49,6 +49,24 @@ func ReadAssembly(r io.Reader, name string, opt annotation.ReaderOptions) (*Asse
 	}
 	a.Sequences, err = NewSet(name, a.Records)
 	return a, err
+}
+
+// maxFASTABytes is several times the largest transcriptomes. A genome given by mistake may pass it.
+const maxFASTABytes = 4 << 30
+
+// bounded fails once more than left bytes have been read.
+type bounded struct {
+	io.Reader
+	left int64
+}
+
+func (b *bounded) Read(p []byte) (int, error) {
+	n, err := b.Reader.Read(p)
+	b.left -= int64(n)
+	if b.left < 0 {
+		return 0, fmt.Errorf("past the limit of %d GiB for FASTA that is read whole: give transcripts, not a genome", maxFASTABytes>>30)
+	}
+	return n, err
 }
 
 // Models gives the transcripts. A sequence is one exon, on a contig of its own name.
@@ -147,6 +165,7 @@ func (a *Assembly) ReadAbundances(r io.Reader, name string) ([]float64, error) {
 		index[models[i].ID] = i
 	}
 	weights, lines := make([]float64, len(models)), text.NewReader(r, name)
+	lines.Limit(text.TableLines)
 	names, column, found := 0, -1, false
 	for {
 		line, err := lines.Next()

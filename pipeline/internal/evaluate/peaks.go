@@ -18,6 +18,7 @@ type Peaks map[string]*[2][]model.Span
 // ReadPeaks reads BED with three columns or more. A peak with no strand counts for both.
 func ReadPeaks(r io.Reader, name string) (Peaks, error) {
 	peaks, lines := Peaks{}, text.NewReader(r, name)
+	lines.Limit(text.TableLines)
 	for {
 		line, err := lines.Next()
 		if errors.Is(err, io.EOF) {

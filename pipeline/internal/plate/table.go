@@ -155,6 +155,7 @@ func (f *Features) SiteReader() *TableReader {
 // Read appends a table's counts to dst, leaving out zeros. The table must have each feature once, in any order.
 func (t *TableReader) Read(dst []model.Count, r io.Reader, name string) ([]model.Count, error) {
 	lines := text.NewReader(r, name)
+	lines.Limit(text.TableLines)
 	var fields [][]byte
 	nameAt, countAt, width, seen := -1, -1, 0, make([]bool, len(t.rows))
 	for {
