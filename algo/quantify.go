@@ -51,6 +51,11 @@ type Quantifier struct {
 
 // NewQuantifier checks the options and indexes transcripts.
 func NewQuantifier(transcripts []model.Transcript, opt CountOptions) (*Quantifier, error) {
+	return QuantifierOf(model.NewAnnotation(transcripts), opt)
+}
+
+// QuantifierOf is NewQuantifier for transcripts that are packed.
+func QuantifierOf(transcripts *model.Annotation, opt CountOptions) (*Quantifier, error) {
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}

@@ -56,7 +56,7 @@ func (b *batch) annotate(ctx context.Context) (err error) {
 	if err != nil || json.Unmarshal(b.assembly.Summary, &b.summary.Assembly) != nil {
 		return b.notDone(AssembleStep, "the assembly")
 	}
-	transcripts, err := annotation.Read(b.assembly.GTF(), "the assembly", annotation.ReaderOptions{Attributes: true})
+	transcripts, err := annotation.ReadPacked(b.assembly.GTF(), "the assembly", annotation.ReaderOptions{Attributes: true})
 	if err == nil {
 		b.annotation = b.assembly.Content
 		b.features, err = plate.NewFeatures(transcripts, b.opt.Count)

@@ -21,7 +21,7 @@ func (b *batch) count(ctx context.Context) error {
 	o := b.opt
 	settings := plate.Recipe(store.CountsRevision, o.Version, b.annotation, o.Count, o.Mitochondrial, o.SpikeIns)
 	contigs, _ := o.contigs() // already checked
-	reference := sync.OnceValue(func() *agree.File { return agree.Annotation(o.Reference, b.features.Transcripts) })
+	reference := sync.OnceValue(func() *agree.File { return agree.Known(o.Reference, b.features.Transcripts) })
 	if b.does(CountStep) && slices.ContainsFunc(b.sound(), func(s *batchSample) bool { return s.reads.Library.Long }) {
 		if err := b.openGenome(ctx); err != nil { // to correct their splicing
 			return err

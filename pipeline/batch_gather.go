@@ -5,7 +5,6 @@ import (
 	"context"
 	"io"
 	"math"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -71,8 +70,7 @@ func (b *batch) gather(ctx context.Context) error {
 	}
 	if b.assembly != nil {
 		files["assembly.gtf"] = func(w io.Writer) error {
-			out := annotation.NewWriter(w, annotation.WriterOptions{Measured: true, Totals: true, Codons: true})
-			return cmp.Or(out.Write(present.Transcripts(false)), out.Flush())
+			return plate.WriteAll(w, present.Transcripts, annotation.WriterOptions{Measured: true, Totals: true, Codons: true})
 		}
 	}
 	if len(manifest.Failed) > 0 {
@@ -184,7 +182,7 @@ func (b *batch) stageCell(staging *disk.Staging, cell *plate.Cell, file string, 
 	}
 	if b.opt.CellGTFs && err == nil {
 		err = staging.Write("per-cell/"+file+".gtf", func(w io.Writer) error {
-			return writeMeasured(w, slices.DeleteFunc(abundance.Transcripts(), func(t model.Transcript) bool { return t.Count == 0 }))
+			return writeMeasured(w, abundance.Transcripts(true))
 		})
 	}
 	return err

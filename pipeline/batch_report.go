@@ -43,7 +43,9 @@ func (b *batch) showReads(ctx context.Context, page *report.Report, columnOf []i
 
 // writeReport completes a page that has been shown the reads.
 func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Report, present *plate.Presence, cells []plate.Cell) error {
-	page.AddTranscripts(present.Transcripts(true))
+	for gene := range present.Genes {
+		page.AddTranscripts(gene)
+	}
 	s, library := &b.summary, plate.PoolLibraries(b.storedSamples())
 	run := report.Run{
 		Library: &library, Stages: s.Stages, Subject: "Counted against the given annotation.",

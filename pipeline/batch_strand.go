@@ -22,7 +22,7 @@ func (b *batch) openStrandSource(ctx context.Context) (strandSource, error) {
 	s := strandSource{recipe: plate.Recipe(content, dialect)}
 	switch {
 	case b.features != nil:
-		s.genes = genesIn(model.NewAnnotation(b.features.Transcripts))
+		s.genes = genesIn(b.features.Transcripts)
 	case path != "":
 		dialect.Warn = nil // the step that counts or assembles says what is odd in it
 		s.genes = label.LoadGenes(func() (*model.Annotation, error) { return readReference(ctx, Input{Path: path}, dialect) })

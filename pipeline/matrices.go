@@ -48,7 +48,7 @@ func Matrices(ctx context.Context, paths []string, dir string, opt MatricesOptio
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return MatricesSummary{}, disk.CannotWrite(dir, err)
 	}
-	summary := MatricesSummary{len(tables), len(features.Transcripts), len(features.Genes), tables[0].sites != ""}
+	summary := MatricesSummary{len(tables), features.Transcripts.Len(), len(features.Genes), tables[0].sites != ""}
 	staging, err := disk.NewStaging(dir, dir)
 	if err != nil {
 		return summary, err

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -72,7 +73,7 @@ func newCountSummary(features *plate.Features, f model.Fates, assembled model.We
 	return CountSummary{
 		Reads: f.Total().Float(), Assigned: f.Assigned.Float(), Intronic: f.Intronic.Float(), Unmatched: f.Unmatched.Float(),
 		Intergenic: f.Intergenic.Float(), Duplicate: f.Duplicate.Float(), NoUMI: f.NoUMI.Float(),
-		Transcripts: len(features.Transcripts), Genes: len(features.Genes), ofModels: assembled > 0,
+		Transcripts: features.Transcripts.Len(), Genes: len(features.Genes), ofModels: assembled > 0,
 	}
 }
 
@@ -111,7 +112,7 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 	if err != nil {
 		return CountSummary{}, err
 	}
-	opt.Label.genes = genesIn(model.NewAnnotation(features.Transcripts))
+	opt.Label.genes = genesIn(features.Transcripts)
 	opt.Label.TempDir = cmp.Or(opt.Label.TempDir, opt.Decode.TempDir)
 	genome, err := openGenome(ctx, opt.Genome, opt.Label.TempDir)
 	if err != nil {
@@ -122,7 +123,7 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 	sample := &sampleCount{features: features, inputs: oneSample(inputs), opt: ReadOptions{Decode: opt.Decode, Label: opt.Label, Genome: opt.Genome, Limits: opt.Decode.Limits}}
 	defer sample.Close()
 	sample.check = func(s *readSource) error {
-		return s.evidence.Against(agree.Annotation(textName(opt.Reference), features.Transcripts))
+		return s.evidence.Against(agree.Known(textName(opt.Reference), features.Transcripts))
 	}
 	explain := opt.Assignments != nil || opt.TaggedBAM != nil
 	if explain || opt.ShareMultimapped {
@@ -190,7 +191,7 @@ func countWarning(s CountSummary) string {
 }
 
 func (o QuantifyOptions) write(a *plate.Abundance) error {
-	gtf := func(w io.Writer) error { return writeMeasured(w, a.Transcripts()) }
+	gtf := func(w io.Writer) error { return writeMeasured(w, a.Transcripts(false)) }
 	for i, write := range []func(io.Writer) error{a.WriteTranscripts, a.WriteGenes, a.WriteSites, gtf} {
 		if w := []io.Writer{o.Table, o.Genes, o.Sites, o.GTF}[i]; w != nil {
 			if err := write(w); err != nil {
@@ -201,9 +202,8 @@ func (o QuantifyOptions) write(a *plate.Abundance) error {
 	return nil
 }
 
-func writeMeasured(w io.Writer, transcripts []model.Transcript) error {
-	out := annotation.NewWriter(w, annotation.WriterOptions{Measured: true, Totals: true})
-	return cmp.Or(out.Write(transcripts), out.Flush())
+func writeMeasured(w io.Writer, transcripts iter.Seq2[int, model.Transcript]) error {
+	return plate.WriteAll(w, transcripts, annotation.WriterOptions{Measured: true, Totals: true})
 }
 
 func loadFeatures(ctx context.Context, in Input, dialect AnnotationOptions, opt algo.CountOptions) (*plate.Features, error) {
@@ -211,5 +211,5 @@ func loadFeatures(ctx context.Context, in Input, dialect AnnotationOptions, opt 
 	if err != nil {
 		return nil, err
 	}
-	return plate.NewFeatures(unpacked(transcripts), opt)
+	return plate.NewFeatures(transcripts, opt)
 }

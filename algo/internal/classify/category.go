@@ -70,7 +70,7 @@ func (o Options) splicedCategory(t *model.Transcript, sense, near []*model.Trans
 			return fullSplice
 		}
 		// SQANTI3 lets the rightmost exon retain an intron, and not the leftmost.
-incomplete = incomplete || runStart(ref, t) >= 0 && retained(t.Exons[:1], ref) == 0
+		incomplete = incomplete || runStart(ref, t) >= 0 && retained(t.Exons[:1], ref) == 0
 		if sites := sharedSites(t, ref).all; sites > most {
 			closest, most = ref, sites
 		}
@@ -87,7 +87,6 @@ incomplete = incomplete || runStart(ref, t) >= 0 && retained(t.Exons[:1], ref) =
 	}
 	return notInCatalog
 }
-
 
 // joinsAnother reports whether t's best match in some other gene lies clear of its closest.
 func (o Options) joinsAnother(t, closest *model.Transcript, sense []*model.Transcript) bool {

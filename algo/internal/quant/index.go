@@ -5,7 +5,7 @@
 package quant
 
 import (
-	"cmp"
+	"math"
 	"slices"
 	"sort"
 
@@ -45,57 +45,55 @@ type Component struct {
 const Background = -1
 
 // NewIndex lays out transcripts. Ends within siteRadius of one another make one site, which reaches as far past them.
-func NewIndex(transcripts []model.Transcript, siteRadius int) *Index {
-	order := make([]int, len(transcripts))
-	firstOnContig := map[string]int{}
-	for i := range transcripts {
-		order[i] = i
-		if _, seen := firstOnContig[transcripts[i].Contig]; !seen {
-			firstOnContig[transcripts[i].Contig] = i
-		}
-	}
-	slices.SortFunc(order, func(a, b int) int {
-		s, t := &transcripts[a], &transcripts[b]
-		if s.Contig != t.Contig {
-			return firstOnContig[s.Contig] - firstOnContig[t.Contig]
-		}
-		return cmp.Or(s.Span().Compare(t.Span()), a-b)
-	})
-
+func NewIndex(known *model.Annotation, siteRadius int) *Index {
 	x := &Index{contigs: map[string][]*Group{}}
-	for len(order) > 0 {
-		first := &transcripts[order[0]]
-		span, n := first.Span(), 1
-		for ; n < len(order); n++ {
-			t := &transcripts[order[n]]
-			if t.Contig != first.Contig || t.Span().Start >= span.End+2*siteRadius {
-				break
-			}
-			span.End = max(span.End, t.Span().End)
-		}
-		g := newGroup(transcripts, order[:n])
+	var transcripts []model.Transcript // of one group
+	var members []int                  // their places in the annotation
+	var span model.Span
+	closeGroup := func() {
+		g := newGroup(transcripts, members)
 		g.Span = model.Span{Start: span.Start - siteRadius, End: span.End + siteRadius}
-		g.starts = findSites(&x.Starts, transcripts, order[:n], model.Plus, siteRadius)
-		g.ends = findSites(&x.Ends, transcripts, order[:n], model.Minus, siteRadius)
+		g.starts = findSites(&x.Starts, transcripts, members, model.Plus, siteRadius)
+		g.ends = findSites(&x.Ends, transcripts, members, model.Minus, siteRadius)
 		g.first, x.components = x.components, x.components+len(g.Components)
-		x.contigs[first.Contig] = append(x.contigs[first.Contig], g)
-		order = order[n:]
+		x.contigs[transcripts[0].Contig] = append(x.contigs[transcripts[0].Contig], g)
+		transcripts, members = transcripts[:0], members[:0]
+	}
+	for _, contig := range known.Contigs() {
+		for i := range known.Index().Each(contig, model.Span{End: math.MaxInt}) {
+			t := known.At(i)
+			if len(members) > 0 && t.Span().Start >= span.End+2*siteRadius {
+				closeGroup()
+			}
+			if len(members) == 0 {
+				span = t.Span()
+			}
+			transcripts, members, span.End = append(transcripts, t), append(members, i), max(span.End, t.Span().End)
+		}
+		closeGroup()
+	}
+	for _, groups := range x.contigs { // so that each site is held once
+		for _, g := range groups {
+			g.starts.sites, g.ends.sites = x.Starts[g.starts.first:][:len(g.starts.sites)], x.Ends[g.ends.first:][:len(g.ends.sites)]
+		}
 	}
 	return x
 }
 
+// newGroup takes transcripts, and the place of each in the annotation.
 func newGroup(transcripts []model.Transcript, members []int) *Group {
-	g := new(Group)
-	for _, i := range members {
-		g.Components = append(g.Components, newComponent(i, transcripts[i].Strand, transcripts[i].Exons))
+	genes := splicedGenes(transcripts)
+	g := &Group{Components: make([]Component, 0, len(members)+len(genes))}
+	for i := range members {
+		g.Components = append(g.Components, newComponent(members[i], transcripts[i].Strand, transcripts[i].Exons))
 	}
-	for _, gene := range splicedGenes(transcripts, members) {
+	for _, gene := range genes {
 		var exons []model.Span
 		for _, i := range gene {
 			exons = append(exons, transcripts[i].Exons...)
 		}
 		c := newComponent(Background, transcripts[gene[0]].Strand, model.Union(exons))
-		c.length, c.Gene = c.span.Len(), gene[0]
+		c.length, c.Gene = c.span.Len(), members[gene[0]]
 		g.Components = append(g.Components, c)
 	}
 	slices.SortStableFunc(g.Components, func(a, b Component) int { return a.span.Start - b.span.Start })
@@ -109,14 +107,14 @@ func newGroup(transcripts []model.Transcript, members []int) *Group {
 
 // splicedGenes groups transcripts that share a splice site, since not every annotation names genes.
 // It leaves out intronless ones, which cannot be told from their own unspliced RNA.
-func splicedGenes(transcripts []model.Transcript, members []int) (genes [][]int) {
+func splicedGenes(transcripts []model.Transcript) (genes [][]int) {
 	type site struct {
 		pos    int
 		strand model.Strand
 	}
-	linked, owners := sets.New(len(members)), map[site]int{}
-	for m, i := range members {
-		t := &transcripts[i]
+	linked, owners := sets.New(len(transcripts)), map[site]int{}
+	for m := range transcripts {
+		t := &transcripts[m]
 		for k := range len(t.Exons) - 1 {
 			for _, s := range []site{{t.Intron(k).Start, t.Strand}, {t.Intron(k).End, t.Strand}} {
 				if owner, taken := owners[s]; taken {
@@ -127,9 +125,6 @@ func splicedGenes(transcripts []model.Transcript, members []int) (genes [][]int)
 		}
 	}
 	for _, gene := range linked.Groups() {
-		for k, m := range gene {
-			gene[k] = members[m]
-		}
 		if len(transcripts[gene[0]].Exons) > 1 {
 			genes = append(genes, gene)
 		}

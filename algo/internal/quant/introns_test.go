@@ -72,7 +72,7 @@ func TestSmallExonsArePutBack(t *testing.T) {
 		}
 		reads.Add(&d)
 	}
-	NewIndex([]model.Transcript{included, skipped}, 50).Correct("c", genome, model.Library{Long: true, ErrorRate: 0.01}, &reads)
+	indexOf([]model.Transcript{included, skipped}, 50).Correct("c", genome, model.Library{Long: true, ErrorRate: 0.01}, &reads)
 	if a, b := reads.At(0), reads.At(1); reads.Len() != 2 || a.Len() != 3 || a.Block(1).Span != included.Exons[1] || b.Len() != 2 || a.Weight() != 7*model.One {
 		t.Errorf("the reads have %d and %d blocks", a.Len(), b.Len())
 	}

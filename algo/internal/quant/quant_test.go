@@ -57,7 +57,7 @@ func count(transcripts []model.Transcript, opt Options, drafts ...model.Draft) (
 	if !slices.ContainsFunc(drafts, func(d model.Draft) bool { return d.Marks&model.Paired != 0 }) {
 		lib = model.Library{Short: true, ReadLength: 50}
 	}
-	c := NewCounter(NewIndex(transcripts, 50), NewLengths(lib), opt)
+	c := NewCounter(indexOf(transcripts, 50), NewLengths(lib), opt)
 	return c.Flush(c.Add(nil, "c", &reads)), c
 }
 
@@ -158,7 +158,7 @@ func TestLabelsSeparateNestedIsoformsAndFillSites(t *testing.T) {
 }
 
 func TestCloseSitesShareTheBasesBetweenThem(t *testing.T) {
-	x := NewIndex([]model.Transcript{
+	x := indexOf([]model.Transcript{
 		transcript("a", "g", 1, 20, 900), transcript("b", "g", 1, 60, 900), transcript("c", "g", 1, 101, 900),
 	}, 50)
 	want := []model.Site{
@@ -234,4 +234,8 @@ func TestRandomReadsAreAllAccountedFor(t *testing.T) {
 			}
 		}
 	}
+}
+
+func indexOf(transcripts []model.Transcript, siteRadius int) *Index {
+	return NewIndex(model.NewAnnotation(transcripts), siteRadius)
 }

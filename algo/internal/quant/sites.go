@@ -35,12 +35,12 @@ func terminal(s model.Span, left bool) int {
 	return s.End - 1
 }
 
-// findSites clusters one end of the member transcripts, and appends the sites to all.
+// findSites clusters one end of the transcripts, whose places in the annotation are members, and appends the sites to all.
 // That end is the left one of transcripts on the strand leftOn.
 func findSites(all *[]model.Site, transcripts []model.Transcript, members []int, leftOn model.Strand, radius int) siteList {
 	var ends []model.Site
-	for _, i := range members {
-		if t := &transcripts[i]; t.Strand != model.Unstranded {
+	for m, i := range members {
+		if t := &transcripts[m]; t.Strand != model.Unstranded {
 			pos := terminal(t.Span(), t.Strand == leftOn)
 			ends = append(ends, model.Site{Contig: t.Contig, Span: model.Span{Start: pos, End: pos + 1}, Strand: t.Strand, Transcript: i})
 		}

@@ -84,7 +84,7 @@ func TestMoleculesAgainstAllPairs(t *testing.T) {
 
 func TestUMIsAreReleasedGeneByGene(t *testing.T) {
 	chain := []model.Transcript{transcript("a", "a", model.Plus, 0, 1000), transcript("b", "b", model.Minus, 900, 2000)}
-	c := NewCounter(NewIndex(chain, 50), NewLengths(pairs), Options{})
+	c := NewCounter(indexOf(chain, 50), NewLengths(pairs), Options{})
 	var reads model.Reads
 	for umi := range uint32(50_000) {
 		d := with(read(1, 0, 1, 100, 200), 0, 1+umi*40_000)

@@ -28,7 +28,7 @@ const none = "."
 // A Writer tells what became of the reads of a finished Log.
 type Writer struct {
 	Log         *Log
-	Transcripts []model.Transcript
+	Transcripts *model.Annotation
 	// Cell names the cell of a record. The source is its read's, or -1 if it gave none. For "" the record gets no row.
 	Cell func(source int, r bam.Record) string
 	// CountedOnly leaves out of the table the records that gave no read, as when most lie outside a region.
@@ -75,7 +75,7 @@ func (w *Writer) names(v model.Verdict) (transcript, gene string) {
 	if v.Transcript < 0 {
 		return "", ""
 	}
-	t := &w.Transcripts[v.Transcript]
+	t := w.Transcripts.At(v.Transcript)
 	if v.Fate == model.FateAssigned {
 		transcript = t.ID
 	}
@@ -157,7 +157,7 @@ func (w *Writer) appendTags(b []byte, r bam.Record, counted bool) []byte {
 			intronic += v.Share
 		case model.FateAssigned:
 			assigned += v.Share
-			all = append(all, w.Transcripts[v.Transcript].ID+","+formatWeight(o.weight*v.Share))
+			all = append(all, w.Transcripts.At(v.Transcript).ID+","+formatWeight(o.weight*v.Share))
 		}
 	}
 	if assigned > intronic {

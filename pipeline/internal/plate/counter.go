@@ -1,6 +1,7 @@
 package plate
 
 import (
+	"iter"
 	"regexp"
 
 	"github.com/endflow/endflow/algo"
@@ -85,7 +86,7 @@ type Abundance struct {
 // Abundance scales one cell's counts. A longer RNA gives more short reads but no more molecules, so where
 // most of what was counted is molecules, every effective length is 1 and TPM is counts per million.
 func (f *Features) Abundance(counts []model.Count, lib model.Library, figures store.Figures, umis algo.UMIMode) *Abundance {
-	n := len(f.Transcripts)
+	n := f.Transcripts.Len()
 	a := &Abundance{f, counts, f.Values(counts, model.TranscriptFeature), make([]float64, n), make([]float64, n), figures}
 	fates := figures.Fates
 	byLength := 2*(figures.Molecules-fates.Duplicate) <= fates.Total()-fates.Duplicate-fates.NoUMI
@@ -96,7 +97,7 @@ func (f *Features) Abundance(counts []model.Count, lib model.Library, figures st
 	for i, w := range a.reads {
 		a.effective[i] = 1
 		if byLength {
-			a.effective[i] = counter.EffectiveLength(f.Transcripts[i].Len())
+			a.effective[i] = counter.EffectiveLength(f.lengths[i])
 		}
 		a.tpm[i] = w.Float() / a.effective[i]
 		sum += a.tpm[i]
@@ -114,21 +115,26 @@ func coverage(t *model.Transcript, readBases float64) float64 {
 	return t.Count * min(1, readBases/float64(t.Len()))
 }
 
-// Transcripts gives the annotation with this cell's figures in place of any that it had.
-func (a *Abundance) Transcripts() []model.Transcript {
-	f := a.features
-	measured := make([]model.Transcript, len(f.Transcripts))
-	for i := range measured {
-		from, count := &f.Transcripts[i], a.reads[i].Float()
-		t := model.Transcript{
-			Contig: from.Contig, Strand: from.Strand, Exons: from.Exons, CDS: from.CDS, Confidence: from.Confidence,
-			ID: from.ID, Name: from.Name, GeneID: from.GeneID, GeneName: from.GeneName, Count: count, TPM: a.tpm[i],
+// Transcripts yields the annotation, or only what has reads, with this cell's figures in place of any that it had.
+func (a *Abundance) Transcripts(withReads bool) iter.Seq2[int, model.Transcript] {
+	return func(yield func(int, model.Transcript) bool) {
+		for i, reads := range a.reads {
+			if (reads > 0 || !withReads) && !yield(i, a.measured(i)) {
+				return
+			}
 		}
-		if count > 0 {
-			t.Coverage = coverage(&t, float64(a.figures.Bases)/float64(a.figures.Fates.Total()))
-			t.FPKM = 1e9 * count / float64(t.Len()) / a.figures.Fates.Assigned.Float()
-		}
-		measured[i] = t
 	}
-	return measured
+}
+
+func (a *Abundance) measured(i int) model.Transcript {
+	from := a.features.Transcripts.At(i)
+	t := model.Transcript{
+		Contig: from.Contig, Strand: from.Strand, Exons: from.Exons, CDS: from.CDS, Codons: from.Codons, Confidence: from.Confidence,
+		ID: from.ID, Name: from.Name, GeneID: from.GeneID, GeneName: from.GeneName, Count: a.reads[i].Float(), TPM: a.tpm[i],
+	}
+	if t.Count > 0 {
+		t.Coverage = coverage(&t, float64(a.figures.Bases)/float64(a.figures.Fates.Total()))
+		t.FPKM = 1e9 * t.Count / float64(t.Len()) / a.figures.Fates.Assigned.Float()
+	}
+	return t
 }

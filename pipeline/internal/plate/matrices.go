@@ -50,7 +50,7 @@ type rows struct {
 	n      int
 	name   func(int) Name
 	byGene bool
-	sites  []Site
+	sites  []model.Site
 }
 
 type matrix struct {
@@ -72,11 +72,11 @@ func NewMatrices(f *Features, staging *disk.Staging, layout Layout) *Matrices {
 			x.out, m.all = bufio.NewWriterSize(&x.temp, 64<<10), append(m.all, x)
 		}
 	}
-	sites := func(sites []Site) rows {
-		return rows{n: len(sites), name: func(i int) Name { return sites[i].Name }, sites: sites}
+	sites := func(sites Sites) rows {
+		return rows{n: len(sites.All), name: sites.Name, sites: sites.All}
 	}
 	genes := rows{n: len(f.Genes), name: func(i int) Name { return f.Genes[i] }, byGene: true}
-	transcripts := rows{n: len(f.Transcripts), name: func(i int) Name { return Name{f.Transcripts[i].ID, f.Transcripts[i].ID} }}
+	transcripts := rows{n: f.Transcripts.Len(), name: f.transcriptName}
 	add(true, "genes", genes, model.TranscriptFeature, intronicReads)
 	add(true, "transcripts", transcripts, model.TranscriptFeature)
 	add(layout.Sites, "starts", sites(f.Starts), model.StartFeature)
@@ -156,12 +156,11 @@ func (m *Matrices) Close() error {
 	return cmp.Or(m.staging.Write("tx2gene.tsv", func(w io.Writer) error {
 		fmt.Fprint(w, "transcript_id\tgene_id\tgene_name\n")
 		for i, g := range f.geneOf {
-			fmt.Fprintf(w, "%s\t%s\t%s\n", table.Field(f.Transcripts[i].ID), table.Field(f.Genes[g].ID), table.Field(f.Genes[g].Label))
+			fmt.Fprintf(w, "%s\t%s\t%s\n", table.Field(f.transcriptName(i).ID), table.Field(f.Genes[g].ID), table.Field(f.Genes[g].Label))
 		}
 		return nil
 	}), m.staging.Write("transcripts/transcripts.bed", func(w io.Writer) error {
-		out := annotation.NewWriter(w, annotation.WriterOptions{Format: annotation.BED})
-		return cmp.Or(out.Write(f.Transcripts), out.Flush())
+		return WriteAll(w, f.Transcripts.All(), annotation.WriterOptions{Format: annotation.BED})
 	}), group.Wait())
 }
 

@@ -18,7 +18,7 @@ func twoGenes(t *testing.T) *Features {
 	transcript := func(id, gene string, start, end int) model.Transcript {
 		return model.Transcript{Contig: "c", Strand: model.Plus, ID: id, GeneID: gene, Exons: []model.Span{{Start: start, End: end}}}
 	}
-	f, err := NewFeatures([]model.Transcript{transcript("a1", "A", 100, 900), transcript("b", "B", 5000, 6000), transcript("a2", "A", 100, 1500)}, algo.DefaultCountOptions())
+	f, err := NewFeatures(model.NewAnnotation([]model.Transcript{transcript("a1", "A", 100, 900), transcript("b", "B", 5000, 6000), transcript("a2", "A", 100, 1500)}), algo.DefaultCountOptions())
 	must(t, err)
 	return f
 }

@@ -1,8 +1,6 @@
 package plate
 
 import (
-	"slices"
-
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/store"
 )
@@ -19,8 +17,8 @@ type Presence struct {
 // NewPresence starts with no cells.
 func (f *Features) NewPresence() *Presence {
 	return &Presence{
-		features: f, reads: make([]model.Weight, len(f.Transcripts)),
-		cells: [3][]int{make([]int, len(f.Transcripts)), make([]int, len(f.Starts)), make([]int, len(f.Ends))},
+		features: f, reads: make([]model.Weight, f.Transcripts.Len()),
+		cells: [3][]int{make([]int, f.Transcripts.Len()), make([]int, len(f.Starts.All)), make([]int, len(f.Ends.All))},
 	}
 }
 
@@ -38,23 +36,43 @@ func (p *Presence) Add(counts []model.Count, figures *store.Figures) {
 	}
 }
 
-// Transcripts gives the annotation with the cells behind each transcript and
-// each end: the entries in its row of the matrix, and in those of its two sites.
-// To remeasure is to replace its counts and coverage by the plate's.
-func (p *Presence) Transcripts(remeasure bool) []model.Transcript {
-	transcripts := slices.Clone(p.features.Transcripts)
-	for i := range transcripts {
-		t := &transcripts[i]
-		t.Sources, t.Start.Sources, t.End.Sources = p.cells[model.TranscriptFeature][i], 0, 0
-		if remeasure {
-			t.Count, t.TPM, t.FPKM = p.reads[i].Float(), 0, 0
-			t.Coverage = coverage(t, p.bases/max(p.total, 1))
-		}
-		if start, end := p.features.quantifier.SitesOf(t); start >= 0 && end >= 0 {
-			t.Start.Sources, t.End.Sources = p.cells[model.StartFeature][start], p.cells[model.EndFeature][end]
+// at gives a transcript with the cells behind it and behind each end: the entries in its row of the matrix, and in those of its two sites.
+func (p *Presence) at(i int) model.Transcript {
+	t := p.features.Transcripts.At(i)
+	t.Sources, t.Start.Sources, t.End.Sources = p.cells[model.TranscriptFeature][i], 0, 0
+	if start, end := p.features.quantifier.SitesOf(&t); start >= 0 && end >= 0 {
+		t.Start.Sources, t.End.Sources = p.cells[model.StartFeature][start], p.cells[model.EndFeature][end]
+	}
+	return t
+}
+
+// Transcripts yields the annotation, with the cells behind each transcript and each end.
+func (p *Presence) Transcripts(yield func(int, model.Transcript) bool) {
+	for i := range p.reads {
+		if !yield(i, p.at(i)) {
+			return
 		}
 	}
-	return transcripts
+}
+
+// Genes yields the same a gene at a time, with the plate's counts and coverage in place of their own.
+func (p *Presence) Genes(yield func([]model.Transcript) bool) {
+	members := make([][]int, len(p.features.Genes))
+	for i, gene := range p.features.geneOf {
+		members[gene] = append(members[gene], i)
+	}
+	for _, places := range members {
+		gene := make([]model.Transcript, len(places))
+		for k, i := range places {
+			t := p.at(i)
+			t.Count, t.TPM, t.FPKM = p.reads[i].Float(), 0, 0
+			t.Coverage = coverage(&t, p.bases/max(p.total, 1))
+			gene[k] = t
+		}
+		if !yield(gene) {
+			return
+		}
+	}
 }
 
 // Totals sums up the cells, once all are added.

@@ -24,8 +24,7 @@ const quantHeader = "Name\tLength\tEffectiveLength\tTPM\tNumReads\n"
 func (a *Abundance) WriteTranscripts(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, quantHeader)
-	for i := range a.features.Transcripts {
-		t := &a.features.Transcripts[i]
+	for i, t := range a.features.Transcripts.All() {
 		fmt.Fprintf(out, "%s\t%d\t%.3f\t%.6f\t%s\n", table.Field(t.ID), t.Len(), a.effective[i], a.tpm[i], formatWeight(a.reads[i]))
 	}
 	return out.Flush()
@@ -49,7 +48,7 @@ func (a *Abundance) WriteGenes(w io.Writer) error {
 		if g.reads == 0 {
 			share = 1
 		}
-		g.length, g.effective, g.shares = g.length+share*float64(f.Transcripts[i].Len()), g.effective+share*a.effective[i], g.shares+share
+		g.length, g.effective, g.shares = g.length+share*float64(f.lengths[i]), g.effective+share*a.effective[i], g.shares+share
 	}
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, quantHeader)
@@ -78,9 +77,9 @@ func (a *Abundance) WithReads() (transcripts, genes int) {
 func (a *Abundance) WriteSites(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, "Name\tKind\tContig\tStart\tEnd\tStrand\tNumReads\n")
-	write := func(kind string, sites []Site, values []model.Weight) {
-		for i, s := range sites {
-			fmt.Fprintf(out, "%s\t%s\t%s\t%d\t%d\t%s\t%s\n", table.Field(s.ID), kind, s.Contig, s.Span.Start, s.Span.End, s.Strand, formatWeight(values[i]))
+	write := func(kind string, sites Sites, values []model.Weight) {
+		for i, s := range sites.All {
+			fmt.Fprintf(out, "%s\t%s\t%s\t%d\t%d\t%s\t%s\n", table.Field(sites.Name(i).ID), kind, s.Contig, s.Span.Start, s.Span.End, s.Strand, formatWeight(values[i]))
 		}
 	}
 	f := a.features
@@ -134,8 +133,8 @@ var quotedField = regexp.MustCompile(`^"([^"]|"")*"(\t|$)`)
 // TranscriptReader reads what WriteTranscripts writes.
 func (f *Features) TranscriptReader() *TableReader {
 	var rows []tableRow
-	for i := range f.Transcripts {
-		rows = append(rows, tableRow{f.Transcripts[i].ID, model.Count{Index: i}})
+	for i, t := range f.Transcripts.All() {
+		rows = append(rows, tableRow{t.ID, model.Count{Index: i}})
 	}
 	return newTableReader("transcript", "give the annotation that it was counted against", rows)
 }
@@ -143,11 +142,11 @@ func (f *Features) TranscriptReader() *TableReader {
 // SiteReader reads what WriteSites writes.
 func (f *Features) SiteReader() *TableReader {
 	var rows []tableRow
-	for i, s := range f.Starts {
-		rows = append(rows, tableRow{s.ID, model.Count{Feature: model.StartFeature, Index: i}})
+	for i := range f.Starts.All {
+		rows = append(rows, tableRow{f.Starts.Name(i).ID, model.Count{Feature: model.StartFeature, Index: i}})
 	}
-	for i, s := range f.Ends {
-		rows = append(rows, tableRow{s.ID, model.Count{Feature: model.EndFeature, Index: i}})
+	for i := range f.Ends.All {
+		rows = append(rows, tableRow{f.Ends.Name(i).ID, model.Count{Feature: model.EndFeature, Index: i}})
 	}
 	return newTableReader("site", "give the annotation and --site-radius that it was counted with", rows)
 }
