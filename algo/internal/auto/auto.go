@@ -7,6 +7,7 @@
 //	Reduce   graph.go    the splice graph, and what noise would explain
 //	Greedy   search.go   add the paths that pay for themselves
 //	Filter   report.go   prune, add alternatives, and give each path a confidence
+//	         choice.go   choose those that are reported
 //
 // The thresholds are in tuning.go, and docs/method.md explains the terms.
 package auto
