@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/formats/bam"
@@ -28,6 +29,8 @@ type file struct {
 	text    bool    // records are lines
 	numbers []int32 // the contigs' shared numbers; nil if they are the same
 	sorted  bool    // it claims to be in the shared order
+
+	skimmed, hinted atomic.Int64 // offsets: how far blocks are found, and asked of the system
 
 	regionContig int
 	regionSpan   model.Span

@@ -33,6 +33,7 @@ func (f *file) stream(flow *stage.Flow) stage.Stream[Batch] {
 func (f *file) parsed(flow *stage.Flow) stage.Stream[Batch] {
 	pieces := stage.Source(flow, stageName, f.splitter())
 	inflated := stage.Map(pieces, stageName, func(ctx context.Context, in *bgzf.Piece, out *stretch) error {
+		f.hintAhead()
 		if !f.text {
 			out.borrow()
 		}
@@ -48,14 +49,9 @@ func (f *file) splitter() func(context.Context, *bgzf.Piece) error {
 		f.r = bufio.NewReaderSize(f.r, pipeBytes) // trades memory for fewer system calls
 		return func(ctx context.Context, out *bgzf.Piece) error { return f.split(ctx, out, batchBytes) }
 	}
-	// Skimming does not look sequential, so the system is asked to read ahead, in steps that it will not cut short.
-	const lead, step = 4 << 20, 128 << 10
 	f.z.Skim(f.regular)
-	asked := f.z.Offset()
+	f.hinted.Store(f.z.Offset())
 	return func(_ context.Context, out *bgzf.Piece) error {
-		for ; asked < f.z.Offset()+lead; asked += step {
-			readAhead(f.regular, asked, step)
-		}
 		err := f.z.Next(out, batchBytes)
 		if err != nil && !errors.Is(err, io.EOF) {
 			return f.fail(withoutPath(err))
@@ -63,8 +59,17 @@ func (f *file) splitter() func(context.Context, *bgzf.Piece) error {
 		if now := f.z.Offset(); now > f.read {
 			f.progress.Add(now - f.read)
 			f.read = now
+			f.skimmed.Store(now)
 		}
 		return err
+	}
+}
+
+// hintAhead asks the system to read ahead of the skimming, which does not look sequential to it.
+func (f *file) hintAhead() {
+	const lead, step = 4 << 20, 128 << 10 // the system may cut a longer step short
+	for skimmed := f.skimmed.Load(); skimmed > 0 && f.hinted.Load() < skimmed+lead; {
+		readAhead(f.regular, f.hinted.Add(step)-step, step)
 	}
 }
 
