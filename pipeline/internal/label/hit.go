@@ -121,10 +121,37 @@ type Hits struct {
 
 	// No hit of this contig in a later batch starts before frontier. Once joined, all the hits lie on it.
 	contig, frontier int
+
+	parcel    *parcel   // before joining: the same hits in another order, or nil
+	stretches []stretch // after it: more hits, which follow those of words
 }
 
 // Size is the bytes retained.
-func (hs *Hits) Size() int { return 4 * cap(hs.words) }
+func (hs *Hits) Size() int {
+	words := cap(hs.words)
+	if hs.parcel != nil {
+		words += cap(hs.parcel.words)
+	}
+	for _, s := range hs.stretches {
+		words += len(s.words)
+	}
+	return 4 * words
+}
+
+// all gives every hit of a joined batch, in scratch if they are not in one piece.
+func (hs *Hits) all(scratch *[]uint32) []uint32 {
+	if len(hs.stretches) == 0 {
+		return hs.words
+	}
+	words := append((*scratch)[:0], hs.words...)
+	for _, s := range hs.stretches {
+		words = append(words, s.words...)
+	}
+	if cap(words) <= 4*usualWords {
+		*scratch = words
+	}
+	return words
+}
 
 // Reset empties the batch, and keeps its buffer unless that is a large one.
 func (hs *Hits) Reset() {
@@ -132,7 +159,12 @@ func (hs *Hits) Reset() {
 		recycle(hs.words)
 		hs.words = nil
 	}
-	*hs = Hits{words: hs.words[:0]}
+	stretch{from: hs.parcel}.giveBack()
+	for _, s := range hs.stretches {
+		s.giveBack()
+	}
+	clear(hs.stretches)
+	*hs = Hits{words: hs.words[:0], stretches: hs.stretches[:0]}
 }
 
 func firstHit(words []uint32) hit { return words[:words[atSize]] }

@@ -13,6 +13,8 @@ const (
 	batchWords = 28 << 10
 	// mostWords is the size at which a batch is cut even among reads that start together, as an amplicon's do.
 	mostWords = 512 << 10
+	// These bound the store of parcels: at 6 MB, and at what is quick to look through.
+	storedWords, storedParcels = 3 << 19, 1024
 )
 
 // A joiner holds each read back until its mate's place is reached, so that both leave in one batch
@@ -26,6 +28,8 @@ type joiner struct {
 	contig, pos int
 	limit, most int // maxWaiting and mostWords
 	waiting     mateQueue
+	stored      store
+	piled       int          // words stored since the input reached a new bin; 0 unless the last batch was stored
 	matcher     matcher      // for cut
 	near        int          // hits that wait in out, since their mates start in the same bin
 	carried     int          // words of out that the last cut left there
@@ -50,43 +54,66 @@ func (j *joiner) join(in iter.Seq[*Hits]) error {
 		return err
 	}
 	for batch := range in {
-		rest, err := j.addUpTo(batch.words, batch.contig, batch.frontier&^(1<<binBits-1))
-		if err == nil {
-			err = j.add(rest)
-		}
-		if err != nil {
+		if err := j.take(batch); err != nil {
 			return err
 		}
+	}
+	if err := j.unpack(); err != nil {
+		return err
 	}
 	j.run.checkPlacements()
 	return j.closeContig()
 }
 
-// addUpTo is add for the hits before horizon, the edge of a bin that the input has reached. A pair that lies
-// wholly before it need not wait. It gives the hits that it leaves, which are all if any might have to be refused.
-func (j *joiner) addUpTo(words []uint32, contig, horizon int) (rest []uint32, err error) {
-	if contig != j.contig || horizon <= j.pos || len(j.refused) > 0 || j.waiting.live+j.near+len(words)/hitHead >= j.limit {
-		return words, nil
+// take stores a batch's parcel if it can, and otherwise adds the hits one by one.
+func (j *joiner) take(batch *Hits) error {
+	if len(batch.words) == 0 {
+		return nil
 	}
-	out := roomFor(j.waiting.release(j.out.words, horizon-1), len(words))
-	from, at := 0, 0
-	for at < len(words) {
-		head := hit(words[at:]).head()
-		if int(head[atStart]) >= horizon || int(head[atContig]) != contig {
-			break
+	p := batch.parcel
+	if !j.canStore(p, batch.contig) {
+		if err := j.unpack(); err != nil {
+			return err
 		}
-		end := at + int(head[atSize])
-		if int(head[atMateStart]) >= horizon && hitFlags(head[atFlags])&awaits != 0 {
-			j.waiting.file(words[at:end])
-			out, from = append(out, words[from:at]...), end
-		}
-		at = end
+		return j.add(batch.words)
 	}
-	j.out.words, j.pos, j.near, j.carried = append(out, words[from:at]...), horizon-1, 0, 0
-	if len(j.out.words) >= batchWords {
-		err = j.flush(horizon)
+	if p.horizon-1 > j.pos {
+		j.piled = 0
 	}
-	return words[at:], err
+	batch.parcel = nil
+	j.stored.add(p)
+	j.pos, j.near, j.carried, j.piled = p.horizon-1, 0, 0, j.piled+len(p.words)
+	if j.stored.fresh+len(j.out.words) < batchWords {
+		return nil
+	}
+	return j.deal()
+}
+
+// canStore is false where a mate might have to be refused, or reads that start together be cut, or parcels would take too much room.
+func (j *joiner) canStore(p *parcel, contig int) bool {
+	return p != nil && contig == j.contig && p.horizon > j.pos && len(j.refused) == 0 &&
+		j.waiting.live+j.near+j.stored.hits+p.hits < j.limit && (j.piled < j.most || p.horizon-1 > j.pos) &&
+		j.stored.pinned+hitHead*j.waiting.live < storedWords && len(j.stored.rests) < storedParcels
+}
+
+// deal sends on all that is due, of the queue and of the store.
+func (j *joiner) deal() error {
+	horizon, firstStart := j.pos+1, 0
+	j.out.words = j.waiting.release(j.out.words, j.pos)
+	j.out.stretches, firstStart = j.stored.deal(j.out.stretches, horizon)
+	return j.flush(min(horizon, firstStart))
+}
+
+// unpack leaves the joiner as if every hit had been added on its own.
+func (j *joiner) unpack() error {
+	if j.piled == 0 {
+		return nil
+	}
+	j.piled = 0
+	if err := j.deal(); err != nil {
+		return err
+	}
+	return j.stored.drain(j.add)
 }
 
 func (j *joiner) add(words []uint32) error {
@@ -196,7 +223,7 @@ func (j *joiner) cut() (err error) {
 
 // flush sends out on. Apart from those in the queue, no later hit starts before frontier.
 func (j *joiner) flush(frontier int) error {
-	if len(j.out.words) == 0 {
+	if len(j.out.words)+len(j.out.stretches) == 0 {
 		return nil
 	}
 	j.out.contig, j.out.frontier = j.contig, j.waiting.firstStart(frontier)

@@ -44,7 +44,7 @@ func joinAll(t *testing.T, run *Run, hits []hit, batch, limit int) (fates []stri
 	j := &joiner{run: run, out: new(Hits), contig: -1, limit: limit, most: 40 * batch}
 	frontier := 0
 	j.emit = func() error {
-		new(matcher).match(j.out.words, func(a, b hit) {
+		new(matcher).match(j.out.all(new([]uint32)), func(a, b hit) {
 			switch id := a[atErrors]; {
 			case a.start() < frontier:
 				t.Fatalf("a hit at %d is behind the frontier at %d", a.start(), frontier)
@@ -70,6 +70,9 @@ func joinAll(t *testing.T, run *Run, hits []hit, batch, limit int) (fates []stri
 			in.Reset()
 			for _, h := range parts[0] {
 				in.words, in.frontier = append(in.words, h...), h.start()
+			}
+			if batch > 1 { // batches of one hit are the slow twin
+				in.parcel = new(packer).pack(&in)
 			}
 			parts = parts[1:]
 			if !yield(&in) {
@@ -179,5 +182,27 @@ func TestEachPileUpIsWarnedOf(t *testing.T) {
 	joinAll(t, run, hits, 100, 10)
 	if len(warnings) != 2 {
 		t.Errorf("warnings %q, want one for each pile", warnings)
+	}
+}
+
+func TestParcelsJoinAsSingleHitsDo(t *testing.T) {
+	const lead = 12_000 // pairs that end the look-ahead
+	rng := rand.New(rand.NewPCG(3, 3))
+	var hits []hit
+	for id := range lead + 12_000 {
+		start, gap := 300*id, rng.IntN(300)
+		if id >= lead { // a shallow gene, a deep one and a pile at one base, each with mates beyond an intron
+			start, gap = 300*lead+[]int{rng.IntN(90_000), 100_000 + rng.IntN(900), 200_000}[id%3], gap+rng.IntN(9)/8*rng.IntN(30_000)
+		}
+		hits = append(hits, mateHit(id, 1, start, start+gap), mateHit(id, 2, start+gap, start))
+	}
+	slices.SortStableFunc(hits, func(a, b hit) int { return a.start() - b.start() })
+	for _, limit := range []int{1000, maxWaiting} {
+		want, _ := joinAll(t, testRun(t), hits, 1, limit)
+		for _, batch := range []int{9, 200, 3000} {
+			if got, _ := joinAll(t, testRun(t), hits, batch, limit); !slices.Equal(got, want) || slices.Contains(got, "hh") != (limit == 1000) {
+				t.Errorf("batches of %d differ, with room for %d", batch, limit)
+			}
+		}
 	}
 }

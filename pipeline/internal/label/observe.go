@@ -27,6 +27,7 @@ type Observer struct {
 	tally     tally
 	maxIntron int
 	plain     bool // observePlain may be tried
+	packer    packer
 
 	// Of the record in hand:
 	blocks     []model.Block
@@ -58,6 +59,7 @@ func (o *Observer) Observe(run *Run, in *decode.Batch, out *Hits) {
 	o.observeAll(rest, out)
 	if n := len(in.Alignments); n > 0 {
 		out.contig, out.frontier = in.Alignments[n-1].Contig(), in.Alignments[n-1].Start()
+		out.parcel = o.packer.pack(out)
 	}
 	o.tally.records += int64(len(in.Alignments) + len(in.Reads))
 	run.book(&o.tally)

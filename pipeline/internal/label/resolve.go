@@ -24,6 +24,7 @@ type Resolver struct {
 	known   []Junction
 	mates   [2]mate
 	matcher matcher
+	words   []uint32 // of the batch in hand
 	draft   model.Draft
 }
 
@@ -42,8 +43,9 @@ func (r *Resolver) Resolve(run *Run, in *Hits, out *model.Reads) (contig string,
 	if err != nil {
 		return "", 0, err
 	}
-	out.Grow(len(in.words)/(2*typicalHit), len(in.words)/typicalHit)
-	r.matcher.match(in.words, func(a, b hit) {
+	words := in.all(&r.words)
+	out.Grow(len(words)/(2*typicalHit), len(words)/typicalHit)
+	r.matcher.match(words, func(a, b hit) {
 		var trace Trace
 		if run.Traced {
 			trace = cutTrace(&a, &b)
