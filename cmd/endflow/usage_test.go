@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -157,11 +158,37 @@ func TestUsageWarnsOfAFolderWithoutEvidence(t *testing.T) {
 	writeFiles(t, map[string]string{"plate/endflow.json": `{"format": 1, "complete": true}`})
 	rows, s := runUsage(t, "plate --by stage --report usage.html")
 	wantBetween(t, rows["switch isoform"], "fdr", 0, 0.01)
-	if len(s.Warnings) != 2 || !strings.Contains(s.Warnings[0], "drift with depth") || !strings.Contains(s.Warnings[1], "give -r") {
+	if rows["steady isoform"] != nil || rows["steady start"] == nil {
+		t.Errorf("only the sites of a gene of uneven depth can be tested, but got %v", rows)
+	}
+	if len(s.Warnings) != 2 || !strings.Contains(s.Warnings[0], "were not tested: 1.") || !strings.Contains(s.Warnings[1], "give -r") {
 		t.Errorf("got %q", s.Warnings)
 	}
 	_, s = runUsage(t, "plate --by stage --report usage.html -r genes.bed")
 	if len(s.Warnings) != 1 {
 		t.Errorf("got %q", s.Warnings)
+	}
+}
+
+func TestUnsplicedRNAIsNoEvidenceForARetainedIntron(t *testing.T) {
+	t.Chdir(t.TempDir())
+	files := map[string]string{"genes.bed": "chr1\t1000\t5300\tg.spliced\t0\t+\t1000\t5300\t0\t3\t300,300,300\t0,2000,4000\n" +
+		"chr1\t1000\t5300\tg.retained\t0\t+\t1000\t5300\t0\t2\t2300,300\t0,4000\n"}
+	reads := []string{"50 chr1 1251 50M1700N50M XS:A:+", "50 chr1 3251 50M1700N50M XS:A:+", "50 chr1 1101 100M", "50 chr1 5101 100M"}
+	for at := 1401; at < 4900; at += 100 { // both introns alike
+		reads = append(reads, fmt.Sprint("10 chr1 ", at, " 100M"))
+	}
+	files["cells/a.sam"], files["cells/b.sam"] = countedSAM(reads...), countedSAM(reads...)
+	writeFiles(t, files)
+	s, evidence := runBatch(t, "-r genes.bed -o plate cells"), 0.0
+	for _, row := range strings.Split(strings.TrimSpace(plainContentOf(t, "plate/evidence.tsv.gz")), "\n")[1:] {
+		for field := range strings.SplitSeq(strings.Split(row, "\t")[3], ",") {
+			n, err := strconv.ParseFloat(field, 64)
+			must(t, err)
+			evidence += n
+		}
+	}
+	if math.Abs(evidence-s.Assigned) > 0.1*s.Intronic || s.Intronic < 500 {
+		t.Errorf("%g reads are evidence, %g assigned and %g intronic", evidence, s.Assigned, s.Intronic)
 	}
 }

@@ -64,7 +64,7 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	p := &page{Command: opt.Command, Inputs: some(names), Subject: run.Subject, Tiles: run.Tiles, Style: template.CSS(pageCSS), Script: template.JS(commonJS + browseJS + drawJS + plateJS + genesJS)}
 	tile := func(n float64, label string) { p.Tiles = append(p.Tiles, Tile{Count(n), label}) }
 	if run.Completion != "" {
-		p.Subject += " Genome: " + run.Completion + "."
+		p.Subject += " Completion: " + run.Completion + "."
 	}
 	if len(run.Cells) > 0 {
 		p.Plate = newPlateMap(run.Cells)

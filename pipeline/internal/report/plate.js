@@ -8,7 +8,7 @@ const measures = [
 const pitch = 40; // between wells
 const centre = (i) => (i + 1.5) * pitch;
 const rowName = (r) => String.fromCharCode(65 + r);
-const cellsListed = 12; // at first
+const cellsListed = 9; // at first
 const figureOf = (cell, [key, , format]) => (cell.Error ? "not measured" : format(cell[key]));
 
 // drawPlates gives each well a node, and returns the plates that hold them.
@@ -16,7 +16,8 @@ function drawPlates({ rows, columns, wells }, pick) {
   const width = centre(columns) - pitch / 2;
   const emptyPlate = () => {
     const plate = svg("svg", { viewBox: `0 0 ${width} ${centre(rows) - pitch / 2}`, role: "group", "aria-label": "Wells" });
-    for (let c = 0; c < columns; c++) plate.append(svg("text", { x: centre(c), y: pitch - 8, "text-anchor": "middle" }, `${c + 1}`));
+    const step = columns / 12; // a plate of 384 has room to number every other column
+    for (let c = 0; c < columns; c += step) plate.append(svg("text", { x: centre(c), y: pitch - 8, "text-anchor": "middle" }, `${c + 1}`));
     for (let r = 0; r < rows; r++) {
       plate.append(svg("text", { x: pitch / 2, y: centre(r), "text-anchor": "middle", "dominant-baseline": "central" }, rowName(r)));
       for (let c = 0; c < columns; c++) plate.append(svg("circle", { cx: centre(c), cy: centre(r), r: 2, fill: "none" }));

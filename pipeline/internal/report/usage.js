@@ -38,11 +38,11 @@ function kindRows(gene, kind, scale) {
   const { test } = kind;
   if (!test && kind.kind !== "isoform") return []; // the peaks show them
   const facts = test ? [points(test.effect), `p = ${chance(test.p)}`, `FDR ${chance(test.fdr)}`] : ["not tested"];
-  const behind = test && groups.map((name, group) => `${name}: ${plural(kind.reads[group], "read")} in ${number(test.units[group])}`);
+  const behind = test && groups.map((name, group) => `${plural(kind.reads[group], "read")} in ${plural(test.units[group], "replicate")} of ${name}`);
   return [
     heading("h4", kindNames[kind.kind].replace(/^./, (letter) => letter.toUpperCase()), [...facts, kind.more && `${kind.more} rarer ones not drawn`]),
     ...kind.features.map((feature) => featureRow(gene, kind, feature, scale)),
-    behind && html("p", { class: "note" }, `Reads, and the replicates that have them. ${behind.join("; ")}.`),
+    behind && html("p", { class: "note" }, `From ${behind.join("; ")}.`),
   ];
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/endflow/endflow/algo"
@@ -78,12 +79,44 @@ func (s *Study) testKind(ctx context.Context, k kind, tester *algo.UsageTest) er
 			count.TooFew++
 		}
 	}
-	return s.evidence[k.feature].each(ctx, hasChoice, func(gene int, evidence []algo.UsageEvidence) {
-		if tester.Add(k.feature, len(s.folder.genes[gene].features[k.feature]), evidence) {
+	fitted, uneven := k.feature == model.TranscriptFeature && !s.folder.evidence, 0
+	err := s.evidence[k.feature].each(ctx, hasChoice, func(gene int, evidence []algo.UsageEvidence) {
+		if fitted && s.unevenDepth(evidence) {
+			uneven++
+		} else if tester.Add(k.feature, len(s.folder.genes[gene].features[k.feature]), evidence) {
 			s.tests = append(s.tests, test{gene: gene, kind: k.feature})
 			count.Tested, count.TooFew = count.Tested+1, count.TooFew-1
 		}
 	})
+	if fitted {
+		s.warn("%s has no %s, so isoforms are tested on counts that were fitted cell by cell, and drift with depth. Genes with over %d times "+
+			"the reads in one group were not tested: %d. Run batch again for a sound test of all", s.folder.dir, plate.EvidenceName, unevenFactor, uneven)
+	}
+	return err
+}
+
+// Counts that were fitted cell by cell lean towards even usage, the more so the fewer the reads. Groups whose replicates
+// differ by this factor in a gene's reads lean differently, unless all have so many that the reads decide.
+const unevenFactor, decisiveReads = 2, 1000
+
+func (s *Study) unevenDepth(evidence []algo.UsageEvidence) bool {
+	reads, units, seen := make([]float64, len(s.Groups)), make([]float64, len(s.Groups)), map[int]bool{}
+	for _, e := range evidence {
+		for i, unit := range e.Units {
+			reads[s.groupOf[unit]] += e.Reads[i]
+			if !seen[unit] {
+				seen[unit] = true
+				units[s.groupOf[unit]]++
+			}
+		}
+	}
+	least, most := math.Inf(1), 0.0
+	for group, n := range units {
+		if n > 0 {
+			least, most = min(least, reads[group]/n), max(most, reads[group]/n)
+		}
+	}
+	return least < decisiveReads && most > unevenFactor*least
 }
 
 // gather reads what the cells have of one kind of feature.
@@ -94,9 +127,6 @@ func (s *Study) gather(ctx context.Context, k kind) error {
 		return nil
 	case k.feature == model.TranscriptFeature && f.evidence:
 		return f.read(ctx, plate.EvidenceName, s.gatherEvidence)
-	case k.feature == model.TranscriptFeature:
-		s.warn("%s has no %s, so isoforms are tested on counts that were fitted cell by cell. Those drift with depth, "+
-			"and a gene with fewer reads in one group may seem to switch: run batch again for a sound test", f.dir, plate.EvidenceName)
 	}
 	e := algo.UsageEvidence{Features: []int{0}, Shares: []float64{1}, Units: []int{0}, Reads: []float64{0}}
 	return f.read(ctx, k.matrix+"/matrix.mtx.gz", func(r io.Reader, path string) error {
