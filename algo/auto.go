@@ -26,6 +26,8 @@ type AutoOptions struct {
 	Features bool
 	// CDS makes a Completer find each transcript's coding sequence.
 	CDS bool
+	// Guided says that loci will come with guides, which changes what the default MinConfidence reports.
+	Guided bool
 }
 
 func init() {
@@ -47,6 +49,7 @@ func init() {
 			return &auto.Method{
 				Library: lib, Model: fitted, MaxGap: o.MaxGap, MinIntron: o.MinIntron, MinLength: o.MinLength,
 				MinCoverage: o.MinCoverage, Policy: o.Auto.policy(usualConfidence(lib)), Features: o.Auto.Features,
+				Guided: o.Auto.Guided,
 			}
 		},
 	}
@@ -57,6 +60,8 @@ const (
 	labelledConfidence  = 0.4  // labels and long reads allow a high F1
 	completedConfidence = 0.25 // so, less, does the genome's sequence
 	plainConfidence     = 0.15
+	// Expressed guides are reported anyway, so the cut is for new models, among which short reads allow half the F1.
+	guidedShare = 0.5
 )
 
 func usualConfidence(lib model.Library) float64 {
@@ -69,6 +74,9 @@ func usualConfidence(lib model.Library) float64 {
 func (o AutoOptions) policy(usual float64) choose.Policy {
 	if o.MinConfidence >= 0 {
 		return choose.Policy{Confidence: o.MinConfidence}
+	}
+	if o.Guided && usual < labelledConfidence {
+		usual *= guidedShare
 	}
 	return choose.Policy{Confidence: usual, EveryGene: true}
 }

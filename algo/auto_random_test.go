@@ -209,7 +209,7 @@ func (j jumble) faultIn(t *model.Transcript) string {
 		return "confidence out of range"
 	case t.Count == 0:
 		return "a transcript without reads"
-	case t.Len() < j.options.MinLength:
+	case t.Len() < j.options.MinLength && !slices.ContainsFunc(j.guides, func(g model.Transcript) bool { return model.SharedBases(g.Exons, t.Exons) > 0 }):
 		return "a transcript under the shortest length"
 	case t.Start.Evidence == "" || t.End.Evidence == "":
 		return "an end without a kind of evidence"

@@ -15,6 +15,8 @@ type Chunker struct {
 	MaxShapes int  // distinct reads in a locus; a tile may hold a fifth as many
 	MaxSpan   int  // bases between the first and last start
 	Lossless  bool // split, but never thin
+	// Reach, if not nil, gives the place up to which a locus that ends at pos stays open, whatever the gaps.
+	Reach func(contig string, pos int) int
 }
 
 // A Tile holds the reads that start in one stretch of a contig. Size and Reset make it an item of a stream.

@@ -126,6 +126,7 @@ func newAssembly(ctx context.Context, inputs []Input, opt AssembleOptions) (a *A
 		dialect.Attributes = o.Encode.Extend
 		a.guides, err = readReference(ctx, Input{Path: o.Guides}, dialect)
 		o.Label.genes = genesIn(a.guides)
+		o.makeRoomFor(a.guides)
 	}
 	return a, err
 }

@@ -164,6 +164,9 @@ func Batch(ctx context.Context, inputs []Input, dir string, opt BatchOptions) (*
 	if err := b.readLists(ctx); err != nil {
 		return nil, err
 	}
+	if err := b.makeRoomForGuides(ctx); err != nil {
+		return nil, err
+	}
 	b.folder, err = plate.OpenFolder(dir, opt.Sample != "", b.warn)
 	if err != nil {
 		return nil, err

@@ -29,6 +29,8 @@ type ChunkOptions struct {
 	Lossless  bool          // a locus past a cap comes in pieces, in order of start, and is never thinned
 	Genome    *fasta.Genome // gives each locus its Sequence; may be nil
 	Warn      func(string)  // if not nil, is told of each locus that is thinned or split
+
+	reach func(contig string, pos int) int // see algo.Chunker
 }
 
 // Check reports the first option that makes no sense.
@@ -40,7 +42,7 @@ func (o ChunkOptions) Check() error {
 }
 
 func (o ChunkOptions) chunker() algo.Chunker {
-	return algo.Chunker{Gap: o.Gap, MaxShapes: cmp.Or(o.MaxShapes, defaultMaxShapes), MaxSpan: cmp.Or(o.MaxSpan, defaultMaxSpan), Lossless: o.Lossless}
+	return algo.Chunker{Gap: o.Gap, MaxShapes: cmp.Or(o.MaxShapes, defaultMaxShapes), MaxSpan: cmp.Or(o.MaxSpan, defaultMaxSpan), Lossless: o.Lossless, Reach: o.reach}
 }
 
 // Loci is the item of the chunk stage. The loci are the consumer's to keep.

@@ -208,7 +208,11 @@ func TestGuidesHelpAndKeepTheirNames(t *testing.T) {
 		if !known {
 			continue
 		}
-		named[strings.TrimRight(m.ID, "0123456789")]++
+		kind := strings.TrimRight(m.ID, "0123456789")
+		if kind == "skipping" && m.Coverage < 2 {
+			kind = "too thin to tell"
+		}
+		named[kind]++
 		if intronChain(&g) != intronChain(&m) || m.Name != "Name "+m.ID || m.GeneID != "gene-"+m.ID || m.GeneName != "Gene "+m.ID {
 			t.Errorf("%+v is not the guide %+v", m, g)
 		}

@@ -21,7 +21,7 @@ func anyMethodFlags(fs *pflag.FlagSet, opt *algo.Options) {
 	all := newFlagSet()
 	all.IntVar(&opt.MaxGap, "max-gap", opt.MaxGap, "longest uncovered stretch inside an exon")
 	all.IntVar(&opt.MinIntron, "min-intron-len", opt.MinIntron, "shortest intron")
-	all.IntVar(&opt.MinLength, "min-len", opt.MinLength, "shortest transcript")
+	all.IntVar(&opt.MinLength, "min-len", opt.MinLength, "shortest transcript; the default method exempts guides")
 	all.Float64Var(&opt.MinCoverage, "min-cov", opt.MinCoverage, "lowest mean depth of a transcript")
 	fs.AddFlagSet(all)
 }

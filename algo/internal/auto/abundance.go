@@ -12,13 +12,8 @@ func (gr *graph) transcripts(kept []*candidate) (transcripts []model.Transcript)
 	if len(kept) == 0 {
 		return nil
 	}
+	gr.refitTo(kept)
 	final := gr.fit
-	final.Empty()
-	for _, c := range kept {
-		final.Apply(em.Move{To: &c.Column, Level: c.Level})
-	}
-	all := em.Column{P: make([]float32, len(gr.classes))}
-	final.Refit(&all, finalRounds)
 	// The fit leaves some of each class to noise. Here a transcript that can make a class takes it, unless the noise is far greater.
 	share := func(c *candidate, class int) float64 {
 		return c.Level * c.At(class) / (final.Rate(class) * (1 - (1-noiseKept)*final.Unexplained(class)))
@@ -36,7 +31,7 @@ func (gr *graph) transcripts(kept []*candidate) (transcripts []model.Transcript)
 		switch {
 		case t.Count == 0:
 			filter = "no reads"
-		case t.Len() < gr.MinLength:
+		case t.Len() < gr.MinLength && c.guide == nil:
 			filter = "min-len"
 		case t.Coverage < gr.MinCoverage:
 			filter = "min-cov"
@@ -56,9 +51,21 @@ func (gr *graph) transcripts(kept []*candidate) (transcripts []model.Transcript)
 	return transcripts
 }
 
+// refitTo makes the fit hold just these candidates.
+func (gr *graph) refitTo(kept []*candidate) {
+	gr.fit.Empty()
+	for _, c := range kept {
+		gr.fit.Apply(em.Move{To: &c.Column, Level: c.Level})
+	}
+	gr.fit.Refit(&em.Column{P: make([]float32, len(gr.classes))}, finalRounds)
+}
+
 // describe gives a transcript its strand and the evidence for its ends.
 func (es *endSet) describe(t *model.Transcript, c *candidate, kept []*candidate) {
 	t.Strand = c.reportedStrand()
+	if g := c.guide; g != nil {
+		t.ID, t.Name, t.GeneID, t.GeneName = g.ID, g.Name, g.GeneID, g.GeneName
+	}
 	t.Start, t.End = es.evidence(c, left, kept), es.evidence(c, right, kept)
 	if t.Strand == model.Minus {
 		t.Start, t.End = t.End, t.Start

@@ -31,6 +31,7 @@ type Method struct {
 	MinLength   int
 	MinCoverage float64
 	Policy      choose.Policy
+	Guided      bool // known genes are reported anyway
 	Features    bool // write the feature table to the log
 }
 
@@ -47,7 +48,6 @@ type locus struct {
 	contig       string
 	contigLength int
 	sequence     model.Sequence
-	guides       []model.Transcript
 	log          *method.Log
 	spanned      track.Track // the weight of the junctions that pass over each base
 }
@@ -60,6 +60,7 @@ type (
 		reads     model.Reads  // until Matrix
 		islands   []model.Span // covered, but for holes of up to MaxGap
 		junctions []intron
+		guides    []*model.Transcript // those with an exon on one of the islands
 	}
 	// A coverage is the second half: the depth on each strand.
 	coverage struct {

@@ -47,7 +47,7 @@ func (gr *graph) offer(c *candidate) {
 		exon := c.exons[0]
 		host := gr.spanned.At((exon.Start + exon.End) / 2)
 		o.Expressed = c.reads >= expressedReads && c.chain > aboveHost*host
-	} else if !c.completed {
+	} else {
 		o.Worth = make([]float64, len(c.introns))
 		for i, id := range c.introns {
 			j := &gr.junctions[id]

@@ -1,6 +1,11 @@
 package auto
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/endflow/endflow/algo/model"
+)
 
 // fusionDoubt is the log-odds against a candidate that runs across the gap between two genes.
 func (mx *matrix) fusionDoubt(c *candidate) float64 {
@@ -28,4 +33,23 @@ func (es *endSet) paralogueDoubt(c *candidate) float64 {
 	}
 	ours := multimappedHere + (1-multimappedHere)*unique/all
 	return math.Log(1/ours + (1-ours)/ours*math.Exp(c.chainOdds)) // scales the probability by ours
+}
+
+// intronlessDoubt is the log-odds against a candidate whose introns are all new, with one that cuts into an unspliced guide.
+// Such introns are mostly an aligner's reading of a repeat.
+func (rs *readSet) intronlessDoubt(c *candidate) float64 {
+	cuts := false
+	for _, id := range c.introns {
+		j := &rs.junctions[id]
+		if j.guided {
+			return 0
+		}
+		cuts = cuts || slices.ContainsFunc(rs.guides, func(g *model.Transcript) bool {
+			return len(g.Exons) == 1 && agree(g.Strand, c.strand) && g.Exons[0].Overlap(j.Span) > 0 && !j.Contains(g.Exons[0])
+		})
+	}
+	if cuts {
+		return intronlessOdds
+	}
+	return 0
 }

@@ -29,7 +29,7 @@ func (mx *matrix) cutFrags() {
 		borders = append(borders, mx.border(&mx.termini[i]))
 	}
 	slices.Sort(borders)
-	borders = slices.Compact(borders)
+	borders = mx.guideBorders(slices.Compact(borders))
 	mx.frags = make([]frag, 0, len(borders)+len(mx.islands))
 	for _, island := range mx.islands {
 		for at := island.Start; at < island.End; {

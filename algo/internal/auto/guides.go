@@ -1,7 +1,6 @@
 package auto
 
 import (
-	"math"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -14,42 +13,76 @@ func outerIntron(t *model.Transcript, d side) model.Span {
 	return t.Intron(len(t.Exons) - 2)
 }
 
-// guideSpans reports whether a known transcript that may be on the strand runs across s.
-func (c *locus) guideSpans(s model.Span, strand model.Strand) bool {
-	for i := range c.guides {
-		if g := &c.guides[i]; agree(g.Strand, strand) && g.Span().Contains(s) {
-			return true
+// holds reports whether the reads in s count as those of a guide's exon: over half of the shorter of the
+// two is in the other. They may run further past its outer ends, which annotations often draw short.
+func holds(g *model.Transcript, exon, s model.Span) bool {
+	shared := exon.Overlap(s)
+	return 2*shared > exon.Len() || 2*shared > s.Overlap(g.Span()) && float64(shared) > guideOverlap*float64(s.Len())
+}
+
+// touchesEnough reports whether an island has more of an exon than a neighbour's reads run into it by chance.
+func touchesEnough(_ *model.Transcript, exon, island model.Span) bool {
+	return exon.Overlap(island) > min(longOverhang, exon.Len()/2)
+}
+
+// islandsOf lists the places of the islands that count as a guide's.
+func islandsOf(g *model.Transcript, islands []model.Span, counts func(g *model.Transcript, exon, island model.Span) bool) (places []int) {
+	for _, exon := range g.Exons {
+		for i := islandAt(islands, exon.Start); i < len(islands) && islands[i].Start < exon.End; i++ {
+			if counts(g, exon, islands[i]) {
+				places = append(places, i)
+			}
 		}
 	}
-	return false
+	return places
 }
 
-// A guideRoute is as much of a known transcript as the reads trace without a break.
+// shareGuides leaves each guide with just one of some neighbouring genes: the one that covers most of it.
+func shareGuides(genes []*problem) {
+	type claim struct {
+		gene  *problem
+		bases int
+	}
+	best := map[*model.Transcript]claim{}
+	for _, p := range genes {
+		for _, g := range p.guides {
+			bases := p.coveredOf(g)
+			if p.totals.stranded() && !agree(p.view(g.Strand).strand, g.Strand) {
+				bases = min(bases, 1) // it has at most a few reads of that strand
+			}
+			if bases > best[g].bases {
+				best[g] = claim{p, bases}
+			}
+		}
+	}
+	for _, p := range genes {
+		p.guides = slices.DeleteFunc(p.guides, func(g *model.Transcript) bool { return best[g].gene != p })
+	}
+}
+
+// guideSpans reports whether a known transcript that may be on the strand runs across s.
+func (rs *readSet) guideSpans(s model.Span, strand model.Strand) bool {
+	return slices.ContainsFunc(rs.guides, func(g *model.Transcript) bool { return agree(g.Strand, strand) && g.Span().Contains(s) })
+}
+
+// A guideRoute is a known transcript that the reads trace without a break.
 type guideRoute struct {
-	guide  *model.Transcript
 	frags  []int32
 	strand model.Strand
-	unseen int // its introns outside the route
 }
 
-// traceGuides finds the guides that have reads on more than half of their introns, or on their one exon.
-// So no guide is traced in two problems.
+// traceGuides finds the guides that have reads on all their introns, or on over half of their one exon.
 func (mx *matrix) traceGuides() (routes []guideRoute) {
-	for i := range mx.guides {
-		g := &mx.guides[i]
-		view := mx.view(g.Strand)
-		if g.Span().Overlap(mx.span()) == 0 || !agree(view.strand, g.Strand) {
+	for _, g := range mx.guides {
+		r := guideRoute{strand: mx.view(g.Strand).strand}
+		if !agree(r.strand, g.Strand) || !mx.traces(g) {
 			continue
 		}
-		first, last := mx.longestTrace(g)
-		if introns := len(g.Exons) - 1; 2*(last-first) > introns || introns == 0 && 2*mx.covered(g.Exons[0]) > g.Len() {
-			r := guideRoute{guide: g, strand: view.strand, unseen: introns - (last - first)}
-			for k := first; k <= last; k++ {
-				r.frags = mx.appendExon(r.frags, g.Exons[k], k > first, k < last)
-			}
-			if len(r.frags) > 0 {
-				routes = append(routes, r)
-			}
+		for k, exon := range g.Exons {
+			r.frags = mx.appendExon(r.frags, exon, k > 0, k+1 < len(g.Exons))
+		}
+		if len(r.frags) > 0 {
+			routes = append(routes, r)
 		}
 	}
 	return routes
@@ -58,23 +91,46 @@ func (mx *matrix) traceGuides() (routes []guideRoute) {
 // covered is how much of s lies in the problem's islands.
 func (rs *readSet) covered(s model.Span) int { return model.SharedBases(rs.islands, []model.Span{s}) }
 
-// longestTrace gives the longest range of a guide's exons that junctions and coverage join.
-func (rs *readSet) longestTrace(g *model.Transcript) (first, last int) {
-	from := 0
+// traces reports whether junctions and coverage join all of a guide's exons.
+func (rs *readSet) traces(g *model.Transcript) bool {
 	for i := range len(g.Exons) - 1 {
 		j := findIntron(rs.junctions, g.Intron(i))
 		if j < 0 || !agree(rs.junctions[j].strand, g.Strand) {
-			from = i + 1
-			continue
+			return false
 		}
-		if exon := g.Exons[i]; i > from && !rs.islands[islandAt(rs.islands, exon.Start)].Contains(exon) {
-			from = i
-		}
-		if i+1-from > last-first {
-			first, last = from, i+1
+		if exon := g.Exons[i]; i > 0 && !rs.islands[islandAt(rs.islands, exon.Start)].Contains(exon) {
+			return false
 		}
 	}
-	return first, last
+	return len(g.Exons) > 1 || 2*rs.covered(g.Exons[0]) > g.Len()
+}
+
+// guideBorders adds the ends of the guides with no read junction, unless a border lies near. A gene with no candidate
+// ends of its own, as one antisense to its neighbour may be, then still has frags of its own.
+func (rs *readSet) guideBorders(borders []int) []int {
+	for _, g := range rs.guides {
+		if rs.crossesAny(g) {
+			continue
+		}
+		for d := left; d <= right; d++ {
+			pos, near := d.Of(g.Span()), min(clusterRadius, g.Len()/4)
+			island := rs.islandNear(pos, d)
+			at, _ := slices.BinarySearch(borders, pos-near)
+			if pos > island.Start+near && pos < island.End-near && (at == len(borders) || borders[at] > pos+near) {
+				borders = slices.Insert(borders, at, pos)
+			}
+		}
+	}
+	return borders
+}
+
+func (rs *readSet) crossesAny(g *model.Transcript) bool {
+	for i := range len(g.Exons) - 1 {
+		if findIntron(rs.junctions, g.Intron(i)) >= 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // appendExon appends an exon's frags, starting from a spliced edge if it has one.
@@ -106,43 +162,22 @@ func (mx *matrix) appendExon(frags []int32, exon model.Span, splicedLeft, splice
 // offerGuides lets the known transcripts into the fit first, and cheaply.
 func (s *search) offerGuides() {
 	for _, r := range s.traceGuides() {
-		if t := s.newPath(r.frags, r.strand); r.unseen == 0 {
-			t.price = pathPrice
-			s.begin()
-			s.try(t)
-			s.accept()
-		}
+		t := s.newPath(r.frags, r.strand)
+		t.price = pathPrice
+		s.begin()
+		s.try(t)
+		s.accept()
 	}
 }
 
-// applyGuides raises the confidence of candidates with a known chain. One that is all
-// that thin coverage shows of a known transcript is completed, and takes the guide's exons.
+// applyGuides raises the confidence of candidates with a known chain.
 func (gr *graph) applyGuides(shown []*candidate) {
-	routes := gr.traceGuides()
-	slices.SortStableFunc(routes, func(a, b guideRoute) int { return a.unseen - b.unseen })
-	for _, r := range routes {
+	for _, r := range gr.traceGuides() {
 		trace := gr.newCandidate(&path{frags: r.frags, strand: r.strand, termini: [2]int32{-1, -1}})
 		for _, c := range shown {
-			if !c.twin(trace) || c.completed || c.known || len(c.introns) == 0 && !slices.Equal(c.frags, r.frags) {
-				continue
-			}
-			if r.unseen == 0 {
+			if c.twin(trace) && !c.known && (len(c.introns) > 0 || slices.Equal(c.frags, r.frags)) {
 				c.known, c.chainOdds, c.wholeOdds = true, c.chainOdds+guideOdds, c.wholeOdds+guideOdds
-			} else if odds := guideOdds - gr.againstCompleting(c, r.guide); odds > max(0, c.chainOdds) {
-				c.completed, c.chainOdds, c.wholeOdds = true, odds, odds
-				c.exons, c.termini = slices.Clone(r.guide.Exons), [2]int32{-1, -1}
 			}
 		}
 	}
-}
-
-// againstCompleting is the log-odds against a candidate being a guide whose other junctions no read happened to cross.
-func (es *endSet) againstCompleting(c *candidate, g *model.Transcript) float64 {
-	for _, j := range es.junctions {
-		crosses := func(e model.Span) bool { return e.Overlap(j.Span) > 0 }
-		if agree(j.strand, c.strand) && j.Weight.Float() > rivalJunction*c.chain && !j.guided && slices.ContainsFunc(g.Exons, crosses) {
-			return math.Inf(1) // the reads go another way
-		}
-	}
-	return unreadPerDepth * c.chain
 }

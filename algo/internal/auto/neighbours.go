@@ -98,6 +98,14 @@ func (n *neighbourhood) findGenes() bool {
 	n.genes = sets.New(pieces)
 	for i := range n.maps {
 		m := &n.maps[i]
+		for _, g := range n.guides {
+			if agree(g.Strand, m.strand) {
+				own := islandsOf(g, m.pieces, holds)
+				for _, i := range own {
+					n.genes.Join(m.first+own[0], m.first+i)
+				}
+			}
+		}
 		for _, j := range n.junctions {
 			crosses := m.boundaryFrom(j.Start) < m.boundaryFrom(j.End)
 			stray := crosses && !j.guided && j.Weight.Float() <= bridgingShare*min(m.depth.At(j.Start-1), m.depth.At(j.End))
@@ -213,6 +221,6 @@ func (rs *readSet) regroup(part *model.Reads) []*problem {
 			introns = append(introns, rs.junctions[at])
 		}
 	}
-	introns, group := rs.connect(slices.Clip(introns), islands)
-	return rs.problems(reads, islands, introns, group)
+	introns, group := rs.connect(introns, islands, rs.guides)
+	return rs.problems(reads, islands, introns, rs.guides, group)
 }

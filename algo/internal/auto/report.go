@@ -21,8 +21,9 @@ type candidate struct {
 	chain    float64 // depth of all the fitted paths with these introns, or a guess if there are none
 	fitted   bool    // there are some
 
-	chainOdds, wholeOdds float64 // that the intron chain is real; and with these ends
-	known, completed     bool    // it is a guide; it is what the reads show of one
+	chainOdds, wholeOdds float64           // that the intron chain is real; and with these ends
+	known, completed     bool              // it is a guide; it has a guide's exons, or is a piece of a reported guide
+	guide                *model.Transcript // the one that it is reported as
 	confidence           float64
 	choice               choose.Candidate
 }
@@ -39,8 +40,8 @@ func (p *problem) Filter() []model.Transcript {
 	p.findRivals()
 	p.rate(shown)
 	p.applyGuides(shown)
-	distinct := p.settleTwins(shown)
-	kept := p.choose(distinct)
+	distinct := p.dropStrays(p.settleTwins(shown))
+	kept := s.keepGuides(p.choose(distinct), distinct)
 	if p.log.WantsSeeds {
 		p.keepSeeds(distinct)
 	}
@@ -87,7 +88,7 @@ func (ps *pathSet) rate(shown []*candidate) {
 		var out [2]float64
 		ps.Model.transcripts.Predict(v.Values, out[:])
 		c.chainOdds, c.wholeOdds = out[0], out[1]
-		doubt := ps.paralogueDoubt(c) + ps.fusionDoubt(c) + ps.minorDoubt(c)
+		doubt := ps.paralogueDoubt(c) + ps.fusionDoubt(c) + ps.minorDoubt(c) + ps.intronlessDoubt(c)
 		c.chainOdds, c.wholeOdds = c.chainOdds-doubt, c.wholeOdds-doubt
 		if ps.Features {
 			ps.writeRow("transcript", c.strand, c.exons, facts.features)

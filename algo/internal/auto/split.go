@@ -27,7 +27,7 @@ const (
 
 // Chunk drops the junctions that are plainly noise, and splits the reads into connected sets and those into genes.
 func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Problem) {
-	c := &locus{Method: m, contig: l.Contig, contigLength: l.ContigLength, sequence: l.Sequence, guides: l.Guides, log: log}
+	c := &locus{Method: m, contig: l.Contig, contigLength: l.ContigLength, sequence: l.Sequence, log: log}
 	for _, p := range c.connectedSets(l) {
 		p.survey()
 		genes := p.separate()
@@ -35,12 +35,15 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Probl
 			problems = append(problems, p)
 			continue
 		}
+		var parts []*problem
 		for i := range genes {
-			for _, gene := range p.regroup(&genes[i]) {
-				gene.survey()
-				problems = append(problems, gene)
-			}
+			parts = append(parts, p.regroup(&genes[i])...)
 		}
+		for _, part := range parts {
+			part.survey()
+			problems = append(problems, part)
+		}
+		shareGuides(parts)
 		p.reads.Release()
 		p.release()
 	}
@@ -53,14 +56,18 @@ func (c *locus) connectedSets(l *model.Locus) []*problem {
 	reads := l.Reads
 	l.Reads = model.Reads{}
 	depth, islands := c.pileUp(&reads, l.Span)
-	introns, group := c.connect(c.trusted(junction.Tally(&reads), depth), islands)
+	guides := make([]*model.Transcript, len(l.Guides))
+	for i := range guides {
+		guides[i] = &l.Guides[i]
+	}
+	introns, group := c.connect(c.trusted(junction.Tally(&reads), depth, l.Guides), islands, guides)
 	depth.Release()
 	builder := track.NewBuilder(l.Span)
 	for _, j := range introns {
 		builder.Add(j.Span, j.Weight)
 	}
 	c.spanned = builder.Track()
-	return c.problems(reads, islands, introns, group)
+	return c.problems(reads, islands, introns, guides, group)
 }
 
 // pileUp gives the depth of the gene-body reads, which lie in span, and their islands.
@@ -76,7 +83,7 @@ func (c *locus) pileUp(reads *model.Reads, span model.Span) (track.Pileup, []mod
 }
 
 // problems makes one of each group of islands, and shares out the reads, which it takes over.
-func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intron, group []int) (problems []*problem) {
+func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intron, guides []*model.Transcript, group []int) (problems []*problem) {
 	if len(islands) == 0 {
 		for r := range reads.All() {
 			c.log.DropReads(strayEndRead, r.Weight())
@@ -98,6 +105,11 @@ func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intr
 		p := owner[islandAt(islands, j.End)]
 		p.junctions = append(p.junctions, j)
 	}
+	for _, g := range guides {
+		if own := islandsOf(g, islands, touchesEnough); len(own) > 0 {
+			owner[own[0]].guides = append(owner[own[0]].guides, g)
+		}
+	}
 	newAssigner(c, islands, owner, introns).assign(reads)
 	return slices.DeleteFunc(problems, (*problem).tooThin)
 }
@@ -108,8 +120,8 @@ func islandAt(islands []model.Span, pos int) int {
 }
 
 // trusted keeps the junctions that could belong to a transcript.
-func (c *locus) trusted(all junction.Table, depth track.Pileup) (kept []intron) {
-	known := junction.Known(c.guides)
+func (c *locus) trusted(all junction.Table, depth track.Pileup, guides []model.Transcript) (kept []intron) {
+	known := junction.Known(guides)
 	for _, j := range all {
 		before, after := depth.At(j.Start-1), depth.At(j.End)
 		in := intron{Junction: j, strand: j.Strand(), flank: max(before, after).Float()}
@@ -170,14 +182,20 @@ func anchored(j *intron) bool {
 	return j.Shapes > 1 || j.Anchor >= uniqueAnchor || j.Anchor >= shortestAnchor && 1<<(2*(j.Anchor+motifBases)) > j.Len()/chanceMatches
 }
 
-// connect groups the islands that junctions join, naming each group by its first island.
+// connect groups the islands that junctions or guides join, naming each group by its first island.
 // While a group is too tangled, its weakest junctions go.
-func (c *locus) connect(introns []intron, islands []model.Span) ([]intron, []int) {
+func (c *locus) connect(introns []intron, islands []model.Span, guides []*model.Transcript) ([]intron, []int) {
 	group := make([]int, len(islands))
 	for floor, warned := firstTangledFloor, false; ; floor *= tangledFloorStep {
 		linked := sets.New(len(islands))
 		for _, j := range introns {
 			linked.JoinLowest(islandAt(islands, j.Start-1), islandAt(islands, j.End))
+		}
+		for _, g := range guides { // so that its reads are weighed together, however few they are
+			own := islandsOf(g, islands, touchesEnough)
+			for _, i := range own {
+				linked.JoinLowest(own[0], i)
+			}
 		}
 		for i := range group {
 			group[i] = linked.Root(i)
@@ -198,7 +216,7 @@ func (c *locus) connect(introns []intron, islands []model.Span) ([]intron, []int
 			c.warn(introns[first].Start, "genes are chained by very many junctions, so the weakest were dropped")
 			warned = true
 		}
-		introns = slices.DeleteFunc(introns, func(j intron) bool { return tangled(j) && j.Weight.Float() < floor*j.flank })
+		introns = slices.DeleteFunc(introns, func(j intron) bool { return tangled(j) && !j.guided && j.Weight.Float() < floor*j.flank })
 	}
 }
 

@@ -121,7 +121,9 @@ func (cov *coverage) stops(strand model.Strand, d side) (stops []stop) {
 	}
 	keys := make([]uint64, 0, len(cov.endReads))
 	for _, i := range cov.endReads {
-		if r := cov.reads.At(int(i)); r.Has(label|masked|model.Long) && agree(r.Strand(), strand) && !r.Has(goesOn(d)) {
+		r := cov.reads.At(int(i))
+		stopsHere := r.Has(label|masked) || r.Has(model.Long) && !r.Has(model.EndOnly) // a read from a library of ends shows only one
+		if stopsHere && agree(r.Strand(), strand) && !r.Has(goesOn(d)) {
 			keys = append(keys, uint64(d.Of(r.Span()))<<32|uint64(i))
 		}
 	}
@@ -311,8 +313,7 @@ func (cov *coverage) addValleys(found []terminus, view *strandView, d side) []te
 // addGuideEnds adds the ends of known transcripts, where reads come near them.
 func (cov *coverage) addGuideEnds(found []terminus, view *strandView, d side) []terminus {
 	var t *terminus
-	for g := range cov.guides {
-		guide := &cov.guides[g]
+	for _, guide := range cov.guides {
 		exon := *method.Outermost(guide.Exons, d)
 		if !agree(guide.Strand, view.strand) || view.depth.Sum(exon) == 0 {
 			continue

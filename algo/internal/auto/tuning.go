@@ -181,6 +181,16 @@ const (
 // Guides.
 const (
 	guideOdds      = 3.0 // an end or a chain is 20 times likelier for being known
-	rivalJunction  = 0.5 // a new junction with this share of the depth means that the reads go another way
 	unreadPerDepth = 0.3 // the odds against an unread junction; well below Poisson's 1, since coverage is uneven
+	contraryRead   = 1.5 // and for each read that leaves its site by another junction
+
+	guideOverlap    = 0.2 // a pile of reads at a guide's end is its own if this share lies inside
+	surePiece       = 0.6 // a piece of a known transcript is a new isoform only from this confidence
+	strayReads      = 2.5 // beside an annotation, a doubtful new model with fewer short reads is seldom real
+	intronlessOdds  = 2   // the odds against a new intron inside a gene that is known to have none
+	guideOverhang   = 200 // a read may run about a fragment, or its own length, past a guide's end, which annotations often draw short
+	firstGuidePrice = 0   // a known gene needs only to explain its reads better than stray RNA does
+	guidePrice      = 2   // a further isoform must do clearly better, since annotations hold many
+	tracedShare     = 0.8 // a guide with no unread intron and this much of its length covered is all there
+	mostlyKnown     = 0.5 // a model with no new intron is a guide's if more of its reads fit that
 )

@@ -1,8 +1,6 @@
 package genes
 
 import (
-	"slices"
-
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -55,8 +53,7 @@ func (n *Namer) keepGuides(strongest []*model.Transcript) {
 			continue
 		}
 		if first := n.standing[t.ID]; first != nil {
-			first.Coverage, first.Count, first.Confidence = first.Coverage+t.Coverage, first.Count+t.Count, max(first.Confidence, t.Confidence)
-			first.SourceCoverage = append(slices.Clip(first.SourceCoverage), t.SourceCoverage...)
+			addReads(first, t)
 		}
 		t.Exons = nil
 		n.Repeats++

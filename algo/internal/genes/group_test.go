@@ -43,3 +43,9 @@ func TestWhatJoinsTwoModelsInOneGene(t *testing.T) {
 		}
 	}
 }
+
+func TestAGuideFromTwoLociIsWrittenOnce(t *testing.T) {
+	part := known(transcript(model.Plus, 2, 0, 100, 900, 1000), "G", "T")
+	part.Confidence = 0.5
+	checkNames(t, "G/T", []model.Transcript{part}, []model.Transcript{part, part}, []model.Transcript{part})
+}

@@ -91,14 +91,21 @@ func joinGene(t *model.Transcript, near []*model.Transcript) {
 // adoptGuides names models after guides, the strongest first.
 func (n *Namer) adoptGuides(strongest []*model.Transcript) {
 	g := n.guides
-	for _, t := range strongest { // a model keeps the ID that its method gave it, unless another has it
-		if g.given[t.ID] {
-			t.ID, t.Name = "", ""
-		} else if t.ID != "" {
+	for i, t := range strongest { // a model keeps the ID that its method gave it, unless another has it
+		switch {
+		case t.ID == "":
+		case !g.given[t.ID]:
 			g.given[t.ID] = true
+		case n.poolRepeat(t, strongest[:i]):
+			t.Exons = nil
+		default:
+			t.ID, t.Name = "", ""
 		}
 	}
 	for _, t := range strongest {
+		if t.Exons == nil {
+			continue
+		}
 		near := g.near(t)
 		guide := named(t, near)
 		if t.ID == "" {

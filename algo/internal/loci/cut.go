@@ -48,15 +48,20 @@ func (c *Cutter) Add(t *Tile) {
 			c.addRead(t.Contig, src, i)
 		}
 	}
-	if t.End > c.open.span.End+c.Limits.Gap {
+	if c.endsBefore(t.End) {
 		c.cut()
 	}
 	c.open.tighten()
 }
 
+// endsBefore reports whether no read from pos on can join the open locus.
+func (c *Cutter) endsBefore(pos int) bool {
+	return pos > c.open.span.End+c.Limits.Gap && (c.Limits.Reach == nil || pos >= c.Limits.Reach(c.open.contig, c.open.span.End))
+}
+
 // reach readies the open locus for reads that cover span: it ends the last one if a gap lies between.
 func (c *Cutter) reach(contig string, span model.Span) {
-	if span.Start > c.open.span.End+c.Limits.Gap {
+	if c.endsBefore(span.Start) {
 		c.cut()
 	}
 	if c.open.reads == 0 {
@@ -109,7 +114,7 @@ func (c *Cutter) relieve(next int) {
 	if right.Len() > 0 {
 		next = right.At(0).Span().Start
 	}
-	if !c.Limits.Lossless {
+	if !c.Limits.Lossless && (across > 0 || c.Limits.Reach == nil) { // a locus held open may have gaps to split at
 		c.Warn(fmt.Sprintf("%s is too large for one locus: split at %d, where %.0f reads cross (raise --max-shapes or --max-span to keep it whole)",
 			place(l.Contig, l.Span), next+1, across.Float()))
 	}

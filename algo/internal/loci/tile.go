@@ -22,6 +22,8 @@ type Limits struct {
 	MaxShapes int  // distinct reads in a locus; a tile may hold a fifth as many
 	MaxSpan   int  // bases between the first and last start
 	Lossless  bool // split, but never thin
+	// Reach, if not nil, gives the place up to which a locus that ends at pos stays open, whatever the gaps.
+	Reach func(contig string, pos int) int
 }
 
 func (l Limits) tileShapes() int { return max(1, l.MaxShapes/5) }

@@ -119,8 +119,8 @@ const noUMIs = "none"
 
 var tagName = regexp.MustCompile("^[A-Za-z][A-Za-z0-9]$")
 
-// defaultMaxIntron is longer than all but a few dozen mammalian introns.
-const defaultMaxIntron = 500_000
+// DefaultMaxIntron is longer than all but a few dozen mammalian introns.
+const DefaultMaxIntron = 500_000
 
 // Check reports the first option that makes no sense.
 func (o Options) Check() error {
@@ -173,4 +173,4 @@ type Run struct {
 	ledger
 }
 
-func (r *Run) maxIntron() int { return cmp.Or(r.MaxIntron, defaultMaxIntron) }
+func (r *Run) maxIntron() int { return cmp.Or(r.MaxIntron, DefaultMaxIntron) }
