@@ -15,7 +15,7 @@ import (
 
 const (
 	redrawEvery = 250 * time.Millisecond
-	barWidth    = 50
+	barWidth    = 52
 	eraseLine   = "\r\x1b[K"
 )
 
@@ -91,7 +91,7 @@ func (p *progress) start(w io.Writer, quiet bool) (stop func()) {
 
 // newBar makes a bar that shows the share done and the time left, or only the time so far when the total is unknown.
 func newBar() *pb.ProgressBar {
-	const look = `{{if and .Total .Current}}{{bar . "[" "=" "=" " " "]"}} {{percent . "%3.0f%%"}}  {{rtime . "%s left"}}{{else}}working, {{etime .}} so far{{end}}`
+	const look = `{{if and .Total .Current}}{{bar . "[" "=" "=" " " "]"}} {{percent . "%3.0f%%"}}  {{rtime . "%6s left" "" "           "}}{{else}}working, {{etime .}} so far{{end}}`
 	return pb.New(0).SetTemplateString(look).SetMaxWidth(barWidth).Set(pb.Static, true).Start()
 }
 
