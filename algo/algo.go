@@ -23,7 +23,7 @@ import (
 // An Assembler is a method with its options, fitted to a library.
 type Assembler struct {
 	method    method.Method
-	options   Options
+	options   *Options // a pointer keeps Assembler comparable, as it was released
 	library   model.Library
 	rules     rules
 	completer *complete.Completer // nil unless one was asked for
@@ -34,7 +34,7 @@ func New(opt Options, lib model.Library) (*Assembler, error) {
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}
-	return &Assembler{method: methods[opt.Method].build(opt, lib), options: opt, library: lib, rules: opt.rules()}, nil
+	return &Assembler{method: methods[opt.Method].build(opt, lib), options: &opt, library: lib, rules: opt.rules()}, nil
 }
 
 // work is a locus on its way through the steps.
