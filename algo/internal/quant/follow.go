@@ -6,20 +6,30 @@ import (
 	"github.com/endflow/endflow/algo/internal/em"
 )
 
-// leastPooled is a trace of a read. A higher limit would take minor isoforms from shallow cells only.
-const leastPooled = 0.01
+const (
+	// settled is a change in one round, in reads, below which a cell's fit stops.
+	settled = 0.02
+	// leastPooled is a trace of a read. A higher limit would take minor isoforms from shallow cells only.
+	leastPooled = 0.01
+)
 
-// A posterior is how the reads of each class of a mixture are shared out under a prior.
+// A posterior is how the reads of each class of a mixture are shared out.
 type posterior struct {
-	parts     []part
-	ends      []int32 // of each class's parts
-	contested []int32 // the classes with several parts
-	before    []float64
+	parts   []part
+	ends    []int32   // of each class's parts
+	weights []float64 // of each class
 }
 
 type part struct {
 	em.Entry
 	share float64
+}
+
+func (p *posterior) reset() { p.parts, p.ends, p.weights = p.parts[:0], p.ends[:0], p.weights[:0] }
+
+// endClass makes a class of the parts appended since the last.
+func (p *posterior) endClass(weight float64) {
+	p.ends, p.weights = append(p.ends, int32(len(p.parts))), append(p.weights, weight)
 }
 
 func (p *posterior) class(c int) []part {
@@ -29,73 +39,92 @@ func (p *posterior) class(c int) []part {
 	return p.parts[p.ends[c-1]:p.ends[c]]
 }
 
-// follow is fit under a Dirichlet prior, given in reads for each component. Each read is shared out by the prior and the
-// cell's other reads (CVB0: Asuncion et al. 2009, UAI). If it had a say in its own share, as in EM, then
-// the fewer reads a cell had, the more each would go all to one isoform.
-func (s *solver) follow(prior []float64, tilts []float32) {
-	p := &s.posterior
-	s.pooled, p.parts, p.ends, p.contested = true, p.parts[:0], p.ends[:0], p.contested[:0]
-	s.counts = append(s.counts[:0], make([]float64, len(prior))...)
-	for c := range s.mixture.Len() {
-		weight, entries := s.mixture.Class(c)
-		from, rate := len(p.parts), 0.0
-		for _, e := range entries {
-			e.P *= tilts[e.Component]
-			if share := prior[e.Component] * float64(e.P); share > 0 {
-				p.parts, rate = append(p.parts, part{e, share}), rate+share
-			}
-		}
-		for i := from; i < len(p.parts); i++ {
-			p.parts[i].share /= rate
-			s.counts[p.parts[i].Component] += weight * p.parts[i].share
-		}
-		p.ends = append(p.ends, int32(len(p.parts)))
-		if len(p.parts) > from+1 {
-			p.contested = append(p.contested, int32(c))
-		}
+// appendClasses copies some of q's classes.
+func (p *posterior) appendClasses(q *posterior, from, to int) {
+	for c := from; c < to; c++ {
+		p.parts = append(p.parts, q.class(c)...)
+		p.endClass(q.weights[c])
 	}
-	for round, moved := 0, math.Inf(1); round < maxRounds && moved > tolerance; round++ {
-		p.before, moved = append(p.before[:0], s.counts...), 0
-		for _, c := range p.contested {
-			weight, _ := s.mixture.Class(int(c))
-			s.reshare(p.class(int(c)), weight, prior)
-		}
-		for j, n := range s.counts {
-			moved = max(moved, math.Abs(n-p.before[j]))
-		}
-	}
-	s.dropTraces()
 }
 
-func (s *solver) reshare(parts []part, weight float64, prior []float64) {
+// sum adds to counts the reads that each component has, once its shares are multiplied by its tilt.
+func (p *posterior) sum(counts []float64, tilts []float32) {
+	for c, weight := range p.weights {
+		parts, total := p.class(c), 0.0
+		for _, x := range parts {
+			total += x.share * float64(tilts[x.Component])
+		}
+		scale := weight / total
+		for _, x := range parts {
+			counts[x.Component] += scale * x.share * float64(tilts[x.Component])
+		}
+	}
+}
+
+// follow shares out the mixture under a Dirichlet prior, given in reads for each component. Each read goes by the prior and the
+// cell's other reads (CVB0: Asuncion et al. 2009, UAI). If it had a say in its own share, as in EM, then
+// the fewer reads a cell had, the more each would go all to one isoform.
+func (s *solver) follow(prior []float64) {
+	p := &s.posterior
+	p.reset()
+	s.contested, s.counts = s.contested[:0], append(s.counts[:0], make([]float64, len(prior))...)
+	for c := range s.mixture.Len() {
+		weight, entries := s.mixture.Class(c)
+		from, rate := len(p.parts), em.Rate(entries, prior)
+		for _, e := range entries {
+			if share := prior[e.Component] * float64(e.P) / rate; share > 0 {
+				p.parts = append(p.parts, part{e, share})
+				s.counts[e.Component] += weight * share
+			}
+		}
+		p.endClass(weight)
+		if len(p.parts) > from+1 {
+			s.contested = append(s.contested, c)
+		}
+	}
+	for round, moved := 0, math.Inf(1); round < maxRounds && moved > settled; round++ {
+		s.trial, moved = append(s.trial[:0], s.counts...), 0
+		for _, c := range s.contested {
+			reshare(p.class(c), p.weights[c], s.counts, prior)
+		}
+		for j, n := range s.counts {
+			moved = max(moved, math.Abs(n-s.trial[j]))
+		}
+	}
+}
+
+func reshare(parts []part, weight float64, counts, prior []float64) {
 	own, sum := min(weight, 1), 0.0
 	for i := range parts {
 		p := &parts[i]
-		others := max(0, s.counts[p.Component]-own*p.share)
-		s.counts[p.Component] -= weight * p.share
+		n := counts[p.Component]
+		others := math.Abs(n - own*p.share) // rounding can take it just below 0
+		counts[p.Component] = n - weight*p.share
 		p.share = float64(p.P) * (prior[p.Component] + others)
 		sum += p.share
 	}
 	scale := 1 / sum
 	for i := range parts {
 		parts[i].share *= scale
-		s.counts[parts[i].Component] += weight * parts[i].share
+		counts[parts[i].Component] += weight * parts[i].share
 	}
 }
 
-// dropTraces has a component with only a trace hand it on, unless it has the most of some read.
-func (s *solver) dropTraces() {
+// finish tilts the posterior, and leaves the reads of each component in s.counts.
+// A component with only a trace hands it on, unless it has the most of some read.
+func (s *solver) finish(tilts []float32) {
 	p := &s.posterior
-	p.before = append(p.before[:0], s.counts...)
-	clear(s.counts)
-	for c := range s.mixture.Len() {
-		weight, _ := s.mixture.Class(c)
+	s.pooled = true
+	s.trial, s.counts = append(s.trial[:0], make([]float64, len(tilts))...), append(s.counts[:0], make([]float64, len(tilts))...)
+	p.sum(s.trial, tilts)
+	for c, weight := range p.weights {
 		parts, most, sum := p.class(c), 0.0, 0.0
-		for _, x := range parts {
-			most = max(most, x.share)
+		for i, x := range parts {
+			parts[i].share *= float64(tilts[x.Component])
+			most = max(most, parts[i].share)
 		}
 		for i, x := range parts {
-			if p.before[x.Component] < leastPooled && x.share < most {
+			if s.trial[x.Component] < leastPooled && x.share < most {
 				parts[i].share = 0
 			}
 			sum += parts[i].share

@@ -13,7 +13,7 @@ type Pool struct {
 	index  *Index
 	alone  bool
 	priors []float64 // by component, numbered through all groups; 0 throughout a group whose cells were fitted alone
-	tilts  []float32 // factors on the same components' chances, which keep the cells' sums near the pool's
+	tilts  []float32 // factors on the same components' shares, which keep the cells' sums near the pool's
 }
 
 // NewPool makes a Pool. If alone, each cell is fitted as a Counter would, and only Sets draw on all.
@@ -23,10 +23,13 @@ func NewPool(index *Index, alone bool) *Pool {
 
 func (p *Pool) prior(g *Group) []float64 { return p.priors[g.first : g.first+len(g.Components)] }
 
-// fit is the one way in which a cell is fitted, so that a Counter and a Fitter agree. The Pool may be nil.
+func (p *Pool) tilt(g *Group) []float32 { return p.tilts[g.first : g.first+len(g.Components)] }
+
+// fit fits a Counter's cell as a Fitter did. The Pool may be nil.
 func (p *Pool) fit(s *solver, g *Group) {
 	if p != nil && slices.ContainsFunc(p.prior(g), func(n float64) bool { return n > 0 }) {
-		s.follow(p.prior(g), p.tilts[g.first:])
+		s.follow(p.prior(g))
+		s.finish(p.tilt(g))
 	} else {
 		s.fit(g.Components)
 	}
@@ -50,6 +53,7 @@ type Fitter struct {
 	// By component: the rooms of the cell in hand, their means over the cells, and how many cells those are.
 	rooms, meanRooms, roomed []float32
 	key                      []byte
+	all                      posterior // of each cell's bins
 	cells                    []cellBins
 	bins                     []cellBin
 	setOf                    []int   // by class: its place among the locus's sets, or -1 if it fits no transcript
@@ -81,55 +85,67 @@ func (f *Fitter) Fit(p *Pool, evidence []Evidence, counts []CellCount, sets []Re
 	if len(f.cells) == 1 { // the pool is the cell
 		return f.appendCell(counts, g, f.cells[0]), sets
 	}
-	if !p.alone {
-		f.setPrior(p.prior(g))
-	}
-	f.target = append(f.target[:0], f.solver.counts...)
-	for pass, from := 1, len(counts); ; pass++ {
-		counts = f.fitCells(counts[:from], p, g)
-		if p.alone || pass == mostPasses || !f.adjust(p.tilts[g.first:]) {
-			return counts, sets
+	s := &f.solver
+	if p.alone {
+		for _, cell := range f.cells {
+			f.mix(cell)
+			s.fit(g.Components)
+			counts = f.appendCell(counts, g, cell)
 		}
+		return counts, sets
 	}
-}
-
-// fitCells appends each cell's counts, and leaves their sums by component in f.sums.
-func (f *Fitter) fitCells(counts []CellCount, p *Pool, g *Group) []CellCount {
-	f.sums = append(f.sums[:0], make([]float64, len(g.Components))...)
+	f.setPrior(p.prior(g))
+	f.target = append(f.target[:0], s.counts...)
+	f.all.reset()
 	for _, cell := range f.cells {
-		f.solver.mixture.Reset()
-		rooms := f.meanRooms
-		if cell.rooms != nil {
-			rooms = f.rooms
-			eachRoom(cell.rooms, func(component uint32, room float32) { rooms[component] = room })
-		}
-		for _, b := range cell.bins {
-			f.add(b.class, b.weight, rooms)
-		}
-		p.fit(&f.solver, g)
-		for j, n := range f.solver.counts {
-			f.sums[j] += n
-		}
-		counts = f.appendCell(counts, g, cell)
+		f.mix(cell)
+		s.follow(p.prior(g))
+		f.all.appendClasses(&s.posterior, 0, len(cell.bins))
 	}
-	return counts
+	f.setTilts(p.tilt(g))
+	from := 0
+	for _, cell := range f.cells {
+		s.posterior.reset()
+		s.posterior.appendClasses(&f.all, from, from+len(cell.bins))
+		s.finish(p.tilt(g))
+		counts, from = f.appendCell(counts, g, cell), from+len(cell.bins)
+	}
+	return counts, sets
 }
 
-// However the cells differ, the pooled reads tell what they have in sum. If their own fits are further from
-// that than this many reads and this share, as PCR copies can make them, they are tilted back, a few times at most
-// (posterior regularisation: Ganchev et al. 2010, Journal of Machine Learning Research 11:2001).
-const strayReads, strayShare, mostPasses = 2, 0.15, 5
+// mix makes a cell's bins the solver's mixture.
+func (f *Fitter) mix(cell cellBins) {
+	f.solver.mixture.Reset()
+	rooms := f.meanRooms
+	if cell.rooms != nil {
+		rooms = f.rooms
+		eachRoom(cell.rooms, func(component uint32, room float32) { rooms[component] = room })
+	}
+	for _, b := range cell.bins {
+		f.add(b.class, b.weight, rooms)
+	}
+}
 
-// adjust corrects the tilts where the cells' sums have strayed, and reports whether any had.
-func (f *Fitter) adjust(tilts []float32) (strayed bool) {
-	for j, n := range f.target {
-		if math.Abs(f.sums[j]-n) > max(strayReads, strayShare*n) {
-			tilts[j] *= float32(math.Sqrt((n + 1) / (f.sums[j] + 1))) // half a step, since a cell's reads pull one another along
-			strayed = true
+// However the cells differ, the pooled reads tell what they have in sum. Their own fits may stray from that by this many reads
+// or this share. Beyond it, as PCR copies or uneven coverage can take them, all are tilted back alike, in at most so many rounds.
+const strayReads, strayShare, tiltRounds = 1, 0.04, 50
+
+// setTilts finds the least change that brings the cells' sums to the pool's, by iterative proportional fitting.
+func (f *Fitter) setTilts(tilts []float32) {
+	for round, strayed := 0, true; round < tiltRounds && strayed; round++ {
+		f.sums, strayed = append(f.sums[:0], make([]float64, len(tilts))...), false
+		f.all.sum(f.sums, tilts)
+		for j, n := range f.target {
+			if math.Abs(f.sums[j]-n) > max(strayReads, strayShare*n) {
+				tilts[j] *= float32((n + strayReads/2.0) / (f.sums[j] + strayReads/2.0))
+				tilts[j], strayed = min(max(tilts[j], 1/mostTilt), mostTilt), true
+			}
 		}
 	}
-	return strayed
 }
+
+// mostTilt keeps a tilt from overturning what a cell's reads say plainly.
+const mostTilt = 1e3
 
 func (f *Fitter) load(g *Group, evidence []Evidence) {
 	if len(f.weights) > reusableBins {
@@ -205,14 +221,14 @@ func (f *Fitter) fitPool(g *Group) {
 		f.add(int32(class), weight, f.meanRooms)
 	}
 	f.solver.fit(g.Components)
-	f.pooled.parts, f.pooled.ends = f.pooled.parts[:0], f.pooled.ends[:0]
-	for class := range f.weights {
+	f.pooled.reset()
+	for class, weight := range f.weights {
 		for component, share := range f.solver.shares(class) {
 			if f.solver.counts[component] > absent {
 				f.pooled.parts = append(f.pooled.parts, part{em.Entry{Component: component}, share})
 			}
 		}
-		f.pooled.ends = append(f.pooled.ends, int32(len(f.pooled.parts)))
+		f.pooled.endClass(weight.Float())
 	}
 }
 

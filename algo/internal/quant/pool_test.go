@@ -148,7 +148,7 @@ func TestPartsOfACellsCounts(t *testing.T) {
 	for _, s := range sets {
 		bySet[len(s.Transcripts)+s.Transcripts[len(s.Transcripts)-1]] += s.Reads[0].Float()
 	}
-	if len(sets) != 3 || bySet[1] != 6 || bySet[2] != 1 || bySet[3] != 1 {
+	if len(sets) != 3 || !near([]float64{bySet[1], bySet[2], bySet[3]}, []float64{6, 1, 1}, 0.05) {
 		t.Errorf("sets %+v", sets)
 	}
 }

@@ -30,6 +30,7 @@ type solver struct {
 	entries       []em.Entry
 	pooled        bool // the last fit was follow's
 	posterior     posterior
+	contested     []int // the posterior's classes that have several parts
 }
 
 // solve appends the counts of the transcripts that made bins, which are one source's. Each is a class of the mixture.
