@@ -17,14 +17,18 @@ func (b *batch) assign(ctx context.Context, pool *algo.Pool, columns *plate.Colu
 	if b.opt.Assignments == nil {
 		return nil
 	}
-	if err := b.openGenome(ctx); err != nil {
+	err := b.openGenome(ctx)
+	if !b.does(ReadStep) && err == nil { // so that the reads get the strands that they were stored with
+		b.strands, err = b.openStrandSource(ctx)
+	}
+	if err != nil {
 		return err
 	}
 	kept := map[string]bool{}
 	for _, c := range columns.Cells {
 		kept[c.Name] = true
 	}
-	_, err := io.WriteString(b.opt.Assignments, assign.Header)
+	_, err = io.WriteString(b.opt.Assignments, assign.Header)
 	for _, s := range b.sound() {
 		if err == nil {
 			err = b.assignSample(ctx, s, pool, kept)

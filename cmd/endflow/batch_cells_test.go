@@ -147,3 +147,30 @@ func TestBatchNamesFailedCellsWhenMostHaveFailed(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAReadThroughTranscriptDoesNotTakeTheNextGenesIntrons(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFiles(t, map[string]string{
+		"genes.bed": tabbed("chr1 1000 3000 A.1 0 + 0 0 0 2 200,200 0,1800") + "\n" + tabbed("chr1 1000 3100 A.2 0 + 0 0 0 2 200,300 0,1800") + "\n" +
+			tabbed("chr1 1001 11000 AB.1 0 + 0 0 0 4 199,100,100,200 0,1799,8099,9799") + "\n" + tabbed("chr1 9000 11000 B.1 0 + 0 0 0 2 200,200 0,1800"),
+		"a.sam": countedSAM("40 chr1 9501 50M", "40 chr1 10301 50M"),
+	})
+	runBatch(t, "-r genes.bed --include-introns -o out a.sam")
+	wantMatrix(t, "out/genes", "a:B=80")
+}
+
+func TestGatherAloneAssignsAsAWholeRunDoes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	var reads []string
+	for at := 1001; at < 1450; at += 2 { // all on the plus strand, which only the annotation can show to be the library's
+		reads = append(reads, fmt.Sprintf("2 chr1 %d 50M", at), fmt.Sprintf("1 chrM %d 50M", at-800))
+	}
+	writeFiles(t, map[string]string{"genes.gtf": countedGenes, "a.sam": countedSAM(append(reads, "3 chr1 8101 50M")...), "b.sam": countedSAM("9 chr1 2101 50M")})
+	runBatch(t, "-r genes.gtf -o whole --assignments whole.tsv a.sam b.sam")
+	for _, step := range []string{"read", "count", "gather"} {
+		runBatch(t, "-r genes.gtf -o jobs --assignments jobs.tsv a.sam b.sam --step "+step)
+	}
+	if contentOf(t, "jobs.tsv") != contentOf(t, "whole.tsv") {
+		t.Error("the assignments differ")
+	}
+}

@@ -5,6 +5,7 @@
 package quant
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -105,18 +106,24 @@ func newGroup(transcripts []model.Transcript, members []int) *Group {
 	return g
 }
 
-// splicedGenes groups transcripts that share a splice site, since not every annotation names genes.
+// splicedGenes groups transcripts that share a splice site, since not every annotation names genes. Where one does, they are
+// kept apart, or a read-through transcript would give the intronic reads of two genes to the first.
 // It leaves out intronless ones, which cannot be told from their own unspliced RNA.
 func splicedGenes(transcripts []model.Transcript) (genes [][]int) {
 	type site struct {
 		pos    int
 		strand model.Strand
+		gene   string
 	}
+	named := namesGenes(transcripts)
 	linked, owners := sets.New(len(transcripts)), map[site]int{}
 	for m := range transcripts {
-		t := &transcripts[m]
+		t, gene := &transcripts[m], ""
+		if named {
+			gene = cmp.Or(t.GeneName, t.GeneID)
+		}
 		for k := range len(t.Exons) - 1 {
-			for _, s := range []site{{t.Intron(k).Start, t.Strand}, {t.Intron(k).End, t.Strand}} {
+			for _, s := range []site{{t.Intron(k).Start, t.Strand, gene}, {t.Intron(k).End, t.Strand, gene}} {
 				if owner, taken := owners[s]; taken {
 					linked.Join(m, owner)
 				}
@@ -130,6 +137,19 @@ func splicedGenes(transcripts []model.Transcript) (genes [][]int) {
 		}
 	}
 	return genes
+}
+
+// namesGenes reports whether some transcript has a gene's name, or shares a gene's ID with another.
+func namesGenes(transcripts []model.Transcript) bool {
+	ids := map[string]bool{}
+	for i := range transcripts {
+		t := &transcripts[i]
+		if t.GeneName != "" || ids[t.GeneID] {
+			return true
+		}
+		ids[t.GeneID] = t.GeneID != ""
+	}
+	return false
 }
 
 func newComponent(transcript int, strand model.Strand, exons []model.Span) Component {
