@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"iter"
 
 	"github.com/endflow/endflow/algo"
@@ -9,6 +10,8 @@ import (
 )
 
 const completeStage = "complete"
+
+var errNoComplete = errors.New("coding sequences are found by the Complete stage: wire it between Filter and Encode")
 
 // Complete is the stage after Filter that extends thinly covered genes from the genome, and finds coding sequences if
 // they are asked for. It works from all that the loci's reads gave, so a stage that changes transcripts belongs after it.

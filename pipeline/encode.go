@@ -72,6 +72,9 @@ type encoder struct {
 // Encode is the last stage. It groups transcripts into genes, names them and writes them to w.
 // What waits for the end of the stream is written by Finish.
 func (a *Assembly) Encode(in stage.Stream[Results], w io.Writer) {
+	if a.opt.Method.Auto.CDS && !a.completes {
+		in = failing[Results, Results](in, "encode", errNoComplete)
+	}
 	opt := a.opt.Encode
 	naming := algo.NamerOptions{Prefix: cmp.Or(opt.Prefix, "endflow"), CDS: a.opt.Method.Auto.CDS, Extend: opt.Extend, NewEnds: opt.NewEnds}
 	e := &encoder{opt: opt, namer: algo.NewNamer(a.guides, naming), summary: &a.summary, warn: a.warnOfLocus}
