@@ -107,10 +107,10 @@ func (c *Cutter) relieve(next int) {
 	if !c.Limits.Lossless && across > weakLink && next-l.Span.Start <= c.Limits.MaxSpan && c.thin(l) {
 		return
 	}
-	var left, right model.Reads
-	left.AppendRange(&l.Reads, 0, at)
+	var right model.Reads
 	right.AppendRange(&l.Reads, at, l.Reads.Len())
-	l.Reads.Release()
+	left, seen := l.Reads, 0
+	left.Keep(func(model.Read) bool { seen++; return seen <= at })
 	if right.Len() > 0 {
 		next = right.At(0).Span().Start
 	}

@@ -81,7 +81,9 @@ func (d *Draft) tighten() {
 // Locus copies the reads out, and leaves d empty. Many drafts may do so at once.
 func (d *Draft) Locus() *model.Locus {
 	l := &model.Locus{Contig: d.contig, Span: d.span}
-	if len(d.loans) > 1 {
+	if only := d.loans[0]; len(d.loans) == 1 && d.reads == only.reads.Len() && only.loans.Load() == 1 { // nothing to copy
+		l.Reads, d.loans = only.reads, nil
+	} else if len(d.loans) > 1 {
 		l.Reads.Grow(d.reads, d.reads*5/2)
 	}
 	for _, loan := range d.loans {

@@ -8,9 +8,9 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// bytesPerShape sets how much a tile may hold before the Gatherer must compact it: 12 MB at the default
-// cap, or about 200,000 short reads. Below that, folding and thinning wait for Finish, which is parallel.
-const bytesPerShape = 300
+// bytesPerShape sets how much a tile may hold before the Gatherer must compact it: 10 MB at the default
+// cap, or about 175,000 short reads. Below that, folding and thinning wait for Finish, which is parallel.
+const bytesPerShape = 250
 
 // Filed is one batch of reads, parted among their tiles.
 type Filed struct {
@@ -118,7 +118,7 @@ func (g *Gatherer) compact(t *Tile) {
 	t.foldInto(&folded, g.Limits)
 	t.filed.add(&folded, 0, folded.Len())
 	t.bytes, t.cost = t.filed.size(), totalCost(&folded)
-	t.due = max(t.due, t.bytes*3/2)
+	t.due = max(bytesPerShape*g.Limits.tileShapes()/3, t.bytes*2) // it is serial from now on, so room gains little
 	folded.Release()
 }
 

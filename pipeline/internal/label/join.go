@@ -13,8 +13,8 @@ const (
 	batchWords = 28 << 10
 	// mostWords is the size at which a batch is cut even among reads that start together, as an amplicon's do.
 	mostWords = 512 << 10
-	// These bound the store of parcels: at 6 MB, and at what is quick to look through.
-	storedWords, storedParcels = 3 << 19, 1024
+	// These bound the store of parcels: at 4 MB, and at what is quick to look through.
+	storedWords, storedParcels = 1 << 20, 1024
 )
 
 // A joiner holds each read back until its mate's place is reached, so that both leave in one batch
