@@ -13,8 +13,8 @@ func init() {
 		name: "assemble", summary: "assemble transcripts from alignments", usage: "[options] [READS...]",
 		example: `endflow assemble reads.bam --genome genome.fa -o transcripts.gtf
 			hisat2 -x index -1 r1.fq -2 r2.fq | endflow assemble > transcripts.gtf`,
-		about:  "READS are BAM, SAM, ELR or other assemblies, sorted or not. The kind of library is detected.",
-		common: []string{"output", "genome", "guide", "extend", "min-confidence", "starts", "ends", "method", "report", "threads"},
+		about:  "READS are BAM, SAM, CRAM, ELR or other assemblies, sorted or not. The kind of library is detected.",
+		common: []string{"output", "genome", "guide", "extend", "cds", "min-confidence", "report", "threads"},
 		setup:  setupAssemble,
 	})
 }
@@ -100,7 +100,7 @@ func refuseIdleFlags(fs *pflag.FlagSet) (err error) {
 // The function that it returns completes and checks opt, and gives the inputs.
 func declareAssemblyFlags(fs *pflag.FlagSet, opt *pipeline.AssembleOptions) func(*run) ([]pipeline.Input, error) {
 	groupFlags(fs, decodeGroup, func() {
-		fs.StringVar(&opt.Genome, "genome", "", "use the `FASTA` file for splice motifs, and to mask false ends")
+		fs.StringVar(&opt.Genome, "genome", "", "use the `FASTA` file to complete thin genes, for splice motifs, and to mask false ends")
 		fs.StringVarP(&opt.Guides, "guide", "G", "", "take the known transcripts in `FILE` as guides, and keep their names")
 		declareExtendFlags(fs, &opt.Encode.Extend, &opt.Encode.NewEnds, "guide")
 	})

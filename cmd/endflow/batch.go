@@ -24,7 +24,7 @@ func init() {
 		example: `endflow batch --genome genome.fa -o plate cells/*.bam
 			endflow batch -r genes.gtf --cell-tag CB -o plate all.bam`,
 		about:  "A SHEET is CSV or TSV with the columns cell and file. Run again on the same DIR, batch does only what is missing or changed.",
-		common: []string{"output", "genome", "reference", "guide", "extend", "cell-tag", "cell-gtfs", "keep-going", "threads"},
+		common: []string{"output", "genome", "reference", "guide", "extend", "cell-tag", "keep-going", "threads"},
 		folder: true,
 		setup:  setupBatch,
 	})

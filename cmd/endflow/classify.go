@@ -15,7 +15,7 @@ func init() {
 		summary: "say how each assembled transcript relates to a reference",
 		usage:   "[options] -r REFERENCE ASSEMBLY...",
 		example: "endflow classify -r reference.gtf transcripts.gtf -o classes.tsv",
-		common:  []string{"reference", "output", "codes", "end-buffer", "allow-unstranded"},
+		common:  []string{"reference", "output", "codes"},
 		setup:   setupClassify,
 	})
 }

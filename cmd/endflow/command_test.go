@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -108,6 +109,10 @@ func TestEveryCommandHasHelp(t *testing.T) {
 		few, all := succeed(t, "", c.name, "--help").stdout, succeed(t, "", c.name, "--help-all").stdout
 		if (!c.hidden && !strings.HasPrefix(few, "Example:")) || !strings.Contains(all, "--max-memory") || len(few) >= len(all) {
 			t.Errorf("%s:\n%s\n%s", c.name, few, all)
+		}
+		// Most people need few options, and the rest are for --help-all.
+		if shown := regexp.MustCompile(`(?m)^ {2,6}-`).FindAllString(few, -1); !c.hidden && len(shown) > 9 {
+			t.Errorf("%s --help lists %d options", c.name, len(shown))
 		}
 		for alias := range c.aliases {
 			if found, _ := findCommand(alias); found != c {

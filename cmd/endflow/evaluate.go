@@ -16,7 +16,7 @@ func init() {
 		usage:   "[options] -r REFERENCE ASSEMBLY...",
 		example: `endflow evaluate -r reference.gtf endflow.gtf stringtie.gtf
 			endflow evaluate -r transcripts.fa --alignments trinity.paf --reads reads-on-transcripts.bam trinity.fa`,
-		common: []string{"reference", "output", "format", "restrict-reference", "restrict-assembly", "end-tolerance", "start-peaks", "end-peaks", "alignments", "reads", "report"},
+		common: []string{"reference", "output", "restrict-reference", "end-tolerance", "reads", "report"},
 		setup:  setUpEvaluate,
 	})
 }

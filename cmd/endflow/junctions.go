@@ -16,6 +16,7 @@ func init() {
 			endflow junctions */SJ.out.tab --new --min-reps 2 -o second-pass.tab`,
 		about:   "A FILE is BAM or SAM, STAR's SJ.out.tab or BED6. Their counts are summed.",
 		aliases: map[string][]string{"sam-to-sj": nil, "sj-merge": nil, "sj-to-bed": {"--format=bed"}},
+		common:  []string{"output", "genome", "reference", "min-reps", "new"},
 		setup:   setupJunctions,
 	})
 }

@@ -21,7 +21,7 @@ func init() {
 			endflow label r1.fq.gz r2.fq.gz --out1 l1.fq.gz --out2 l2.fq.gz
 			endflow label r1.fq.gz r2.fq.gz --format tab | hisat2 -x index --12 - | endflow assemble`,
 		about:  "Pairing, oligos and sequencing adapters are detected unless given.",
-		common: []string{"output", "out1", "out2", "format", "protocol", "start", "end", "umi"},
+		common: []string{"output", "out1", "out2", "format", "protocol"},
 		setup:  setupLabelFASTQ,
 	})
 }

@@ -18,7 +18,7 @@ func init() {
 		summary: "join assemblies, and perhaps a reference, into one annotation",
 		usage:   "[options] ASSEMBLY...",
 		example: "endflow merge -r reference.gtf --keep-refs --rep-filter 2 sample*.gtf -o merged.gtf --table merged.tsv",
-		common:  []string{"reference", "output", "table", "extend", "keep-refs", "rep-filter", "tpm-filter", "high-conf"},
+		common:  []string{"reference", "output", "extend", "rep-filter", "tpm-filter", "table"},
 		setup:   setupMerge,
 	})
 }

@@ -21,7 +21,7 @@ func init() {
 		usage:   "-r ANNOTATION [options] READS...",
 		example: "endflow quantify -r genes.gtf reads.bam -o quant.sf",
 		about:   "All the files are one sample. For a column of counts per file or per cell tag, use batch -r.",
-		common:  []string{"reference", "output", "genes", "sites", "gtf", "assignments", "genome", "threads"},
+		common:  []string{"reference", "output", "genes", "genome", "assignments", "threads"},
 		setup:   setupQuantify,
 	})
 }
