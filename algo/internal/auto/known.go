@@ -19,7 +19,7 @@ type knownRNA struct {
 	candidate
 	fitting    float64    // the reads that could be its
 	unread     int        // its introns that no read crosses
-	missed     float64    // the most reads that should have crossed one of those
+	missed     float64    // the most reads that run on into one of those
 	against    float64    // the reads that splice another way from their sites
 	reportedAs *candidate // itself, a model with its introns, or nil
 }
@@ -183,7 +183,8 @@ func hasIntron(exons []model.Span, intron model.Span) bool {
 	return i > 0 && i < len(exons) && exons[i].Start == intron.End && exons[i-1].End == intron.Start
 }
 
-// weighIntrons finds a guide's junctions. Had it made the reads at the sites of one that is unread, they would have crossed it.
+// weighIntrons finds a guide's junctions, and the reads that speak against those that are unread. Reads that
+// only stop at a splice site do not: the aligner clips them where it cannot place the next exon.
 func (s *search) weighIntrons(k *knownRNA) {
 	depth := s.view(k.strand).depth
 	for i := range len(k.exons) - 1 {
@@ -192,7 +193,8 @@ func (s *search) weighIntrons(k *knownRNA) {
 			k.introns = append(k.introns, int32(j))
 		} else {
 			k.unread++
-			k.missed = max(k.missed, depth.At(intron.Start-1), depth.At(intron.End))
+			inside := min(longOverhang, intron.Len()/2)
+			k.missed = max(k.missed, min(depth.At(intron.Start-1), depth.At(intron.Start+inside)), min(depth.At(intron.End), depth.At(intron.End-1-inside)))
 			for _, j := range s.junctions {
 				if agree(j.strand, k.strand) && (j.Start == intron.Start || j.End == intron.End) {
 					k.against += j.Weight.Float()
