@@ -241,3 +241,24 @@ func TestAnIntronWithNoMotifMustBeWellRead(t *testing.T) {
 		})
 	}
 }
+
+func TestAStretchOfStrayReadsPartsAGeneFromADeepNeighbour(t *testing.T) {
+	s := newScene(1, strandedPairs)
+	deep, other := rna(model.Plus, 1000, 300, 200, 700), rna(model.Plus, 2700, 1800)
+	s.sequence(deep, 4000)
+	s.sequence(other, 500)
+	for from := 0; from < 600; from += 200 {
+		s.read(rna(model.Plus, 2120, 800), from, from+250, model.Paired)
+	}
+	expectModels(t, s.assemble(t), 250, deep, other)
+}
+
+func TestAStrayJunctionHidesNoUnsplicedGene(t *testing.T) {
+	s, gene := newScene(1, strandedPairs), rna(model.Plus, 1000, 1900)
+	s.sequence(gene, 55)
+	s.read(rna(model.Plus, 2700, 120, 24, 80), 0, 200, model.Paired)
+	got := s.assemble(t)
+	if !slices.ContainsFunc(got, func(m model.Transcript) bool { return 2*model.SharedBases(m.Exons, gene.Exons) > gene.Len() }) {
+		t.Errorf("got %q", spellAll(got))
+	}
+}

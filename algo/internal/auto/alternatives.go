@@ -127,6 +127,10 @@ func (s *search) alternatives() []*path {
 	for _, r := range s.traceGuides() {
 		s.addAlternative(r.frags, r.strand)
 	}
+	for _, t := range s.paths {
+		s.addUnspliced(t, left)
+		s.addUnspliced(t, right)
+	}
 	scores := make([]float64, len(s.edges))
 	arms := &s.arms
 	for _, view := range s.strands {
@@ -181,9 +185,52 @@ func (s *search) addAlternative(frags []int32, strand model.Strand) {
 	if math.IsInf(thinnest, 1) || thinnest == 0 {
 		return
 	}
+	s.addOutside(frags, strand, thinnest)
+}
+
+// addUnspliced keeps as a candidate the end exon of a path with one junction, which leaves it on side d, if few of the exon's reads
+// take that. A stray junction out of an unspliced gene seeds first, and would otherwise be in the gene's only candidate.
+func (s *search) addUnspliced(t *path, d side) {
+	var exon []int32
+	from := int(t.outer(d.Opposite()))
+	g := from
+	for ; s.touches(g, d) && t.has(int32(g+d.Outward())); g += d.Outward() {
+		exon = append(exon, int32(g))
+	}
+	at, _ := slices.BinarySearch(t.frags, int32(g))
+	if int32(g) == t.outer(d) || s.junctionsIn(t.frags) > 1 {
+		return
+	}
+	next := t.frags[at+d.Outward()]
+	depth := s.view(t.strand).depth.Mean(between(d.Opposite().Of(s.frags[from].Span), d.Of(s.frags[g].Span)))
+	if s.edgeBetween(min(int32(g), next), max(int32(g), next)).weight >= minorShareOfExon*depth {
+		return
+	}
+	inside := len(exon) + 1
+	for exon = append(exon, int32(g)); s.touches(g, d); g += d.Outward() {
+		exon = append(exon, int32(g+d.Outward()))
+	}
+	exon = exon[:inside+s.stopIn(exon[inside-1], exon[inside:], d, t.strand)]
+	slices.Sort(exon)
+	if key := routeKey(exon, t.strand); !s.tried[key] {
+		s.tried[key] = true
+		s.addOutside(exon, t.strand, depth)
+	}
+}
+
+func (mx *matrix) junctionsIn(frags []int32) (n int) {
+	for i, g := range frags[1:] {
+		if mx.frags[frags[i]].End != mx.frags[g].Start {
+			n++
+		}
+	}
+	return n
+}
+
+func (s *search) addOutside(frags []int32, strand model.Strand, level float64) {
 	t := s.newPath(frags, strand)
 	s.begin()
 	s.try(t)
-	t.Level, t.impact, t.outside = thinnest, s.profit, true
+	t.Level, t.impact, t.outside = level, s.profit, true
 	s.others = append(s.others, t)
 }

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sort"
 
@@ -15,6 +16,7 @@ type boundary struct {
 	crossing      float64    // the reads that run from one into the other
 	labelled      bool       // it was found by clusters of ends, not by a dip in depth
 	innerExon     bool       // splice sites lie as near on both sides as an ordinary inner exon's
+	trough        bool       // its levels were taken beyond a stretch of stray reads
 	sure          bool       // the exons around it leave no doubt
 }
 
@@ -49,6 +51,9 @@ func (cov *coverage) parts(b *boundary) bool {
 	case b.labelled:
 		return few && thin >= labelledDepth
 	}
+	if b.trough {
+		return cov.Library.Paired && b.crossing <= valleyFloor*thin && thin >= surePartingDepth
+	}
 	sure := float64(partingDepth)
 	if b.innerExon || !cov.Library.Paired {
 		sure = surePartingDepth
@@ -58,11 +63,8 @@ func (cov *coverage) parts(b *boundary) bool {
 
 // dips lists the holes and valleys in a strand's coverage.
 func (cov *coverage) dips(view *strandView) (found []boundary) {
-	add := func(s model.Span) {
-		if s.Len() > cov.MaxGap {
-			return // such a hole parts islands already, and such a valley may be a thin gene between two deep ones
-		}
-		b := boundary{closes: s.Start, opens: s.End}
+	add := func(s, lowest model.Span) {
+		b := boundary{closes: lowest.Start, opens: lowest.End}
 		for d := left; d <= right; d++ {
 			for _, depth := range view.depth.Runs(between(d.Of(s), d.Of(s)+d.Outward()*partingShoulder)) {
 				b.level[d] = max(b.level[d], depth)
@@ -70,16 +72,36 @@ func (cov *coverage) dips(view *strandView) (found []boundary) {
 		}
 		before, after := view.nextSite(s.Start, left, true, 0), view.nextSite(s.End, right, true, 0)
 		b.innerExon = entersAndLeaves(before, after) && after.pos-before.pos <= usualInnerExon
+		b.trough = s != lowest
 		if cov.totals.short == 0 || min(b.level[left], b.level[right]) >= thinNeighbour {
 			found = append(found, b)
 		}
 	}
-	pieces := view.depth.Islands(cov.span(), 0)
-	for i := 1; i < len(pieces); i++ {
-		add(between(pieces[i-1].End, pieces[i].Start))
+	span := cov.span()
+	trough, lowest, least := model.Span{End: -1}, model.Span{}, 0.0 // a stretch with only stray reads, and its lowest run
+	for run, depth := range view.depth.Runs(span) {
+		if depth > strayDepth {
+			if trough.End == run.Start && trough.Start > span.Start && (least > 0 || lowest.Len() <= cov.MaxGap) && trough != lowest &&
+				cov.spanned.At(lowest.Start) <= strayDepth {
+				add(trough, lowest)
+			}
+			continue
+		}
+		if depth == 0 && run.Len() <= cov.MaxGap && run.Start > span.Start && run.End < span.End { // a longer hole parts islands already
+			add(run, run)
+		}
+		if trough.End != run.Start {
+			trough.Start, least = run.Start, math.Inf(1)
+		}
+		trough.End = run.End
+		if depth < least || depth == least && run.Len() > lowest.Len() {
+			lowest, least = run, depth
+		}
 	}
 	for _, valley := range view.valleys {
-		add(valley)
+		if valley.Len() <= cov.MaxGap { // a longer one may be a thin gene between two deep ones
+			add(valley, valley)
+		}
 	}
 	return found
 }

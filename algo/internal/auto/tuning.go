@@ -45,6 +45,7 @@ const (
 	surePartingDepth = 20  // single reads do, having no mate to span it; and more is asked to break an inner exon,
 	usualInnerExon   = 400 // which is seldom longer than this
 	labelledDepth    = 5   // between facing labels, this many reads would be expected to cross
+	strayDepth       = 2   // no more than this runs between genes by chance
 	thinNeighbour    = 2   // a thinner pile is parted too from this depth,
 	deepNeighbour    = 8   // if a gene this many times deeper ends at the hole
 	partingShoulder  = 200 // each gene's depth is judged within about a fragment of its end
@@ -151,6 +152,7 @@ const (
 	faintestAlternative = -6   // a route with a lower log score, 1 in 400, is not worth showing
 	junctionBonus       = 1    // an eager route gains about the price of a plausible end by each junction
 	likelyEnd           = 0.25 // from this chance, an end has a route of its own
+	minorShareOfExon    = 0.3  // an exon with a smaller share of its depth spliced may be a gene by itself
 	unseenEdge          = 0.2  // the reads allowed to an edge that none happened to cross
 
 	lowestEndOdds     = -6  // worse ends are all alike to the model
