@@ -22,7 +22,7 @@ const (
 	// modestMemory is the total above which the headroom shrinks and free pages are handed back at once.
 	modestMemory = 51 << 20
 	// largeHeadroom is where memory starts to matter more than collections, even of pointers.
-	largeHeadroom = 64 << 20
+	largeHeadroom = 32 << 20
 	// runtimeLeastHeap is the heap below which Go does not collect, at 100%. It scales with the percentage.
 	runtimeLeastHeap = 4 << 20
 )
@@ -76,7 +76,7 @@ func (h heapState) peakResident() int64 {
 
 // pace gives how far the heap may grow before the next collection, and the total to stay under.
 func (h heapState) pace() (percent int, limit int64) {
-	needed := max(h.live/6, min(h.scanned, max(largeHeadroom, h.live/2)))
+	needed := max(h.live/6, min(h.scanned, max(largeHeadroom, h.live/4)))
 	return int(100 * max(usualHeadroom, needed) / max(h.live, runtimeLeastHeap)), max(modestMemory, h.live+needed+h.overhead)
 }
 

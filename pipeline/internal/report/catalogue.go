@@ -15,6 +15,8 @@ import (
 // What the gene view leaves out, so that the page stays small.
 const (
 	maxGenes      = 30_000
+	maxDrawn      = 60_000 // isoforms of all genes together, which is about what fits
+	maxUnread     = 2000   // genes with no reads, where others have some
 	maxIsoforms   = 16
 	maxReferences = 8
 )
@@ -71,6 +73,7 @@ type catalogue struct {
 	classifier func(*model.Transcript) algo.Match
 	kept       []*gene
 	limit      int
+	added      int // isoforms since kept was last cut down
 }
 
 func newCatalogue(reference *model.Annotation) *catalogue {
@@ -189,7 +192,8 @@ func (c *catalogue) add(transcripts []model.Transcript, impacts []float64) {
 		}
 		g.Reads, c.mostReads = rounded(g.Reads), max(c.mostReads, g.Reads)
 		c.genes, c.kept = c.genes+1, append(c.kept, g)
-		if len(c.kept) > c.limit+c.limit/4 {
+		c.added += len(g.Isoforms)
+		if c.added > c.limit/4 {
 			c.best()
 		}
 	}
@@ -234,6 +238,13 @@ func (c *catalogue) extend(g *gene, t *model.Transcript, impact *float64) {
 // best gives the kept genes, best supported first.
 func (c *catalogue) best() []*gene {
 	slices.SortFunc(c.kept, func(a, b *gene) int { return cmp.Or(cmp.Compare(b.support, a.support), a.serial-b.serial) })
-	c.kept = slices.Delete(c.kept, min(len(c.kept), c.limit), len(c.kept))
+	n, drawn, unread := 0, 0, 0
+	for ; n < min(len(c.kept), c.limit) && drawn < maxDrawn && unread < maxUnread; n++ {
+		drawn += len(c.kept[n].Isoforms)
+		if c.kept[n].support == 0 && c.kept[0].support > 0 {
+			unread++
+		}
+	}
+	c.kept, c.added = slices.Delete(c.kept, n, len(c.kept)), 0
 	return c.kept
 }
