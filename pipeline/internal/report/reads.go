@@ -3,9 +3,10 @@ package report
 import (
 	"context"
 	"encoding/binary"
+	"slices"
+	"strings"
 
 	"github.com/endflow/endflow/algo/model"
-	"github.com/endflow/endflow/formats/annotation"
 	"github.com/endflow/endflow/pipeline/internal/disk"
 )
 
@@ -23,6 +24,8 @@ func (l *readLog) add(contig string, reads *model.Reads) error {
 	put := func(n int) { b = binary.AppendVarint(b, int64(n)) }
 	put(len(contig))
 	b = append(b, contig...)
+	sizeAt := len(b)
+	b = append(b, 0, 0, 0, 0)
 	put(reads.Len())
 	for r := range reads.All() {
 		put(r.Len())
@@ -36,6 +39,7 @@ func (l *readLog) add(contig string, reads *model.Reads) error {
 			last = block.Start
 		}
 	}
+	binary.LittleEndian.PutUint32(b[sizeAt:], uint32(len(b)-sizeAt))
 	l.pending = b
 	if len(b) < logBytes {
 		return nil
@@ -47,14 +51,27 @@ func (l *readLog) add(contig string, reads *model.Reads) error {
 	return l.file.Add(b)
 }
 
+// genesAtOnce bounds the memory of tracks, which take over 2 KB each.
+const genesAtOnce = 4096
+
 // draw gives each gene its coverage and peaks, from the reads of its own strand and those with none.
 func (l *readLog) draw(ctx context.Context, genes []*gene) (*bodyProfile, error) {
-	views := make([]model.Transcript, len(genes))
-	for i, g := range genes {
-		g.track = g.layOut()
-		views[i] = model.Transcript{Contig: g.Contig, Exons: []model.Span{g.track.span()}}
+	profile := new(bodyProfile)
+	byContig := slices.SortedStableFunc(slices.Values(genes), func(a, b *gene) int { return strings.Compare(a.Contig, b.Contig) })
+	for some := range slices.Chunk(byContig, genesAtOnce) {
+		if err := l.drawSome(ctx, some, profile); err != nil {
+			return nil, err
+		}
 	}
-	index := annotation.NewIndex(views)
+	return profile, nil
+}
+
+// drawSome goes once through the log, for genes that are sorted by contig.
+func (l *readLog) drawSome(ctx context.Context, genes []*gene, profile *bodyProfile) error {
+	for _, g := range genes {
+		g.track = g.layOut()
+	}
+	index := model.IndexOf(len(genes), func(i int) (string, model.Span) { return genes[i].Contig, genes[i].track.span() })
 	var blocks []model.Span
 	var near []int
 	replay := func(b []byte) error {
@@ -67,6 +84,11 @@ func (l *readLog) draw(ctx context.Context, genes []*gene) (*bodyProfile, error)
 			size, last := get(), 0
 			contig := string(b[:size])
 			b = b[size:]
+			if contig < genes[0].Contig || contig > genes[len(genes)-1].Contig {
+				b = b[binary.LittleEndian.Uint32(b):]
+				continue
+			}
+			b = b[4:]
 			for range get() {
 				n, strand, marks, weight := get(), int8(get()), model.Marks(get()), float32(model.Weight(get()).Float())
 				for blocks = blocks[:0]; len(blocks) < n; {
@@ -85,15 +107,14 @@ func (l *readLog) draw(ctx context.Context, genes []*gene) (*bodyProfile, error)
 	}
 	if l.file != nil {
 		if err := l.file.Each(replay); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	err := replay(l.pending)
-	profile := new(bodyProfile)
 	for _, g := range genes {
 		g.finish(profile)
 	}
-	return profile, err
+	return err
 }
 
 func (t *track) add(blocks []model.Span, strand int8, marks model.Marks, weight float32) {

@@ -54,15 +54,7 @@ func (g *gene) layOut() *track {
 			exons = append(exons, known...)
 		}
 	}
-	slices.SortFunc(exons, model.Span.Compare)
-	merged, exonic := exons[:1], 0
-	for _, e := range exons[1:] {
-		if last := &merged[len(merged)-1]; e.Start <= last.End {
-			last.End = max(last.End, e.End)
-		} else {
-			merged = append(merged, e)
-		}
-	}
+	merged, exonic := model.Union(exons), 0
 	for _, e := range merged {
 		exonic += e.Len()
 	}
@@ -82,6 +74,7 @@ func (g *gene) layOut() *track {
 		add(e.End, (e.Len()*exonBins+exonic-1)/exonic)
 	}
 	add(at+flankBases, flankBins)
+	g.Segments = slices.Clone(g.Segments) // without spare room
 	return t
 }
 
