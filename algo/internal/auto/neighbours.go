@@ -60,19 +60,32 @@ func (cov *coverage) separate() []model.Reads {
 	if len(n.maps) == 1 && len(n.maps[0].boundaries) == 0 || !n.findGenes() {
 		return nil
 	}
-	var parts []model.Reads
-	places := make([]int, len(n.genes)) // for each gene, 1 + its place in parts
-	for r := range cov.reads.All() {
+	var sizes []struct{ reads, blocks int }
+	places := make([]int, len(n.genes)) // for each gene, 1 + its place in sizes
+	placeOf := make([]int32, cov.reads.Len())
+	for i := range placeOf {
+		r := cov.reads.At(i)
 		gene := n.geneOf(r)
 		if gene < 0 {
 			cov.log.DropReads("joins two genes", r.Weight())
 			continue
 		}
 		if places[gene] == 0 {
-			parts = append(parts, model.Reads{})
-			places[gene] = len(parts)
+			sizes = append(sizes, struct{ reads, blocks int }{})
+			places[gene] = len(sizes)
 		}
-		parts[places[gene]-1].Append(r)
+		size := &sizes[places[gene]-1]
+		size.reads, size.blocks, placeOf[i] = size.reads+1, size.blocks+r.Len(), int32(places[gene])
+	}
+	var parts []model.Reads
+	for i, size := range sizes {
+		parts = append(parts, model.Reads{})
+		parts[i].Grow(size.reads, size.blocks)
+	}
+	for i, place := range placeOf {
+		if place > 0 {
+			parts[place-1].Append(cov.reads.At(i))
+		}
 	}
 	return parts
 }
@@ -210,10 +223,18 @@ func labelAt(d side, strand model.Strand) model.Marks {
 
 // regroup makes problems of some of the set's reads, which it takes over.
 func (rs *readSet) regroup(part *model.Reads) []*problem {
-	var reads model.Reads
-	reads.Fold(part)
-	part.Release()
-	depth, islands := rs.pileUp(&reads, rs.span())
+	reads, span, folded := *part, part.At(0).Span(), true
+	for i := 1; i < part.Len(); i++ {
+		r := part.At(i)
+		span = model.Span{Start: min(span.Start, r.Span().Start), End: max(span.End, r.Span().End)}
+		folded = folded && part.At(i-1).Compare(r) < 0
+	}
+	if !folded { // some were clipped or corrected
+		reads = model.Reads{}
+		reads.Fold(part)
+		part.Release()
+	}
+	depth, islands := rs.pileUp(&reads, span)
 	defer depth.Release()
 	var introns []intron
 	for _, j := range junction.Tally(&reads) {

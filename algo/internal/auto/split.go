@@ -35,6 +35,8 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Probl
 			problems = append(problems, p)
 			continue
 		}
+		p.reads.Release() // before the parts take their own room
+		p.release()
 		var parts []*problem
 		for i := range genes {
 			parts = append(parts, p.regroup(&genes[i])...)
@@ -44,8 +46,6 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Probl
 			problems = append(problems, part)
 		}
 		shareGuides(parts)
-		p.reads.Release()
-		p.release()
 	}
 	return problems
 }

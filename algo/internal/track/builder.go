@@ -23,19 +23,19 @@ type page struct {
 // A Builder sums weighted spans.
 type Builder struct {
 	origin int
-	index  []*page // nil where no span begins or ends
-	pages  []*page // all that it has ever needed
+	index  []int32 // places in pages, and 0 where no span begins or ends; pointers here would burden the collector
+	pages  []*page // noPage, and then all that it has ever needed
 	used   int
 }
 
-var builders = sync.Pool{New: func() any { return new(Builder) }}
+var builders = sync.Pool{New: func() any { return &Builder{pages: []*page{&noPage}} }}
 
 // NewBuilder makes a Builder for spans that lie within s.
 func NewBuilder(s model.Span) *Builder {
 	b := builders.Get().(*Builder)
 	b.origin = s.Start &^ (pageSize - 1)
 	n := (s.End-b.origin)>>pageBits + 1
-	b.index, b.used = slices.Grow(b.index[:0], n)[:n], 0
+	b.index, b.used = slices.Grow(b.index[:0], n)[:n], 1
 	clear(b.index)
 	return b
 }
@@ -52,12 +52,12 @@ func (b *Builder) AddRead(r model.Read) {
 	for i := range r.Len() {
 		block := r.Block(i)
 		first, last := b.index[(block.Start-b.origin)>>pageBits], b.index[(block.End-b.origin)>>pageBits]
-		if first == nil || last == nil {
+		if first == 0 || last == 0 {
 			b.Add(block.Span, w)
 			continue
 		}
-		first.raise(block.Start, w)
-		last.raise(block.End, -w)
+		b.pages[first].raise(block.Start, w)
+		b.pages[last].raise(block.End, -w)
 	}
 }
 
@@ -78,10 +78,10 @@ func (b *Builder) BridgeMates(r model.Read, sites []int, shortest, longest int) 
 // Raise raises the depth from pos on by w, so that the track counts the events up to each place.
 func (b *Builder) Raise(pos int, w model.Weight) {
 	p := &b.index[(pos-b.origin)>>pageBits]
-	if *p == nil {
+	if *p == 0 {
 		*p = b.blankPage()
 	}
-	(*p).raise(pos, w)
+	b.pages[*p].raise(pos, w)
 }
 
 func (p *page) raise(pos int, w model.Weight) {
@@ -89,7 +89,7 @@ func (p *page) raise(pos int, w model.Weight) {
 	p.steps[pos&(pageSize-1)] += w
 }
 
-func (b *Builder) blankPage() *page {
+func (b *Builder) blankPage() int32 {
 	const batch = 15 // fills 8 kB
 	if b.used == len(b.pages) {
 		more := new([batch]page)
@@ -97,9 +97,9 @@ func (b *Builder) blankPage() *page {
 			b.pages = append(b.pages, &more[i])
 		}
 	}
-	p := b.pages[b.used]
-	*p, b.used = page{}, b.used+1
-	return p
+	*b.pages[b.used] = page{}
+	b.used++
+	return int32(b.used - 1)
 }
 
 // Track gives the sum. The Builder must not be used again.
@@ -111,9 +111,9 @@ func (b *Builder) Track() Track {
 	t := &stairs{origin: b.origin, starts: spareStarts.Get(n), steps: spareSteps.Get(n)}
 	index, ranks := spareStarts.Get(len(b.index))[:len(b.index)], append(spareRanks.Get(b.used+1), rank{})
 	for k, p := range b.index {
-		if p != nil {
+		if p != 0 {
 			base, earlier := b.origin+k<<pageBits, len(t.starts)
-			ranks = append(ranks, rank{t.climb(p, base), int32(base), int32(earlier)})
+			ranks = append(ranks, rank{t.climb(b.pages[p], base), int32(base), int32(earlier)})
 		}
 		index[k] = int32(len(ranks) - 1)
 	}

@@ -17,10 +17,11 @@ var noPage page
 // Pileup gives the sum. The Builder must not be used again.
 func (b *Builder) Pileup() Pileup {
 	var depth model.Weight
-	last := &noPage
-	for k, p := range b.index {
-		if p != nil {
-			p.base, p.before, last = b.origin+k<<pageBits, depth, p
+	var last int32
+	for k, place := range b.index {
+		if place != 0 {
+			p := b.pages[place]
+			p.base, p.before, last = b.origin+k<<pageBits, depth, place
 			for left := p.touched; left != 0; left &= left - 1 {
 				step := &p.steps[bits.TrailingZeros64(left)&(pageSize-1)]
 				depth += *step
@@ -38,7 +39,7 @@ func (u Pileup) At(pos int) model.Weight {
 	if pos < b.origin {
 		return 0
 	}
-	p := b.index[min((pos-b.origin)>>pageBits, len(b.index)-1)]
+	p := b.pages[b.index[min((pos-b.origin)>>pageBits, len(b.index)-1)]]
 	if upTo := p.touched &^ from(pos+1-p.base); upTo != 0 {
 		return p.steps[(bits.Len64(upTo)-1)&(pageSize-1)]
 	}
@@ -51,13 +52,13 @@ func from(i int) uint64 { return ^uint64(0) << max(0, i) }
 // Steps yields the places in s where the depth may change, each with the depth from there on.
 func (u Pileup) Steps(s model.Span) iter.Seq2[int, model.Weight] {
 	return func(yield func(int, model.Weight) bool) {
-		b, last := u.b, &noPage
+		b, last := u.b, int32(0)
 		for k := max(0, s.Start-b.origin) >> pageBits; k < len(b.index) && b.origin+k<<pageBits < s.End; k++ {
-			p := b.index[k]
-			if p == last {
+			if b.index[k] == last {
 				continue
 			}
-			last = p
+			last = b.index[k]
+			p := b.pages[last]
 			for left := p.touched & from(s.Start-p.base) &^ from(s.End-p.base); left != 0; left &= left - 1 {
 				if i := bits.TrailingZeros64(left) & (pageSize - 1); !yield(p.base+i, p.steps[i]) {
 					return

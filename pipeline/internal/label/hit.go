@@ -138,19 +138,20 @@ func (hs *Hits) Size() int {
 	return 4 * words
 }
 
-// all gives every hit of a joined batch, in scratch if they are not in one piece.
-func (hs *Hits) all(scratch *[]uint32) []uint32 {
-	if len(hs.stretches) == 0 {
-		return hs.words
-	}
-	words := append((*scratch)[:0], hs.words...)
+// all gives every hit of a joined batch, in one piece.
+func (hs *Hits) all() []uint32 {
+	size := 0
 	for _, s := range hs.stretches {
-		words = append(words, s.words...)
+		size += len(s.words)
 	}
-	if cap(words) <= 4*usualWords {
-		*scratch = words
+	hs.words = roomFor(hs.words, size)
+	for _, s := range hs.stretches {
+		hs.words = append(hs.words, s.words...)
+		s.giveBack()
 	}
-	return words
+	clear(hs.stretches)
+	hs.stretches = hs.stretches[:0]
+	return hs.words
 }
 
 // Reset empties the batch, and keeps its buffer unless that is a large one.

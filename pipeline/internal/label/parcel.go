@@ -74,7 +74,10 @@ func (k *packer) pack(in *Hits) *parcel {
 	k.slots, k.far = slots, far
 
 	p := spareParcels.Get().(*parcel)
-	p.words, p.stops = slices.Grow(p.words[:0], len(words))[:len(words)], p.stops[:0]
+	if cap(p.words) < len(words) {
+		p.words = make([]uint32, len(words)*9/8) // batches differ a little
+	}
+	p.words, p.stops = p.words[:len(words)], p.stops[:0]
 	p.horizon, p.firstStart, p.hits = horizon<<binBits, firstStart, len(slots)
 	p.loans.Store(1)
 	end := 0
@@ -121,6 +124,7 @@ type rest struct {
 	sent             int // words
 	next             int // when the first stop falls due
 	firstStart, hits int
+	dealt            bool // it has outlasted a deal, as few do twice
 }
 
 // add takes over the caller's loan of p.
@@ -128,7 +132,7 @@ func (s *store) add(p *parcel) {
 	sent := p.stops[0].end
 	if len(p.stops) > 1 {
 		p.loans.Add(1)
-		s.rests = append(s.rests, rest{stretch{p.words, p}, p.stops[1:], sent, p.stops[1].due, p.firstStart, p.hits})
+		s.rests = append(s.rests, rest{stretch{p.words, p}, p.stops[1:], sent, p.stops[1].due, p.firstStart, p.hits, false})
 		s.hits, s.pinned = s.hits+p.hits, s.pinned+cap(p.words)
 	}
 	s.due, s.fresh = append(s.due, stretch{p.words[:sent], p}), s.fresh+len(p.words)
@@ -148,7 +152,10 @@ func (s *store) deal(dst []stretch, horizon int) (_ []stretch, firstStart int) {
 			r.giveBack()
 			continue
 		}
-		r.shrink()
+		if r.dealt {
+			r.shrink()
+		}
+		r.dealt = true
 		s.hits, s.pinned, firstStart = s.hits+r.hits, s.pinned+cap(r.words), min(firstStart, r.firstStart)
 		if kept < i {
 			s.rests[kept] = *r

@@ -24,7 +24,6 @@ type Resolver struct {
 	known   []Junction
 	mates   [2]mate
 	matcher matcher
-	words   []uint32 // of the batch in hand
 	draft   model.Draft
 }
 
@@ -43,7 +42,7 @@ func (r *Resolver) Resolve(run *Run, in *Hits, out *model.Reads) (contig string,
 	if err != nil {
 		return "", 0, err
 	}
-	words := in.all(&r.words)
+	words := in.all()
 	out.Grow(len(words)/(2*typicalHit), len(words)/typicalHit)
 	r.matcher.match(words, func(a, b hit) {
 		var trace Trace
