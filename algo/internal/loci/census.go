@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -27,12 +28,19 @@ type entry struct {
 	first bool // of its shape
 }
 
+var (
+	spareEntries spare.Pool[entry]
+	spareTables  spare.Pool[int32]
+)
+
+func (c *census) release() { spareEntries.Put(c.entries) }
+
 func takeCensus(lists ...*model.Reads) *census {
 	reads := 0
 	for _, list := range lists {
 		reads += list.Len()
 	}
-	c := &census{entries: make([]entry, 0, reads)}
+	c := &census{entries: spareEntries.Get(reads)}
 	numbers := map[uint64]int32{}
 	var recent [1 << 10]int32 // reads come nearly in order, so their kinds recur; this spares most look-ups
 	for _, list := range lists {
@@ -56,7 +64,10 @@ func takeCensus(lists ...*model.Reads) *census {
 
 // markFirsts finds the distinct shapes through a table of entries, numbered from 1, that is at most two thirds full.
 func (c *census) markFirsts() {
-	table := make([]int32, 1<<bits.Len(uint(len(c.entries)*3/2)))
+	size := 1 << bits.Len(uint(len(c.entries)*3/2))
+	table := spareTables.Get(size)[:size]
+	defer spareTables.Put(table)
+	clear(table)
 	mask := uint64(len(table) - 1)
 	for i := range c.entries {
 		e := &c.entries[i]

@@ -38,6 +38,12 @@ func (f *Filed) Reset() {
 // File copies reads in. No later read of the contig may start before frontier.
 func (f *Filed) File(contig string, reads *model.Reads, frontier int) {
 	f.contig, f.first, f.frontier = contig, math.MaxInt, frontier
+	if piledUp(reads) {
+		var folded model.Reads
+		folded.Fold(reads)
+		defer folded.Release()
+		reads = &folded
+	}
 	for i := 0; i < reads.Len(); {
 		t := f.share(reads.At(i).Block(0).Start >> tileBits)
 		j, added, first := i, 0, f.first
@@ -55,6 +61,21 @@ func (f *Filed) File(contig string, reads *model.Reads, frontier int) {
 	for i := range f.shares {
 		f.shares[i].bytes = f.shares[i].filed.size()
 	}
+}
+
+// piledUp reports whether reads share their starts so much that many must be copies. Those tend to
+// come in one batch, and folding them while it is in the cache spares the tile their room.
+func piledUp(reads *model.Reads) bool {
+	const readsPerStart = 4
+	var seen [64]uint64 // starts, wrapped round
+	starts := 0
+	for i := 0; i < reads.Len() && starts*readsPerStart < reads.Len(); i++ {
+		start := uint(reads.At(i).Block(0).Start)
+		word := &seen[start/64%uint(len(seen))]
+		starts += int(^*word >> (start % 64) & 1)
+		*word |= 1 << (start % 64)
+	}
+	return starts*readsPerStart < reads.Len()
 }
 
 // share finds a tile's, which is nearly always among the last few.
@@ -94,6 +115,9 @@ func (g *Gatherer) Add(f *Filed) error {
 	for i := range f.shares {
 		share := &f.shares[i]
 		t := g.tile(share.index)
+		if t.sample != nil {
+			share.cost = share.filed.keep(t.sample.admits)
+		}
 		t.bytes, t.cost = t.bytes+t.filed.take(&share.filed), t.cost+share.cost
 		if t.bytes > t.due {
 			g.compact(t)
@@ -118,7 +142,7 @@ func (g *Gatherer) compact(t *Tile) {
 	t.foldInto(&folded, g.Limits)
 	t.filed.add(&folded, 0, folded.Len())
 	t.bytes, t.cost = t.filed.size(), totalCost(&folded)
-	t.due = max(bytesPerShape*g.Limits.tileShapes()/3, t.bytes*2) // it is serial from now on, so room gains little
+	t.due = max(bytesPerShape*g.Limits.tileShapes()/2, t.bytes*2) // it is serial from now on, so room gains little
 	folded.Release()
 }
 

@@ -40,7 +40,7 @@ func (p *pile) add(src *model.Reads, i, j int) {
 // take moves in the pages of another pile, and gives the bytes that p gains. A few stragglers are
 // copied instead, or each batch would leave a nearly empty page.
 func (p *pile) take(other *pile) (gained int) {
-	const few = pageReads / 8
+	const few = pageReads / 2
 	if n := len(*p); n > 0 && len(*other) == 1 {
 		if page, top := (*other)[0], (*p)[n-1]; page.Len() <= min(few, pageReads-top.Len()) {
 			before := top.Size()

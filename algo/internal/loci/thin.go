@@ -23,19 +23,24 @@ const (
 //
 // The hashes make the outcome the same in whatever order reads come, and however often they are thinned on the way.
 type sample struct {
-	perKind  int                     // shapes kept of each kind
-	halvings int                     // one kind in 1<<halvings is kept
-	lost     map[uint64]model.Weight // by kind
+	perKind  int               // shapes kept of each kind
+	halvings int               // one kind in 1<<halvings is kept
+	crowded  map[uint64]*crowd // the kinds that have lost shapes
 }
 
-func newSample() *sample { return &sample{perKind: mostPerKind, lost: map[uint64]model.Weight{}} }
+type crowd struct {
+	cutoff     uint64 // the highest hash of a shape that is kept
+	lost, kept model.Weight
+}
+
+func newSample() *sample { return &sample{perKind: mostPerKind, crowded: map[uint64]*crowd{}} }
 
 func (s *sample) size() int {
 	if s == nil {
 		return 0
 	}
-	const kindBytes = 32
-	return kindBytes * len(s.lost)
+	const kindBytes = 64
+	return kindBytes * len(s.crowded)
 }
 
 func mix(h, x uint64) uint64 {
@@ -115,24 +120,30 @@ func (s *sample) keep(c *census, lists ...*model.Reads) {
 	}
 	for _, k := range c.kinds {
 		if !s.hasKind(k.key) {
-			delete(s.lost, k.key)
-		} else if k.lost > 0 {
-			s.lost[k.key] += k.lost
+			delete(s.crowded, k.key)
+		} else if k.cutoff < math.MaxUint64 {
+			was := cmp.Or(s.crowded[k.key], new(crowd))
+			was.cutoff, was.lost, s.crowded[k.key] = k.cutoff, was.lost+k.lost, was
 		}
 	}
 }
 
+// admits reports whether a new read may yet be in the sample, and books its weight if not.
+func (s *sample) admits(r model.Read) bool {
+	key, shape := hashes(r)
+	if k := s.crowded[key]; k != nil && shape > k.cutoff {
+		k.lost += r.Weight()
+		return false
+	}
+	return s.hasKind(key)
+}
+
 // reweigh gives each read that was kept its part of the weight that was lost.
 func (s *sample) reweigh(rs *model.Reads) {
-	type account struct{ lost, kept model.Weight }
-	accounts := make(map[uint64]*account, len(s.lost))
-	for key, lost := range s.lost {
-		accounts[key] = &account{lost: lost}
-	}
-	ofRead, whole := make([]*account, rs.Len()), new(account) // whole serves the kinds that lost nothing
+	ofRead, whole := make([]*crowd, rs.Len()), new(crowd) // whole serves the kinds that lost nothing
 	for i := range ofRead {
 		key, _ := hashes(rs.At(i))
-		ofRead[i] = cmp.Or(accounts[key], whole)
+		ofRead[i] = cmp.Or(s.crowded[key], whole)
 		ofRead[i].kept += rs.At(i).Weight()
 	}
 	for i, a := range ofRead {

@@ -123,6 +123,7 @@ func (t *Tile) foldInto(dst *model.Reads, lim Limits) {
 			t.sample.shrink(c, limit)
 			t.sample.keep(c, t.filed...)
 		}
+		c.release()
 	}
 	dst.Reset()
 	dst.Fold(t.filed...)

@@ -70,6 +70,7 @@ func (j *joiner) take(batch *Hits) error {
 	if len(batch.words) == 0 {
 		return nil
 	}
+	j.run.packing.Store(len(j.refused) == 0 && hitHead*j.waiting.live < storedWords/2)
 	p := batch.parcel
 	if !j.canStore(p, batch.contig) {
 		if err := j.unpack(); err != nil {

@@ -59,7 +59,9 @@ func (o *Observer) Observe(run *Run, in *decode.Batch, out *Hits) {
 	o.observeAll(rest, out)
 	if n := len(in.Alignments); n > 0 {
 		out.contig, out.frontier = in.Alignments[n-1].Contig(), in.Alignments[n-1].Start()
-		out.parcel = o.packer.pack(out)
+		if run.packing.Load() {
+			out.parcel = o.packer.pack(out)
+		}
 	}
 	o.tally.records += int64(len(in.Alignments) + len(in.Reads))
 	run.book(&o.tally)

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"sync/atomic"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/decode"
@@ -171,6 +172,8 @@ type Run struct {
 	placementsKnown   bool // the look-ahead has seen how multi-mapped reads are written
 
 	ledger
+
+	packing atomic.Bool // the joiner has a use for parcels; this changes only its speed
 }
 
 func (r *Run) maxIntron() int { return cmp.Or(r.MaxIntron, DefaultMaxIntron) }
