@@ -32,9 +32,9 @@ for folder in both?; do
 	for seed in $(seq 25); do cells real | deal "$seed" 48 | sed '/,b$/s/^/thin-/' | p_values "$folder"; done
 done | calibration "real, 48 against the other 48 at a quarter"
 
-# power NAME LEAST FLAGS... simulates a plate. A gene is well expressed if the mean cell has LEAST reads of it.
+# power NAME DEPTHS FLAGS... simulates a plate, and counts the switches found in genes of which the mean cell has each of DEPTHS reads or more.
 power() {
-	local name=$1 least=$2
+	local name=$1 depths=$2
 	shift 2
 	[ -e "$name/switches.tsv" ] || (mkdir -p "$name" && cd "$name" && ../switches "$@")
 	./endflow batch --quiet -r "$name/truth.bed" --bed-gene-delim '|' --genome "$name/genome.fa" -o "$name/known" "$name/sheet.csv"
@@ -42,7 +42,7 @@ power() {
 	for folder in known assembled; do
 		./endflow usage --quiet "$name/$folder" --by group -o "$name/$folder.tsv"
 		# A tested gene stands for the simulated gene that its first transcript overlaps most.
-		awk -F'\t' -v name="$name, $folder transcripts" -v least=$((least * $(cells "$name/$folder" | wc -l))) '
+		awk -F'\t' -v name="$name, $folder transcripts" -v depths="$depths" -v cells="$(cells "$name/$folder" | wc -l)" '
 			function geneOf(id) { sub(/\|.*/, "", id); return id }
 			FNR == 1 { file++ }
 			file == 1 { reads[geneOf($4)] += $5; n++; gene[n] = geneOf($4); place[n] = $1 $6; from[n] = $2; to[n] = $3 }
@@ -59,13 +59,18 @@ power() {
 				called++; wrong += !(best in planted); found[best]
 			}
 			END {
-				for (g in planted) { all++; any += g in found; if (reads[g] >= least) { well++; hit += g in found } }
-				printf "%s: found %d of %d well expressed, %d of all %d; %d of %d discoveries false\n", name, hit, well, any, all, wrong, called
+				printf "%s: %d of %d discoveries false; found", name, wrong, called
+				for (i = split(depths, least, ","); i > 0; i--) {
+					all = hits = 0
+					for (g in planted) if (reads[g] >= least[i] * cells) { all++; hits += g in found }
+					printf " %d/%d from %d reads;", hits, all, least[i]
+				}
+				print ""
 			}' "$name/truth.bed" "$name/switches.tsv" "$name/$folder/transcripts/transcripts.bed" "$name/$folder/tx2gene.tsv" "$name/$folder.tsv"
 	done
 }
-for seed in 1 2 3; do power "plate$seed" 20 -seed "$seed"; done
-power bulk 200 -protocol bulk -cells 3 -fragments 150000
+for seed in 1 2 3; do power "plate$seed" 20,50,100 -seed "$seed"; done
+power bulk 200,1000 -protocol bulk -cells 3 -fragments 150000
 
 # cost GENES CELLS times a folder with that many copies of the first plate's genes and of its cells.
 cost() {
