@@ -20,6 +20,7 @@ splits() { for seed in $(seq "$3"); do cells "$1" | deal "$seed" "$2" | p_values
 ./endflow batch --quiet -o real "$real"
 splits real 48 100 | calibration "real, 48 against 48"
 splits real 12 100 | calibration "real, 12 against 84"
+for seed in $(seq 100); do cells real | deal "$seed" 0 | awk -F, '{ print $1 "," NR % 4 }' | p_values real; done | calibration "real, four groups of 24"
 for thinning in 1 2 3 4; do
 	if [ ! -d "quarter$thinning" ]; then
 		mkdir "quarter$thinning"
