@@ -92,7 +92,7 @@ func Score(ctx context.Context, assembly Input, alignments []Input, w io.Writer,
 	if len(alignments) == 0 {
 		return sum, errors.New("an assembly is scored by its reads, and none were given")
 	}
-	a, err := readAssembly(ctx, assembly, AnnotationOptions{Warn: opt.Warn, Attributes: opt.Trimmed != nil})
+	a, err := readAssembly(ctx, assembly, AnnotationOptions{Warn: opt.Warn, Attributes: opt.Trimmed != nil || opt.Report != nil})
 	if err != nil {
 		return sum, err
 	}

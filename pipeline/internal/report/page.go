@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/endflow/endflow/algo"
 	"github.com/endflow/endflow/algo/model"
@@ -64,7 +65,7 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	p := &page{Command: opt.Command, Inputs: some(names), Subject: run.Subject, Tiles: run.Tiles, Style: template.CSS(pageCSS), Script: template.JS(commonJS + browseJS + drawJS + plateJS + genesJS)}
 	tile := func(n float64, label string) { p.Tiles = append(p.Tiles, Tile{Count(n), label}) }
 	if run.Completion != "" {
-		p.Subject += " Completion: " + run.Completion + "."
+		p.Subject += " " + strings.ToUpper(run.Completion[:1]) + run.Completion[1:] + "."
 	}
 	if len(run.Cells) > 0 {
 		p.Plate = newPlateMap(run.Cells)
@@ -82,7 +83,7 @@ func newPage(opt Options, run Run, s *summary, body *bodyProfile) *page {
 	if s.transcripts > 0 {
 		tile(float64(s.bases)/float64(s.transcripts), "nt long on average")
 	}
-	if n := total(run.Unmodelled); n > 0 {
+	if n := total(run.Unmodelled); n > 0 && p.Plate == nil { // a plate has tiles enough, and keeps the panel
 		tile(n, "covered loci with no model")
 	}
 	p.Advice, p.Notices = advise(run, s, body, p.Plate), notices(run)

@@ -62,7 +62,7 @@ func TestPage(t *testing.T) {
 	page := samplePage(t)
 	for _, want := range []string{
 		"3 of 96 cells look failed: cell3, cell9, &lt;/script&gt;", "Classes against the reference", "Confidence", "All 150 genes",
-		"<b>7</b><span>covered loci with no model", "too few reads", "partial: end missing", "with a guessed intron",
+		"Covered loci with no model", "too few reads", "partial: end missing", "with a guessed intron",
 	} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
