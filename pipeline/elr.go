@@ -117,7 +117,7 @@ func WriteELR(ctx context.Context, inputs []Input, w io.Writer, opt ELROptions) 
 	if len(unnamed) > 0 {
 		orSilent(opt.Label.Warn)(fmt.Sprintf("%d contigs, such as %s, keep their names: the first column of %s lacks them", len(unnamed), unnamed[0], opt.ContigNames))
 	}
-	if err := reads.evidence.Against(describeJunctions(cmp.Or(opt.Junctions, opt.Reference), known)); err != nil {
+	if err := reads.evidence.Against(describeJunctions(cmp.Or(opt.Junctions, opt.Reference), known, reference)); err != nil {
 		return nil, err
 	}
 	// ELR's header lists the cells, which are known only at the end.

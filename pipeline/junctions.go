@@ -50,7 +50,7 @@ func (s JunctionSummary) String() string {
 // of tables (SJ.out.tab or BED6), and writes one table to w.
 func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOptions) (JunctionSummary, error) {
 	summary := JunctionSummary{Dropped: map[string]int{}}
-	known, _, err := knownJunctions(ctx, "", opt.Reference, opt.Warn)
+	known, reference, err := knownJunctions(ctx, "", opt.Reference, opt.Warn)
 	if err != nil {
 		return summary, err
 	}
@@ -60,8 +60,9 @@ func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOpt
 	}
 	defer genome.Close()
 	var table junctions.Table
+	series := agree.Series{Warn: opt.Warn}
 	for _, in := range inputs {
-		if err := addJunctions(ctx, &table, in, DecodeOptions{Genome: genome, TempDir: opt.TempDir, Warn: orSilent(opt.Warn)}); err != nil {
+		if err := addJunctions(ctx, &table, &series, in, DecodeOptions{Genome: genome, TempDir: opt.TempDir, Warn: orSilent(opt.Warn)}); err != nil {
 			return summary, err
 		}
 	}
@@ -69,7 +70,7 @@ func Junctions(ctx context.Context, inputs []Input, w io.Writer, opt JunctionOpt
 	for j := range table.All() {
 		evidence.AddJunction(j.Contig, j.Span, model.Weight(j.Unique+j.Multi)*model.One)
 	}
-	if err := cmp.Or(evidence.Against(describeJunctions(opt.Reference, known)), evidence.Against(agree.Genome(opt.Genome, genome))); err != nil {
+	if err := cmp.Or(evidence.Against(describeJunctions(opt.Reference, known, reference)), evidence.Against(agree.Genome(opt.Genome, genome))); err != nil {
 		return summary, err
 	}
 	evidence.Conclude()
@@ -115,7 +116,7 @@ func (o JunctionOptions) rejects(j *junctions.Junction) string {
 	return ""
 }
 
-func addJunctions(ctx context.Context, table *junctions.Table, in Input, opt DecodeOptions) error {
+func addJunctions(ctx context.Context, table *junctions.Table, series *agree.Series, in Input, opt DecodeOptions) error {
 	file, err := openText(ctx, in)
 	if err != nil {
 		return err
@@ -129,13 +130,18 @@ func addJunctions(ctx context.Context, table *junctions.Table, in Input, opt Dec
 		opt.Warn(name + " is empty")
 		fallthrough
 	default:
-		return table.ReadTable(r, name)
+		known := len(table.Contigs())
+		err := table.ReadTable(r, name)
+		series.Add(agree.Names(name, table.Contigs()[known:]))
+		return err
 	}
 	alignments, done, err := decode.OpenAlignments(ctx, r, opt)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	defer done()
+	names, lengths := decode.NamesAndLengths(alignments.Header().Contigs)
+	series.Add(agree.Header(name, names, lengths))
 	for extractor := table.Extract(alignments.Header().Contigs); ; {
 		record, err := alignments.Read()
 		if errors.Is(err, io.EOF) {
@@ -147,12 +153,13 @@ func addJunctions(ctx context.Context, table *junctions.Table, in Input, opt Dec
 	}
 }
 
-// describeJunctions is nil if there are none.
-func describeJunctions(name string, known label.Junctions) *agree.File {
+// describeJunctions is nil if there are none. The annotation that they come from may be nil.
+func describeJunctions(name string, known label.Junctions, from *model.Annotation) *agree.File {
 	if len(known) == 0 {
 		return nil
 	}
 	f := agree.New(name)
+	f.SetTranscripts(from)
 	for _, contig := range slices.Sorted(maps.Keys(known)) {
 		for _, j := range known[contig] {
 			f.Add(contig, model.One, j.End)
@@ -167,7 +174,8 @@ func findMotifs(table *junctions.Table, genome *fasta.Genome, warn func(string))
 		return nil
 	}
 	var ends []byte
-	var stranded, contradicted int // reads, at GT-AG junctions
+	var tagged int                 // reads
+	var stranded, contradicted int // those at GT-AG junctions
 	for j := range table.All() {
 		bases, err := contigBases(genome, j.Contig)
 		if err != nil {
@@ -175,6 +183,9 @@ func findMotifs(table *junctions.Table, genome *fasta.Genome, warn func(string))
 		}
 		ends = model.IntronEnds(ends[:0], bases, j.Span)
 		motif := model.MotifOf(ends)
+		if j.Strand != model.Unstranded {
+			tagged += j.Unique + j.Multi
+		}
 		if motif.Major() && j.Strand != model.Unstranded {
 			stranded += j.Unique + j.Multi
 		}
@@ -184,7 +195,7 @@ func findMotifs(table *junctions.Table, genome *fasta.Genome, warn func(string))
 		j.Motif = 0 // the genome overrules the inputs
 		j.Add(sj.Junction{Motif: motif})
 	}
-	if float64(contradicted) > label.WrongTagShare*float64(stranded) {
+	if float64(contradicted) > label.WrongTagShare*float64(stranded) && !label.ByChance(stranded, tagged) {
 		warn(fmt.Sprintf("the strands of %d of %d spliced reads contradict the genome's splice motifs, which overrule them: %s", contradicted, stranded, label.WrongTagRemedy))
 	}
 	return genome.Err()

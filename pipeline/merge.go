@@ -142,6 +142,7 @@ func Merge(ctx context.Context, assemblies []Input, out io.Writer, opt MergeOpti
 
 func poolAssemblies(ctx context.Context, assemblies []Input, known *agree.File, genome *fasta.Genome, opt MergeOptions) (*algo.Merger, int, error) {
 	pool, read, bases := new(algo.Merger), 0, agree.Genome(opt.Genome, genome)
+	series := agree.Series{Warn: opt.Annotation.Warn}
 	for _, in := range assemblies {
 		transcripts, err := ReadAnnotation(ctx, in, ordinary(opt.Annotation))
 		if err != nil {
@@ -152,8 +153,12 @@ func poolAssemblies(ctx context.Context, assemblies []Input, known *agree.File, 
 				return nil, 0, genome.Missing(textName(in), name)
 			}
 		}
-		if err := agree.Check(opt.Annotation.Warn, agree.Annotation(textName(in), transcripts), known, bases); err != nil {
+		assembly := agree.Annotation(textName(in), transcripts)
+		if err := agree.Check(opt.Annotation.Warn, assembly, known, bases); err != nil {
 			return nil, 0, err
+		}
+		if known == nil {
+			series.Add(agree.Names(textName(in), annotation.Contigs(transcripts)))
 		}
 		if measured := pool.Add(transcripts); !measured && len(transcripts) > 0 && opt.Annotation.Warn != nil {
 			opt.Annotation.Warn(textName(in) + " gives no cov, TPM, FPKM or RPKM, so its transcripts pass the TPM filter")

@@ -69,8 +69,8 @@ func TestAnotherAnnotationIsNoticed(t *testing.T) {
 // The header alone cannot tell, since most of its length is the shared scaffold.
 func TestNamesAreJudgedByWhereTheReadsLie(t *testing.T) {
 	sam, _, gtf := inSmallWorld(t)
-	writeFiles(t, map[string]string{"reads.sam": strings.Replace(sam, "LN:3000", "LN:9000000", 1), "ensembl.gtf": strings.ReplaceAll(gtf, "chr1\t", "1\t")})
-	wantSaid(t, 1, "(chr1) and much of ensembl.gtf (1)", "ensembl.gtf", readsWithAnnotation...)
+	writeFiles(t, map[string]string{"reads.sam": strings.Replace(sam, "LN:3000", "LN:9000000", 1), "refseq.gtf": strings.ReplaceAll(gtf, "chr1\t", "NC_1.9\t")})
+	wantSaid(t, 1, "(chr1) and much of refseq.gtf (NC_1.9)", "refseq.gtf", readsWithAnnotation...)
 }
 
 func TestOtherEndsReadsAndRegionsAreNoticed(t *testing.T) {
@@ -87,6 +87,32 @@ func TestOtherEndsReadsAndRegionsAreNoticed(t *testing.T) {
 	wantSaid(t, 1, "rename the sequences", "ensembl.sam", "assemble reads.sam FILE", "assemble reads.sam --starts FILE", "batch reads.sam FILE -o FOLDER")
 	wantSaid(t, 1, "chr1 has 11000 bases", "", "assemble reads.sam --region chr1:20000-30000")
 	wantSaid(t, 0, "11000", "", "assemble reads.sam --region chr1:2000-30000")
+}
+
+func TestOneSequenceSpeltOtherwiseIsNoticed(t *testing.T) {
+	sam, _, gtf := inSmallWorld(t)
+	writeFiles(t, map[string]string{
+		"spelt.gtf": strings.ReplaceAll(gtf, "KI1\t", "chrKI1\t"), "spelt.sam": strings.ReplaceAll(sam, "KI1", "chrKI1"),
+		"longer.sam": strings.Replace(sam, "LN:3000", "LN:3007", 1), "part.gtf": gtf[strings.Index(gtf, "KI1"):],
+	})
+	writeFiles(t, map[string]string{"spelt.tab": succeed(t, "", "junctions", "spelt.sam").stdout})
+	wantSaid(t, 1, "is called chrKI1 in spelt.gtf", "spelt.gtf", append(twoAnnotations, readsWithAnnotation...)...)
+	wantSaid(t, 1, "is called KI1 in", "", "merge known.gtf spelt.gtf spelt.gtf", "junctions reads.sam spelt.sam", "junctions reads.sam spelt.tab")
+	wantSaid(t, 1, "KI1 has 3007 bases in longer.sam", "", "junctions reads.sam longer.sam")
+	wantSaid(t, 0, "genome", "", "merge part.gtf known.gtf", "junctions reads.sam reads.sam")
+}
+
+// One intron in six has the other strand's motif by chance, and the rest have none.
+func TestAnotherGenomeLeavesStrandTagsAlone(t *testing.T) {
+	sam, genome, _ := inSmallWorld(t)
+	bases := []byte(strings.NewReplacer("GT", "AA", "AC", "AA").Replace(genome))
+	copy(bases[len(">chr1\n")+1300:], "CT")
+	copy(bases[len(">chr1\n")+1798:], "AC")
+	writeFiles(t, map[string]string{"other.fa": string(bases), "again.sam": sam})
+	wantSaid(t, 0, "--rna-strandness", "other.fa", readsWithGenome...)
+	if got := succeed(t, "", "assemble", "reads.sam", "again.sam", "--genome", "other.fa").stdout; strings.Contains(got, "\t-\t") || !strings.Contains(got, "\t+\t") {
+		t.Errorf("the genes are not all on the plus strand:\n%s", got)
+	}
 }
 
 func TestCondenseCountsItsReads(t *testing.T) {

@@ -25,6 +25,10 @@ const (
 	shortestIntron = 20
 	// mostVotes lets a well-read intron outweigh an aligner's slips, but no one gene decide.
 	mostVotes = 10 * model.One
+	// Of the introns that meet an annotation's exons, most have one of its splice sites; in another build next to none do.
+	sharedSiteShare = 0.05
+	// fewestClashes, in as many transcripts, are more than one gene's noise or a few antisense genes.
+	fewestClashes = 8
 )
 
 // Check compares f with each of the others that is not nil. Files that share no sequence name are
@@ -45,9 +49,29 @@ func Check(warn func(string), f *File, others ...*File) error {
 
 // Compare is Check for a pair that need share no name. A nil warn is allowed.
 func Compare(warn func(string), f, other *File) {
-	doubt := cmp.Or(otherLengths(f, other), pastTheEnd(f, other), pastTheEnd(other, f), otherNames(f, other), noMotifs(f, other))
+	doubt := cmp.Or(otherLengths(f, other), pastTheEnd(f, other), pastTheEnd(other, f), otherNames(f, other),
+		otherSpelling(f, other), noMotifs(f, other), otherSites(f, other))
 	if doubt != "" && warn != nil {
 		warn(doubt)
+	}
+}
+
+// A Series holds files of one kind against the first. Each may cover other sequences, so only
+// their lengths and spelling are compared, and only one doubt is told to Warn, which may be nil.
+type Series struct {
+	Warn  func(string)
+	first *File
+}
+
+// Add takes the next file.
+func (s *Series) Add(f *File) {
+	if s.first == nil || len(s.first.names) == 0 {
+		s.first = f
+		return
+	}
+	if doubt := cmp.Or(otherLengths(f, s.first), otherSpelling(f, s.first)); doubt != "" && s.Warn != nil {
+		s.Warn(doubt)
+		s.Warn = nil
 	}
 }
 
@@ -138,6 +162,27 @@ func otherNames(f, other *File) string {
 		f.name, examples(ours), other.name, examples(theirs))
 }
 
+// otherSpelling finds a sequence that one file calls chr1 and the other 1, however little lies on it.
+func otherSpelling(f, other *File) string {
+	if other.genome != nil {
+		return ""
+	}
+	bare := func(name string) string { return strings.TrimPrefix(strings.ToLower(name), "chr") }
+	theirs, _ := other.strangers(f)
+	spelt := make(map[string]string, len(theirs))
+	for _, name := range theirs {
+		spelt[bare(name)] = name
+	}
+	ours, _ := f.strangers(other)
+	for _, name := range ours {
+		if twin := spelt[bare(name)]; twin != "" {
+			return fmt.Sprintf("%s in %s is called %s in %s, so what lies there never meets: use files made for the same genome, or rename the sequences in one",
+				name, f.name, twin, other.name)
+		}
+	}
+	return ""
+}
+
 func examples(names []string) string {
 	const shown = 3
 	if len(names) > shown {
@@ -170,4 +215,43 @@ func noMotifs(f, other *File) string {
 	}
 	return fmt.Sprintf("most introns of %s have no splice motif in %s, which is probably another build or masked with N: use the genome that they were placed on",
 		f.name, other.name)
+}
+
+// otherSites tells an annotation of another build with no genome at hand. Introns away from its exons may be of genes that it lacks.
+func otherSites(f, other *File) string {
+	if other.around == nil {
+		return ""
+	}
+	var shared, clashing model.Weight
+	clashes := map[string]bool{} // by transcript
+	for _, in := range f.sample() {
+		sharesSite, crossed := meet(in.Span, other.around(in.contig, in.Span))
+		switch votes := min(f.introns[in], mostVotes); {
+		case sharesSite:
+			shared += votes
+		case crossed != "":
+			clashing, clashes[crossed] = clashing+votes, true
+		}
+	}
+	if len(clashes) < fewestClashes || shared.Float() >= sharedSiteShare*(shared+clashing).Float() {
+		return ""
+	}
+	return fmt.Sprintf("hardly any intron of %s has a splice site of the genes of %s that it crosses: use files made for the same build of the genome",
+		f.name, other.name)
+}
+
+// meet reports whether an intron has a splice site of some transcripts, and else names a spliced one with an exon that it overlaps.
+func meet(intron model.Span, transcripts []model.Transcript) (sharesSite bool, crossed string) {
+	for i := range transcripts {
+		t := &transcripts[i]
+		for k := range len(t.Exons) - 1 {
+			if known := t.Intron(k); known.Start == intron.Start || known.End == intron.End {
+				return true, ""
+			}
+			if crossed == "" && (t.Exons[k].Overlap(intron) > 0 || t.Exons[k+1].Overlap(intron) > 0) {
+				crossed = t.ID
+			}
+		}
+	}
+	return false, crossed
 }

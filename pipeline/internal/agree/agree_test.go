@@ -1,6 +1,7 @@
 package agree
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -37,5 +38,36 @@ func TestReadsOnUnannotatedSequencesAreNoFaultOfNames(t *testing.T) {
 	known.Add("patch", 10*model.One, 1)
 	if err := Check(func(doubt string) { t.Error(doubt) }, reads, known, nil); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestAnAnnotationOfAnotherBuildIsToldWithoutAGenome(t *testing.T) {
+	genes := func(n, start, intron int) (all []model.Transcript) {
+		for i := range n {
+			at := start + 5000*i
+			exons := []model.Span{{Start: at, End: at + 300}, {Start: at + 300 + intron, End: at + 600 + intron}}
+			all = append(all, model.Transcript{ID: fmt.Sprint(i), Contig: "c", Exons: exons})
+		}
+		return all
+	}
+	for name, c := range map[string]struct {
+		known  []model.Transcript
+		doubts int
+	}{
+		"the same":              {genes(30, 1000, 500), 0},
+		"other acceptors":       {genes(30, 1000, 400), 0},
+		"other genes":           {genes(30, 3000, 500), 0},
+		"hosts of nested genes": {genes(30, 100, 3000), 0},
+		"too few to tell":       {genes(3, 1137, 500), 0},
+		"shifted":               {genes(30, 1137, 500), 1},
+		"off by one":            {genes(30, 999, 500), 1},
+	} {
+		for _, known := range []*File{Annotation("known", c.known), Known("known", model.NewAnnotation(c.known))} {
+			var doubts []string
+			Compare(func(doubt string) { doubts = append(doubts, doubt) }, Annotation("found", genes(30, 1000, 500)), known)
+			if len(doubts) != c.doubts {
+				t.Errorf("%s: %q", name, doubts)
+			}
+		}
 	}
 }

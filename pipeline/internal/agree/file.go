@@ -20,6 +20,7 @@ type File struct {
 	lengths []int    // of the first of those; 0 if unknown
 	listed  bool     // names came from a header, and so hold all that are used
 	genome  *fasta.Genome
+	around  func(contig string, s model.Span) []model.Transcript // nil unless it is an annotation
 
 	mu      sync.Mutex
 	used    map[string]use
@@ -75,13 +76,33 @@ func Genome(path string, genome *fasta.Genome) *File {
 
 // Annotation describes a file of transcripts, and is nil for none.
 func Annotation(name string, transcripts []model.Transcript) *File {
-	return ofTranscripts(name, len(transcripts), slices.All(transcripts))
+	f := ofTranscripts(name, len(transcripts), slices.All(transcripts))
+	if f == nil {
+		return nil
+	}
+	index := sync.OnceValue(func() *model.Index {
+		return model.IndexOf(len(transcripts), func(i int) (string, model.Span) { return transcripts[i].Contig, transcripts[i].Span() })
+	})
+	f.around = func(contig string, s model.Span) (found []model.Transcript) {
+		for _, i := range index().Overlapping(nil, contig, s) {
+			found = append(found, transcripts[i])
+		}
+		return found
+	}
+	return f
 }
 
 // Known is Annotation for transcripts that are packed.
 func Known(name string, known *model.Annotation) *File {
-	return ofTranscripts(name, known.Len(), known.All())
+	f := ofTranscripts(name, known.Len(), known.All())
+	if f != nil {
+		f.SetTranscripts(known)
+	}
+	return f
 }
+
+// SetTranscripts lets other files' introns be held against an annotation, which may be nil.
+func (f *File) SetTranscripts(known *model.Annotation) { f.around = known.Overlapping }
 
 func ofTranscripts(name string, n int, transcripts iter.Seq2[int, model.Transcript]) *File {
 	if n == 0 {

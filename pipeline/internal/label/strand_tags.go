@@ -15,6 +15,8 @@ const (
 	WrongTagRemedy = "check the aligner's strand option, such as --rna-strandness"
 	// Labels have faults of their own, so more are needed.
 	fewLabelVotes = 2 * fewVotes
+	// chanceMotifShare of spliced reads is more than have a motif in the wrong genome: 1% for each intron that they cross.
+	chanceMotifShare = 0.2
 )
 
 // A tagTrust says how to take the strand tags of one input. The zero value takes them as they are.
@@ -39,8 +41,11 @@ func (t tagTrust) strand(h hit) model.Strand {
 	}
 }
 
-// A poll counts the tags that agree with some other evidence, and those that do not.
-type poll struct{ with, against int }
+// ByChance reports whether so few spliced reads have a motif that the genome cannot be theirs, and says nothing of their strand.
+func ByChance(withMotif, spliced int) bool { return ratio(withMotif, spliced) < chanceMotifShare }
+
+// A poll counts the tags that agree with some other evidence, those that do not, and all those on spliced reads.
+type poll struct{ with, against, spliced int }
 
 func (p *poll) add(agreement model.Strand) {
 	p.with += int(max(0, agreement))
@@ -64,6 +69,13 @@ const (
 var wrongShares = [witnesses]float64{WrongTagShare, 1 - strandedness, 1 - majority}
 
 var witnessNames = [witnesses]string{"the genome's splice motifs", "the annotation's introns", "their end labels"}
+
+// dropChanceMotifs keeps the wrong genome from discrediting right tags.
+func (p *tagPolls) dropChanceMotifs() {
+	if motifs := p[byMotifs]; ByChance(motifs.size(), motifs.spliced) {
+		p[byMotifs] = poll{}
+	}
+}
 
 // best is the first witness that has enough to say.
 func (p *tagPolls) best() (witness int, enough bool) {
@@ -99,9 +111,11 @@ func (r *Run) weighTags(resolver *Resolver, sample [][]hit) error {
 			return err
 		}
 	}
+	pooled.dropChanceMotifs()
 	var wrong complaint
 	for i := range polls {
 		p := &polls[i]
+		p.dropChanceMotifs()
 		if _, enough := p.best(); !enough && p.leansAs(&pooled) {
 			p = &pooled
 		}
@@ -163,6 +177,9 @@ func (r *Resolver) pollTags(run *Run, hits []hit, polls ...*tagPolls) error {
 			}
 		}
 		for _, p := range polls {
+			if slices.ContainsFunc(m.blocks[1:], func(b model.Block) bool { return b.Spliced }) {
+				p[byMotifs].spliced++
+			}
 			for witness, strand := range shown {
 				p[witness].add(tag * strand)
 			}
