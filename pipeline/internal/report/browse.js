@@ -37,7 +37,7 @@ async function browse(view) {
   };
   watch([byId("to-scale"), byId("root")], draw);
   try {
-    for await (const batch of unpack(byId("packed"))) {
+    for await (const batch of unpack(byId("packed").dataset.genes)) {
       if (genes.push(...batch) === batch.length) update();
     }
   } catch (error) {

@@ -85,10 +85,10 @@ function matching(items, query, wordsOf) {
   return [...found.filter(exact), ...found.filter((item) => !exact(item))];
 }
 
-// unpack yields the items packed in an element in batches, and lets the page draw between them.
-async function* unpack(element) {
-  if (!element.dataset.lines) return;
-  const text = atob(element.dataset.lines);
+// unpack yields packed items in batches, and lets the page draw between them.
+async function* unpack(base64) {
+  if (!base64) return;
+  const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   const reader = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")).pipeThrough(new TextDecoderStream()).getReader();

@@ -14,8 +14,8 @@ import (
 // These leave room for the rest of a page of under 10 MB.
 const maxGeneBytes, maxCellBytes = 8_000_000, 1_200_000
 
-// pack gives the first n items, as many as fit in limit bytes, as base64 of gzipped lines of JSON.
-func pack[T any](items []T, limit int) (data template.HTMLAttr, n int, err error) {
+// pack gives the first n items, as many as fit in limit bytes, as an attribute data-NAME: base64 of gzipped lines of JSON.
+func pack[T any](name string, items []T, limit int) (data template.HTMLAttr, n int, err error) {
 	if len(items) == 0 {
 		return "", 0, nil
 	}
@@ -30,7 +30,7 @@ func pack[T any](items []T, limit int) (data template.HTMLAttr, n int, err error
 		}
 	}
 	err = z.Close()
-	return template.HTMLAttr(`data-lines="` + base64.StdEncoding.EncodeToString(packed.Bytes()) + `"`), n, err
+	return template.HTMLAttr("data-" + name + `="` + base64.StdEncoding.EncodeToString(packed.Bytes()) + `"`), n, err
 }
 
 // A geneList is the gene view's data, and the words around it.
@@ -44,7 +44,7 @@ type geneList struct {
 
 // packGenes packs as many of the genes as fit in limit bytes, out of all that there were.
 func packGenes(genes []*gene, all, limit int) (geneList, error) {
-	data, n, err := pack(genes, limit)
+	data, n, err := pack("genes", genes, limit)
 	note := fmt.Sprintf("All %s genes are here", Count(float64(all)))
 	if n < all {
 		note = fmt.Sprintf("To keep the page small, only the %s best-supported of %s genes are here", Count(float64(n)), Count(float64(all)))

@@ -99,7 +99,7 @@ function startPlate(map) {
   showCell(wells[0]);
   listCells();
   (async () => {
-    for await (const batch of unpack(byId("unplaced"))) {
+    for await (const batch of unpack(byId("unplaced").dataset.cells)) {
       cells.push(...batch);
       listCells();
     }

@@ -111,7 +111,7 @@ func (r *Report) Write(ctx context.Context, w io.Writer, run Run) error {
 	p.Genes.Hint, p.Genes.Counts = searchHint(genes, &r.genes.summary), run.Counts
 	if p.Plate != nil {
 		p.Genes.Counts = "A transcript's reads are the sum of its row in the matrix. An assembly's own count, in its GTF, is from the pooled reads and differs."
-		p.Plate.Unplaced, _, err = pack(p.Plate.unplaced, maxCellBytes)
+		p.Plate.Unplaced, _, err = pack("cells", p.Plate.unplaced, maxCellBytes)
 		if err != nil {
 			return err
 		}

@@ -113,7 +113,7 @@ func WriteUsage(w io.Writer, u *Usage) error {
 	for i := range views {
 		views[i] = u.Genes[i].view()
 	}
-	data, n, err := pack(views, maxGeneBytes)
+	data, n, err := pack("genes", views, maxGeneBytes)
 	if err != nil {
 		return err
 	}
