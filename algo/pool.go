@@ -3,6 +3,10 @@ package algo
 import "github.com/endflow/endflow/algo/internal/quant"
 
 // Evidence is what one cell's reads say of one locus, before any fit: Contig, Locus (which rises along it), Source and Data.
+//
+//	Contig string
+//	Locus, Source int
+//	Data []byte
 type Evidence = quant.Evidence
 
 // Collect has the Counter hand on its evidence for a Pool, valid during the call, and give counts of sites

@@ -28,10 +28,19 @@ type Score = rsem.Score
 
 // ReadBases are an alignment's Packed bases and Qualities as BAM stores them, the letters that they
 // are Facing (0 where unaligned), whether it is Reverse, and its number of Gaps.
+//
+//	Packed, Qualities, Facing []byte
+//	Reverse bool
+//	Gaps int
 type ReadBases = rsem.Read
 
 // A BaseModel learns the chances of sequencing errors and of noise. Count reads with one for each
 // goroutine, Absorb those into another, Fit that, and Weigh reads by it.
+//
+//	Absorb(u *Bases)
+//	Count(r *Read) (mismatches int)
+//	Fit() (sum float64)
+//	Weigh(r *Read) (noise, gain float64)
 type BaseModel = rsem.Bases
 
 // RoughGain is the log of how much likelier an alignment is than noise, at usual rates of error.

@@ -8,8 +8,20 @@ import (
 type (
 	// UsageEvidence is the Reads that some Units (cells or samples) have of one set of a gene's
 	// Features, and the Shares in which all units together divide those reads among them.
+	//
+	//	Features []int
+	//	Shares []float64
+	//	Units []int
+	//	Reads []float64
 	UsageEvidence = usage.Evidence
 	// A UsageResult is each group's Shares of a gene's features, with the gene's P and FDR.
+	//
+	//	Shares [][]float64
+	//	Units []int
+	//	Reads, FeatureP []float64
+	//	Lead int
+	//	P, FDR float64
+	//	Effect(feature int) (effect float64, highest, lowest int)
 	UsageResult = usage.Result
 )
 

@@ -15,7 +15,7 @@ import (
 // go doc does not follow an alias, so its comment has to list what the type offers.
 func TestAliasesDocumentTheirMembers(t *testing.T) {
 	comments := map[string]string{}
-	for _, path := range []string{"decode.go", "label.go", "../algo/score.go"} {
+	for _, path := range []string{"decode.go", "label.go", "annotations.go", "../algo/score.go", "../algo/annotate.go", "../algo/pool.go", "../algo/usage.go"} {
 		files := token.NewFileSet()
 		file, err := parser.ParseFile(files, path, nil, parser.ParseComments)
 		if err != nil {
@@ -34,6 +34,9 @@ func TestAliasesDocumentTheirMembers(t *testing.T) {
 		"Records": reflect.TypeFor[Records](), "Alignment": reflect.TypeFor[Alignment](),
 		"LabelCounts": reflect.TypeFor[LabelCounts](), "Labels": reflect.TypeFor[Labels](),
 		"Placement": reflect.TypeFor[algo.Placement](), "ScoreOptions": reflect.TypeFor[algo.ScoreOptions](), "Score": reflect.TypeFor[algo.Score](),
+		"AnnotationOptions": reflect.TypeFor[AnnotationOptions](), "Namer": reflect.TypeFor[algo.Namer](), "Match": reflect.TypeFor[algo.Match](),
+		"Merger": reflect.TypeFor[algo.Merger](), "MergeOptions": reflect.TypeFor[algo.MergeOptions](), "Measures": reflect.TypeFor[algo.Measures](),
+		"Evidence": reflect.TypeFor[algo.Evidence](), "UsageResult": reflect.TypeFor[algo.UsageResult](), "BaseModel": reflect.TypeFor[algo.BaseModel](),
 	} {
 		var members []string
 		for field := range kind.Fields() {

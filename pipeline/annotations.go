@@ -13,6 +13,11 @@ import (
 )
 
 // AnnotationOptions adapt the reading of GTF, GFF3 and BED to unusual files.
+//
+//	Attributes bool
+//	Warn func(string)
+//	ParentTypes, ChildTypes []string
+//	ParentGeneKey, ParentTranscriptKey, ChildGeneKey, ChildTranscriptKey, GeneDelimiter string
 type AnnotationOptions = annotation.ReaderOptions
 
 // ReadAnnotation reads the transcripts of a GTF, GFF3 or BED file, in the file's order.

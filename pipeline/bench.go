@@ -118,7 +118,8 @@ func (b *bencher) with(use func(*Assembly)) {
 		return
 	}
 	var a *Assembly
-	if a, b.err = OpenAssembly(b.ctx, b.inputs, b.opt); b.err == nil {
+	a, b.err = OpenAssembly(b.ctx, b.inputs, b.opt)
+	if b.err == nil {
 		defer a.Close()
 		use(a)
 	}

@@ -39,7 +39,8 @@ func splitPairs(dst []pair, b []byte, gff3 bool) (pairs []pair, closed bool) {
 		}
 		var value []byte
 		if !gff3 && len(b) > 0 && b[0] == '"' {
-			if value, b, closed = bytes.Cut(b[1:], []byte(`"`)); !closed {
+			value, b, closed = bytes.Cut(b[1:], []byte(`"`))
+			if !closed {
 				return dst, false
 			}
 			_, b, _ = bytes.Cut(b, []byte(";"))

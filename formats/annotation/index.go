@@ -3,6 +3,9 @@ package annotation
 import "github.com/endflow/endflow/algo/model"
 
 // An Index finds the transcripts whose spans overlap a region, by its method Overlapping.
+//
+//	Each(contig string, s Span) iter.Seq[int]
+//	Overlapping(dst []int, contig string, s Span) []int
 type Index = model.Index
 
 // NewIndex indexes transcripts, in any order. It does not keep them.

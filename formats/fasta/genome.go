@@ -70,13 +70,15 @@ func (g *Genome) prepare(ctx context.Context, tempDir string) error {
 	var entries []entry
 	built := false
 	if info.Mode().IsRegular() {
-		if entries = loadIndex(g.file, info); entries == nil {
+		entries = loadIndex(g.file, info)
+		if entries == nil {
 			entries = buildIndex(cancellable{ctx, io.NewSectionReader(g.file, 0, info.Size())})
 			built = entries != nil
 		}
 	}
 	if entries == nil {
-		if entries, err = g.unpack(ctx, tempDir); err != nil {
+		entries, err = g.unpack(ctx, tempDir)
+		if err != nil {
 			return err
 		}
 	}

@@ -56,7 +56,8 @@ func loadIndex(genome *os.File, info os.FileInfo) []entry {
 		}
 		e := entry{name: string(fields[0])}
 		for i, n := range []*int64{&e.length, &e.offset, &e.lineBases, &e.lineBytes} {
-			if *n, err = strconv.ParseInt(string(fields[i+1]), 10, 64); err != nil || *n < 0 || *n > info.Size() {
+			*n, err = strconv.ParseInt(string(fields[i+1]), 10, 64)
+			if err != nil || *n < 0 || *n > info.Size() {
 				return nil
 			}
 		}
@@ -162,7 +163,8 @@ func copyBases(w io.Writer, r *Reader) (entries []entry, err error) {
 	out := bufio.NewWriterSize(w, 256<<10)
 	for offset := int64(0); ; {
 		e := entry{offset: offset}
-		if e.name, _, err = r.header(); errors.Is(err, io.EOF) {
+		e.name, _, err = r.header()
+		if errors.Is(err, io.EOF) {
 			return entries, nil
 		} else if err != nil {
 			return nil, err

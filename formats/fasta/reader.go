@@ -37,7 +37,8 @@ func NewReader(r io.Reader, name string) *Reader {
 
 // Read overwrites rec with the next record, reusing its Sequence, or returns io.EOF.
 func (r *Reader) Read(rec *Record) (err error) {
-	if rec.Name, rec.Description, err = r.header(); err != nil {
+	rec.Name, rec.Description, err = r.header()
+	if err != nil {
 		return err
 	}
 	rec.Sequence = rec.Sequence[:0]
@@ -70,11 +71,13 @@ func (r *Reader) header() (name, description string, err error) {
 			_ = r.in.UnreadByte() // follows a ReadByte
 			break
 		}
-		if line = append(line, b); len(line) > maxHeader {
+		line = append(line, b)
+		if len(line) > maxHeader {
 			return "", "", r.fault(errors.New("header is longer than 1 MiB: is this FASTA?"))
 		}
 	}
-	if name, description = splitHeader(line); name == "" {
+	name, description = splitHeader(line)
+	if name == "" {
 		return "", "", r.fault(errors.New("sequence has no name: put one after the >"))
 	}
 	return name, description, nil
@@ -100,7 +103,8 @@ func (r *Reader) sequence(emit func([]byte)) error {
 		for at := 0; at < len(buf); at++ {
 			n := countBases(buf[at:])
 			emit(buf[at : at+n])
-			if at += n; at == len(buf) {
+			at += n
+			if at == len(buf) {
 				break
 			}
 			switch b := buf[at]; b {

@@ -42,7 +42,8 @@ func (r *Reader) Read(rec *Record) error {
 	}
 	rec.Name, rec.Seq, rec.Qual = append(rec.Name[:0], line[1:]...), rec.Seq[:0], rec.Qual[:0]
 
-	if line, err = r.within(); err != nil || line[0] == '+' { // a trimmer may leave a read with no bases
+	line, err = r.within()
+	if err != nil || line[0] == '+' { // a trimmer may leave a read with no bases
 		return err
 	}
 	rec.Seq = append(rec.Seq, line...)
@@ -59,13 +60,15 @@ func (r *Reader) Read(rec *Record) error {
 			return r.lines.Errorf("%q is not a base: is this FASTQ?", b)
 		}
 	}
-	if line, err = r.within(); err != nil {
+	line, err = r.within()
+	if err != nil {
 		return err
 	}
 	if line[0] != '+' {
 		return r.lines.Errorf("expected the + line: each FASTQ record must have four lines, with its bases on one")
 	}
-	if line, err = r.within(); err != nil {
+	line, err = r.within()
+	if err != nil {
 		return err
 	}
 	if len(line) != len(rec.Seq) {

@@ -39,7 +39,8 @@ func (f *finder) drawReading(all ways, d *dice, r *reading) {
 				r.open[1] = true
 			}
 		case geneStart:
-			if r.ends[0] = x; inSeed {
+			r.ends[0] = x
+			if inSeed {
 				at = ways{}
 			}
 		}

@@ -85,7 +85,8 @@ func (l *lattice) enter(p int, from reach, pos int, what step, baseline score) {
 	into, sum := &l.pools[p], from.score-baseline
 	if n := len(into.ways); n > int(into.first) {
 		before := into.ways[n-1].sum
-		if sum = either(sum, before); sum == before {
+		sum = either(sum, before)
+		if sum == before {
 			return
 		}
 	}

@@ -40,7 +40,8 @@ func (l *lesson) add(t *model.Transcript, genome model.Sequence) {
 		l.bases = splicedBases(l.bases, genome, model.Minus, t.Exons...)
 		minus := longestFrame(l.bases).len()
 		l.bases = splicedBases(l.bases, genome, model.Plus, t.Exons...)
-		if strand = model.Plus; minus > longestFrame(l.bases).len() {
+		strand = model.Plus
+		if minus > longestFrame(l.bases).len() {
 			strand = model.Minus
 		}
 	}

@@ -34,7 +34,8 @@ func newIntronLengths(lengths []int) (d intronLengths) {
 	below := 0.0
 	for n, count := range density {
 		// A few lengths in the sample are alignment errors, and say nothing of what can be spliced.
-		if below += count; below < rarestLengths*all || n < shortestIntron {
+		below += count
+		if below < rarestLengths*all || n < shortestIntron {
 			d.shortest = n + 1
 		}
 		d.short[n] = logOf((count + 1.0/shortIntron) / all)
