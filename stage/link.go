@@ -96,9 +96,12 @@ func (g *gate) send(p parcel) error {
 		g.used += p.charge
 	}
 	g.sent, g.sentBytes = g.sent+1, g.sentBytes+int64(p.size)
-	g.early[p.place] = p
-	for g.early[g.next].item != nil {
-		g.items <- g.early[g.next]
+	if p.place != g.next {
+		g.early[p.place] = p
+		return nil
+	}
+	for ready := true; ready; p, ready = g.early[g.next] {
+		g.items <- p
 		delete(g.early, g.next)
 		g.next++
 	}

@@ -16,11 +16,11 @@ import (
 // So the collector is paced anew after each cycle, to stay close to what is in use.
 const (
 	// unmanagedMemory is the program's code and tables, which the collector does not count.
-	unmanagedMemory = 10 << 20
+	unmanagedMemory = 12 << 20
 	// usualHeadroom is the garbage that may gather between collections, however small the heap.
 	usualHeadroom = 16 << 20
 	// modestMemory is the total above which the headroom shrinks and free pages are handed back at once.
-	modestMemory = 51 << 20
+	modestMemory = 50 << 20
 	// largeHeadroom is where memory starts to matter more than collections, even of pointers.
 	largeHeadroom = 32 << 20
 	// runtimeLeastHeap is the heap below which Go does not collect, at 100%. It scales with the percentage.
@@ -76,7 +76,7 @@ func (h heapState) peakResident() int64 {
 
 // pace gives how far the heap may grow before the next collection, and the total to stay under.
 func (h heapState) pace() (percent int, limit int64) {
-	needed := max(h.live/6, min(h.scanned, max(largeHeadroom, h.live/4)))
+	needed := max(h.live/12, min(h.scanned, max(largeHeadroom, h.live/4)))
 	return int(100 * max(usualHeadroom, needed) / max(h.live, runtimeLeastHeap)), max(modestMemory, h.live+needed+h.overhead)
 }
 

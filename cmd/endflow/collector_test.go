@@ -13,7 +13,7 @@ func TestCollectorIsPacedByPointers(t *testing.T) {
 	}
 	for want, h := range map[int64]heapState{
 		26:  {live: 10 * mb, scanned: mb, overhead: 5 * mb},        // small: the usual headroom
-		696: {live: 600 * mb, scanned: mb, overhead: 20 * mb},      // reads: little more than is live
+		648: {live: 600 * mb, scanned: mb, overhead: 20 * mb},      // reads: little more than is live
 		750: {live: 600 * mb, scanned: 600 * mb, overhead: 9 * mb}, // an annotation: fewer collections
 	} {
 		if got := goal(h); got != want {
