@@ -26,7 +26,7 @@ func TestAliasesDocumentTheirMembers(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, kind := range described.Types {
-			comments[kind.Name] = kind.Doc
+			comments[kind.Name] += kind.Doc // both packages have an Alignment
 		}
 	}
 	for name, kind := range map[string]reflect.Type{
