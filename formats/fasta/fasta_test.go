@@ -169,7 +169,7 @@ func TestBasesDoesNotAllocate(t *testing.T) {
 
 func TestBadGenomes(t *testing.T) {
 	for content, want := range map[string]string{
-		"": "holds no sequence", "@read\nACGT\n": "line 1: not FASTA", ">a\nAC\n>a\nGT\n": "two sequences",
+		"": "holds no sequence", "@read\nACGT\n": "line 1: not FASTA", "\x00\x00\x00\x00": "line 1: not FASTA", ">a\nAC\n>a\nGT\n": "two sequences",
 		">a\nAC\nG1\n": "line 3: '1' is not a base", ">\nAC\n": "no name",
 	} {
 		_, err := Open(t.Context(), save(t, filepath.Join(t.TempDir(), "g.fa"), content), "")

@@ -55,7 +55,7 @@ func (r *Reader) header() (name, description string, err error) {
 		if err != nil && !errors.Is(err, io.EOF) {
 			return "", "", &text.Error{File: r.name, Err: err}
 		}
-		if len(line) == 0 && b <= ' ' {
+		if len(line) == 0 && b <= ' ' && b != 0 { // zeros are a damaged file, however many
 			if b == '\n' {
 				r.line++
 			}
