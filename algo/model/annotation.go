@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -60,11 +61,13 @@ func (a *Annotation) Contigs() []string {
 	return a.contigs
 }
 
-// fields lists the plain fields that are packed.
-func (t *Transcript) fields() ([6]*string, [9]*int, [9]*float64) {
-	return [...]*string{&t.ID, &t.Name, &t.GeneID, &t.GeneName, (*string)(&t.Start.Evidence), (*string)(&t.End.Evidence)},
-		[...]*int{&t.CDS.Start, &t.CDS.End, &t.Sources, &t.Start.Sources, &t.End.Sources,
-			&t.Start.Cluster.Start, &t.Start.Cluster.End, &t.End.Cluster.Start, &t.End.Cluster.End},
+// names lists the text fields that are packed.
+func (t *Transcript) names() [4]*string { return [...]*string{&t.ID, &t.Name, &t.GeneID, &t.GeneName} }
+
+// measures lists the fields that only assembled transcripts have. If all are zero, they take no room.
+func (t *Transcript) measures() ([2]*string, [7]*int, [9]*float64) {
+	return [...]*string{(*string)(&t.Start.Evidence), (*string)(&t.End.Evidence)},
+		[...]*int{&t.Sources, &t.Start.Sources, &t.End.Sources, &t.Start.Cluster.Start, &t.Start.Cluster.End, &t.End.Cluster.Start, &t.End.Cluster.End},
 		[...]*float64{&t.Coverage, &t.Count, &t.TPM, &t.FPKM, &t.Confidence, &t.Start.Reads, &t.Start.Capped, &t.End.Reads, &t.End.Capped}
 }
 
@@ -84,9 +87,29 @@ func (a *Annotation) Add(t *Transcript) {
 		b, last = binary.AppendVarint(binary.AppendVarint(b, int64(e.Start-last)), int64(e.Len())), e.End
 	}
 	b = append(b, byte(t.Strand), t.Codons.pack())
-	texts, wholes, amounts := t.fields()
+	b = binary.AppendVarint(binary.AppendVarint(b, int64(t.CDS.Start)), int64(t.CDS.Len()))
+	for _, s := range t.names() {
+		b = appendText(b, *s)
+	}
+	b = binary.AppendVarint(b, int64(len(t.Attributes)))
+	for _, pair := range t.Attributes {
+		b = a.appendWord(a.appendWord(b, pair.Key), pair.Value)
+	}
+	a.scratch = appendMeasures(b, t)
+	a.store(a.scratch)
+}
+
+func appendText(b []byte, s string) []byte {
+	return append(binary.AppendVarint(b, int64(len(s))), s...)
+}
+
+// appendMeasures writes 1 and t's measures, or 0 if it has none.
+func appendMeasures(b []byte, t *Transcript) []byte {
+	from := len(b)
+	b = append(b, 1)
+	texts, wholes, amounts := t.measures()
 	for _, s := range texts {
-		b = append(binary.AppendVarint(b, int64(len(*s))), *s...)
+		b = appendText(b, *s)
 	}
 	for _, n := range wholes {
 		b = binary.AppendVarint(b, int64(*n))
@@ -94,19 +117,17 @@ func (a *Annotation) Add(t *Transcript) {
 	for _, x := range amounts {
 		b = binary.AppendVarint(b, int64(bits.Reverse64(math.Float64bits(*x)))) // round numbers end in zeros
 	}
-	b = binary.AppendVarint(b, int64(len(t.Attributes)))
-	for _, pair := range t.Attributes {
-		b = a.appendWord(a.appendWord(b, pair.Key), pair.Value)
+	if slices.Max(b[from+1:]) == 0 {
+		return append(b[:from], 0)
 	}
-	a.store(b)
-	a.scratch = b
+	return b
 }
 
 // appendWord writes a word's number, made negative, or else its length and letters.
 func (a *Annotation) appendWord(b []byte, word string) []byte {
 	n, known := a.numbers[word]
 	if !known && len(a.words) >= maxWords+len(a.contigs) {
-		return append(binary.AppendVarint(b, int64(len(word))), word...)
+		return appendText(b, word)
 	} else if !known {
 		word, n = strings.Clone(word), len(a.words)
 		a.numbers[word], a.words = n, append(a.words, word)
@@ -172,7 +193,20 @@ func (a *Annotation) At(i int) (t Transcript) {
 		last = t.Exons[k].End
 	}
 	t.Strand, t.Codons, u.rest = Strand(u.rest[0]), unpackCodons(u.rest[1]), u.rest[2:]
-	texts, wholes, amounts := t.fields()
+	t.CDS = u.exon(0)
+	for _, s := range t.names() {
+		*s = u.word()
+	}
+	if n := u.number(); n > 0 {
+		t.Attributes = make([]Attribute, n)
+	}
+	for k := range t.Attributes {
+		t.Attributes[k] = Attribute{u.word(), u.word()}
+	}
+	if u.number() == 0 {
+		return t
+	}
+	texts, wholes, amounts := t.measures()
 	for _, s := range texts {
 		*s = u.word()
 	}
@@ -181,12 +215,6 @@ func (a *Annotation) At(i int) (t Transcript) {
 	}
 	for _, x := range amounts {
 		*x = math.Float64frombits(bits.Reverse64(uint64(u.number())))
-	}
-	if n := u.number(); n > 0 {
-		t.Attributes = make([]Attribute, n)
-	}
-	for k := range t.Attributes {
-		t.Attributes[k] = Attribute{u.word(), u.word()}
 	}
 	return t
 }

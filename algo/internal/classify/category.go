@@ -1,7 +1,6 @@
 package classify
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -32,7 +31,7 @@ func (o Options) category(t *model.Transcript, near []*model.Transcript) string 
 			sense = append(sense, ref)
 		}
 		antisense = antisense || opposite && (shared || len(t.Exons) > 1)
-		intronic = intronic || Code(t, ref) == inIntron
+		intronic = intronic || !shared && Code(t, ref) == inIntron
 	}
 	switch {
 	case len(sense) > 0 && len(t.Exons) == 1:
@@ -63,24 +62,28 @@ func unsplicedCategory(t *model.Transcript, sense []*model.Transcript) string {
 }
 
 func (o Options) splicedCategory(t *model.Transcript, sense, near []*model.Transcript) string {
-	var closest *model.Transcript
-	most, incomplete := 0, false
+	var closest likeness
+	genes, incomplete := map[string]likeness{}, false // the most like t in each
 	for _, ref := range sense {
 		if model.SameIntrons(t.Exons, ref.Exons) {
 			return fullSplice
 		}
 		// SQANTI3 lets the rightmost exon retain an intron, and not the leftmost.
 		incomplete = incomplete || runStart(ref, t) >= 0 && retained(t.Exons[:1], ref) == 0
-		if sites := sharedSites(t, ref).all; sites > most {
-			closest, most = ref, sites
+		l := likenessOf(t, ref)
+		if l.compare(genes[ref.GeneID]) > 0 {
+			genes[ref.GeneID] = l
+		}
+		if l.compare(closest) > 0 {
+			closest = l
 		}
 	}
 	switch {
 	case incomplete:
 		return incompleteSplice
-	case closest == nil && !slices.ContainsFunc(sense, func(ref *model.Transcript) bool { return len(ref.Exons) > 1 }):
+	case closest.sites == 0 && !slices.ContainsFunc(sense, func(ref *model.Transcript) bool { return len(ref.Exons) > 1 }):
 		return genic
-	case closest != nil && o.joinsAnother(t, closest, sense):
+	case closest.sites > 0 && o.joinsAnother(closest.ref, genes, sense):
 		return Fusion.String()
 	case sitesKnown(t, near):
 		return inCatalog
@@ -88,18 +91,10 @@ func (o Options) splicedCategory(t *model.Transcript, sense, near []*model.Trans
 	return notInCatalog
 }
 
-// joinsAnother reports whether t's best match in some other gene lies clear of its closest.
-func (o Options) joinsAnother(t, closest *model.Transcript, sense []*model.Transcript) bool {
-	best := map[string]*model.Transcript{}
-	for _, ref := range sense {
-		rival := best[ref.GeneID]
-		if rival == nil || cmp.Or(sharedSites(t, ref).all-sharedSites(t, rival).all, model.SharedBases(t.Exons, ref.Exons)-model.SharedBases(t.Exons, rival.Exons)) > 0 {
-			best[ref.GeneID] = ref
-		}
-	}
-	closest = best[closest.GeneID]
-	for _, ref := range best {
-		if ref.Span().Overlap(closest.Span()) == 0 && !(o.geneless && o.oneGene(ref, closest, sense)) {
+// joinsAnother reports whether a transcript's best match in some other gene lies clear of its closest.
+func (o Options) joinsAnother(closest *model.Transcript, genes map[string]likeness, sense []*model.Transcript) bool {
+	for _, l := range genes {
+		if l.ref.Span().Overlap(closest.Span()) == 0 && (!o.geneless || !o.oneGene(l.ref, closest, sense)) {
 			return true
 		}
 	}

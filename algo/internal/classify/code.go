@@ -26,7 +26,7 @@ const (
 )
 
 // codeRanks put the closer first. Those that share a splice site without a match rank alike.
-var codeRanks = map[byte]int{
+var codeRanks = [128]int{
 	SameChain: 0, Contained: 1, containing: 2, allRetained: 3, someRetained: 3, sharesSite: 3,
 	unsplicedEdge: 4, sharesBases: 5, antiIntron: 6, antiExon: 7, inIntron: 8, aroundKnown: 9, runOn: 10, unknown: 11,
 }
@@ -193,13 +193,28 @@ func sharedSites(t, ref *model.Transcript) (n siteCount) {
 	return n
 }
 
-// bestCode is t's code against the closest of near. Among those of a rank, that has the most splice sites in common, and then the most bases.
+// A likeness is what a transcript has in common with a known one. Splice sites count before bases.
+type likeness struct {
+	ref          *model.Transcript
+	sites, bases int
+}
+
+func likenessOf(t, ref *model.Transcript) likeness {
+	return likeness{ref, sharedSites(t, ref).all, model.SharedBases(t.Exons, ref.Exons)}
+}
+
+func (l likeness) compare(m likeness) int { return cmp.Or(l.sites-m.sites, l.bases-m.bases) }
+
+// bestCode is t's code against the closest of near: by the rank of the code, and then by likeness.
 func bestCode(t *model.Transcript, near []*model.Transcript) byte {
-	best, sites, bases := byte(unknown), 0, 0
+	best, closest := byte(unknown), likeness{}
 	for _, ref := range near {
-		code, s, b := Code(t, ref), sharedSites(t, ref).all, model.SharedBases(t.Exons, ref.Exons)
-		if cmp.Or(codeRanks[best]-codeRanks[code], s-sites, b-bases, int(code)-int(best)) > 0 {
-			best, sites, bases = code, s, b
+		code := Code(t, ref)
+		if codeRanks[code] > codeRanks[best] {
+			continue
+		}
+		if l := likenessOf(t, ref); cmp.Or(codeRanks[best]-codeRanks[code], l.compare(closest), int(code)-int(best)) > 0 {
+			best, closest = code, l
 		}
 	}
 	return best

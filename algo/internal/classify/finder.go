@@ -90,7 +90,9 @@ func (f *Finder) Near(dst []*model.Transcript, t *model.Transcript, margin int) 
 			inCrowd++
 		}
 		if inCrowd > crowd {
-			places = f.likeliest(places, t)
+			first := min(len(places), perFeature) // so that there are some on the other strand too
+			rest := slices.DeleteFunc(places[first:], func(i int32) bool { return f.crowded[i] })
+			places = f.likeliest(places[:first+len(rest)], t)
 			break
 		}
 		if f.admitted[i] {

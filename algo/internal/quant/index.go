@@ -35,10 +35,10 @@ type Component struct {
 	Transcript  int // its place in the annotation, or Background
 	Gene        int // its own place, or that of the first transcript of a Background
 	span        model.Span
-	strand      model.Strand
 	length      int
 	meanReached float64
-	reach       int     // the furthest end of this component and those before it
+	strand      model.Strand
+	reach       int32   // the furthest end of this component and those before it
 	bounds      []int32 // the start and end of each exon; for a background, of the gene's merged exons
 }
 
@@ -98,9 +98,9 @@ func newGroup(transcripts []model.Transcript, members []int) *Group {
 		g.Components = append(g.Components, c)
 	}
 	slices.SortStableFunc(g.Components, func(a, b Component) int { return a.span.Start - b.span.Start })
-	reach := 0
+	reach := int32(0)
 	for i := range g.Components {
-		reach = max(reach, g.Components[i].span.End)
+		reach = max(reach, int32(min(g.Components[i].span.End, math.MaxInt32)))
 		g.Components[i].reach = reach
 	}
 	return g

@@ -106,7 +106,7 @@ func (m *Matcher) preferExactChain(entries []em.Entry) {
 }
 
 func (g *Group) firstReaching(pos int) int {
-	return sort.Search(len(g.Components), func(i int) bool { return g.Components[i].reach > pos })
+	return sort.Search(len(g.Components), func(i int) bool { return int(g.Components[i].reach) > pos })
 }
 
 func (m *Matcher) load(r model.Read) {

@@ -1,6 +1,8 @@
 package plate
 
 import (
+	"slices"
+
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/store"
 )
@@ -8,7 +10,7 @@ import (
 // Presence counts the cells that have each feature.
 type Presence struct {
 	features     *Features
-	cells        [3][]int       // by kind of feature
+	cells        [3][]int32     // by kind of feature
 	reads        []model.Weight // by transcript
 	intronic     model.Weight
 	bases, total float64
@@ -18,7 +20,7 @@ type Presence struct {
 func (f *Features) NewPresence() *Presence {
 	return &Presence{
 		features: f, reads: make([]model.Weight, f.Transcripts.Len()),
-		cells: [3][]int{make([]int, f.Transcripts.Len()), make([]int, len(f.Starts.All)), make([]int, len(f.Ends.All))},
+		cells: [3][]int32{make([]int32, f.Transcripts.Len()), make([]int32, len(f.Starts.All)), make([]int32, len(f.Ends.All))},
 	}
 }
 
@@ -39,9 +41,9 @@ func (p *Presence) Add(counts []model.Count, figures *store.Figures) {
 // at gives a transcript with the cells behind it and behind each end: the entries in its row of the matrix, and in those of its two sites.
 func (p *Presence) at(i int) model.Transcript {
 	t := p.features.Transcripts.At(i)
-	t.Sources, t.Start.Sources, t.End.Sources = p.cells[model.TranscriptFeature][i], 0, 0
+	t.Sources, t.Start.Sources, t.End.Sources = int(p.cells[model.TranscriptFeature][i]), 0, 0
 	if start, end := p.features.quantifier.SitesOf(&t); start >= 0 && end >= 0 {
-		t.Start.Sources, t.End.Sources = p.cells[model.StartFeature][start], p.cells[model.EndFeature][end]
+		t.Start.Sources, t.End.Sources = int(p.cells[model.StartFeature][start]), int(p.cells[model.EndFeature][end])
 	}
 	return t
 }
@@ -57,21 +59,24 @@ func (p *Presence) Transcripts(yield func(int, model.Transcript) bool) {
 
 // Genes yields the same a gene at a time, with the plate's counts and coverage in place of their own.
 func (p *Presence) Genes(yield func([]model.Transcript) bool) {
-	members := make([][]int, len(p.features.Genes))
-	for i, gene := range p.features.geneOf {
-		members[gene] = append(members[gene], i)
+	geneOf, order := p.features.geneOf, make([]int32, len(p.reads))
+	for i := range order {
+		order[i] = int32(i)
 	}
-	for _, places := range members {
-		gene := make([]model.Transcript, len(places))
-		for k, i := range places {
-			t := p.at(i)
-			t.Count, t.TPM, t.FPKM = p.reads[i].Float(), 0, 0
-			t.Coverage = coverage(&t, p.bases/max(p.total, 1))
-			gene[k] = t
+	slices.SortStableFunc(order, func(i, j int32) int { return geneOf[i] - geneOf[j] })
+	var gene []model.Transcript
+	for k, i := range order {
+		t := p.at(int(i))
+		t.Count, t.TPM, t.FPKM = p.reads[i].Float(), 0, 0
+		t.Coverage = coverage(&t, p.bases/max(p.total, 1))
+		gene = append(gene, t)
+		if k+1 < len(order) && geneOf[order[k+1]] == geneOf[i] {
+			continue
 		}
 		if !yield(gene) {
 			return
 		}
+		gene = nil
 	}
 }
 
