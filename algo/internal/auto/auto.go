@@ -137,13 +137,18 @@ func (p *problem) Size() int {
 
 // release lets later problems reuse p's larger buffers.
 func (p *problem) release() {
-	p.depth.Release()
-	if len(p.strands) == 2 {
-		p.strands[0].depth.Release()
-		p.strands[1].depth.Release()
-	}
+	p.releaseDepths()
 	spareTermini.Put(p.termini)
 	spareClasses.Put(p.classes)
+}
+
+func (cov *coverage) releaseDepths() {
+	cov.depth.Release()
+	if len(cov.strands) == 2 {
+		cov.strands[0].depth.Release()
+		cov.strands[1].depth.Release()
+	}
+	cov.depth, cov.strands = track.Track{}, nil
 }
 
 var (

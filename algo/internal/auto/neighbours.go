@@ -41,7 +41,7 @@ type neighbourhood struct {
 	genes sets.Forest // of pieces
 }
 
-// separate gives the reads of each gene, or nil if there is only one to speak of.
+// separate gives the reads of each gene, or nil if there is only one to speak of. If it gives any, it has released the depths.
 func (cov *coverage) separate() []model.Reads {
 	n := neighbourhood{coverage: cov}
 	switch {
@@ -77,6 +77,7 @@ func (cov *coverage) separate() []model.Reads {
 		size := &sizes[places[gene]-1]
 		size.reads, size.blocks, placeOf[i] = size.reads+1, size.blocks+r.Len(), int32(places[gene])
 	}
+	cov.releaseDepths() // the parts need the room
 	var parts []model.Reads
 	for i, size := range sizes {
 		parts = append(parts, model.Reads{})
