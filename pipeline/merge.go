@@ -144,7 +144,9 @@ func poolAssemblies(ctx context.Context, assemblies []Input, known *agree.File, 
 	pool, read, bases := new(algo.Merger), 0, agree.Genome(opt.Genome, genome)
 	series := agree.Series{Warn: opt.Annotation.Warn}
 	for _, in := range assemblies {
-		transcripts, err := ReadAnnotation(ctx, in, ordinary(opt.Annotation))
+		dialect := ordinary(opt.Annotation)
+		dialect.Attributes = true // for the marks of partial and guessed models
+		transcripts, err := ReadAnnotation(ctx, in, dialect)
 		if err != nil {
 			return nil, 0, err
 		}

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/pipeline/internal/agree"
@@ -34,7 +35,11 @@ func (a *Assembly) startPage(ctx context.Context, inputs []Input) (_ *assemblyPa
 	page := report.New(report.Options{Command: "assemble", Inputs: inputNames(inputs), TempDir: a.opt.TempDir, Reference: reference})
 	next := a.opt.Encode.OnTranscripts
 	a.opt.Encode.OnTranscripts = func(transcripts []model.Transcript) error {
-		page.AddTranscripts(transcripts)
+		shown := transcripts
+		if a.opt.Encode.Extend { // the page is about what the reads showed
+			shown = slices.DeleteFunc(slices.Clone(shown), func(t model.Transcript) bool { return t.Count == 0 && t.Coverage == 0 })
+		}
+		page.AddTranscripts(shown)
 		if next != nil {
 			return next(transcripts)
 		}

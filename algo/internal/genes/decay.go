@@ -10,11 +10,12 @@ import (
 // RNA, which then decays (Nagy and Maquat 1998, Trends in Biochemical Sciences 23:198).
 const decayBases = 50
 
-const decayKey = "nmd"
+// DecayKey is the attribute of a likely target.
+const DecayKey = "nmd"
 
 // markDecay marks a likely target of nonsense-mediated decay.
 func markDecay(t *model.Transcript) {
-	if _, marked := t.Attribute(decayKey); marked || t.CDS.Len() == 0 || t.Strand == model.Unstranded {
+	if _, marked := t.Attribute(DecayKey); marked || t.CDS.Len() == 0 || t.Strand == model.Unstranded {
 		return
 	}
 	between := model.Span{Start: t.CDS.End, End: t.Exons[len(t.Exons)-1].Start}
@@ -22,6 +23,6 @@ func markDecay(t *model.Transcript) {
 		between = model.Span{Start: t.Exons[0].End, End: t.CDS.Start}
 	}
 	if between.Len() > 0 && model.SharedBases(t.Exons, []model.Span{between}) > decayBases {
-		t.Attributes = append(slices.Clip(t.Attributes), model.Attribute{Key: decayKey, Value: "likely"})
+		t.Attributes = append(slices.Clip(t.Attributes), model.Attribute{Key: DecayKey, Value: "likely"})
 	}
 }

@@ -133,7 +133,7 @@ func TestDecayNeedsAStopFiftyBasesBeforeTheLastJunction(t *testing.T) {
 		m := transcript(c.strand, 1, 0, 100, 200, 300, 400, 500)
 		m.CDS = c.cds
 		markDecay(&m)
-		if _, got := m.Attribute(decayKey); got != c.want {
+		if _, got := m.Attribute(DecayKey); got != c.want {
 			t.Errorf("%v %v: marked %v", c.strand, c.cds, got)
 		}
 	}

@@ -147,3 +147,16 @@ func TestExtendAddsToTheReferenceAsItIs(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestMarksStayUntilAnAssemblyDoesBetter(t *testing.T) {
+	thin, deep := transcript("a", 1, 1000, 1200, 2000, 2200, 3000, 3200), transcript("b", 1, 1000, 1200, 2000, 2200, 3000, 3200)
+	thin.Attributes = []model.Attribute{{Key: partialKey, Value: "end"}, {Key: guessedKey, Value: "1,2"}, {Key: "other", Value: "x"}}
+	for want, assemblies := range map[string][][]model.Transcript{
+		"[{partial end} {guessed_introns 1,2}]": {{thin}},
+		"[{partial end}]":                       {{thin}, {deep, transcript("c", 9, 7000, 8000)}},
+	} {
+		if got := fmt.Sprint(merged(t, defaults(), nil, assemblies...).Models[0].Attributes); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

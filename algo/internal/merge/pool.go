@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/endflow/endflow/algo/internal/genes"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -30,6 +31,7 @@ type member struct {
 	span, cds                 model.Span
 	coverage, tpm, confidence float64
 	codons                    model.Codons
+	marks                     []model.Attribute
 	start, end                model.Terminus
 	unmeasured                bool // its assembly gives no abundance
 }
@@ -49,7 +51,7 @@ func (p *Pool) Add(transcripts []model.Transcript) (measured bool) {
 	for i := range transcripts {
 		t := &transcripts[i]
 		m := member{
-			Origin: Origin{p.sources, strings.Clone(t.ID)}, span: t.Span(), cds: t.CDS, codons: t.Codons,
+			Origin: Origin{p.sources, strings.Clone(t.ID)}, span: t.Span(), cds: t.CDS, codons: t.Codons, marks: marksOf(t),
 			coverage: t.Coverage, confidence: t.Confidence, start: t.Start, end: t.End, unmeasured: total == 0,
 		}
 		if total > 0 {
@@ -133,9 +135,14 @@ func (c *chain) collapse(models []*Model, opt Options) []*Model {
 func (m *Model) absorb(from *member, maximum bool) {
 	if len(m.Origins) == 0 { // the model's ends are this member's
 		m.Start.Evidence, m.Start.Cluster, m.End.Evidence, m.End.Cluster = from.start.Evidence, from.start.Cluster, from.end.Evidence, from.end.Cluster
+		m.copyMark(from, partialKey)
+	}
+	if len(m.Origins) == 0 || guesses(from.marks) < guesses(m.Attributes) {
+		m.copyMark(from, guessedKey)
 	}
 	if m.CDS.Len() == 0 && m.Span().Contains(from.cds) {
 		m.CDS, m.Codons = from.cds, from.codons
+		m.copyMark(from, genes.DecayKey)
 	}
 	m.add(&model.Transcript{Coverage: from.coverage, TPM: from.tpm, Confidence: from.confidence, Start: from.start, End: from.end}, maximum)
 	m.Origins, m.unmeasured = append(m.Origins, from.Origin), m.unmeasured || from.unmeasured
