@@ -36,12 +36,18 @@ func word(bases []byte) (w int) {
 	return w
 }
 
-// splicedBases overwrites dst with the joined bases of some spans, as the RNA of a strand reads.
-func splicedBases(dst []byte, genome model.Sequence, strand model.Strand, spans ...model.Span) []byte {
+// splicedLetters overwrites dst with the joined letters of some spans, on the plus strand.
+func splicedLetters(dst []byte, genome model.Sequence, spans []model.Span) []byte {
 	dst = dst[:0]
 	for _, s := range spans {
 		dst = genome.Bases(dst, s)
 	}
+	return dst
+}
+
+// splicedBases overwrites dst with the joined bases of some spans, as the RNA of a strand reads.
+func splicedBases(dst []byte, genome model.Sequence, strand model.Strand, spans ...model.Span) []byte {
+	dst = splicedLetters(dst, genome, spans)
 	complement := byte(0)
 	if strand == model.Minus {
 		slices.Reverse(dst)

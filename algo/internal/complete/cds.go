@@ -27,7 +27,10 @@ func (c *Completer) findCDS(l *Locus) {
 			}
 		}
 		if t.CDS.Len() == 0 && best.isCDS(c.genes.codons != nil) {
-			setCDS(t, best, strand)
+			c.bases = splicedLetters(c.bases, l.Sequence, t.Exons)
+			if knownFrame(best, c.bases, strand) {
+				setCDS(t, best, strand)
+			}
 		}
 	}
 }

@@ -7,6 +7,7 @@
 //	learn.go     learn a gene model from the first loci, then freeze it
 //	finder.go    (with sweep.go) sum over the ways to read a seed (a spliced candidate) and its flanks as genes
 //	draw.go      draw some of them: each chain that recurs is a new candidate
+//	gaps.go      keep them off unknown bases, and on the contig
 //	facts.go     describe the seeds and the new candidates to a fitted ranker
 //	settle.go    choose among them, and hand the reads on
 //	cds.go       find the coding sequence of what is reported

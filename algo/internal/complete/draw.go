@@ -92,13 +92,14 @@ func (f *finder) look(seed *model.Transcript) (o outlook) {
 		for n < len(whole) && slices.Equal(whole[n].sites, whole[0].sites) {
 			n++
 		}
-		switch c := (completion{posterior: float64(n) / draws}); {
-		case len(whole[0].sites) == 0:
-			c.exons = f.exonsOf(seed, whole[:n])
-			o.asIs = c
-		case n >= fewestDraws:
-			c.exons = f.exonsOf(seed, whole[:n])
-			o.completions = append(o.completions, c)
+		if asIs := len(whole[0].sites) == 0; asIs || n >= fewestDraws {
+			switch c := (completion{f.avoidGaps(f.exonsOf(seed, whole[:n]), seed.Span()), float64(n) / draws}); {
+			case c.exons == nil:
+			case asIs:
+				o.asIs = c
+			default:
+				o.completions = append(o.completions, c)
+			}
 		}
 		whole = whole[n:]
 	}

@@ -115,6 +115,7 @@ const (
 
 	wholeCDSWorth = 6 * nat  // a frame from start to stop is a CDS from here,
 	openCDSWorth  = 10 * nat // and one that runs off the RNA from here
+	mostUnknown   = 0.05     // of a CDS may be N; with more, it may be open only because a gap has no stop codons
 
 	guessWorth, guessPrice = 0.1, 0.2 // a model that only stands in for a lost gene should guess as little as it can
 

@@ -1,6 +1,7 @@
 package complete
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 
@@ -15,6 +16,7 @@ type window struct {
 	length int
 
 	letters  []byte
+	gapped   bool // some are unknown
 	sequence packed
 	depthTrack
 	junctions []readIntron // in order of acceptor
@@ -44,6 +46,7 @@ func (w *window) open(seed *model.Transcript, left, right int, genome model.Sequ
 		w.letters = genome.Bases(w.letters, piece)
 	}
 	w.length, w.sequence = len(w.letters), w.sequence.pack(w.letters, w.strand)
+	w.gapped = bytes.IndexByte(w.letters, unknown) >= 0
 	for i, join := range w.joins {
 		w.joins[i] = w.turned(join)
 	}
