@@ -181,11 +181,26 @@ func baseAt(packed []byte, i int) byte { return baseLetters[packed[i>>1]>>(4*(^i
 // AppendBases appends the stored bases from start up to end to dst, as capital letters.
 func (r Record) AppendBases(dst []byte, start, end int) []byte {
 	packed := r.b[r.basesAt():]
-	for i := start; i < end; i++ {
-		dst = append(dst, baseAt(packed, i))
+	if start&1 != 0 && start < end {
+		dst, start = append(dst, baseAt(packed, start)), start+1
+	}
+	for ; start+8 <= end; start += 8 {
+		four := packed[start>>1:][:4]
+		dst = le.AppendUint64(dst, uint64(basePairs[four[0]])|uint64(basePairs[four[1]])<<16|uint64(basePairs[four[2]])<<32|uint64(basePairs[four[3]])<<48)
+	}
+	for ; start < end; start++ {
+		dst = append(dst, baseAt(packed, start))
 	}
 	return dst
 }
+
+// basePairs spells the two bases in a byte.
+var basePairs = func() (pairs [256]uint16) {
+	for b := range pairs {
+		pairs[b] = uint16(baseLetters[b>>4]) | uint16(baseLetters[b&15])<<8
+	}
+	return pairs
+}()
 
 // Qualities are the bases' Phred scores, all 255 if unknown.
 func (r Record) Qualities() []byte { return r.b[r.tagsAt()-r.Len() : r.tagsAt()] }

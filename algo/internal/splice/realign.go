@@ -1,7 +1,6 @@
 package splice
 
 import (
-	"math"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -40,106 +39,101 @@ func (c *corrector) misfit(s *site, crossings []*crossing) float64 {
 	return float64(n) / float64(len(crossings))
 }
 
-// load gives the aligner the read's bases around a crossing, enough to judge a shift of reach
-// bases, and the RNA's bases if the read took the route. It fails if the read cannot take it.
-func (c *corrector) load(x *crossing, to route, reach int) bool {
-	r, block := c.Reads.At(int(x.read)), int(x.block)
-	f, kept := r.Flank(block)
-	gap, span := gapBefore(r, block), to.span()
-	if !kept || span.Start <= r.Block(block-1).Start || span.End >= r.Block(block).End {
-		return false
-	}
-	width := min(flankLength, reach+anchorLength)
-	var before, after int // the read's aligned bases, past which a flank may be adapter
-	for i := block - 1; i >= 0 && before < width; i-- {
-		before += r.Block(i).Len()
-	}
-	for i := block; i < r.Len() && after < width; i++ {
-		after += r.Block(i).Len()
-	}
-	before, after = min(before, width), min(after, width)
-	a := &c.aligner
-	a.read = a.read[:0]
-	for i := before - 1; i >= 0; i-- {
-		a.read = append(a.read, byte(f.Left>>(2*i))&3)
-	}
-	for i := range after {
-		a.read = append(a.read, byte(f.Right>>(2*i))&3)
-	}
-
-	// The template follows the read's own exons outwards from the route.
-	t := a.template[:0]
-	need := before + slack + max(0, span.Start-gap.Start)
-	for i, end := block-1, span.Start; len(t) < need; i-- {
-		part := model.Span{Start: end - need + len(t), End: end}
-		if i > 0 {
-			part.Start, end = max(part.Start, r.Block(i).Start), r.Block(i-1).End
-		}
-		n := len(t)
-		t = c.Sequence.Bases(t, part)
-		slices.Reverse(t[n:])
-	}
-	slices.Reverse(t)
-	if to[1] != nil {
-		t = c.Sequence.Bases(t, model.Span{Start: to[0].End, End: to[1].Start})
-	}
-	need = len(t) + after + slack + max(0, gap.End-span.End)
-	for i, start := block, span.End; len(t) < need; i++ {
-		part := model.Span{Start: start, End: start + need - len(t)}
-		if i < r.Len()-1 {
-			part.End, start = min(part.End, r.Block(i).End), r.Block(i+1).Start
-		}
-		t = c.Sequence.Bases(t, part)
-	}
-	for i, b := range t {
-		t[i] = code[b]
-	}
-	a.template = t
-	return true
-}
-
-// edits is the edit distance of a crossing's bases from a route's.
-func (c *corrector) edits(x *crossing, to route, reach int) int {
-	if !c.load(x, to, reach) {
-		return 2 * flankLength
-	}
-	return c.aligner.edits()
-}
-
 // unfit is the cost, in nats, of a route that a read cannot take.
 const unfit = 100
 
-// cost is minus the log-likelihood of a crossing's bases on a route.
-func (c *corrector) cost(x *crossing, to route, reach int) float64 {
-	if !c.load(x, to, reach) {
-		return unfit
-	}
-	c.aligner.edits()
-	return c.aligner.cost(&c.errors)
+// A realigner fits the bases around reads' gaps to what they would be on other routes.
+type realigner struct {
+	batch   batch
+	waiting [lanes]int // where each lane's cost belongs
+	costs   []float64
+
+	parts, lastParts []model.Span // of the genome, that make the template
+	template         []byte
 }
 
-// hopelessEdits is how many more edits than the best route rule another out.
-const hopelessEdits = 14
-
-// extraCost is how much less likely, in nats, a crossing is on a route than at the site where
-// it is. It is infinite, to spare the sums, if the route is both weaker and needs more edits.
-func (c *corrector) extraCost(x *crossing, s *site, to route) float64 {
-	r := c.Reads.At(int(x.read))
-	if _, kept := r.Flank(int(x.block)); !kept || c.Sequence == nil {
-		if to[1] != nil {
-			return math.Inf(1)
+// realign gives minus the log-likelihood of each crossing's bases on each route, route by route. It takes enough
+// bases to judge a shift of reach. The result is valid until the next call.
+func (c *corrector) realign(crossings []*crossing, routes []route, reach int) []float64 {
+	a := &c.realigner
+	a.costs = a.costs[:0]
+	for _, to := range routes {
+		for _, x := range crossings {
+			a.costs = append(a.costs, unfit)
+			if c.load(x, to, min(flankLength, reach+anchorLength)) {
+				a.waiting[a.batch.size-1] = len(a.costs) - 1
+			}
+			if a.batch.size == lanes {
+				a.flush(&c.errors)
+			}
 		}
-		return c.errors.blindCost(s.Span, to.span())
 	}
-	gap := gapBefore(r, int(x.block))
-	reach := max(shift(gap, s.Span), shift(gap, to.span()))
+	a.flush(&c.errors)
+	return a.costs
+}
+
+func (a *realigner) flush(m *errorModel) {
+	if a.batch.size == 0 {
+		return
+	}
+	a.batch.align(m)
+	for lane, at := range a.waiting[:a.batch.size] {
+		a.costs[at] = min(unfit, float64(a.batch.costs[lane])/nat)
+	}
+	a.batch.reset()
+}
+
+// load adds up to width of the read's bases either side of a crossing to the batch, with
+// the RNA's bases if the read took the route. It fails if the read cannot take it.
+func (c *corrector) load(x *crossing, to route, width int) bool {
+	r, block := c.Reads.At(int(x.read)), int(x.block)
+	f, kept := r.Flank(block)
+	left, right, span := r.Block(block-1), r.Block(block), to.span()
+	if !kept || span.Start <= left.Start || span.End >= right.End {
+		return false
+	}
+	before, after := left.Len(), right.Len() // the read's aligned bases, past which a flank may be adapter
+	for i := block - 2; i >= 0 && before < width; i-- {
+		before += r.Block(i).Len()
+	}
+	for i := block + 1; i < r.Len() && after < width; i++ {
+		after += r.Block(i).Len()
+	}
+	before, after = min(before, width), min(after, width)
+
+	// The template follows the read's own exons outwards from the route.
+	a := &c.realigner
+	parts := a.parts[:0]
+	for i, end, need := block-1, span.Start, before+slack+max(0, span.Start-left.End); need > 0; i-- {
+		part := model.Span{Start: end - need, End: end}
+		if i > 0 {
+			part.Start, end = max(part.Start, r.Block(i).Start), r.Block(i-1).End
+		}
+		parts, need = append(parts, part), need-part.Len()
+	}
+	slices.Reverse(parts)
 	if to[1] != nil {
-		reach = flankLength
+		parts = append(parts, model.Span{Start: to[0].End, End: to[1].Start})
 	}
-	here := c.edits(x, route{s}, reach)
-	there := c.edits(x, to, reach)
-	if there >= min(here+hopelessEdits, 2*flankLength) || there > here && to[0].weight < s.weight {
-		return math.Inf(1)
+	for i, start, need := block, span.End, after+slack+max(0, right.Start-span.End); need > 0; i++ {
+		part := model.Span{Start: start, End: start + need}
+		if i < r.Len()-1 {
+			part.End, start = min(part.End, r.Block(i).End), r.Block(i+1).Start
+		}
+		parts, need = append(parts, part), need-part.Len()
 	}
-	return c.aligner.cost(&c.errors) - c.cost(x, route{s}, reach)
+	a.parts = parts
+	if !slices.Equal(parts, a.lastParts) { // most reads of a junction share them
+		a.template = a.template[:0]
+		for _, part := range parts {
+			a.template = c.Sequence.Bases(a.template, part)
+		}
+		markRuns(a.template)
+		a.parts, a.lastParts = a.lastParts, parts
+	}
+	if len(a.template) > maxTemplate {
+		return false
+	}
+	a.batch.add(f, before, after, a.template)
+	return true
 }

@@ -54,8 +54,10 @@ type corrector struct {
 	sites     []*site // by start, then end
 	bridges   []bridge
 
-	aligner aligner
-	bases   []byte
+	realigner realigner
+	routes    []route
+	ballots   []ballot
+	bases     []byte
 }
 
 const (

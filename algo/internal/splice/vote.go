@@ -22,6 +22,12 @@ const (
 	sitePrice   = 2.5
 	minorPrice  = 3.0
 	noMotif     = 6.0
+	// leaveMajor is the nats by which the average read must prefer another junction to a GT-AG one: fourfold.
+	// Less is what a skipped exon or a recurring error gives.
+	leaveMajor = 1.4
+
+	// A site of more than deepSite reads keeps them all if at most strays of its sample would leave, as errors alone make a few.
+	deepSite, strays = 200, 2
 )
 
 // sample gives up to voters of s's crossings, evenly spread.
@@ -60,34 +66,32 @@ func (c *corrector) tryMotifs(s *site) {
 	if s.misfit <= 1-fitting && s.motif != model.Unstranded {
 		return
 	}
-	edits := func(r route) (n int) {
-		for _, x := range sample {
-			n += c.edits(x, r, motifReach)
-		}
-		return n
-	}
-	cost := func(r route) (nats float64) {
-		for _, x := range sample {
-			nats += c.cost(x, r, motifReach)
-		}
-		return nats
-	}
 	others := c.motifsNear(s)
 	if len(others) == 0 {
 		return
 	}
-	own := edits(route{s})
-	var best *site
-	bestGain := 0.0
+	c.routes = append(c.routes[:0], route{s})
 	for _, other := range others {
-		if n := edits(route{other}); n > own+len(sample) || n >= own && s.major {
+		c.routes = append(c.routes, route{other})
+	}
+	costs := c.realign(sample, c.routes, motifReach)
+	total := func(route int) (nats float64) {
+		for _, cost := range costs[route*len(sample):][:len(sample)] {
+			nats += cost
+		}
+		return nats
+	}
+	var best *site
+	own, bestGain := total(0), 0.0
+	for i, other := range others {
+		gain := c.errors.trust * (own - total(i+1))
+		if s.major && gain < leaveMajor*float64(len(sample)) {
 			continue
 		}
-		gain := c.motifPrice(s) - c.motifPrice(other)
+		gain += c.motifPrice(s) - c.motifPrice(other)
 		if len(other.crossings) == 0 && !other.trusted {
 			gain -= unseenPrice
 		}
-		gain += c.errors.trust * (cost(route{s}) - cost(route{other}))
 		if gain > bestGain {
 			best, bestGain = other, gain
 		}
@@ -175,15 +179,58 @@ type ballot struct {
 	odds float64
 }
 
-func (c *corrector) vote(x *crossing, s *site, rivals []bridge) (b ballot) {
-	for i := range rivals {
-		r := &rivals[i]
-		odds := math.Exp(-c.errors.trust * c.extraCost(x, s, r.route))
-		if odds > 0 && (b.best == nil || odds*r.weight > b.odds*b.best.weight) {
-			b = ballot{r, odds}
+// hopeless is how many nats less likely than at its own site a read must be to rule a route out.
+const hopeless = 50
+
+// vote gives the ballots of some of s's crossings. They are valid until the next call.
+func (c *corrector) vote(crossings []*crossing, s *site, rivals []bridge) []ballot {
+	c.routes = append(c.routes[:0], route{s})
+	for _, r := range rivals {
+		c.routes = append(c.routes, r.route)
+	}
+	var costs []float64
+	if c.Sequence != nil {
+		costs = c.realign(crossings, c.routes, c.reach(crossings))
+	}
+	c.ballots = c.ballots[:0]
+	for i, x := range crossings {
+		var b ballot
+		_, flanked := c.Reads.At(int(x.read)).Flank(int(x.block))
+		for k := range rivals {
+			r, extra := &rivals[k], float64(hopeless)
+			switch {
+			case flanked && costs != nil:
+				there := costs[(k+1)*len(crossings)+i]
+				if there < unfit {
+					extra = there - costs[i]
+				}
+			case r.route[1] == nil:
+				extra = c.errors.blindCost(s.Span, r.span())
+			}
+			if extra >= hopeless {
+				continue
+			}
+			if odds := math.Exp(-c.errors.trust * extra); b.best == nil || odds*r.weight > b.odds*b.best.weight {
+				b = ballot{r, odds}
+			}
+		}
+		c.ballots = append(c.ballots, b)
+	}
+	return c.ballots
+}
+
+// reach is the furthest that any of the routes in hand lies from where the aligner put a crossing.
+func (c *corrector) reach(crossings []*crossing) (bases int) {
+	for _, x := range crossings {
+		gap := gapBefore(c.Reads.At(int(x.read)), int(x.block))
+		for _, r := range c.routes {
+			if r[1] != nil {
+				return flankLength
+			}
+			bases = max(bases, shift(gap, r.span()))
 		}
 	}
-	return b
+	return bases
 }
 
 // tryNeighbours gives up a site if its reads are as well explained by errors in its
@@ -196,11 +243,7 @@ func (c *corrector) tryNeighbours(s *site) {
 	if len(rivals) == 0 {
 		return
 	}
-	sample := s.sample()
-	ballots := make([]ballot, len(sample))
-	for i, x := range sample {
-		ballots[i] = c.vote(x, s, rivals)
-	}
+	ballots := c.vote(s.sample(), s, rivals)
 	own, gain := worth(s.weight, ballots)
 	if s.trusted {
 		own = s.weight
@@ -208,29 +251,38 @@ func (c *corrector) tryNeighbours(s *site) {
 		own = 0
 	}
 	leaves := func(b ballot) bool { return b.best != nil && b.odds*b.best.weight > own }
-	if !slices.ContainsFunc(ballots, leaves) {
+	leavers, unanimous := 0, true
+	for _, b := range ballots {
+		if leaves(b) {
+			leavers++
+		}
+		unanimous = unanimous && leaves(b) && b.best == ballots[0].best
+	}
+	if leavers == 0 || leavers <= strays && len(s.crossings) > deepSite {
 		return
 	}
 	var movedTo *site
-	all := len(sample) == len(s.crossings)
-	i := -1
-	s.crossings = slices.DeleteFunc(s.crossings, func(x *crossing) bool {
-		var b ballot
-		i++
-		if all {
-			b = ballots[i]
-		} else {
-			b = c.vote(x, s, rivals)
+	all, stay, first := s.crossings, s.crossings[:0], ballots[0]
+	for some := range slices.Chunk(all, 4*lanes) {
+		if !unanimous && len(all) > voters { // the sample shows a mixture, so each read speaks for itself
+			ballots = c.vote(some, s, rivals)
 		}
-		if !leaves(b) {
-			return false
+		for i, x := range some {
+			b := first
+			if !unanimous {
+				b = ballots[i]
+			}
+			if !leaves(b) {
+				stay = append(stay, x)
+				continue
+			}
+			x.move(s, b.best.route)
+			if b.best.route[1] == nil {
+				movedTo = b.best.route[0]
+			}
 		}
-		x.move(s, b.best.route)
-		if b.best.route[1] == nil {
-			movedTo = b.best.route[0]
-		}
-		return true
-	})
+	}
+	s.crossings = stay
 	if len(s.crossings) == 0 && !s.trusted {
 		s.movedTo, s.weight = movedTo, 0
 	}

@@ -120,6 +120,25 @@ func (w *window) runOfA() (from, to, best int) {
 	return from, to, best
 }
 
+// tailScores are what each base adds to a run of A.
+var tailScores = func() (scores [256]int8) {
+	for b := range scores {
+		scores[b] = -mismatchCost
+	}
+	scores['A'] = 1
+	return scores
+}()
+
+// richestInA is the most that runOfA could score. It has no branch to mispredict, and rules out nearly every clip that has no tail.
+func (w *window) richestInA() (best int) {
+	score := 0
+	for _, b := range w.bases {
+		score = max(0, score+int(tailScores[b]))
+		best = max(best, score)
+	}
+	return best
+}
+
 // noisy looks for a tail or an oligo in the long clip of an error-prone read.
 func (w *window) noisy() (e edge) {
 	clip := w.bases[w.edge:]
@@ -127,8 +146,10 @@ func (w *window) noisy() (e edge) {
 		e = poorInG
 	}
 	// The tail comes first: the primer beyond it is most of the oligo.
-	what := tail
-	at, _, score := w.runOfA()
+	what, at, score := tail, 0, 0
+	if w.richestInA() >= noisyTail {
+		at, _, score = w.runOfA()
+	}
 	if score < noisyTail {
 		var kit int
 		kit, at = w.scanner.Find(w.bases)

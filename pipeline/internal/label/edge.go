@@ -3,7 +3,6 @@ package label
 import (
 	"bytes"
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/endflow/endflow/formats/bam"
@@ -77,9 +76,9 @@ func (w *window) load(r *bam.Record, s side, offset, inside, outside int) {
 		return
 	}
 	w.bases = r.AppendBases(w.buf[:0], offset-outside, offset+inside)
-	slices.Reverse(w.bases)
-	for i, b := range w.bases {
-		w.bases[i] = oligo.Complement[b]
+	bases := w.bases
+	for i, j := 0, len(bases)-1; i <= j; i, j = i+1, j-1 {
+		bases[i], bases[j] = oligo.Complement[bases[j]], oligo.Complement[bases[i]]
 	}
 }
 

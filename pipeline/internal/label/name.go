@@ -103,7 +103,7 @@ func moleculeID(umi, cell []byte, corrected bool) uint32 {
 	const places = 15 // of two bits each; a longer UMI wraps round
 	id := uint32(mix(hash(cell), uint64(len(umi))))
 	for i, b := range umi {
-		id ^= uint32(baseCodes[b&^0x20]) << (i % places * 2)
+		id ^= uint32(baseCodes(uint64(b))) << (i % places * 2)
 	}
 	return id | uncorrected
 }

@@ -17,8 +17,6 @@ const (
 	shortIndel, longIndel = 10, 30
 	// minAnchor is the fewest bases beyond an intron that say anything: one or two fit anywhere.
 	minAnchor = 3
-	// flankBases is how many of a read's bases fit in a word of a model.Flank.
-	flankBases = 32
 )
 
 // An Observer finds what records show. Each worker has its own; the zero value is ready.
@@ -212,7 +210,7 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 	blocks, offsets, indels := o.blocks[:0], o.offsets[:0], o.indels[:0]
 	pos, offset, end, aligned := start, 0, 0, 0
 	open, spliced := false, false
-	for i := range cigar.Len() {
+	for i := 0; i < cigar.Len(); i++ {
 		op, n := cigar.At(i)
 		if !open && n > 0 && (aligns(op) || op == bam.Deletion && n <= maxIndel && len(blocks) > 0 && followedByBases(cigar, i)) {
 			blocks = append(blocks, model.Block{Span: model.Span{Start: pos}, Spliced: spliced})
@@ -223,6 +221,11 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 		case n == 0:
 		case aligns(op):
 			pos, offset, aligned = pos+n, offset+n, aligned+n
+			if long {
+				n, onContig, onRead, matched := smallIndels(cigar, i+1, maxIndel)
+				i, indels[len(indels)-1] = i+2*n, indels[len(indels)-1]+uint32(n)
+				pos, offset, aligned = pos+onContig, offset+onRead, aligned+matched
+			}
 			blocks[len(blocks)-1].End, end = pos, offset
 		case op == bam.Skip || op == bam.Deletion && n > maxIndel:
 			if n > o.maxIntron {
@@ -250,6 +253,21 @@ func (o *Observer) walk(r *bam.Record, long bool, t *tags) reason {
 	}
 	o.blocks, o.offsets, o.indels = blocks, append(offsets, end), indels
 	return o.judge(start, pos-start, aligned, offset, long, t)
+}
+
+// smallIndels measures the run of operations from i on in which a small indel is followed by a match. That is nearly all
+// of a noisy read's CIGAR. Whether an insertion or a deletion comes next cannot be predicted, so is not branched on.
+func smallIndels(cigar bam.Cigar, i, maxIndel int) (indels, onContig, onRead, matched int) {
+	for ; i+1 < cigar.Len(); i += 2 {
+		op, n := cigar.At(i)
+		next, bases := cigar.At(i + 1)
+		if op-bam.Insertion > 1 || uint(n-1) >= uint(maxIndel) || next != bam.Match || bases == 0 {
+			break
+		}
+		deleted := n * int(op-bam.Insertion)
+		indels, onContig, onRead, matched = indels+1, onContig+deleted, onRead+n-deleted, matched+bases
+	}
+	return indels, onContig + matched, onRead + matched, matched
 }
 
 // judge applies the filters to a record that spans so much of the genome, and aligns so many of its bases.
@@ -283,24 +301,4 @@ func (o *Observer) dropBlock(s side) {
 	}
 	last := len(o.blocks) - 1
 	o.blocks, o.offsets, o.indels = o.blocks[:last], o.offsets[:last+1], o.indels[:last]
-}
-
-var baseCodes = [256]uint8{'C': 1, 'G': 2, 'T': 3}
-
-func (o *Observer) addFlanks(r *bam.Record, out *Hits, at int) {
-	if r.Len() == 0 || len(o.blocks) == 1 {
-		return
-	}
-	hit(out.words[at:]).set(flanked)
-	for _, gap := range o.offsets[1:len(o.blocks)] {
-		var f model.Flank
-		for i := range min(flankBases, gap) {
-			f.Left |= uint64(baseCodes[r.Base(gap-1-i)]) << (2 * i)
-		}
-		for i := range min(flankBases, r.Len()-gap) {
-			f.Right |= uint64(baseCodes[r.Base(gap+i)]) << (2 * i)
-		}
-		out.extendWide(at, f.Left)
-		out.extendWide(at, f.Right)
-	}
 }
