@@ -51,8 +51,8 @@ type corrector struct {
 	noisy     bool
 	crossings []crossing // in the order of the reads
 	index     map[model.Span]*site
-	sites     []*site // by start, then end
-	bridges   []bridge
+	sites     []*site  // by start, then end
+	bridges   []bridge // by start, once all are known
 
 	realigner realigner
 	routes    []route
@@ -90,6 +90,7 @@ func Correct(l *model.Locus, lib model.Library) {
 		}
 	}
 	slices.SortFunc(c.sites, func(a, b *site) int { return a.Compare(b.Span) })
+	slices.SortStableFunc(c.bridges, func(a, b bridge) int { return a.route[0].Start - b.route[0].Start })
 	weakestFirst := slices.Clone(c.sites)
 	slices.SortStableFunc(weakestFirst, func(a, b *site) int {
 		return cmp.Or(cmp.Compare(a.weight, b.weight), cmp.Compare(b.misfit, a.misfit))

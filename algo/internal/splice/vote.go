@@ -116,10 +116,17 @@ func (c *corrector) motifsNear(s *site) (near []*site) {
 	c.bases = c.Sequence.Bases(c.bases, model.Span{Start: s.End - motifReach - 2, End: s.End + motifReach})
 	lefts, rights := c.bases[:len(c.bases)/2], c.bases[len(c.bases)/2:]
 	for _, m := range motifs {
-		for i := 0; i+2 <= len(lefts) && m.Strand() != -strand; i++ {
-			for j := 0; j+2 <= len(rights) && string(lefts[i:i+2]) == m.Bases()[:2]; j++ {
+		if m.Strand() == -strand {
+			continue
+		}
+		ends := m.Bases()
+		for i := range len(lefts) - 1 {
+			if lefts[i] != ends[0] || lefts[i+1] != ends[1] {
+				continue
+			}
+			for j := range len(rights) - 1 {
 				intron := model.Span{Start: s.Start - motifReach + i, End: s.End - motifReach + j}
-				if string(rights[j:j+2]) != m.Bases()[2:] || intron == s.Span || intron.Len() < shortestGap {
+				if rights[j] != ends[2] || rights[j+1] != ends[3] || intron == s.Span || intron.Len() < shortestGap {
 					continue
 				}
 				if known := c.index[intron]; known == nil {
@@ -150,7 +157,11 @@ func (c *corrector) rivals(s *site) (near []bridge) {
 			near = append(near, bridge{route{other}, other.weight})
 		}
 	}
-	for _, b := range c.bridges {
+	from = sort.Search(len(c.bridges), func(i int) bool { return c.bridges[i].route[0].Start >= s.Start-2*neighbourReach })
+	for _, b := range c.bridges[from:] {
+		if b.route[0].Start > s.Start+2*neighbourReach {
+			break
+		}
 		if c.Sequence == nil || shift(b.span(), s.Span) > 2*neighbourReach {
 			continue
 		}

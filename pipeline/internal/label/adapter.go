@@ -2,6 +2,8 @@ package label
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math/bits"
 	"slices"
 
 	"github.com/endflow/endflow/formats/fasta"
@@ -101,42 +103,43 @@ func (w *window) exact() edge {
 // runOfA finds the first stretch rich in A that reaches the edge or lies beyond it.
 func (w *window) runOfA() (from, to, best int) {
 	const slack = 2 // an aligner may take in a base or two beyond a tail that matches the genome
-	start, score := 0, 0
+	// Bases cannot be predicted, so none is branched on: the best stretch is the greatest of numbers that hold its score and its ends.
+	start, score, found := 0, 0, 0
 	for i, b := range w.bases {
-		if b == 'A' {
-			score++
-		} else {
-			score -= mismatchCost
+		isA := int(baseIsA[b])
+		score = max(0, score+isA*(1+mismatchCost)-mismatchCost)
+		if found >= weakMatch<<16 && score == 0 {
+			break
 		}
-		if score <= 0 {
-			if best >= weakMatch {
-				break
-			}
-			start, score = i+1, 0
-		} else if b == 'A' && score > best && i+1 >= w.edge-slack {
-			from, to, best = start, i+1, score
+		if score == 0 {
+			start = i + 1
+		}
+		if i+1 >= w.edge-slack {
+			found = max(found, isA*(score<<16|(0xff-i)<<8|start))
 		}
 	}
-	return from, to, best
+	if found == 0 {
+		return 0, 0, 0
+	}
+	return found & 0xff, 0xff - found>>8&0xff + 1, found >> 16
 }
 
-// tailScores are what each base adds to a run of A.
-var tailScores = func() (scores [256]int8) {
-	for b := range scores {
-		scores[b] = -mismatchCost
-	}
-	scores['A'] = 1
-	return scores
-}()
+var baseIsA = [256]uint8{'A': 1}
 
-// richestInA is the most that runOfA could score. It has no branch to mispredict, and rules out nearly every clip that has no tail.
-func (w *window) richestInA() (best int) {
-	score := 0
-	for _, b := range w.bases {
-		score = max(0, score+int(tailScores[b]))
-		best = max(best, score)
+// mayHoldTail rules out nearly every long clip in which runOfA would find no tail, eight bases at a time.
+// It takes the As of the words at a stretch's two ends to lie all together.
+func (w *window) mayHoldTail() bool {
+	const ones, low = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+	score := 0 // at most, of a stretch that runs on into the next word
+	for at := 0; at < len(w.bases); at += 8 {
+		word := binary.LittleEndian.Uint64(w.buf[at:]) ^ 'A'*ones // any As beyond the bases only make it cautious
+		count := 8 - bits.OnesCount64((word+low)&^low)
+		if score+count >= noisyTail {
+			return true
+		}
+		score = max(count, score+count-mismatchCost*(8-count))
 	}
-	return best
+	return false
 }
 
 // noisy looks for a tail or an oligo in the long clip of an error-prone read.
@@ -147,12 +150,12 @@ func (w *window) noisy() (e edge) {
 	}
 	// The tail comes first: the primer beyond it is most of the oligo.
 	what, at, score := tail, 0, 0
-	if w.richestInA() >= noisyTail {
+	if w.mayHoldTail() {
 		at, _, score = w.runOfA()
 	}
 	if score < noisyTail {
 		var kit int
-		kit, at = w.scanner.Find(w.bases)
+		kit, at = w.scanner.Find(w.bases, w.edge)
 		if kit < 0 {
 			return e
 		}

@@ -65,7 +65,7 @@ func (r *Run) detect(s *survey) error {
 		all.add(&seen[i][0])
 		all.add(&seen[i][1])
 	}
-	r.Description = r.describe(seen) + c.describeLabels(r.Library, s.stopped || s.held < s.offers) + describeKit(&all)
+	r.Description = r.describe(seen) + c.describeLabels(r.Library, s.stopped || s.held < s.records) + describeKit(&all)
 	r.Found(r.Description)
 	doubts.warn(r)
 	if r.UMITag != "" && r.UMITag != noUMIs && !r.Verbatim && all[sampled] > 0 && all[withUMI] == 0 {

@@ -3,6 +3,7 @@ package label
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"strings"
 
 	"github.com/endflow/endflow/formats/bam"
@@ -75,11 +76,19 @@ func (w *window) load(r *bam.Record, s side, offset, inside, outside int) {
 		w.bases = r.AppendBases(w.buf[:0], offset-inside, offset+outside)
 		return
 	}
-	w.bases = r.AppendBases(w.buf[:0], offset-outside, offset+inside)
-	bases := w.bases
-	for i, j := 0, len(bases)-1; i <= j; i, j = i+1, j-1 {
-		bases[i], bases[j] = oligo.Complement[bases[j]], oligo.Complement[bases[i]]
+	var forward [len(w.buf) + 8]byte // with a word to spare before the bases
+	n := len(r.AppendBases(forward[8:8], offset-outside, offset+inside))
+	for at := 0; at < n; at += 8 {
+		binary.LittleEndian.PutUint64(w.buf[at:], complements(binary.BigEndian.Uint64(forward[n-at:])))
 	}
+	w.bases = w.buf[:n]
+}
+
+// complements pairs eight capital letters at once. In ASCII, C and G have the second bit and differ by 4, while A and T
+// differ by 21. No other letter of BAM's becomes a base.
+func complements(letters uint64) uint64 {
+	const ones = 0x0101010101010101
+	return letters ^ (21 * ones) ^ ((letters >> 1 & ones) * (21 ^ 4))
 }
 
 // edge reads one side of the record in hand. It drops a terminal block that is no exon.

@@ -38,6 +38,7 @@ type survey struct {
 
 	sample                      [][]hit // a group for each window and input, in order of key
 	loci, windows, size, offers int
+	records                     int // offered, of which a long one is several offers
 	held                        int // hits in sample
 	placements                  placementSurvey
 	sources                     int
@@ -87,9 +88,9 @@ func (s *survey) offer(words []uint32) bool {
 			}
 			s.contig, s.window = h.contig(), window
 		}
-		s.offers, s.offered = s.offers+1, s.offered+1
+		s.records, s.offers, s.offered = s.records+1, s.offers+1, s.offered+1
 		if h.has(longRead) {
-			s.offered += longReadSample - 1
+			s.offers, s.offered = s.offers+longReadSample-1, s.offered+longReadSample-1
 		}
 		s.sources = max(s.sources, int(h[atSource])+1)
 		if h.has(multiple) {

@@ -55,10 +55,23 @@ type Scanner struct {
 // editCost is the matching bases that an edit cancels when probes are compared.
 const editCost = 3
 
-// Find takes bases as they read outwards from the RNA, so that an oligo begins CCC. It gives the kit whose
-// oligo fits best, or -1 if none fits well, and the index of that oligo's last base.
-func (s *Scanner) Find(window []byte) (kit, at int) {
+// Most oligos abut the alignment, so these bases inside and outside it are scanned first. A match there
+// will do if it has room on both sides for the probe of a kit with no UMI, and its errors.
+const nearInside, nearOutside, roomInside, roomOutside = 12, 30, 2, 26
+
+// Find takes bases as they read outwards from the RNA, so that an oligo begins CCC, and the index at which the
+// alignment ends. It gives the kit whose oligo fits best, or -1 if none fits well, and the index of that oligo's last base.
+func (s *Scanner) Find(window []byte, edge int) (kit, at int) {
 	window = window[:min(len(window), MaxWindow)]
+	from, to := max(0, edge-nearInside), min(len(window), edge+nearOutside)
+	kit, at = s.find(window[from:to])
+	if kit >= 0 && at >= roomInside && (from+at+roomOutside <= to || to == len(window)) && !Kits[kit].HasUMI() {
+		return kit, from + at
+	}
+	return s.find(window)
+}
+
+func (s *Scanner) find(window []byte) (kit, at int) {
 	if hasAVX2 {
 		scanAVX2(probes, window, &s.distances, &s.least)
 	} else {

@@ -27,7 +27,7 @@ func TestScanAgainstItsTwinAndTheTable(t *testing.T) {
 		for _, b := range outwards(rng, "NNNNNNNN"+Kits[rng.IntN(len(Kits))].Start+"NNNNNN")[rng.IntN(20):] {
 			window = append(window, [][]byte{nil, {b, b}, {'N'}, {b}}[min(3, rng.IntN(30))]...)
 		}
-		fast.Find(window)
+		fast.find(window)
 		plain.scan(window)
 		if fast != plain {
 			t.Fatalf("%s: distances of %v, but %v without vectors", window, fast.least, plain.least)
@@ -60,14 +60,14 @@ func TestScanTellsKitsApartAndSeldomFindsOneByChance(t *testing.T) {
 	for _, k := range Kits {
 		for i := 0; i < 50 && k.Probes != nil; i++ {
 			window := outwards(rng, "NNNNNNNN"+k.Start+"T"+strings.Repeat("N", 23))
-			if kit, at := s.Find(window); kit < 0 || Kits[kit].Name != k.Name || at != 24 {
+			if kit, at := s.Find(window, 24-i%12); kit < 0 || Kits[kit].Name != k.Name || at != 24 {
 				t.Fatalf("%s in %s: found kit %d at %d", k.Name, window, kit, at)
 			}
 		}
 	}
 	chance := 0
 	for range 5000 {
-		if kit, _ := s.Find(outwards(rng, strings.Repeat("N", 120))); kit >= 0 {
+		if kit, _ := s.Find(outwards(rng, strings.Repeat("N", 120)), 24); kit >= 0 {
 			chance++
 		}
 	}
