@@ -15,7 +15,7 @@ func (r Read) Compare(s Read) int {
 		return c
 	}
 	a, b := r.rec, s.rec
-	if c := slices.Compare(r.words[:2*a.blocks], s.words[:2*b.blocks]); c != 0 {
+	if c := compareWords(r.words[:2*a.blocks], s.words[:2*b.blocks]); c != 0 {
 		return c
 	}
 	switch {
@@ -30,7 +30,17 @@ func (r Read) Compare(s Read) int {
 	case !a.flanked && !b.flanked:
 		return 0
 	}
-	return slices.Compare(r.words[a.flanksAt():a.size()], s.words[b.flanksAt():b.size()])
+	return compareWords(r.words[a.flanksAt():a.size()], s.words[b.flanksAt():b.size()])
+}
+
+// compareWords is slices.Compare, made quick for the many equal words that reads of one gene begin with.
+func compareWords(a, b []uint32) int {
+	for i := range min(len(a), len(b)) {
+		if a[i] != b[i] {
+			return cmp.Compare(a[i], b[i])
+		}
+	}
+	return cmp.Compare(len(a), len(b))
 }
 
 // sortKeys hold a sort key above a read's number.

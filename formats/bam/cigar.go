@@ -38,13 +38,13 @@ func (c Cigar) At(i int) (Op, int) {
 
 // lengths sums the bases of the read and of the contig, and says whether every operation is known.
 func (c Cigar) lengths() (onRead, onContig int, ok bool) {
-	var seen uint
+	var unknown uint
 	for b := c.b; len(b) >= 4; b = b[4:] {
 		v := le.Uint32(b)
 		op, n := v&15, int(v>>4)
-		seen |= 1 << op
-		onRead += n & -(readOps >> op & 1)
-		onContig += n & -(contigOps >> op & 1)
+		unknown |= opEffects[op].unknown
+		onRead += n & int(opEffects[op].onRead)
+		onContig += n & int(opEffects[op].onContig)
 	}
-	return onRead, onContig, seen>>len(opLetters) == 0
+	return onRead, onContig, unknown == 0
 }

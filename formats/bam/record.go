@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 var le = binary.LittleEndian
@@ -181,15 +182,20 @@ func baseAt(packed []byte, i int) byte { return baseLetters[packed[i>>1]>>(4*(^i
 // AppendBases appends the stored bases from start up to end to dst, as capital letters.
 func (r Record) AppendBases(dst []byte, start, end int) []byte {
 	packed := r.b[r.basesAt():]
-	if start&1 != 0 && start < end {
-		dst, start = append(dst, baseAt(packed, start)), start+1
+	if end-start < 8 {
+		for i := start; i < end; i++ {
+			dst = append(dst, baseAt(packed, i))
+		}
+		return dst
 	}
-	for ; start+8 <= end; start += 8 {
-		four := packed[start>>1:][:4]
-		dst = le.AppendUint64(dst, uint64(basePairs[four[0]])|uint64(basePairs[four[1]])<<16|uint64(basePairs[four[2]])<<32|uint64(basePairs[four[3]])<<48)
-	}
-	for ; start < end; start++ {
-		dst = append(dst, baseAt(packed, start))
+	dst = slices.Grow(dst, end-start)[:len(dst)+end-start]
+	letters := dst[len(dst)-(end-start):]
+	for i := 0; i < len(letters); i += 8 {
+		i = min(i, len(letters)-8) // the last eight may overlap those before
+		// The qualities follow, so a whole word can be read.
+		four := binary.BigEndian.Uint64(packed[(start+i)>>1:]) << (4 * ((start + i) & 1))
+		le.PutUint64(letters[i:], uint64(basePairs[four>>56])|uint64(basePairs[uint8(four>>48)])<<16|
+			uint64(basePairs[uint8(four>>40)])<<32|uint64(basePairs[uint8(four>>32)])<<48)
 	}
 	return dst
 }

@@ -10,7 +10,7 @@ const (
 	// lanes is how many alignments are made at once, one in each 16 bits of a vector register.
 	lanes = 16
 	// margin is how far a read may hang off either end of its template.
-	margin = 4
+	margin = 2
 
 	maxRead, maxTemplate = 2 * flankLength, 200
 	maxColumns           = maxRead + maxTemplate + 2*margin
@@ -49,13 +49,15 @@ func markRuns(bases []byte) {
 
 // add takes so many of a read's bases from each side of a gap, and a marked template that is no shorter.
 func (b *batch) add(f model.Flank, before, after int, template []byte) {
-	lane, length := b.size%lanes, before+after
+	lane, length := uint(b.size)%lanes, before+after
 	left, right, columns := b.reads[:before], b.reads[before:length], b.templates[margin:][:len(template)]
+	bases := f.Left
 	for i := len(left) - 1; i >= 0; i-- {
-		left[i][lane], f.Left = byte(f.Left&3)+1, f.Left>>2
+		left[i][lane], bases = byte(bases&3)+1, bases>>2
 	}
+	bases = f.Right
 	for i := range right {
-		right[i][lane], f.Right = byte(f.Right&3)+1, f.Right>>2
+		right[i][lane], bases = byte(bases&3)+1, bases>>2
 	}
 	for i, base := range template {
 		columns[i][lane] = base

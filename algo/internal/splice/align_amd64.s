@@ -14,7 +14,7 @@
 
 // func alignAVX2(b *batch, m *errorModel)
 // The frame is maxColumns columns and as many diagonals, and room to align them.
-TEXT ·alignAVX2(SB), 0, $43552-16
+TEXT ·alignAVX2(SB), 0, $42944-16
 	MOVQ b+0(FP), SI
 	MOVQ m+8(FP), DX
 	MOVQ batch_rows(SI), R8

@@ -10,6 +10,8 @@ import (
 func (c *corrector) rewrite() {
 	var corrected model.Reads
 	var d model.Draft
+	corrected.Grow(c.Reads.Len(), c.Reads.Len()+len(c.crossings))
+	defer corrected.Release()
 	crossings := c.crossings
 	for i := range c.Reads.Len() {
 		r := c.Reads.At(i)

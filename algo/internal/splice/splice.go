@@ -51,8 +51,9 @@ type corrector struct {
 	noisy     bool
 	crossings []crossing // in the order of the reads
 	index     map[model.Span]*site
-	sites     []*site  // by start, then end
-	bridges   []bridge // by start, once all are known
+	recent    [128]*site // spares most reads the index
+	sites     []*site    // by start, then end
+	bridges   []bridge   // by start, once all are known
 
 	realigner realigner
 	routes    []route
@@ -102,6 +103,10 @@ func Correct(l *model.Locus, lib model.Library) {
 }
 
 func (c *corrector) site(intron model.Span) *site {
+	recent := &c.recent[uint(intron.Start+intron.End)%uint(len(c.recent))]
+	if *recent != nil && (*recent).Span == intron {
+		return *recent
+	}
 	s := c.index[intron]
 	if s == nil {
 		s = &site{Span: intron}
@@ -112,6 +117,7 @@ func (c *corrector) site(intron model.Span) *site {
 			s.motif, s.major = motif.Strand(), motif.Major()
 		}
 	}
+	*recent = s
 	return s
 }
 

@@ -187,3 +187,15 @@ func TestNothingIsCorrectedTwice(t *testing.T) {
 		w.expect(t, l, 0, map[[2]int]float64{{400, 1000}: 200, {400, 1009}: 2})
 	}
 }
+
+func TestADeepJunctionGivesUpOnlyTheReadsOfASmallExon(t *testing.T) {
+	w := newWorld(0.08)
+	with, without, beside := w.rna(100, 400, 700, 715, 1000, 1300), w.rna(100, 400, 1000, 1300), w.rna(100, 400, 1003, 1300)
+	w.sequence(600, without, without)
+	w.sequence(600, beside, beside)
+	w.expect(t, w.locus(), 0, map[[2]int]float64{{400, 1000}: 600, {400, 1003}: 600})
+
+	w.sequence(100, with, with)
+	w.sequence(200, with, without)
+	w.expect(t, w.locus(), 40, map[[2]int]float64{{400, 700}: 300, {715, 1000}: 300, {400, 1000}: 600, {400, 1003}: 600})
+}

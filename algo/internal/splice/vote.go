@@ -11,6 +11,8 @@ import (
 const (
 	// voters is how many of a site's reads are realigned to decide on it.
 	voters = 12
+	// scouts are realigned before them, and rule out a motif that they fit worse by so many nats.
+	scouts, ruledOut = 3, 4.0
 	// motifReach is how far from each side of a junction other splice sites are sought.
 	motifReach = 12
 	// neighbourReach is how far a junction may move to one that other reads have.
@@ -26,18 +28,19 @@ const (
 	// Less is what a skipped exon or a recurring error gives.
 	leaveMajor = 1.4
 
-	// A site of more than deepSite reads keeps them all if at most strays of its sample would leave, as errors alone make a few.
-	deepSite, strays = 200, 2
+	// A site of more than deepSite reads keeps them all if at most strays of its sample would leave, and none
+	// for a small exon: errors alone make a few of its reads look like a neighbour's.
+	deepSite, strays = 200, voters / 3
 )
 
-// sample gives up to voters of s's crossings, evenly spread.
-func (s *site) sample() []*crossing {
-	if len(s.crossings) <= voters {
-		return s.crossings
+// spread gives up to n of the crossings, evenly spread.
+func spread(crossings []*crossing, n int) []*crossing {
+	if len(crossings) <= n {
+		return crossings
 	}
-	some := make([]*crossing, voters)
+	some := make([]*crossing, n)
 	for i := range some {
-		some[i] = s.crossings[i*len(s.crossings)/voters]
+		some[i] = crossings[i*len(crossings)/n]
 	}
 	return some
 }
@@ -61,7 +64,7 @@ func (c *corrector) tryMotifs(s *site) {
 	if len(s.crossings) == 0 || s.trusted {
 		return
 	}
-	sample := s.sample()
+	sample := spread(s.crossings, voters)
 	s.misfit = c.misfit(s, sample)
 	if s.misfit <= 1-fitting && s.motif != model.Unstranded {
 		return
@@ -74,17 +77,20 @@ func (c *corrector) tryMotifs(s *site) {
 	for _, other := range others {
 		c.routes = append(c.routes, route{other})
 	}
-	costs := c.realign(sample, c.routes, motifReach)
-	total := func(route int) (nats float64) {
-		for _, cost := range costs[route*len(sample):][:len(sample)] {
-			nats += cost
+	if len(sample) > 2*scouts { // most routes are so much worse that a few reads rule them out
+		savings := c.savings(spread(sample, scouts))
+		kept := c.routes[:1]
+		for i, r := range c.routes[1:] {
+			if savings[i] > -ruledOut {
+				kept = append(kept, r)
+			}
 		}
-		return nats
+		c.routes = kept
 	}
 	var best *site
-	own, bestGain := total(0), 0.0
-	for i, other := range others {
-		gain := c.errors.trust * (own - total(i+1))
+	bestGain := 0.0
+	for i, gain := range c.savings(sample) {
+		other := c.routes[i+1][0]
 		if s.major && gain < leaveMajor*float64(len(sample)) {
 			continue
 		}
@@ -104,6 +110,22 @@ func (c *corrector) tryMotifs(s *site) {
 		x.move(s, route{best})
 	}
 	s.crossings, s.movedTo, best.intron = nil, best, true
+}
+
+// savings gives how many nats likelier the crossings are on each of the routes in hand after the first, as far as their bases are trusted.
+func (c *corrector) savings(crossings []*crossing) (nats []float64) {
+	if len(c.routes) == 1 {
+		return nil
+	}
+	costs := c.realign(crossings, c.routes, motifReach)
+	for there := range slices.Chunk(costs[len(crossings):], len(crossings)) {
+		saved := 0.0
+		for i, cost := range there {
+			saved += costs[i] - cost
+		}
+		nats = append(nats, c.errors.trust*saved)
+	}
+	return nats
 }
 
 // motifs are tried in this order: GT-AG, GC-AG and AT-AC on the plus strand, then on the minus.
@@ -254,7 +276,7 @@ func (c *corrector) tryNeighbours(s *site) {
 	if len(rivals) == 0 {
 		return
 	}
-	ballots := c.vote(s.sample(), s, rivals)
+	ballots := c.vote(spread(s.crossings, voters), s, rivals)
 	own, gain := worth(s.weight, ballots)
 	if s.trusted {
 		own = s.weight
@@ -262,14 +284,14 @@ func (c *corrector) tryNeighbours(s *site) {
 		own = 0
 	}
 	leaves := func(b ballot) bool { return b.best != nil && b.odds*b.best.weight > own }
-	leavers, unanimous := 0, true
+	leavers, unanimous, bridged := 0, true, false
 	for _, b := range ballots {
 		if leaves(b) {
-			leavers++
+			leavers, bridged = leavers+1, bridged || b.best.route[1] != nil
 		}
 		unanimous = unanimous && leaves(b) && b.best == ballots[0].best
 	}
-	if leavers == 0 || leavers <= strays && len(s.crossings) > deepSite {
+	if leavers == 0 || leavers <= strays && !bridged && len(s.crossings) > deepSite {
 		return
 	}
 	var movedTo *site

@@ -70,7 +70,7 @@ const (
 
 // exact looks for a tail or an oligo in an accurate read.
 func (w *window) exact() edge {
-	if from, to, score := w.runOfA(); from <= w.edge+1 && to >= w.edge+minTailClip {
+	if from, to, score := w.runOfA(len(w.bases)); from <= w.edge+1 && to >= w.edge+minTailClip {
 		switch {
 		case score >= sureMatch && to >= w.edge+weakMatch:
 			return w.found(tail, from)
@@ -100,15 +100,15 @@ func (w *window) exact() edge {
 	return w.found(oligoOf(best.kit), w.tip)
 }
 
-// runOfA finds the first stretch rich in A that reaches the edge or lies beyond it.
-func (w *window) runOfA() (from, to, best int) {
+// runOfA finds the first stretch rich in A that reaches the edge or lies beyond it. It follows that only until it has scored enough.
+func (w *window) runOfA(enough int) (from, to, best int) {
 	const slack = 2 // an aligner may take in a base or two beyond a tail that matches the genome
 	// Bases cannot be predicted, so none is branched on: the best stretch is the greatest of numbers that hold its score and its ends.
 	start, score, found := 0, 0, 0
 	for i, b := range w.bases {
 		isA := int(baseIsA[b])
 		score = max(0, score+isA*(1+mismatchCost)-mismatchCost)
-		if found >= weakMatch<<16 && score == 0 {
+		if found >= weakMatch<<16 && (score == 0 || found >= enough<<16) {
 			break
 		}
 		if score == 0 {
@@ -151,11 +151,11 @@ func (w *window) noisy() (e edge) {
 	// The tail comes first: the primer beyond it is most of the oligo.
 	what, at, score := tail, 0, 0
 	if w.mayHoldTail() {
-		at, _, score = w.runOfA()
+		at, _, score = w.runOfA(noisyTail)
 	}
 	if score < noisyTail {
 		var kit int
-		kit, at = w.scanner.Find(w.bases, w.edge)
+		kit, at = w.scanner.Find(w.bases)
 		if kit < 0 {
 			return e
 		}

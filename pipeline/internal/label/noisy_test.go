@@ -60,7 +60,7 @@ func TestBasesByTheWordAreThoseOneByOne(t *testing.T) {
 				t.Fatalf("base %d of %s is not %c", i, w.bases, want)
 			}
 		}
-		from, to, score := w.runOfA()
+		from, to, score := w.runOfA(len(w.bases))
 		if got, want := [3]int{from, to, score}, plainRunOfA(w); got != want {
 			t.Fatalf("the tail in %s is %v, want %v", w.bases, got, want)
 		}

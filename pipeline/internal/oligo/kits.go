@@ -11,12 +11,9 @@ type Kit struct {
 	Start string // the template-switching oligo; N and V are a UMI
 	End   string // the oligo-dT's last bases before its Ts
 	Short bool   // it is sequenced in short reads
-	// Probes are what a noisy read is searched for.
-	Probes []Probe
+	// A noisy read is searched for the last Probe bases of Start, which may have so many Edits before a match could be chance.
+	Probe, Edits int
 }
-
-// A Probe is the last bases of a switching oligo, and how many edits they may have before a match could be chance.
-type Probe struct{ Bases, Edits int }
 
 const (
 	smartHandle, smartDT = "AAGCAGTGGTATCAACGCAGAGT", "ACGCAGAGTAC"
@@ -29,18 +26,17 @@ const (
 
 // Kits are all that are known, the commonest first. docs/trimming.md gives their sources.
 var Kits = [...]Kit{
-	{"smartseq2", smartHandle + "ACATGGG", smartDT, true, []Probe{{22, 4}}},
-	{"smarter", smartHandle + "ACGGG", smartDT, true, []Probe{{22, 4}}},
-	{"smartseq3", tagHandle + umi + "GGG", tagDT, true, nil},
-	{"smartseq3xpress", tagHandle + umi + "WWGGG", tagDT, true, nil},
-	{"flashseq", tagHandle + umi + "CTAACGGG", tagDT, true, nil},
-	{"flashseq", smartHandle + umi + "CTAACGGG", smartDT, true, nil},
-	{"10x-5prime", tenxHandle + tenxCodes + tenxTip, smartDT, true, []Probe{{61, 6}, {13, 1}}},
-	{"10x-5prime", tenxHandle + tenxCodes + "NN" + tenxTip, smartDT, true, nil},
-	{"pcs109", nanoporeHandle + "GGG", "CGCTCTATCTTC", false, []Probe{{22, 4}}},
-	// A trimmer may take the handle and leave the UMI.
-	{"pcs111", nanoporeHandle + "TTVVVVTTVVVVTTVVVVTTVVVVTTTGGG", "GCCGCCCGCAAG", false, []Probe{{53, 8}, {28, 2}}},
-	{"isoseq", "GCAATGAAGTCGCAGGGTTGGG", smartDT, false, []Probe{{22, 4}}},
+	{"smartseq2", smartHandle + "ACATGGG", smartDT, true, 22, 4},
+	{"smarter", smartHandle + "ACGGG", smartDT, true, 22, 4},
+	{"smartseq3", tagHandle + umi + "GGG", tagDT, true, 0, 0},
+	{"smartseq3xpress", tagHandle + umi + "WWGGG", tagDT, true, 0, 0},
+	{"flashseq", tagHandle + umi + "CTAACGGG", tagDT, true, 0, 0},
+	{"flashseq", smartHandle + umi + "CTAACGGG", smartDT, true, 0, 0},
+	{"10x-5prime", tenxHandle + tenxCodes + tenxTip, smartDT, true, 13, 1},
+	{"10x-5prime", tenxHandle + tenxCodes + "NN" + tenxTip, smartDT, true, 0, 0},
+	{"pcs109", nanoporeHandle + "GGG", "CGCTCTATCTTC", false, 22, 4},
+	{"pcs111", nanoporeHandle + "TTVVVVTTVVVVTTVVVVTTVVVVTTTGGG", "GCCGCCCGCAAG", false, 28, 2},
+	{"isoseq", "GCAATGAAGTCGCAGGGTTGGG", smartDT, false, 22, 4},
 }
 
 // Tip is up to n of the switching oligo's bases, those next to the RNA.

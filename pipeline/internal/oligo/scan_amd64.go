@@ -7,4 +7,4 @@ import "golang.org/x/sys/cpu"
 var hasAVX2 = cpu.X86.HasAVX2
 
 //go:noescape
-func scanAVX2(set *probeSet, window []byte, distances *[MaxWindow][lanes]int32, least *[lanes]int32)
+func scanAVX2(set *probeSet, window []byte, distances *[MaxWindow][lanes]int32, best *[lanes]int32)

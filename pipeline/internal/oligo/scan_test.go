@@ -27,13 +27,13 @@ func TestScanAgainstItsTwinAndTheTable(t *testing.T) {
 		for _, b := range outwards(rng, "NNNNNNNN"+Kits[rng.IntN(len(Kits))].Start+"NNNNNN")[rng.IntN(20):] {
 			window = append(window, [][]byte{nil, {b, b}, {'N'}, {b}}[min(3, rng.IntN(30))]...)
 		}
-		fast.find(window)
+		fast.Find(window)
 		plain.scan(window)
 		if fast != plain {
-			t.Fatalf("%s: distances of %v, but %v without vectors", window, fast.least, plain.least)
+			t.Fatalf("%s: distances of %v, but %v without vectors", window, fast.best, plain.best)
 		}
 		for lane, length := range probes.length {
-			bases, column, want := Kits[probes.kit[lane]].Tip(int(length)), make([]int32, length+1), length
+			bases, column, want := probes.bases[lane], make([]int32, length+1), length
 			for i := range column {
 				column[i] = int32(i)
 			}
@@ -47,8 +47,8 @@ func TestScanAgainstItsTwinAndTheTable(t *testing.T) {
 				}
 				want = min(want, column[length])
 			}
-			if plain.least[lane] != want {
-				t.Fatalf("%s in %s: %d edits, want %d", bases, window, plain.least[lane], want)
+			if plain.best[lane]>>placeBits != want {
+				t.Fatalf("%s in %s: %d edits, want %d", bases, window, plain.best[lane]>>placeBits, want)
 			}
 		}
 	}
@@ -58,21 +58,41 @@ func TestScanTellsKitsApartAndSeldomFindsOneByChance(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	var s Scanner
 	for _, k := range Kits {
-		for i := 0; i < 50 && k.Probes != nil; i++ {
+		for i := 0; i < 50 && k.Probe > 0; i++ {
 			window := outwards(rng, "NNNNNNNN"+k.Start+"T"+strings.Repeat("N", 23))
-			if kit, at := s.Find(window, 24-i%12); kit < 0 || Kits[kit].Name != k.Name || at != 24 {
+			if kit, at := s.Find(window); kit < 0 || Kits[kit].Name != k.Name || at != 24 {
 				t.Fatalf("%s in %s: found kit %d at %d", k.Name, window, kit, at)
 			}
 		}
 	}
 	chance := 0
 	for range 5000 {
-		if kit, _ := s.Find(outwards(rng, strings.Repeat("N", 120)), 24); kit >= 0 {
+		if kit, _ := s.Find(outwards(rng, strings.Repeat("N", 120))); kit >= 0 {
 			chance++
 		}
 	}
 	if chance > 10 {
 		t.Errorf("%d of 5000 random windows hold an oligo", chance)
+	}
+}
+
+func TestScanFindsOligosWithErrors(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	var s Scanner
+	for _, k := range Kits {
+		found := 0
+		for range 300 {
+			var window []byte
+			for _, b := range outwards(rng, "NNNN"+k.Start) { // 6% errors
+				window = append(window, [][]byte{nil, {b, 'T'}, {Complement[b]}, {b}}[min(3, rng.IntN(50))]...)
+			}
+			if kit, at := s.Find(append(outwards(rng, strings.Repeat("N", 24)), window...)); kit >= 0 && at >= 21 && at <= 27 {
+				found++
+			}
+		}
+		if k.Probe > 0 && found < 280 {
+			t.Errorf("%s: found %d of 300", k.Name, found)
+		}
 	}
 }
 
