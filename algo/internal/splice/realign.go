@@ -101,10 +101,10 @@ func (c *corrector) load(x *crossing, to route, width int) bool {
 	}
 	before, after = min(before, width), min(after, width)
 
-	// The template follows the read's own exons outwards from the route.
+	// The template follows the read's own exons outwards from the route. Bases that the route takes from one exon may belong to the other.
 	a := &c.realigner
 	parts := a.parts[:0]
-	for i, end, need := block-1, span.Start, before+slack+max(0, span.Start-left.End); need > 0; i-- {
+	for i, end, need := block-1, span.Start, before+slack+max(0, span.Start-left.End, span.End-right.Start); need > 0; i-- {
 		part := model.Span{Start: end - need, End: end}
 		if i > 0 {
 			part.Start, end = max(part.Start, r.Block(i).Start), r.Block(i-1).End
@@ -115,7 +115,7 @@ func (c *corrector) load(x *crossing, to route, width int) bool {
 	if to[1] != nil {
 		parts = append(parts, model.Span{Start: to[0].End, End: to[1].Start})
 	}
-	for i, start, need := block, span.End, after+slack+max(0, right.Start-span.End); need > 0; i++ {
+	for i, start, need := block, span.End, after+slack+max(0, right.Start-span.End, left.End-span.Start); need > 0; i++ {
 		part := model.Span{Start: start, End: start + need}
 		if i < r.Len()-1 {
 			part.End, start = min(part.End, r.Block(i).End), r.Block(i+1).Start

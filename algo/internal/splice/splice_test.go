@@ -199,3 +199,16 @@ func TestADeepJunctionGivesUpOnlyTheReadsOfASmallExon(t *testing.T) {
 	w.sequence(200, with, without)
 	w.expect(t, w.locus(), 40, map[[2]int]float64{{400, 700}: 300, {715, 1000}: 300, {400, 1000}: 600, {400, 1003}: 600})
 }
+
+func TestDeepNeighboursInARepeatBothStay(t *testing.T) {
+	for _, minorReads := range []int{800, 1200, 1600} {
+		w := newWorld(0.11)
+		copy(w.genome[390:], "AAATAAGAAA")
+		copy(w.genome[994:], "AATAAGAAGAAGCG")
+		major, minor := w.rna(100, 400, 1000, 1300), w.rna(100, 400, 1003, 1300)
+		w.sequence(2000, major, major)
+		w.sequence(minorReads, minor, minor)
+		w.sequence(minorReads/3, major, minor) // as an aligner misplaces them
+		w.expect(t, w.locus(), float64(minorReads)/2, map[[2]int]float64{{400, 1000}: float64(2000 + minorReads/3), {400, 1003}: float64(minorReads)})
+	}
+}

@@ -28,10 +28,17 @@ const (
 	// Less is what a skipped exon or a recurring error gives.
 	leaveMajor = 1.4
 
-	// A site of more than deepSite reads keeps them all if at most strays of its sample would leave, and none
-	// for a small exon: errors alone make a few of its reads look like a neighbour's.
-	deepSite, strays = 200, voters / 3
+	// A site of more than deepSite reads has more voters, as more is at stake. It keeps all its reads if no more than
+	// strayShare of those would leave, and none for a small exon: errors alone make a few look like a neighbour's.
+	deepSite, deepVoters, strayShare = 200, 48, 1.0 / 3
 )
+
+func (s *site) sample() []*crossing {
+	if len(s.crossings) > deepSite {
+		return spread(s.crossings, deepVoters)
+	}
+	return spread(s.crossings, voters)
+}
 
 // spread gives up to n of the crossings, evenly spread.
 func spread(crossings []*crossing, n int) []*crossing {
@@ -64,7 +71,7 @@ func (c *corrector) tryMotifs(s *site) {
 	if len(s.crossings) == 0 || s.trusted {
 		return
 	}
-	sample := spread(s.crossings, voters)
+	sample := s.sample()
 	s.misfit = c.misfit(s, sample)
 	if s.misfit <= 1-fitting && s.motif != model.Unstranded {
 		return
@@ -276,7 +283,7 @@ func (c *corrector) tryNeighbours(s *site) {
 	if len(rivals) == 0 {
 		return
 	}
-	ballots := c.vote(spread(s.crossings, voters), s, rivals)
+	ballots := c.vote(s.sample(), s, rivals)
 	own, gain := worth(s.weight, ballots)
 	if s.trusted {
 		own = s.weight
@@ -284,6 +291,9 @@ func (c *corrector) tryNeighbours(s *site) {
 		own = 0
 	}
 	leaves := func(b ballot) bool { return b.best != nil && b.odds*b.best.weight > own }
+	if s.plainlyReal(ballots, rivals[0]) {
+		own = max(own, rivals[0].weight) // so only a read whose bases prefer a rival leaves
+	}
 	leavers, unanimous, bridged := 0, true, false
 	for _, b := range ballots {
 		if leaves(b) {
@@ -291,13 +301,14 @@ func (c *corrector) tryNeighbours(s *site) {
 		}
 		unanimous = unanimous && leaves(b) && b.best == ballots[0].best
 	}
-	if leavers == 0 || leavers <= strays && !bridged && len(s.crossings) > deepSite {
+	if leavers == 0 || float64(leavers) <= strayShare*float64(len(ballots)) && !bridged && len(s.crossings) > deepSite {
 		return
 	}
 	var movedTo *site
+	sampled := len(ballots)
 	all, stay, first := s.crossings, s.crossings[:0], ballots[0]
 	for some := range slices.Chunk(all, 4*lanes) {
-		if !unanimous && len(all) > voters { // the sample shows a mixture, so each read speaks for itself
+		if !unanimous && len(all) > sampled { // the sample shows a mixture, so each read speaks for itself
 			ballots = c.vote(some, s, rivals)
 		}
 		for i, x := range some {
@@ -319,6 +330,19 @@ func (c *corrector) tryNeighbours(s *site) {
 	if len(s.crossings) == 0 && !s.trusted {
 		s.movedTo, s.weight = movedTo, 0
 	}
+}
+
+// plainlyReal reports a deep site that most of its reads prefer, and that is too strong beside its rival to be that one's errors.
+// In a repeat each read says so little that the rival might otherwise take them all.
+func (s *site) plainlyReal(ballots []ballot, strongest bridge) bool {
+	const beyondErrors = 0.25
+	against := 0
+	for _, b := range ballots {
+		if b.odds >= 1 {
+			against++
+		}
+	}
+	return len(s.crossings) > deepSite && s.weight >= beyondErrors*strongest.weight && 2*against < len(ballots)
 }
 
 // wobbles reports a faint site right beside a strong one, where noisy reads and no genome cannot tell them
