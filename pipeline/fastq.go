@@ -173,7 +173,7 @@ func describeOligos(found trim.Found, paired bool, sample []fastq.Record) string
 	case found.NoStart && found.NoEnd:
 		line += "\nwarning: the first reads hold neither oligo: if the library has others, give them with --start and --end; if it is trimmed already, align it as it is"
 	case found.NoStart && !strings.EqualFold(found.Start, "none"):
-		line += "\nwarning: the first reads hold tails but no switching oligo, so few will get a start: give the oligo with --start, or --start none if there is none"
+		line += "\nwarning: the first reads hold tails but no switching oligo, so few will get a start: give the oligo with --start, or if the reads are trimmed already, align them as they are"
 	}
 	return line
 }

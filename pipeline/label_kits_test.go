@@ -78,7 +78,11 @@ func TestKitsAreFoundInFASTQ(t *testing.T) {
 }
 
 func TestLabelWarnsWhenItFindsNoOligo(t *testing.T) {
-	var plain, tailed []string
+	var plain, tailed, trimmed []string
+	for i := range 50 {
+		trimmed = append(trimmed, labelGenome[5000+i*400:][:400]+strings.Repeat("A", 30))
+	}
+	trimmed[0] = "ATTGCGCAATGACGTACGTGGG" + trimmed[0] // noisy reads are matched more loosely, so chance gives more
 	for i := range 4000 {
 		body := labelGenome[5000+i*5:][:50]
 		plain, tailed = append(plain, body), append(tailed, body+strings.Repeat("A", i%2*30))
@@ -91,6 +95,7 @@ func TestLabelWarnsWhenItFindsNoOligo(t *testing.T) {
 	}{
 		{TrimOptions{}, plain, "neither oligo"},
 		{TrimOptions{Protocol: "smartseq3"}, tailed, "tails but no switching oligo"},
+		{TrimOptions{}, trimmed, "tails but no switching oligo"},
 		{TrimOptions{Start: "none"}, tailed, ""},
 	} {
 		if _, said := labelFASTQ(t, c.opt, c.reads); !strings.Contains(said, c.warning) || strings.Contains(said, "warning") != (c.warning != "") {

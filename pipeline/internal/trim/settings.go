@@ -39,14 +39,15 @@ type limits struct {
 	minStart, minEnd, reach, mask int
 	minQuality, startRate, rate   float64
 	indels                        bool
+	seenShare                     float64 // of reads with an oligo: some ten times as many as match one by chance
 }
 
 var (
 	// These are Bookend's but for two. A run of 9 to 11 A is as often the RNA's own as a
 	// tail. A start of 12 bases can spare one, since it is still unlike anything in a genome.
-	shortLimits = limits{minStart: 7, minEnd: 12, reach: 120, mask: 16, minQuality: 25, startRate: 0.085, rate: 0.06}
+	shortLimits = limits{minStart: 7, minEnd: 12, reach: 120, mask: 16, minQuality: 25, startRate: 0.085, rate: 0.06, seenShare: 0.0005}
 	// Noisy reads hold whole oligos, behind a barcode and a sequencing adapter.
-	longLimits = limits{minStart: 16, minEnd: 16, reach: 200, startRate: 0.2, rate: 0.2, indels: true}
+	longLimits = limits{minStart: 16, minEnd: 16, reach: 200, startRate: 0.2, rate: 0.2, indels: true, seenShare: 0.05}
 )
 
 const (
@@ -56,8 +57,6 @@ const (
 	minLength = 18
 	// sureMatch is a length of match that a sample of reads hardly ever holds by chance.
 	sureMatch = 12
-	// minOligoShare of reads is some ten times as many as match an oligo by chance.
-	minOligoShare = 0.0005
 	// minThroughShare is the share of reads with a sequencing adapter at which it is trimmed.
 	minThroughShare = 0.001
 	// A sequencing adapter needs minThrough bases, which cost one read in a thousand as many by
@@ -213,7 +212,7 @@ func bestOligo(oligos []string, lim limits, reads []read) (best string, seen boo
 			score, matches = score+found, matches+min(1, found)
 		}
 		// Oligos share their tips, and all oligo-dTs match a bare tail, so a later one must win by more than chance.
-		if float64(matches) > minOligoShare*float64(len(reads)) && (!seen || score >= bestScore+sureMatch+bestScore/50) {
+		if float64(matches) > lim.seenShare*float64(len(reads)) && (!seen || score >= bestScore+sureMatch+bestScore/50) {
 			best, bestScore, seen = bases, score, true
 		}
 	}
