@@ -24,6 +24,8 @@ const (
 	sitePrice   = 2.5
 	minorPrice  = 3.0
 	noMotif     = 6.0
+	// A site with a GT-AG junction this many times stronger beside it is most likely that one's scatter, and is left to tryNeighbours.
+	overshadowing = 20
 	// leaveMajor is the nats by which the average read must prefer another junction to a GT-AG one: fourfold.
 	// Less is what a skipped exon or a recurring error gives.
 	leaveMajor = 1.4
@@ -77,7 +79,8 @@ func (c *corrector) tryMotifs(s *site) {
 		return
 	}
 	others := c.motifsNear(s)
-	if len(others) == 0 {
+	overshadows := func(other *site) bool { return other.major && other.weight >= overshadowing*s.weight }
+	if len(others) == 0 || slices.ContainsFunc(others, overshadows) {
 		return
 	}
 	c.routes = append(c.routes[:0], route{s})
