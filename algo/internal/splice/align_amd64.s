@@ -79,7 +79,7 @@ row:
 	VPMOVZXBW (DX), Y8
 	MOVQ      R10, BX
 	MOVQ      R11, DI
-	VMOVDQA   Y11, Y7  // last
+	VMOVDQA   Y11, Y7  // last, had it been no deletion
 	VMOVDQA   Y11, Y6  // deleted
 	VMOVDQA   Y11, Y5  // the row's least
 	VMOVDQA   (DI), Y4 // best, of the row before
@@ -95,13 +95,14 @@ cell:
 	VPADDW   DIAGONAL+32(DI), Y13, Y2
 	VPMINSW  Y2, Y0, Y0             // inserted
 	VMOVDQA  Y0, 32(DI)
-	VPMINSW  Y0, Y1, Y1
-	VPADDW   32(BX), Y7, Y7
-	VPADDW   Y14, Y6, Y6
-	VPMINSW  Y7, Y6, Y6
-	VPMINSW  Y6, Y1, Y7
-	VMOVDQA  Y7, (DI)
-	VPMINSW  Y1, Y5, Y5             // an alignment gains nothing by ending in a deletion
+	VPADDW   32(BX), Y7, Y2         // a deletion, worked out so that it waits for only two steps of the one before
+	VPMINSW  32(BX), Y14, Y3
+	VPADDW   Y3, Y6, Y6
+	VPMINSW  Y2, Y6, Y6
+	VPMINSW  Y0, Y1, Y7
+	VPMINSW  Y6, Y7, Y1
+	VMOVDQA  Y1, (DI)
+	VPMINSW  Y1, Y5, Y5
 	ADDQ     $COLUMN, BX
 	ADDQ     $DIAGONAL, DI
 	CMPQ     DI, R12
