@@ -206,3 +206,26 @@ func TestCompletionTurnsItselfOff(t *testing.T) {
 		}
 	}
 }
+
+func TestCompletionKeepsToTheShortestIntron(t *testing.T) {
+	w := newCodingWorld(t, 60, 4, true)
+	opt := AssembleOptions{Genome: w.genome, Method: algo.DefaultOptions(algo.Auto)}
+	opt.Method.MinIntron = 260 // over a fifth of them
+	opt.Encode.OnTranscripts = func(models []model.Transcript) error {
+		for _, m := range models {
+			for i := range len(m.Exons) - 1 {
+				if m.Intron(i).Len() < opt.Method.MinIntron {
+					t.Errorf("%s has the intron %v", m.ID, m.Intron(i))
+				}
+			}
+		}
+		return nil
+	}
+	s, err := Assemble(t.Context(), []Input{{Path: w.reads}}, new(bytes.Buffer), opt)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s.Guessed == 0 {
+		t.Errorf("nothing was guessed: %s", s.Completion)
+	}
+}

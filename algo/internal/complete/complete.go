@@ -78,7 +78,7 @@ func (l *Locus) Size() int {
 var finders = sync.Pool{New: func() any { return new(finder) }}
 
 // extend lists the locus's seeds and their completions as candidates.
-func (l *Locus) extend(m *geneModel) {
+func (l *Locus) extend(m *geneModel, minIntron int) {
 	near := l.near
 	l.near, l.extent = nil, l.Span
 	if len(l.seeds) == 0 {
@@ -106,7 +106,9 @@ func (l *Locus) extend(m *geneModel) {
 		}
 		own.posterior, own.goesOn = o.asIs.posterior, o.goesOn
 		for _, c := range o.completions {
-			l.candidates = append(l.candidates, f.describe(s, c, l, near))
+			if !slices.ContainsFunc(introns(c.exons), func(intron model.Span) bool { return intron.Len() < minIntron }) {
+				l.candidates = append(l.candidates, f.describe(s, c, l, near))
+			}
 		}
 	}
 	for _, c := range l.candidates {

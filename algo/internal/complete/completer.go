@@ -17,6 +17,7 @@ type Settings struct {
 	Ranker   *network.Network
 	Policy   choose.Policy
 
+	MinIntron   int
 	MinLength   int
 	MinCoverage float64
 }
@@ -134,7 +135,7 @@ func (c *Completer) release(ready []*Locus, all bool) []*Locus {
 // Extend finds the candidates of a locus that Add or Close gave.
 func (c *Completer) Extend(l *Locus) {
 	if c.Guessing() {
-		l.extend(c.genes)
+		l.extend(c.genes, c.MinIntron)
 	}
 }
 
