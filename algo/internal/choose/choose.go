@@ -20,13 +20,16 @@ const (
 	doubtfulGene    = 0.05 // an unspliced pile with clear ends and less confidence is a misprimed or broken molecule's copies
 )
 
+// ExpressedReads are too many to be stray RNA, so their gene gets a model, however doubtful its ends or introns.
+const ExpressedReads = 20
+
 // A Candidate is a transcript that may be reported. Pairs are 5' then 3'.
 type Candidate struct {
 	Strand     model.Strand
 	Exons      []model.Span
 	Confidence float64
 	Worth      []float64  // of each intron: see ReadWorth
-	Expressed  bool       // it has no intron, but too many reads to be stray RNA
+	Expressed  bool       // it may stand for its gene on its reads alone: see ExpressedReads
 	LacksExons [2]float64 // the chance that the RNA has further exons
 	EndsAway   [2]float64 // the chance that it does not end here, whatever the exon
 
@@ -152,6 +155,9 @@ func (o *outsider) discount(fresh []*Candidate) {
 		o.merit /= newIsoformWorth
 	} else {
 		o.merit /= newGeneWorth
+		if o.Expressed {
+			o.merit = max(o.merit, 1)
+		}
 	}
 }
 

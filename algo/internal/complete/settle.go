@@ -63,6 +63,7 @@ func (c *Completer) choose(all []*candidate, seeds []*seed) (chosen []*candidate
 		repeats := func(f *choose.Candidate) bool { return f.Strand == one.Strand && model.SameIntrons(f.Exons, one.Exons) }
 		if one.read || !slices.ContainsFunc(fixed, repeats) {
 			one.doubtEnds()
+			one.Expressed = one.read && one.seed.reported && one.seed.Count >= choose.ExpressedReads
 			offered = append(offered, &one.Candidate)
 		}
 	}
