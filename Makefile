@@ -32,7 +32,7 @@ test:
 
 test-long:
 	$(TEST) $(RACE) -tags slow -skip '^TestReal' ./... | $(BRIEFLY)
-	$(TEST) -tags purego ./formats/bgzf/... ./algo/internal/simd ./pipeline/internal/oligo | $(BRIEFLY)
+	$(TEST) -tags purego ./formats/bgzf/... ./algo/internal/simd ./algo/internal/splice ./pipeline/internal/oligo | $(BRIEFLY)
 
 # Rewrites testdata/golden, after a change that is meant to alter the output.
 golden:

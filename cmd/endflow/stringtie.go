@@ -232,7 +232,7 @@ func (r *run) transcriptsOf(name string, args []string) ([]model.Transcript, err
 	if err := cmp.Or(err, result.Close()); err != nil {
 		return nil, err
 	}
-	return pipeline.ReadAnnotation(r.ctx, pipeline.Input{Path: result.Name()}, annotation.ReaderOptions{Attributes: name == "assemble"})
+	return pipeline.ReadAnnotation(r.ctx, pipeline.Input{Path: result.Name()}, annotation.ReaderOptions{Attributes: name != "quantify"})
 }
 
 func (s *stringTie) readGuides(r *run) ([]model.Transcript, error) {

@@ -64,10 +64,10 @@ func (s *stringTie) shape(r *run, found, known []model.Transcript) (result strin
 			} else {
 				t.GeneID = named.GeneID
 			}
-			for _, caveat := range []string{"partial", "guessed_introns"} {
-				value, _ := t.Attribute(caveat)
-				note(caveat, value)
-			}
+		}
+		for _, caveat := range []string{"partial", "guessed_introns"} {
+			value, _ := t.Attribute(caveat)
+			note(caveat, value)
 		}
 		result.gtf, result.byGene = append(result.gtf, named), append(result.byGene, t)
 	}

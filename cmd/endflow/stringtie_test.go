@@ -183,6 +183,10 @@ func TestStringTieMergesAList(t *testing.T) {
 		t.Error("no new gene")
 	}
 
+	if !strings.Contains(runStringTie(t, "--merge a.gtf b.gtf").stdout, ` partial "`) {
+		t.Error("the marks of partial models are lost")
+	}
+
 	// A second round must not give out the IDs of the first again.
 	runStringTie(t, "in/umi.bam -o umi.gtf")
 	seen := map[string]bool{}
