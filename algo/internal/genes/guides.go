@@ -78,12 +78,15 @@ func (g *guides) twin(t *model.Transcript, near []*model.Transcript) *model.Tran
 	})
 }
 
-// joinGene puts a new isoform in the gene of the guide most like it.
+// joinGene puts a new isoform in the gene of the guide most like it. One of unknown
+// strand could be a neighbour's tail, so it joins only a guide that holds most of it.
 func joinGene(t *model.Transcript, near []*model.Transcript) {
 	kin := mostLike(t, near, func(guide *model.Transcript) bool {
-		return guide.Strand == t.Strand && (t.GeneID == "" || t.GeneID == guide.GeneID)
+		within := t.Strand == model.Unstranded && 2*model.SharedBases(t.Exons, guide.Exons) > t.Len()
+		return (guide.Strand == t.Strand || within) && (t.GeneID == "" || t.GeneID == guide.GeneID)
 	})
 	if kin != nil {
+		TakeStrand(t, kin)
 		t.GeneID, t.GeneName = kin.GeneID, kin.GeneName
 	}
 }

@@ -66,3 +66,22 @@ func TestGuidesKeepTheirNamesOnce(t *testing.T) {
 		[]model.Transcript{known(transcript(model.Plus, 1, 5500, 6000), "G", "T")}, // the same gene in another locus
 		[]model.Transcript{transcript(model.Plus, 1, 9000, 9500)})                  // antisense to a guide
 }
+
+func TestAModelOfUnknownStrandJoinsTheGeneThatHoldsMostOfIt(t *testing.T) {
+	guides := []model.Transcript{known(transcript(model.Minus, 0, 1000, 2000, 3000, 4000), "G", "T")}
+	for _, extend := range []bool{false, true} {
+		_, got := run(t, Options{Prefix: "n", Extend: extend}, guides, []model.Transcript{
+			transcript(model.Unstranded, 2, 1500, 2100),
+			transcript(model.Unstranded, 1, 3900, 4600),
+		})
+		var made []string
+		for _, m := range got {
+			if m.ID != "T" {
+				made = append(made, m.GeneID+m.Strand.String())
+			}
+		}
+		if strings.Join(made, " ") != "G- n-2." {
+			t.Errorf("extend %v: the new models have the genes and strands %q", extend, made)
+		}
+	}
+}
