@@ -96,3 +96,38 @@ func TestAnExplicitCutAppliesToGuides(t *testing.T) {
 		t.Errorf("got a model of confidence %v", got[0].Confidence)
 	}
 }
+
+func TestAGuideHalfUnderAnAntisenseGeneKeepsItsID(t *testing.T) {
+	s := newScene(1, plainPairs)
+	s.sequence(s.know("deep", rna(model.Plus, 1000, 300, 200, 1500)), 400)
+	guide := s.know("thin", rna(model.Minus, 2100, 900, 200, 500))
+	for from := 910; from < 1150; from += 12 { // no read crosses its intron
+		s.read(guide, from, from+250, model.Paired)
+	}
+	expectGuides(t, s, "deep+", "thin-")
+}
+
+func TestANeighboursTailDoesNotSwallowAGuideWithAnUnreadIntron(t *testing.T) {
+	s := newScene(1, plainPairs)
+	s.sequence(s.know("left", rna(model.Plus, 1000, 300, 100, 1500)), 80)
+	guide := s.know("right", rna(model.Minus, 2800, 900, 60, 150))
+	for from := 0; from <= 700; from += 20 {
+		s.read(guide, from, from+200, model.Paired)
+	}
+	expectGuides(t, s, "left+", "right-")
+}
+
+func TestAHoleDoesNotPartAGuideBesideAGeneOfTheOtherStrand(t *testing.T) {
+	s := newScene(1, plainPairs)
+	s.sequence(s.know("left", rna(model.Plus, 1000, 300, 100, 1500)), 80)
+	guide := s.know("right", rna(model.Minus, 2800, 900, 60, 500))
+	for from := 0; from <= 700; from += 20 {
+		s.read(guide, from, from+200, model.Paired)
+	}
+	for from := 920; from <= 1200; from += 20 {
+		s.read(guide, from, from+200, model.Paired)
+	}
+	if got := expectGuides(t, s, "left+", "right-"); len(got) == 2 && got[1].Count < 35 {
+		t.Errorf("the guide has %.1f of its 51 reads", got[1].Count)
+	}
+}

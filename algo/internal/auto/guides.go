@@ -61,8 +61,14 @@ func shareGuides(genes []*problem) {
 }
 
 // guideSpans reports whether a known transcript that may be on the strand runs across s.
-func (rs *readSet) guideSpans(s model.Span, strand model.Strand) bool {
-	return slices.ContainsFunc(rs.guides, func(g *model.Transcript) bool { return agree(g.Strand, strand) && g.Span().Contains(s) })
+func (cov *coverage) guideSpans(s model.Span, strand model.Strand) bool {
+	return slices.ContainsFunc(cov.guides, func(g *model.Transcript) bool { return cov.mayShow(strand, g) && g.Span().Contains(s) })
+}
+
+// mayShow reports whether the view of a strand may hold a guide's reads. In an unstranded
+// library any view may, since its strand is only that of the reads which are spliced.
+func (cov *coverage) mayShow(strand model.Strand, g *model.Transcript) bool {
+	return agree(g.Strand, strand) || !cov.totals.stranded()
 }
 
 // A guideRoute is a known transcript that the reads trace without a break.

@@ -69,6 +69,7 @@ func (s *search) keepGuides(kept, all []*candidate) []*candidate {
 		s.fit.Apply(move)
 		kept = append(s.dropPieces(kept, k), &k.candidate)
 		s.fit.Refit(&k.Column, refitRounds)
+		s.cutBack(kept, known, k)
 	}
 	// An unspliced model may also be two known neighbours, or one and a stray tail.
 	return slices.DeleteFunc(kept, func(c *candidate) bool {
@@ -78,6 +79,30 @@ func (s *search) keepGuides(kept, all []*candidate) []*candidate {
 		}
 		return piece
 	})
+}
+
+// cutBack reports as annotated any known neighbour whose model runs on, with no end seen, over most of a guide just added.
+func (s *search) cutBack(kept []*candidate, known []*knownRNA, added *knownRNA) {
+	for _, k := range known {
+		c := k.reportedAs
+		if c == nil || !s.mayShow(c.strand, added.guide) {
+			continue
+		}
+		d := left
+		if added.guide.Span().End > k.guide.Span().End {
+			d = right
+		}
+		overrun := model.SharedBases(c.exons, added.exons) - model.SharedBases(k.exons, added.exons)
+		if float64(overrun) <= mostlyKnown*float64(added.guide.Len()) || s.seenEnd(c, d) > 0 {
+			continue
+		}
+		s.fit.Apply(em.Move{To: &k.Column, From: &c.Column, Level: c.Level})
+		s.fit.Remove(&c.Column)
+		k.reportedAs, k.confidence = &k.candidate, c.confidence
+		kept[slices.Index(kept, c)] = k.reportedAs
+		s.fit.Refit(&added.Column, refitRounds)
+		s.fit.Refit(&k.Column, refitRounds)
+	}
 }
 
 // dropPieces removes the models just found to be doubtful pieces of a reported guide, and gives their reads to it.
@@ -227,16 +252,20 @@ func (s *search) weighGuide(k *knownRNA, kept []*candidate, claimed []bool) (odd
 		return odds, move
 	}
 	move = s.fit.Best(&k.Column, nil)
-	pieces, kin := false, false
+	pieces, kin, antisense := false, false, false
 	for _, c := range kept {
 		if c.Overlaps(&k.Column) {
 			pieces = pieces || s.pieceOf(c, k)
-			kin = kin || c.guide != nil && float64(model.SharedBases(c.guide.Exons, k.exons)) > guideOverlap*float64(k.guide.Len())
+			if c.guide != nil && float64(model.SharedBases(c.guide.Exons, k.exons)) > guideOverlap*float64(k.guide.Len()) {
+				kin, antisense = kin || agree(c.strand, k.strand), antisense || !agree(c.strand, k.strand)
+			}
 			if m := s.fit.Best(&k.Column, &c.Column); m.Gain > move.Gain {
 				move = m
 			}
 		}
 	}
+	// A gene on the other strand may have strayed a little further, but not as far as to make a model of its own.
+	kin = kin || antisense && !pieces
 	unclaimed, unexplained := 0.0, 0.0
 	for i, likelihood := range k.P {
 		if class := k.First + i; likelihood > 0 && !claimed[class] {
@@ -247,7 +276,7 @@ func (s *search) weighGuide(k *knownRNA, kept []*candidate, claimed []bool) (odd
 		}
 	}
 	first := k.against == 0 && (unclaimed > mostlyKnown*k.fitting || unclaimed > halfRead && !kin) // its gene has no guide reported yet
-	traced := k.whole > halfRead || k.unread == 0 && float64(s.coveredOf(k.guide)) > tracedShare*float64(k.guide.Len())
+	traced := k.whole > halfRead || k.missed == 0 && float64(s.coveredOf(k.guide)) > tracedShare*float64(k.guide.Len())
 	switch {
 	case first && (pieces || traced && unexplained < mostlyKnown*unclaimed):
 		// New models have its reads, but a known transcript is the likelier source of them.

@@ -113,7 +113,7 @@ func (n *neighbourhood) findGenes() bool {
 	for i := range n.maps {
 		m := &n.maps[i]
 		for _, g := range n.guides {
-			if agree(g.Strand, m.strand) {
+			if n.mayShow(m.strand, g) {
 				own := islandsOf(g, m.pieces, holds)
 				for _, i := range own {
 					n.genes.Join(m.first+own[0], m.first+i)

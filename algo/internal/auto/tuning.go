@@ -193,6 +193,6 @@ const (
 	guideOverhang   = 200 // a read may run about a fragment, or its own length, past a guide's end, which annotations often draw short
 	firstGuidePrice = 0   // a known gene needs only to explain its reads better than stray RNA does
 	guidePrice      = 2   // a further isoform must do clearly better, since annotations hold many
-	tracedShare     = 0.8 // a guide with no unread intron and this much of its length covered is all there
+	tracedShare     = 0.8 // a guide is all there if this much of it is covered, and no read runs into an unread intron
 	mostlyKnown     = 0.5 // a model with no new intron is a guide's if more of its reads fit that
 )
