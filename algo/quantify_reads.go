@@ -11,6 +11,9 @@ func (q *Quantifier) CorrectSplicing(contig string, bases model.Sequence, lib mo
 	q.index.Correct(contig, bases, lib, reads)
 }
 
+// SmallCassettes counts the alternative exons so small that long reads may need CorrectSplicing to show them.
+func (q *Quantifier) SmallCassettes() int { return q.index.SmallCassettes() }
+
 // Explain has the Counter say what became of the reads that it is given from now on. A ticket may get several verdicts.
 func (c *Counter) Explain(tell func(model.Ticket, model.Verdict)) { c.counter.Explain = tell }
 

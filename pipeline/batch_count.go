@@ -26,6 +26,9 @@ func (b *batch) count(ctx context.Context) error {
 		if err := b.openGenome(ctx); err != nil { // to correct their splicing
 			return err
 		}
+		if b.genome == nil {
+			warnUncorrected(b.features, b.warn)
+		}
 	}
 	return b.each(ctx, b.samples, func(ctx context.Context, s *batchSample, _ stage.Limits) (err error) {
 		defer b.advance(countEffort)

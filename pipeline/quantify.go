@@ -153,6 +153,9 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 	if warning := countWarning(summary); warning != "" {
 		orSilent(opt.Decode.Warn)(warning)
 	}
+	if sample.source.labelling.Library().Long && opt.Label.Genome == nil {
+		warnUncorrected(features, orSilent(opt.Decode.Warn))
+	}
 	err = opt.write(abundance)
 	if opt.Assignments != nil && err == nil {
 		_, err = io.WriteString(opt.Assignments, assign.Header)

@@ -148,6 +148,13 @@ func correctSplicing(features *plate.Features, genome *fasta.Genome, lib model.L
 	return genome.Err()
 }
 
+// warnUncorrected says what it costs to count long reads with no genome, if the annotation has anything to lose.
+func warnUncorrected(features *plate.Features, warn func(string)) {
+	if n := features.Quantifier().SmallCassettes(); n > 0 {
+		warn(fmt.Sprintf("long reads are often aligned without their smallest exons, so isoforms that differ by one (%d in this annotation) may get too few reads, or none: give --genome to realign them", n))
+	}
+}
+
 // sharePlaces makes a pass that finds where multi-mapped reads belong. It follows trace.
 func (c *sampleCount) sharePlaces(ctx context.Context) error {
 	c.places = assign.NewPlaces(c.opt.Decode.TempDir)

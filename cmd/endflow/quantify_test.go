@@ -134,3 +134,21 @@ func TestQuantifyAndCondenseRefuseMuddledCommandLines(t *testing.T) {
 		expect(t, misused, want, "", strings.Fields(line)...)
 	}
 }
+
+func TestLongReadsWithNoGenomeAreWarnedOfSmallExons(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFiles(t, map[string]string{
+		"plain.gtf": countedGenes,
+		"small.gtf": strings.Replace(countedGenes, "2001\t2400", "2001\t2009", 1),
+		"a.sam":     countedSAM("7 chr1 1001 500M1500N500M"),
+		"genome.fa": ">chr1\n" + strings.Repeat("ACGT", 5000) + "\n",
+	})
+	for _, command := range []string{"quantify", "batch -o out"} {
+		for options, want := range map[string]bool{"-r small.gtf": true, "-r plain.gtf": false, "-r small.gtf --genome genome.fa": false} {
+			said := succeed(t, "", strings.Fields(command+" --protocol long a.sam "+options)...).stderr
+			if got := strings.Contains(said, "isoforms that differ by one (1 in"); got != want {
+				t.Errorf("%s %s said %q", command, options, said)
+			}
+		}
+	}
+}

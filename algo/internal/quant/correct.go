@@ -33,6 +33,25 @@ func (g *Group) routes(dst []route) []route {
 	return slices.Compact(dst)
 }
 
+// SmallCassettes counts the exons that an aligner may skip, and that another transcript does lack.
+func (x *Index) SmallCassettes() (n int) {
+	var routes []route
+	for _, groups := range x.contigs {
+		for _, g := range groups {
+			routes = g.routes(routes[:0])
+			var intron model.Span // which sorts before the other routes across it
+			for _, r := range routes {
+				if r.exon.Len() == 0 {
+					intron = r.span
+				} else if r.span == intron {
+					n++
+				}
+			}
+		}
+	}
+	return n
+}
+
 // guide is the least transcript that takes the route.
 func (r route) guide() model.Transcript {
 	exons := []model.Span{{Start: r.span.Start - 1, End: r.span.Start}, r.exon, {Start: r.span.End, End: r.span.End + 1}}
