@@ -126,11 +126,19 @@ func (a *Abundance) Transcripts(withReads bool) iter.Seq2[int, model.Transcript]
 	}
 }
 
+// caveats are the attributes of an assembled model that hold in every cell.
+var caveats = []string{"partial", "guessed_introns", "nmd"}
+
 func (a *Abundance) measured(i int) model.Transcript {
 	from := a.features.Transcripts.At(i)
 	t := model.Transcript{
 		Contig: from.Contig, Strand: from.Strand, Exons: from.Exons, CDS: from.CDS, Codons: from.Codons, Confidence: from.Confidence,
 		ID: from.ID, Name: from.Name, GeneID: from.GeneID, GeneName: from.GeneName, Count: a.reads[i].Float(), TPM: a.tpm[i],
+	}
+	for _, key := range caveats {
+		if value, marked := from.Attribute(key); marked {
+			t.Attributes = append(t.Attributes, model.Attribute{Key: key, Value: value})
+		}
 	}
 	if t.Count > 0 {
 		t.Coverage = coverage(&t, float64(a.figures.Bases)/float64(a.figures.Fates.Total()))
