@@ -3,7 +3,6 @@ package label
 import (
 	"bytes"
 	"encoding/binary"
-	"math/bits"
 	"slices"
 
 	"github.com/endflow/endflow/formats/fasta"
@@ -126,18 +125,18 @@ func (w *window) runOfA(enough int) (from, to, best int) {
 
 var baseIsA = [256]uint8{'A': 1}
 
-// mayHoldTail rules out nearly every long clip in which runOfA would find no tail, eight bases at a time.
-// It takes the As of the words at a stretch's two ends to lie all together.
+// mayHoldTail rules out most long clips in which runOfA would find no tail, a word at a time. Eight bases with six
+// As or fewer add nothing to a score, so a tail has seven among some eight in a row.
 func (w *window) mayHoldTail() bool {
 	const ones, low = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
-	score := 0 // at most, of a stretch that runs on into the next word
+	var later uint64 // for each base of the word before, the As that follow it there
 	for at := 0; at < len(w.bases); at += 8 {
-		word := binary.LittleEndian.Uint64(w.buf[at:]) ^ 'A'*ones // any As beyond the bases only make it cautious
-		count := 8 - bits.OnesCount64((word+low)&^low)
-		if score+count >= noisyTail {
+		word := binary.LittleEndian.Uint64(w.buf[at:]) ^ ('A' * ones) // any As beyond the bases only make it cautious
+		upTo := (^(word + low) >> 7 & ones) * ones                    // for each base, the As up to it
+		if (later+upTo+(0x80-7)*ones)&^low != 0 {
 			return true
 		}
-		score = max(count, score+count-mismatchCost*(8-count))
+		later = upTo>>56*ones - upTo
 	}
 	return false
 }
