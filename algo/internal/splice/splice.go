@@ -1,7 +1,7 @@
 // Package splice corrects the junctions of long reads.
 //
 // An aligner places each read's junctions alone, so sequencing errors scatter them
-// and small exons are skipped. Here the reads of a junction vote together: tmovedTo own
+// and small exons are skipped. Here the reads of a junction vote together: their own
 // bases are realigned to the other ways of splicing there, and a junction stays only
 // if it explains its reads better than sequencing errors in its neighbours' would.
 package splice
@@ -73,7 +73,7 @@ const (
 )
 
 // Correct moves the junctions of l's long reads to where the evidence puts them. The
-// reads stay distinct and sorted, and lose tmovedTo flanks. A locus without flanks is left
+// reads stay distinct and sorted, and lose their flanks. A locus without flanks is left
 // alone, so nothing is corrected twice. Without a genome it can only move weak
 // junctions onto much stronger ones close by.
 func Correct(l *model.Locus, lib model.Library) {
