@@ -34,6 +34,9 @@ func (b *batch) annotate(ctx context.Context) (err error) {
 			b.annotation = plate.Recipe(b.annotation, o.Annotation)
 			b.features, err = loadFeatures(ctx, Input{Path: b.opt.Reference}, o.Annotation, b.opt.Count)
 		}
+		if err == nil {
+			b.opt.Assemble.Label.makeRoomFor(longestSpan(b.features.Transcripts))
+		}
 		return err
 	}
 	defer b.advance(assembleEffort * len(b.samples))

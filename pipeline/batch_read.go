@@ -23,7 +23,7 @@ func (b *batch) read(ctx context.Context) error {
 	if !b.does(ReadStep) {
 		return b.openStored(ctx)
 	}
-	if b.opt.Step == AllSteps && b.opt.Reference != "" { // a bad annotation should not wait for a plate to be read
+	if b.opt.Reference != "" { // it says how far a read may span, and a bad one should not wait for a plate to be read
 		if err := b.annotate(ctx); err != nil {
 			return err
 		}

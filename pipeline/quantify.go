@@ -113,6 +113,7 @@ func Quantify(ctx context.Context, inputs []Input, opt QuantifyOptions) (CountSu
 		return CountSummary{}, err
 	}
 	opt.Label.genes = genesIn(features.Transcripts)
+	opt.Label.makeRoomFor(longestSpan(features.Transcripts))
 	opt.Label.TempDir = cmp.Or(opt.Label.TempDir, opt.Decode.TempDir)
 	genome, err := openGenome(ctx, opt.Genome, opt.Label.TempDir)
 	if err != nil {

@@ -45,4 +45,10 @@ func TestNoDefaultLimitRemovesAGuideOrItsReads(t *testing.T) {
 			t.Errorf("%s gives %v, with %.1f of %d reads", name, ids, counted, len(s.rows))
 		}
 	}
+	for _, command := range [][]string{{"quantify", "-r"}, {"batch", "-o", t.TempDir(), "-r"}, {"stringtie", "-e", "-G"}} {
+		said := succeed(t, "", append(command, known, reads)...).stderr
+		if !strings.Contains(said, fmt.Sprint(len(s.rows), " reads: ")) || strings.Contains(said, "dropped") {
+			t.Errorf("%s counts fewer than the %d reads: %s", command[0], len(s.rows), said)
+		}
+	}
 }
