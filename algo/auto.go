@@ -48,37 +48,38 @@ func init() {
 			fitted, _ := o.Auto.model() // checked already
 			return &auto.Method{
 				Library: lib, Model: fitted, MaxGap: o.MaxGap, MinIntron: o.MinIntron, MinLength: o.MinLength,
-				MinCoverage: o.MinCoverage, Policy: o.Auto.policy(usualConfidence(lib)), Features: o.Auto.Features,
+				MinCoverage: o.MinCoverage, Policy: o.Auto.policy(usualCut(lib)), Features: o.Auto.Features,
 				Guided: o.Auto.Guided,
 			}
 		},
 	}
 }
 
-// The default cuts follow the rule that F1 is highest when models are kept down to a confidence of about half of it.
-const (
-	labelledConfidence  = 0.4  // labels and long reads allow a high F1
-	completedConfidence = 0.25 // so, less, does the genome's sequence
-	plainConfidence     = 0.15
-	// Expressed guides are reported anyway, so the cut is for new models, among which short reads allow half the F1.
-	guidedShare = 0.5
+// A cut is the default lowest confidence, without guides and with them. It follows the rule that F1 is highest when models are kept down
+// to a confidence of about half of it. Expressed guides are reported anyway, and among new models short reads allow a far lower F1.
+type cut struct{ alone, guided float64 }
+
+var (
+	labelledCut  = cut{0.4, 0.4}    // labels and long reads allow a high F1
+	completedCut = cut{0.25, 0.125} // so, less, does the genome's sequence
+	plainCut     = cut{0.15, 0.045}
 )
 
-func usualConfidence(lib model.Library) float64 {
+func usualCut(lib model.Library) cut {
 	if lib.Long || lib.Labelled() {
-		return labelledConfidence
+		return labelledCut
 	}
-	return plainConfidence
+	return plainCut
 }
 
-func (o AutoOptions) policy(usual float64) choose.Policy {
-	if o.MinConfidence >= 0 {
+func (o AutoOptions) policy(usual cut) choose.Policy {
+	switch {
+	case o.MinConfidence >= 0:
 		return choose.Policy{Confidence: o.MinConfidence}
+	case o.Guided:
+		return choose.Policy{Confidence: usual.guided, EveryGene: true}
 	}
-	if o.Guided && usual < labelledConfidence {
-		usual *= guidedShare
-	}
-	return choose.Policy{Confidence: usual, EveryGene: true}
+	return choose.Policy{Confidence: usual.alone, EveryGene: true}
 }
 
 func (o AutoOptions) model() (*auto.Model, error) {

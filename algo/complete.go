@@ -22,7 +22,7 @@ func (a *Assembler) NewCompleter(guides *model.Annotation, genome func(contig st
 	ranker, _ := complete.Ranker(o.Auto.Model) // checked already
 	a.completer = complete.New(complete.Settings{
 		Guess: !o.Auto.ReadsOnly && !a.library.Long, CDS: o.Auto.CDS, Features: o.Auto.Features, Ranker: ranker,
-		Policy: o.Auto.policy(completedConfidence), MinIntron: o.MinIntron, MinLength: o.MinLength, MinCoverage: o.MinCoverage,
+		Policy: o.Auto.policy(completedCut), MinIntron: o.MinIntron, MinLength: o.MinLength, MinCoverage: o.MinCoverage,
 	})
 	if !a.completer.Idle() {
 		a.completer.LearnKnown(guides, genome)

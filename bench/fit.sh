@@ -57,7 +57,7 @@ done
 tables() {
 	local flag=$1 prefix=$2 folder stamp
 	shift 2
-	stamp="$flag $(cat endflow model.json | cksum)"
+	stamp=$(cat endflow model.json | cksum)
 	for folder; do
 		if [ "$(cat "$folder/stamp$flag" 2>/dev/null)" != "$stamp" ]; then
 			assemble "$folder" "$flag" --confidence-model model.json --features "$folder/features$flag" >/dev/null
@@ -75,7 +75,7 @@ if [ -n "${REFIT_ENDS:-}" ]; then
 fi
 
 # The real sets are tiny, so each counts this many times. Annotated ends are too rough to learn from.
-real_weight=${REAL_WEIGHT:-4}
+real_weight=3
 tables --reads-only "" "${simulated[@]}" >pairs
 for _ in $(seq "$real_weight"); do tables --reads-only chains: "${reals[@]}"; done >>pairs
 xargs -d '\n' ./fit -kind transcript -members 4 -hidden 20 -epochs 15 <pairs

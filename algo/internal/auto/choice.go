@@ -33,27 +33,33 @@ func (gr *graph) offer(c *candidate) {
 			side = 0
 		}
 		switch at := c.termini[d]; {
-		case c.known || c.completed:
+		case c.known || c.completed, c.whole > 0 && c.confidence >= wholeMolecule:
 		case at < 0:
 			o.LacksExons[side], o.EndsAway[side] = 1, 1
 		default:
 			o.LacksExons[side], o.EndsAway[side] = 1-network.Probability(gr.termini[at].exonOdds), 1-gr.termini[at].chance
 		}
 	}
-	if c.confidence >= gr.Policy.Confidence {
+	o.Chosen = c.known && gr.Policy.EveryGene && c.confidence >= knownConfidence
+	if o.Chosen || c.confidence >= gr.Policy.Confidence {
 		return // the rest only matters below the cut
 	}
 	if len(c.exons) == 1 {
 		exon := c.exons[0]
 		host := gr.spanned.At((exon.Start + exon.End) / 2)
-		o.Expressed = c.reads >= expressedReads && c.chain > aboveHost*host
-	} else {
+		o.Expressed = c.reads >= choose.ExpressedReads && c.chain > aboveHost*host
+	} else if !gr.restsOnOneRead(c) {
 		o.Worth = make([]float64, len(c.introns))
 		for i, id := range c.introns {
 			j := &gr.junctions[id]
 			o.Worth[i] = choose.ReadWorth(j.Len(), j.Weight.Float(), j.Unique.Float(), j.rival, j.flank, j.motif == motifNone)
 		}
 	}
+}
+
+// restsOnOneRead reports whether all that speaks for a spliced candidate is one read that could be misaligned.
+func (rs *readSet) restsOnOneRead(c *candidate) bool {
+	return len(c.introns) == 1 && c.reads < loneRead && rs.junctions[c.introns[0]].Anchor < loneAnchor
 }
 
 func (c *candidate) reportedStrand() model.Strand {
@@ -87,6 +93,9 @@ func (rs *readSet) minorDoubt(c *candidate) (doubt float64) {
 		if reads := j.Weight.Float(); reads < minorShare*j.rival && !j.guided {
 			doubt = max(doubt, math.Log(minorShare*j.rival/reads)*(minorSay+thinMinorSay/max(1, reads)))
 		}
+	}
+	if rs.restsOnOneRead(c) && !c.known {
+		doubt += loneDoubt
 	}
 	return doubt
 }

@@ -171,10 +171,13 @@ const (
 	furthestGuess   = 60      // an end guessed further beyond the reads does more harm than good
 
 	minorShare             = 0.3      // a junction with less of its best rival's reads makes a minor isoform,
-	minorSay, thinMinorSay = 0.7, 0.7 // which loses this much for each nat below that, and as much again if it has one read
+	minorSay, thinMinorSay = 0.1, 0.5 // which loses this much for each nat below that, and this over its reads
 
-	expressedReads = 20 // an unspliced pile with this many reads gets a model, however doubtful its ends,
-	aboveHost      = 4  // if it is this much deeper than any gene whose intron it lies in
+	wholeMolecule = 0.2 // from this confidence, a chain that one long read shows entire is not called partial
+	loneRead      = 1.5 // a model with fewer reads rests on one, which is no sign of a lost gene
+	loneDoubt     = 0.5 // and costs this much,
+	loneAnchor    = 40  // unless it reaches this far either side of its intron
+	aboveHost     = 4   // an unspliced pile is a gene only if it is this much deeper than any whose intron it lies in
 
 	finalRounds = 10   // of EM among the reported transcripts, enough when starting from the fit
 	noiseKept   = 0.01 // then a transcript takes any read that it can make, unless the noise is far greater
@@ -186,13 +189,14 @@ const (
 	unreadPerDepth = 0.3 // the odds against an unread junction; well below Poisson's 1, since coverage is uneven
 	contraryRead   = 1.5 // and for each read that leaves its site by another junction
 
-	guideOverlap    = 0.2 // a pile of reads at a guide's end is its own if this share lies inside
-	surePiece       = 0.6 // a piece of a known transcript is a new isoform only from this confidence
-	strayReads      = 2.5 // beside an annotation, a doubtful new model with fewer short reads is seldom real
-	intronlessOdds  = 2   // the odds against a new intron inside a gene that is known to have none
-	guideOverhang   = 200 // a read may run about a fragment, or its own length, past a guide's end, which annotations often draw short
-	firstGuidePrice = 0   // a known gene needs only to explain its reads better than stray RNA does
-	guidePrice      = 2   // a further isoform must do clearly better, since annotations hold many
-	tracedShare     = 0.8 // a guide is all there if this much of it is covered, and no read runs into an unread intron
-	mostlyKnown     = 0.5 // a model with no new intron is a guide's if more of its reads fit that
+	knownConfidence = 0.25 // losing a known transcript costs more than losing a new one, so it never needs more by default
+	guideOverlap    = 0.2  // a pile of reads at a guide's end is its own if this share lies inside
+	surePiece       = 0.6  // a piece of a known transcript is a new isoform only from this confidence
+	strayReads      = 3.5  // beside an annotation, a doubtful new model with fewer short reads is seldom real
+	intronlessOdds  = 2    // the odds against a new intron inside a gene that is known to have none
+	guideOverhang   = 200  // a read may run about a fragment, or its own length, past a guide's end, which annotations often draw short
+	firstGuidePrice = 0    // a known gene needs only to explain its reads better than stray RNA does
+	guidePrice      = 2    // a further isoform must do clearly better, since annotations hold many
+	tracedShare     = 0.8  // a guide is all there if this much of it is covered, and no read runs into an unread intron
+	mostlyKnown     = 0.5  // a model with no new intron is a guide's if more of its reads fit that
 )

@@ -14,9 +14,11 @@ import (
 const (
 	newGeneWorth    = 0.4  // a gene with no model gets one that is expected to have this many real introns
 	newIsoformWorth = 1.2  // a gene that has one gets another only for more than a single new intron
-	mainJunction    = 0.37 // a junction with less of its best rival's reads is no reason for a model
+	mainJunction    = 0.37 // a junction with less of its best rival's reads is no reason for a model,
+	steadyJunction  = 0.1  // or less than this, if it has many
 	hopeful         = 0.1  // below this confidence, a candidate's introns count for less and less
-	likelyWhole     = 0.4  // from this confidence, a candidate is not called partial
+	likelyWhole     = 0.3  // from this confidence, a candidate is not called partial
+	touching        = 0.2  // a model with less of an unspliced pile is its neighbour, and does not stand for it
 	doubtfulGene    = 0.05 // an unspliced pile with clear ends and less confidence is a misprimed or broken molecule's copies
 )
 
@@ -42,7 +44,7 @@ type Candidate struct {
 // from a logistic regression on the annotated introns of real short reads.
 func ReadWorth(length int, reads, unique, rival, depth float64, oddMotif bool) float64 {
 	const manyReads, usualLength = 20, 2000
-	if reads < mainJunction*rival {
+	if reads < mainJunction*rival && (reads < manyReads || reads < steadyJunction*rival) {
 		return 0
 	}
 	odds := 1 + 0.9*math.Log(min(reads, manyReads)) - 2*(1-unique/reads) + 0.75*math.Log(reads/max(reads, depth)) -
@@ -93,12 +95,13 @@ func addLostGenes(all, rest []*Candidate) {
 		outsiders[i] = outsider{Candidate: c, gains: slices.Clone(c.Worth)}
 	}
 	for fresh := all; ; {
-		outsiders = slices.DeleteFunc(outsiders, func(o outsider) bool { return o.Chosen })
+		for i := range outsiders {
+			outsiders[i].discount(fresh)
+		}
+		outsiders = slices.DeleteFunc(outsiders, func(o outsider) bool { return o.Chosen || o.merit < 1 }) // merit only falls
 		var best *outsider
 		for i := range outsiders {
-			o := &outsiders[i]
-			o.discount(fresh)
-			if o.merit >= 1 && (best == nil || o.before(best)) {
+			if o := &outsiders[i]; best == nil || o.before(best) {
 				best = o
 			}
 		}
@@ -120,15 +123,20 @@ func (o *outsider) before(other *outsider) bool {
 
 func (c *Candidate) cutShort() (sides [2]bool) {
 	for side := range sides {
-		sides[side] = max(c.LacksExons[side], c.EndsAway[side]) > 0.5
+		sides[side] = c.Confidence < likelyWhole && max(c.LacksExons[side], c.EndsAway[side]) > 0.5
 	}
 	return sides
 }
 
 // discount takes account of newly chosen models.
 func (o *outsider) discount(fresh []*Candidate) {
+	start, end := o.Exons[0].Start, o.Exons[len(o.Exons)-1].End
 	for _, c := range fresh {
-		if !c.Chosen || c.Strand*o.Strand < 0 || model.SharedBases(c.Exons, o.Exons) == 0 {
+		if !c.Chosen || c.Strand*o.Strand < 0 || c.Exons[0].Start >= end || c.Exons[len(c.Exons)-1].End <= start {
+			continue
+		}
+		shared := float64(model.SharedBases(c.Exons, o.Exons))
+		if shared == 0 || len(o.Exons) == 1 && shared < touching*float64(o.Exons[0].Len()) {
 			continue
 		}
 		o.overlap = o.overlap || len(c.Exons) > 1 || len(o.Exons) == 1

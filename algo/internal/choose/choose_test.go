@@ -45,6 +45,7 @@ func TestChoose(t *testing.T) {
 		"one new intron earns no isoform":    {true, []*Candidate{spliced(0.9, 0, 500, 1000), spliced(0.1, 0, 1000)}, []string{"whole", "dropped"}},
 		"several do":                         {true, []*Candidate{spliced(0.9, 0, 500), spliced(0.1, 0, 500, 1000, 1500)}, []string{"whole", "whole"}},
 		"an expressed pile gets a model":     {true, []*Candidate{with(spliced(0.01, 0), pile), spliced(0.1, 5000)}, []string{"both", "dropped"}},
+		"even if another touches it":         {true, []*Candidate{with(spliced(0.1, 590), pile), spliced(0.9, 0, 500)}, []string{"both", "whole"}},
 		"unless it is another's exon":        {true, []*Candidate{with(spliced(0.1, 0), pile), spliced(0.02, 0, 500)}, []string{"dropped", "whole"}},
 	} {
 		Policy{Confidence: 0.15, EveryGene: test.everyGene}.Choose(test.candidates)

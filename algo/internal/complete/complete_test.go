@@ -154,3 +154,16 @@ func TestSetCDS(t *testing.T) {
 		}
 	}
 }
+
+func TestRandomRNAsTeachNoCodons(t *testing.T) {
+	rng := rand.New(rand.NewPCG(11, 12))
+	for sample := range 40 {
+		l := newLesson()
+		for range 150 {
+			l.addCodons(randomBases(rng, 2500), false)
+		}
+		if l.model().codons != nil {
+			t.Errorf("sample %d seems to code, with %d bases in long frames against %d", sample, l.codingBases, l.chanceBases)
+		}
+	}
+}

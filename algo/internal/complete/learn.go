@@ -150,10 +150,15 @@ type geneModel struct {
 	verdict                string
 }
 
+// isCoding reports whether more bases lie in long frames than chance would put there.
+func isCoding(bases, byChance float64) bool {
+	return bases >= codingExcess*byChance && bases-byChance > codingSigmas*math.Sqrt(chanceFrame*(bases+byChance))
+}
+
 // model fits the gene model, as far as the examples allow.
 func (l *lesson) model() *geneModel {
 	m := new(geneModel)
-	if l.codingBases < fewestCodingBases || float64(l.codingBases) < codingExcess*float64(l.chanceBases) {
+	if !isCoding(float64(l.codingBases), float64(l.chanceBases)) {
 		m.verdict = fmt.Sprintf("no coding model could be learnt from the first %d genes", l.genes)
 		return m
 	}

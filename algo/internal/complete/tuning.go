@@ -9,12 +9,13 @@ const (
 	lessonBytes     = 6 << 20 // bounds the loci that wait for the lesson to end
 	faintestTeacher = -3      // a model of one intron or none, with lower odds, is too often an artifact to learn from
 
-	longFrame         = 300  // an open reading frame this long is seldom chance
-	fewestCodingBases = 5000 // in such frames; fewer leave most runs of five bases unseen
-	codingExcess      = 1.5  // real RNAs have far more of them than the same RNAs read backwards
-	fewestIntrons     = 60   // with fewer, splice sites are little more than GT and AG
-	fewestGenes       = 20   // spliced ones, before their share means anything
-	manyIntrons       = 0.1  // of spliced genes have a second intron, unless introns are rare, as in yeast
+	longFrame     = 300 // an open reading frame this long is seldom chance
+	chanceFrame   = 400 // and one that is chance is about this long
+	codingExcess  = 1.5 // real RNAs have far more bases in them than the same RNAs read backwards,
+	codingSigmas  = 4   // and by this many standard deviations, which also ensures enough codons to learn from
+	fewestIntrons = 60  // with fewer, splice sites are little more than GT and AG
+	fewestGenes   = 20  // spliced ones, before their share means anything
+	manyIntrons   = 0.1 // of spliced genes have a second intron, unless introns are rare, as in yeast
 
 	decoyBases    = 500 // of each intron serve as background, so that long ones do not outweigh the rest
 	promoterReach = 192 // either side of a start: the core of a CpG island

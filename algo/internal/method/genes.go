@@ -35,6 +35,11 @@ func (l *Log) NoModel(place model.Span, reason string) {
 // Modelled forgets the blanks that the exons of some models have reached.
 func (l *Log) Modelled(models []model.Transcript) {
 	l.Blanks = slices.DeleteFunc(l.Blanks, func(b Blank) bool {
-		return slices.ContainsFunc(models, func(t model.Transcript) bool { return model.SharedBases(t.Exons, []model.Span{b.Span}) > 0 })
+		for i := range models {
+			if t := &models[i]; t.Span().Overlap(b.Span) > 0 && model.SharedBases(t.Exons, []model.Span{b.Span}) > 0 {
+				return true
+			}
+		}
+		return false
 	})
 }
