@@ -31,7 +31,7 @@ func newCodingWorld(t *testing.T, genes, exons int, coding bool) *codingWorld {
 		}
 		return s
 	}
-	w, genome, codons := &codingWorld{unread: map[int]int{}}, "", strings.Fields("GCC GAG AAG CTG GAC ATC TTC CAG GGC GTG AAC TAC ACC CGC TCC CCC GCT GAA CTT")
+	w, genome, codons := &codingWorld{unread: map[int]int{}}, "", strings.Fields("GCC GAG AAG CTG GAC ATC TTC CAG GGC GTG AAC TAC ACC CGC TCC CCC GCT GAA CTT GAT AAT AGT ATG TAT ATT GTT")
 	for g := range genes {
 		rna := draw("ACT", 60) + "GCCACCATG"
 		for range 70 * exons {

@@ -75,7 +75,7 @@ func TestAccuracyOnGeneratedGenes(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s := newGeneratedSet(t, c.genes, 101)
-			args := []string{s.reads(t, c.library)}
+			args := []string{s.reads(t, c.library), "--no-partial"} // partial models do not claim to be whole
 			if c.ends > 0 {
 				args = append(args, "--starts", s.reads(t, simulate.Library{Protocol: "cage", Fragments: c.ends, Sample: 2}),
 					"--ends", s.reads(t, simulate.Library{Protocol: "threeprime", Fragments: c.ends, Sample: 3}))

@@ -41,8 +41,9 @@ func TestTutorial(t *testing.T) {
 	}
 	for _, name := range []string{"transcripts.gtf", "one-pass.gtf"} {
 		full, all := fullMatches(t, filepath.Join(filepath.Dir(truth[0]), name), truth[0])
-		t.Logf("%s: %d full matches in %d transcripts", name, full, all)
-		if full < 10 || 2*full < all {
+		partial := strings.Count(contentOf(t, filepath.Join(filepath.Dir(truth[0]), name)), `partial "`)
+		t.Logf("%s: %d full matches in %d transcripts, of which %d are marked partial", name, full, all, partial)
+		if full < 10 || 2*full < all-partial {
 			t.Fail()
 		}
 	}

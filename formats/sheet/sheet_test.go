@@ -55,7 +55,8 @@ func TestSheetsWithNoHeader(t *testing.T) {
 func TestBadSheets(t *testing.T) {
 	for content, want := range map[string]string{
 		"":                                 "needs a column headed file",
-		"cell,fastq,x\nA1,a.fq,1\n":        "needs a column headed file",
+		"cell,fastq,x\nA1,a.fq,1\n":        "lists FASTQ",
+		"cell,where,x\nA1,a.txt,1\n":       "needs a column headed file",
 		"cell,file\n":                      "lists no files",
 		"cell,file\nA1,a.bam\n\nB1,\n":     "s: line 4: the row names no file",
 		"cell,file\n,a.bam\n":              "line 2: a.bam has no cell name",

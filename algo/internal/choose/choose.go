@@ -16,6 +16,7 @@ const (
 	newIsoformWorth = 1.2  // a gene that has one gets another only for more than a single new intron
 	mainJunction    = 0.37 // a junction with less of its best rival's reads is no reason for a model,
 	steadyJunction  = 0.1  // or less than this, if it has many
+	strayJunction   = 0.05 // nor is one with less of the depth at its sites, which would chain neighbours together
 	hopeful         = 0.1  // below this confidence, a candidate's introns count for less and less
 	likelyWhole     = 0.3  // from this confidence, a candidate is not called partial
 	touching        = 0.2  // a model with less of an unspliced pile is its neighbour, and does not stand for it
@@ -44,7 +45,7 @@ type Candidate struct {
 // from a logistic regression on the annotated introns of real short reads.
 func ReadWorth(length int, reads, unique, rival, depth float64, oddMotif bool) float64 {
 	const manyReads, usualLength = 20, 2000
-	if reads < mainJunction*rival && (reads < manyReads || reads < steadyJunction*rival) {
+	if reads < strayJunction*depth || reads < mainJunction*rival && (reads < manyReads || reads < steadyJunction*rival) {
 		return 0
 	}
 	odds := 1 + 0.9*math.Log(min(reads, manyReads)) - 2*(1-unique/reads) + 0.75*math.Log(reads/max(reads, depth)) -

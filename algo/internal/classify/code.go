@@ -97,7 +97,7 @@ func splicedCode(t, ref *model.Transcript, shared int) byte {
 	switch {
 	case kept > 0 && len(t.Exons) == 1 && kept == len(ref.Exons)-1:
 		return allRetained
-	case kept > 0 && sites.introns > 0 && onlyRetains(t, ref) && !(run && endsInIntron(t, ref)):
+	case kept > 0 && sites.introns > 0 && onlyRetains(t, ref) && (!run || !endsInIntron(t, ref)):
 		return allRetained
 	case kept > 0:
 		return someRetained

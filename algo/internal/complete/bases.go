@@ -25,7 +25,8 @@ const (
 )
 
 func isStop(codon int) bool {
-	return codon == baseT<<4|baseA<<2|baseA || codon == baseT<<4|wordAG || codon == baseT<<4|baseG<<2|baseA
+	const taa, tag, tga = 0b11_00_00, 0b11_00_10, 0b11_10_00
+	return codon == taa || codon == tag || codon == tga
 }
 
 // word packs a few bases, the last one lowest.

@@ -12,7 +12,7 @@ import (
 )
 
 func TestDirectionalRule(t *testing.T) {
-	const a, b, c, far = uncorrectedUMI | 0b0000, uncorrectedUMI | 0b0011, uncorrectedUMI | 0b1011, uncorrectedUMI | 0b1111_0000
+	const a, b, c, far = uncorrectedUMI, uncorrectedUMI | 0b0011, uncorrectedUMI | 0b1011, uncorrectedUMI | 0b1111_0000
 	in := func(n int, umi uint32) model.Draft { return with(read(n, model.StartLabel, -1, 9400, 9500), 0, umi) }
 	for name, test := range map[string]struct {
 		reads []model.Draft

@@ -57,6 +57,9 @@ func main() {
 // update stores a network in a model file, one row of weights to a line.
 func update(path, kind string, n *network) error {
 	networks := map[string]*network{}
+	if kind != "completion" { // that one also ships alone
+		networks["end"], networks["transcript"] = nil, nil
+	}
 	text, err := os.ReadFile(path)
 	if err == nil {
 		err = json.Unmarshal(text, &networks)

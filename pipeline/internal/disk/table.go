@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"container/heap"
 	"encoding/binary"
+	"errors"
 	"io"
 	"iter"
 	"slices"
@@ -156,10 +157,10 @@ func (t *Table) Sort() error {
 			t.index = append(t.index, open[0].row.Key)
 		}
 		writeRow(out, open[0].row)
-		switch err := open[0].next(); err { //nolint:errorlint // bufio gives io.EOF itself
-		case nil:
+		switch err := open[0].next(); {
+		case err == nil:
 			heap.Fix(&open, 0)
-		case io.EOF:
+		case errors.Is(err, io.EOF):
 			heap.Pop(&open)
 		default:
 			return t.runs.explain(err)
