@@ -19,7 +19,7 @@ import (
 func randomRecords() []Record {
 	rng := rand.New(rand.NewPCG(1, 2))
 	records := []Record{{Name: "chr2", Description: "a note"}, {Name: "HLA-B*35:02:01"}, {Name: "chr1"}}
-	for i, n := range []int{3*blockBases + 17, 60, blockBases} {
+	for i, n := range []int{(runBlocks+5)*blockBases + 17, 60, blockBases} {
 		for range n {
 			records[i].Sequence = append(records[i].Sequence, "ACGTacgtN"[rng.IntN(9)])
 		}

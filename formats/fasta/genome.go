@@ -18,6 +18,7 @@ import (
 const (
 	blockBases = 1 << 10
 	cacheSlots = 1 << 10
+	runBlocks  = 32 // of a long window are read with one system call
 )
 
 // A Genome gives the bases of a FASTA file by window, in a few MiB of memory whatever
@@ -202,10 +203,15 @@ func (c *contig) masked(dst []byte, s model.Span) []byte {
 	for end := min(s.End, int(c.length)); at < end; {
 		block, offset := at/blockBases, at%blockBases
 		n := min(end-at, blockBases-offset)
-		slot := &c.genome.slots[(c.firstBlock+block)%cacheSlots]
+		slot := c.slot(block)
 		slot.mu.Lock()
 		if slot.block != c.firstBlock+block {
-			slot.block, slot.bases = c.firstBlock+block, c.load(slot.bases[:0], block)
+			if blocks := min((end-at)/blockBases, runBlocks); offset == 0 && blocks > 1 {
+				slot.mu.Unlock()
+				dst, at = c.loadRun(dst, block, blocks), at+blocks*blockBases
+				continue
+			}
+			slot.block, slot.bases = c.firstBlock+block, c.load(slot.bases[:0], block, 1)
 		}
 		dst = append(dst, slot.bases[offset:offset+n]...)
 		slot.mu.Unlock()
@@ -214,21 +220,36 @@ func (c *contig) masked(dst []byte, s model.Span) []byte {
 	return appendUnknown(dst, s.End-at)
 }
 
-// load fills the empty dst with a block.
-func (c *contig) load(dst []byte, block int) []byte {
-	g := c.genome
+func (c *contig) slot(block int) *slot { return &c.genome.slots[(c.firstBlock+block)%cacheSlots] }
+
+// loadRun appends some whole blocks to dst, and keeps a copy of each.
+func (c *contig) loadRun(dst []byte, block, blocks int) []byte {
+	dst = c.load(dst, block, blocks)
+	for bases := range slices.Chunk(dst[len(dst)-blocks*blockBases:], blockBases) {
+		slot := c.slot(block)
+		slot.mu.Lock()
+		slot.block, slot.bases = c.firstBlock+block, append(slot.bases[:0], bases...)
+		slot.mu.Unlock()
+		block++
+	}
+	return dst
+}
+
+// load appends some blocks to dst.
+func (c *contig) load(dst []byte, block, blocks int) []byte {
+	g, before := c.genome, len(dst)
 	first := int64(block) * blockBases
-	n := int(min(blockBases, c.length-first))
+	n := int(min(int64(blocks)*blockBases, c.length-first))
 	from := c.position(first)
 	size := int(c.position(first+int64(n)-1) + 1 - from)
 	dst = slices.Grow(dst, size)
-	raw := dst[:size] // the bases close up in place
+	raw := dst[before : before+size] // the bases close up in place
 	_, err := g.file.ReadAt(raw, from)
 	for rest := raw; len(rest) > 0; {
 		run := countBases(rest)
 		dst, rest = append(dst, rest[:run]...), rest[min(run+1, len(rest)):]
 	}
-	if err == nil && len(dst) == n {
+	if err == nil && len(dst) == before+n {
 		return dst
 	}
 	g.mu.Lock()
@@ -238,7 +259,7 @@ func (c *contig) load(dst []byte, block int) []byte {
 	} else if g.err == nil {
 		g.err = fmt.Errorf("%s: %s is not where the index puts it: delete %[1]s.fai and run again", g.path, c.name)
 	}
-	return appendUnknown(dst[:0], n)
+	return appendUnknown(dst[:before], n)
 }
 
 func appendUnknown(dst []byte, n int) []byte {

@@ -17,20 +17,18 @@ func (c *Completer) findCDS(l *Locus) {
 		}
 		var best frame
 		strand := t.Strand
+		c.bases = splicedLetters(c.bases, l.Sequence, t.Exons)
 		for _, s := range []model.Strand{model.Plus, model.Minus} {
 			if s == -t.Strand {
 				continue
 			}
-			c.bases = splicedBases(c.bases, l.Sequence, s, t.Exons...)
-			if f, _ := bestFrames(c.bases, c.genes.codons); f.worth() > best.worth() {
+			c.rna = c.rna.pack(c.bases, s)
+			if f, _ := bestFrames(c.rna, len(c.bases), c.genes.codons); f.worth() > best.worth() {
 				best, strand = f, s
 			}
 		}
-		if t.CDS.Len() == 0 && best.isCDS(c.genes.codons != nil) {
-			c.bases = splicedLetters(c.bases, l.Sequence, t.Exons)
-			if knownFrame(best, c.bases, strand) {
-				setCDS(t, best, strand)
-			}
+		if t.CDS.Len() == 0 && best.isCDS(c.genes.codons != nil) && knownFrame(best, c.bases, strand) {
+			setCDS(t, best, strand)
 		}
 	}
 }

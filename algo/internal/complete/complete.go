@@ -93,18 +93,13 @@ func (l *Locus) extend(m *geneModel, minIntron int) {
 		if s.fixed {
 			continue
 		}
-		own := f.describe(s, completion{exons: s.Exons}, l, near)
-		own.read, own.ownOdds = true, s.Odds
+		o := outlook{asIs: completion{exons: s.Exons}}
+		if len(s.Exons) > 2 || s.Odds >= faintestSeed {
+			o = f.complete(s, l, near)
+		}
+		own := f.describe(s, o.asIs, l, near)
+		own.read, own.ownOdds, own.goesOn = true, s.Odds, o.goesOn
 		l.candidates = append(l.candidates, own)
-		if len(s.Exons) == 2 && s.Odds < faintestSeed {
-			continue
-		}
-		o := f.complete(s, l, near)
-		if !slices.Equal(o.asIs.exons, s.Exons) {
-			*own = *f.describe(s, o.asIs, l, near)
-			own.read, own.ownOdds = true, s.Odds
-		}
-		own.posterior, own.goesOn = o.asIs.posterior, o.goesOn
 		for _, c := range o.completions {
 			if !slices.ContainsFunc(introns(c.exons), func(intron model.Span) bool { return intron.Len() < minIntron }) {
 				l.candidates = append(l.candidates, f.describe(s, c, l, near))

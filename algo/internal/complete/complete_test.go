@@ -30,6 +30,7 @@ func TestEither(t *testing.T) {
 
 func TestWaysAreDrawnByTheirChances(t *testing.T) {
 	var l lattice
+	l.reset()
 	l.enter(0, reach{score: 20 * nat}, 0, noStep, 0)
 	l.close(0)
 	chances := []float64{0.1, 0.6, 0.05, 0.25}
@@ -164,6 +165,70 @@ func TestRandomRNAsTeachNoCodons(t *testing.T) {
 		}
 		if l.model().codons != nil {
 			t.Errorf("sample %d seems to code, with %d bases in long frames against %d", sample, l.codingBases, l.chanceBases)
+		}
+	}
+}
+
+func TestWordAtATimeAgainstBaseAtATime(t *testing.T) {
+	rng := rand.New(rand.NewPCG(11, 12))
+	bases := randomBases(rng, 20*wordBases)
+	p, codons := packBases(bases), new(codonOdds)
+	donor, acceptor := signal{donorShape, make([][1024]int16, 2)}, signal{acceptorShape, make([][1024]int16, 7)}
+	tables := [][]int16{codons[:]}
+	for _, s := range []signal{donor, acceptor} {
+		for i := range s.tables {
+			tables = append(tables, s.tables[i][:])
+		}
+	}
+	for _, table := range tables {
+		for i := range table {
+			table[i] = int16(rng.IntN(2001) - 1000)
+		}
+	}
+	var sum score
+	for x := wordBases; x < len(bases)-2*wordBases; x++ {
+		base := x / wordBases * wordBases
+		got := [2]bool{donor.strongDonors(p, base, lowBits, 100)&placeBit(x) != 0, acceptor.strongAcceptors(p, base, lowBits, 100)&placeBit(x) != 0}
+		want := [2]bool{donor.of(bases[x-donor.before:]) >= 100, acceptor.of(bases[x-acceptor.before:]) >= 100}
+		if got != want {
+			t.Fatalf("strong donor and acceptor at %d: %v, want %v", x, got, want)
+		}
+		if x%3 == 0 {
+			sum += score(codons[word(bases[x-3-codonOrder:x])])
+			if got := codons.sum(p, 30, x); got != sum {
+				t.Fatalf("the codons up to %d sum to %d, want %d", x, got, sum)
+			}
+		}
+	}
+}
+
+func TestUnreadIntronsAreDrawnByTheirChances(t *testing.T) {
+	var l lattice
+	l.reset()
+	enter := func(chance float64, pos int) {
+		from := [stateCount]reach{utr3: {score: logOf(chance)}}
+		l.unreadIntrons.enter(&from, &[intronClasses]score{0, nat, 0}, pos, noStep)
+	}
+	enter(50, 0)
+	l.unreadIntrons.close()
+	chances := []float64{0, 0.7, 0, 0.3}
+	for pos, chance := range chances {
+		enter(chance, pos)
+	}
+	enter(50, 99)
+	l.unreadIntrons.ripen(50)
+	all := l.unreadIntrons.leave(utr3, 1, -nat)
+	if math.Abs(all.score.float()) > 0.02 {
+		t.Errorf("the ripe ways sum to %v nats, want 0", all.score.float())
+	}
+	const n = 20000
+	drawn, d := make([]float64, len(chances)), dice(1)
+	for range n {
+		drawn[l.draw(all.ways, &d).pos] += 1.0 / n
+	}
+	for i := range chances {
+		if math.Abs(drawn[i]-chances[i]) > 0.015 {
+			t.Errorf("drawn %v, want %v", drawn, chances)
 		}
 	}
 }

@@ -35,6 +35,7 @@ type Completer struct {
 
 	cluster cluster
 	bases   []byte
+	rna     packed
 }
 
 // New makes a Completer.

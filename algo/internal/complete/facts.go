@@ -47,8 +47,10 @@ func (f *finder) describe(seed *seed, from completion, l *Locus, near neighbourh
 	c.describeDepth(near)
 	c.describeJunctions(near)
 	f.describeSites(c, l.Sequence)
-	f.bases = splicedBases(f.bases, l.Sequence, seed.Strand, c.Exons...)
-	c.describeFrames(f.bases, f.codons)
+	f.bases = splicedLetters(f.bases, l.Sequence, c.Exons)
+	f.rna = f.rna.pack(f.bases, c.Strand)
+	c.frame, c.secondFrame = bestFrames(f.rna, len(f.bases), f.codons)
+	c.countUTRIntrons()
 	return c
 }
 
@@ -136,6 +138,9 @@ func (f *finder) describeSites(c *candidate, genome model.Sequence) {
 	}
 	c.weakestGuess, c.weakestRead = surestSite, surestSite
 	for i, intron := range introns(c.Exons) {
+		if c.reads[i] >= max(fewReads, c.depth*fewJunctionReads) {
+			continue // more reads make up for any sequence
+		}
 		donor, acceptor := intron.Start, intron.End
 		if strand == model.Minus {
 			donor, acceptor = acceptor, donor
@@ -143,7 +148,7 @@ func (f *finder) describeSites(c *candidate, genome model.Sequence) {
 		odds := min(f.donor.of(around(donor, donorShape)), f.acceptor.of(around(acceptor, acceptorShape))).float()
 		if c.reads[i] == 0 {
 			c.weakestGuess = min(c.weakestGuess, odds)
-		} else if c.reads[i] < max(fewReads, c.depth*fewJunctionReads) { // more reads make up for any sequence
+		} else {
 			c.weakestRead = min(c.weakestRead, max(odds, worstReadSite.float()))
 		}
 	}
@@ -151,14 +156,14 @@ func (f *finder) describeSites(c *candidate, genome model.Sequence) {
 	if strand == model.Minus {
 		start = c.Exons[len(c.Exons)-1].End
 	}
-	bases := around(start, shape{promoterReach, promoterReach})
-	for i := 5; i <= len(bases); i += 4 {
-		c.promoter += score(f.promoter[word(bases[i-5:i])]).float()
+	f.bases = genome.Bases(f.bases[:0], model.Span{Start: start - promoterReach, End: start + promoterReach})
+	f.rna = f.rna.pack(f.bases, strand)
+	for x := 5; x <= len(f.bases); x += 4 {
+		c.promoter += score(f.promoter[f.rna.before(x)&1023]).float()
 	}
 }
 
-func (c *candidate) describeFrames(rna []byte, codons *codonOdds) {
-	c.frame, c.secondFrame = bestFrames(rna, codons)
+func (c *candidate) countUTRIntrons() {
 	at := 0
 	for i := range len(c.Exons) - 1 {
 		at += c.Exons[c.fromStart(i, len(c.Exons))].Len()

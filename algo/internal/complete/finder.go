@@ -19,7 +19,9 @@ type finder struct {
 
 	donors, acceptors []site
 	nextJunction      int
-	promoters         []score // summed along the grid
+	shortIntrons      []pricedIntron       // that could end at the acceptor in hand
+	longIntrons       [intronClasses]score // what each class scores up to it
+	promoters         []score              // summed along the grid
 
 	geneRate, unreadIntron score
 	strongSite             score // higher for a deep seed, which can hardly have an exon without reads
@@ -27,6 +29,7 @@ type finder struct {
 	searched []flank // for the seeds of the locus in hand
 	readings []reading
 	bases    []byte
+	rna      packed
 }
 
 // An openFrame sums the odds of codons, but only while some way leads through them. Frame f has codons that end at f, f+3 and so on.
@@ -45,9 +48,14 @@ type site struct {
 	coded  [3]score // for an acceptor, what depth and codons had scored up to it, by frame
 }
 
+type pricedIntron struct {
+	donor int // its place among the finder's
+	price score
+}
+
 // Scores of leaving each kind of exon at a given base, and what each base costs until then.
 var (
-	exonDecay = [intronPool]decay{
+	exonDecay = [intergenicPool]decay{
 		decayOf(codingExonLength), decayOf(codingExonLength), decayOf(codingExonLength),
 		utr5: decayOf(utr5Length), utr3: decayOf(utr3Length), noncoding: decayOf(noncodingLength),
 		decayOf(firstCodingLength), decayOf(firstCodingLength), decayOf(firstCodingLength),
@@ -78,12 +86,11 @@ func (f *finder) coded(frame int) score {
 	if o.end == 0 {
 		o.end = f.here - (f.here+3-frame)%3
 	}
-	end, odds := o.end, o.odds
-	for ; end+3 <= f.here; end += 3 {
-		odds += score(f.codons[f.sequence.before(end+3)%codonWords])
+	if behind := uint(f.here - o.end); behind >= 3 {
+		end := f.here - int(behind%3)
+		o.end, o.odds = end, o.odds+f.codons.sum(f.sequence, o.end, end)
 	}
-	o.end, o.odds = end, odds
-	return f.exonic + odds
+	return f.exonic + o.odds
 }
 
 // baseline is what an exon of pool p would have scored up to the place in hand.
@@ -177,7 +184,7 @@ func (f *finder) toDonor(all *[stateCount]reach, what step, shortest int) {
 			f.offer(f.leaveExon(p, shortExon+1).plus(f.exons.long), f.here, what)
 			f.offerShortExons(p, what, shortest)
 		}
-		all[s] = f.offered(f.here)
+		all[s] = f.offered()
 	}
 }
 
@@ -234,15 +241,15 @@ func (f *finder) atDonor(x int, plausible, read bool) {
 		return
 	}
 	f.donors = append(f.donors, d)
-	for s, ways := range d.ways {
-		if unread == never || !ways.possible() {
-			continue
-		}
-		for k := range f.introns.long {
-			class := &f.introns.long[k]
-			f.enter(intronPool+s*intronClasses+k, ways.plus(odds+unread+spliceMotif+class.entry), x+shortIntron, noStep, -class.decay.over(x+shortIntron))
-		}
+	if unread == never {
+		return
 	}
+	var entry [intronClasses]score
+	for k := range entry {
+		class := &f.introns.long[k]
+		entry[k] = odds + unread + spliceMotif + class.entry + class.decay.over(x+shortIntron)
+	}
+	f.unreadIntrons.enter(&d.ways, &entry, x+shortIntron, noStep)
 }
 
 func (f *finder) atAcceptor(x int, plausible, read bool) {
@@ -259,31 +266,46 @@ func (f *finder) atAcceptor(x int, plausible, read bool) {
 		f.nextJunction++
 	}
 	floor := f.floor()
+	if unread != never {
+		f.priceUnreadIntrons(&a)
+	}
 	for s := range state(stateCount) {
 		if unread != never {
-			f.offerUnreadIntrons(&a, s, floor)
+			f.offerUnreadIntrons(x, s, floor)
 		}
 		for _, j := range f.junctions[from:f.nextJunction] {
 			f.offerReadIntron(j, &a, s)
 		}
-		a.ways[s] = f.offered(x)
+		a.ways[s] = f.offered()
 	}
 	if read || f.prune(&a.ways) {
 		f.openExon(&a)
 	}
 }
 
-func (f *finder) offerUnreadIntrons(a *site, s state, floor score) {
+// priceUnreadIntrons scores the introns that could end at an acceptor. That is the same in every state.
+func (f *finder) priceUnreadIntrons(a *site) {
 	here := a.odds + a.unread + spliceMotif
-	for k := range f.introns.long {
-		if r := f.leave(intronPool+int(s)*intronClasses+k, a.pos-1, here-f.introns.long[k].decay.over(a.pos)); r.score > floor {
-			f.offer(r, a.pos, acceptorSite)
-		}
+	f.unreadIntrons.ripen(a.pos - 1)
+	for k := range f.longIntrons {
+		f.longIntrons[k] = here - f.introns.long[k].decay.over(a.pos)
 	}
+	f.shortIntrons = f.shortIntrons[:0]
 	for i := len(f.donors) - 1; i >= 0 && a.pos-f.donors[i].pos <= shortIntron; i-- {
 		if d := &f.donors[i]; d.unread != never && a.pos-d.pos >= f.introns.shortest {
-			f.offer(d.ways[s].plus(d.odds+d.unread+spliceMotif+f.introns.short[a.pos-d.pos]+here), a.pos, acceptorSite)
+			f.shortIntrons = append(f.shortIntrons, pricedIntron{i, d.odds + d.unread + spliceMotif + f.introns.short[a.pos-d.pos] + here})
 		}
+	}
+}
+
+func (f *finder) offerUnreadIntrons(x int, s state, floor score) {
+	for k, price := range &f.longIntrons {
+		if r := f.unreadIntrons.leave(s, k, price); r.score > floor {
+			f.offer(r, x, acceptorSite)
+		}
+	}
+	for _, intron := range f.shortIntrons {
+		f.offer(f.donors[intron.donor].ways[s].plus(intron.price), x, acceptorSite)
 	}
 }
 
@@ -319,6 +341,7 @@ func (f *finder) atJoin(x int) {
 	for p := range sitePool {
 		f.close(p)
 	}
+	f.unreadIntrons.close()
 	f.donors, f.acceptors = f.donors[:0], f.acceptors[:0]
 	f.openExon(&a)
 }

@@ -4,7 +4,8 @@ package complete
 // at random. It only visits the places where something can happen. Each state of the gene model has a pool, which
 // lists the ways into it so far with a running sum of their scores.
 type lattice struct {
-	pools [poolCount]pool
+	pools         [poolCount]pool
+	unreadIntrons intronPools
 }
 
 // A state is a part of a gene. Between exons, the three coding states tell how many bases of a codon are done.
@@ -21,15 +22,16 @@ const (
 // The pools. The first are exons, by state; coding ones go by reading frame.
 const (
 	firstCodingPool = stateCount // three, for the coding bases that follow a start codon in its exon
-	intronPool      = firstCodingPool + 3
-	intergenicPool  = intronPool + stateCount*intronClasses
+	intergenicPool  = firstCodingPool + 3
 	sitePool        = intergenicPool + 1 // started afresh for each site and state
 	poolCount       = sitePool + 1
+	intronPool      = poolCount // and those after it are intronPools, by state and class of length
 )
 
 type pool struct {
 	ways  []way
 	first int32 // the ways before it are dead ends
+	sum   score // of the live ones
 }
 
 // A way is a step into a pool.
@@ -73,24 +75,21 @@ const (
 
 func (l *lattice) reset() {
 	for i := range l.pools {
-		l.pools[i] = pool{ways: l.pools[i].ways[:0]}
+		l.pools[i] = pool{ways: l.pools[i].ways[:0], sum: never}
 	}
+	l.unreadIntrons.rows = l.unreadIntrons.rows[:0]
+	l.unreadIntrons.close()
 }
 
 // enter adds a way into pool p, unless it is too unlikely ever to be drawn. baseline is what the pool's state would have scored up to pos.
 func (l *lattice) enter(p int, from reach, pos int, what step, baseline score) {
-	if !from.possible() {
-		return
+	into := &l.pools[p]
+	kept, sum := len(into.ways), either(into.sum, from.score-baseline)
+	all := append(into.ways, way{from.ways, int32(pos), sum, what})
+	if sum > max(into.sum, never/2) { // this cannot be predicted, so the way is written first
+		kept++
 	}
-	into, sum := &l.pools[p], from.score-baseline
-	if n := len(into.ways); n > int(into.first) {
-		before := into.ways[n-1].sum
-		sum = either(sum, before)
-		if sum == before {
-			return
-		}
-	}
-	into.ways = append(into.ways, way{from.ways, int32(pos), sum, what})
+	into.ways, into.sum = all[:kept], sum
 }
 
 // leave gives the live ways into pool p that came no later than latest, given the baseline at the place in hand.
@@ -107,23 +106,30 @@ func (l *lattice) leave(p, latest int, baseline score) reach {
 }
 
 // close makes dead ends of all the ways into pool p.
-func (l *lattice) close(p int) { l.pools[p].first = int32(len(l.pools[p].ways)) }
+func (l *lattice) close(p int) { l.pools[p].first, l.pools[p].sum = int32(len(l.pools[p].ways)), never }
 
 // offer adds a way to the site in hand.
 func (l *lattice) offer(from reach, pos int, what step) { l.enter(sitePool, from, pos, what, 0) }
 
 // offered gives the ways to the site in hand, and makes ready for the next.
-func (l *lattice) offered(pos int) reach {
-	all := l.leave(sitePool, pos, 0)
+func (l *lattice) offered() reach {
+	site := &l.pools[sitePool]
+	all := reach{ways{site.first, int32(len(site.ways)), sitePool}, site.sum}
+	if !all.possible() {
+		all.score = never
+	}
 	l.close(sitePool)
 	return all
 }
 
 // draw picks one of some ways, each with its chance.
-func (l *lattice) draw(among ways, d *dice) *way {
+func (l *lattice) draw(among ways, d *dice) way {
+	if among.pool >= intronPool {
+		return l.unreadIntrons.draw(among, d)
+	}
 	run := l.pools[among.pool].ways[among.first:among.end]
 	if len(run) == 1 {
-		return &run[0]
+		return run[0]
 	}
 	target := run[len(run)-1].sum + d.logUniform()
 	lo, hi := 0, len(run)-1
@@ -134,5 +140,5 @@ func (l *lattice) draw(among ways, d *dice) *way {
 			hi = mid
 		}
 	}
-	return &run[lo]
+	return run[lo]
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // A packed sequence has 32 bases to a machine word, the first highest, so that all 32 are searched at once.
-// One blank word comes before them, and one after.
+// One blank word comes before them, and two after.
 type packed []uint64
 
 const (
@@ -20,25 +20,41 @@ const (
 func (p packed) pack(letters []byte, strand model.Strand) packed {
 	n := len(letters)
 	words := (n + wordBases - 1) / wordBases
-	p = sized(p, words+2)
-	p[0], p[words+1] = 0, 0
+	p = sized(p, words+3)
+	p[0], p[words+1], p[words+2] = 0, 0, 0
+	var last [wordBases]byte // the word that the letters do not fill
 	for i := range words {
-		var block [wordBases]byte
+		from := i * wordBases
+		if strand == model.Minus {
+			from = n - from - wordBases
+		}
+		block := &last
+		if from >= 0 && from+wordBases <= n {
+			block = (*[wordBases]byte)(letters[from:])
+		} else {
+			copy(block[max(0, -from):], letters[max(0, from):])
+		}
 		var w uint64
 		if strand == model.Minus {
-			from := max(0, n-(i+1)*wordBases)
-			copy(block[wordBases-(n-i*wordBases-from):], letters[from:])
 			for at := wordBases - 8; at >= 0; at -= 8 {
 				w = w<<16 | packEight(binary.LittleEndian.Uint64(block[at:]))
 			}
 			w = ^w
 		} else {
-			copy(block[:], letters[i*wordBases:])
 			for at := 0; at < wordBases; at += 8 {
 				w = w<<16 | packEight(binary.BigEndian.Uint64(block[at:]))
 			}
 		}
 		p[i+1] = w
+	}
+	return p
+}
+
+// packBases packs bases that are numbers already.
+func packBases(bases []byte) packed {
+	p := make(packed, (len(bases)+wordBases-1)/wordBases+3)
+	for x, b := range bases {
+		p[x/wordBases+1] |= uint64(b) << (62 - x%wordBases*2)
 	}
 	return p
 }
@@ -64,6 +80,12 @@ func placeBit(x int) placeSet { return 1 << (62 - uint(x)%wordBases*2) }
 
 // first is the lowest place, counted within the word.
 func (s placeSet) first() int { return bits.LeadingZeros64(uint64(s)) / 2 }
+
+// lastIn is before for the highest place, given that for the word's first place and for the next word's.
+func (s placeSet) lastIn(first, next uint64) uint64 {
+	after := uint(bits.TrailingZeros64(uint64(s))) & 62
+	return first<<(62-after) | next>>2>>after
+}
 
 // are flags the bases of w that are b.
 func are(w, b uint64) placeSet {

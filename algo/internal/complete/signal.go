@@ -107,6 +107,31 @@ func (s *signal) at(p packed, x int) (sum score) {
 	return sum
 }
 
+// strongDonors keeps those of a word's donors that score at least floor. It is at, written out, since one base in eight needs it.
+func (s *signal) strongDonors(p packed, base int, sites placeSet, floor score) (kept placeSet) {
+	t, high, low := (*[2][1024]int16)(s.tables), p.before(base+s.after), p.before(base+s.after+wordBases)
+	for ; sites != 0; sites &= sites - 1 {
+		w := sites.lastIn(high, low)
+		if score(t[0][w>>8&1023])+score(t[1][w&1023]) >= floor {
+			kept |= sites & -sites
+		}
+	}
+	return kept
+}
+
+// strongAcceptors does the same for acceptors.
+func (s *signal) strongAcceptors(p packed, base int, sites placeSet, floor score) (kept placeSet) {
+	t, high, low := (*[7][1024]int16)(s.tables), p.before(base+s.after), p.before(base+s.after+wordBases)
+	for ; sites != 0; sites &= sites - 1 {
+		w := sites.lastIn(high, low)
+		far := score(t[0][w>>48&1023]) + score(t[1][w>>40&1023]) + score(t[2][w>>32&1023]) + score(t[3][w>>24&1023])
+		if far+score(t[4][w>>16&1023])+score(t[5][w>>8&1023])+score(t[6][w&1023]) >= floor {
+			kept |= sites & -sites
+		}
+	}
+	return kept
+}
+
 // of scores the bases of one site.
 func (s *signal) of(bases []byte) (sum score) {
 	for t := range s.tables {

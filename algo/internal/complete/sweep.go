@@ -17,8 +17,7 @@ func (f *finder) sweep() reach {
 	for i := margin / wordBases; i < last; i++ {
 		base, known := i*wordBases, &f.forced[i]
 		donors, acceptors, starts, stops := f.sequence.motifs(i)
-		donors = f.plausible(donors&^known.tooNear, &f.donor, base, base-nearRead)
-		acceptors = f.plausible(acceptors&^known.tooNear, &f.acceptor, base, base)
+		donors, acceptors = f.plausible(base, donors&^known.tooNear, acceptors&^known.tooNear)
 		if base%endGrid == 0 && (base < f.joins[0] || base > f.joins[len(f.joins)-1]) {
 			f.atGrid(base)
 		}
@@ -47,21 +46,18 @@ func (f *finder) sweep() reach {
 }
 
 // plausible keeps the sites of a word that are strong enough to guess at. Less is asked of them if
-// there are reads on their exons' side, which is the stretch that begins at exonFrom.
-func (f *finder) plausible(sites placeSet, s *signal, base, exonFrom int) (kept placeSet) {
-	floor := f.strongSite
-	if sites != 0 && f.anyRead(exonFrom, exonFrom+nearRead+wordBases) {
-		floor = weakSite
-	}
-	for sites != 0 {
-		x := base + sites.first()
-		here := placeBit(x)
-		sites &^= here
-		if s.at(f.sequence, x) >= floor {
-			kept |= here
+// there are reads on their exons' side.
+func (f *finder) plausible(base int, donors, acceptors placeSet) (_, _ placeSet) {
+	donorFloor, acceptorFloor := f.strongSite, f.strongSite
+	if !f.bare(base-nearRead, base+wordBases+nearRead) {
+		if f.anyRead(base-nearRead, base+wordBases) {
+			donorFloor = weakSite
+		}
+		if f.anyRead(base, base+wordBases+nearRead) {
+			acceptorFloor = weakSite
 		}
 	}
-	return kept
+	return f.donor.strongDonors(f.sequence, base, donors, donorFloor), f.acceptor.strongAcceptors(f.sequence, base, acceptors, acceptorFloor)
 }
 
 func (f *finder) markForced() {
@@ -89,6 +85,7 @@ func (f *finder) begin() {
 	f.strongSite = strongSite + nats(depthSay*math.Log(max(1, f.level)))
 	f.moveTo(margin)
 	f.enter(intergenicPool, reach{}, margin, noStep, 0)
+	edge := intronRow{step: openIntron}
 	for s := range state(stateCount) {
 		share := 1.0 // the introns of a gene that are in this state
 		if s >= utr5 {
@@ -96,21 +93,24 @@ func (f *finder) begin() {
 		}
 		f.enterExon(int(s), reach{score: logOf(share * codingExonLength / spacing)}, geneStart)
 		for k, class := range f.introns.long {
-			f.enter(intronPool+int(s)*intronClasses+k, reach{score: logOf(share*class.share/spacing) + f.unreadIntron}, 0, openIntron, 0)
+			edge.sums[s][k] = logOf(share*class.share/spacing) + f.unreadIntron
 		}
 	}
+	f.unreadIntrons.rows = append(f.unreadIntrons.rows, edge)
 }
 
 // finish does the same for the far edge, x.
 func (f *finder) finish(x int) reach {
 	f.moveTo(x)
 	f.offer(f.leave(intergenicPool, x, 0), x, noStep)
-	for p := range intronPool {
+	for p := range intergenicPool {
 		f.offer(f.leaveExon(p, 0), x, geneEnd)
 	}
-	for p := intronPool; p < intergenicPool; p++ {
-		class := &f.introns.long[(p-intronPool)%intronClasses]
-		f.offer(f.leave(p, x, logOf(class.mean)-class.decay.over(x)+f.unreadIntron/2), x, openIntron)
+	f.unreadIntrons.ripen(x)
+	for s := range state(stateCount) {
+		for k, class := range f.introns.long {
+			f.offer(f.unreadIntrons.leave(s, k, logOf(class.mean)-class.decay.over(x)+f.unreadIntron/2), x, openIntron)
+		}
 	}
-	return f.offered(x)
+	return f.offered()
 }
