@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -57,7 +56,7 @@ func (b *batch) writeReport(ctx context.Context, w io.Writer, page *report.Repor
 	if a := s.Assembly; a != nil {
 		run.Subject = "All cells assembled together by method " + string(a.Method) + ", then each counted."
 		run.Models, run.Warnings = report.Shares(withOptions(a.DroppedModels)), a.Warnings
-		if text, err := os.ReadFile(b.folder.Path(storedTimings)); err == nil && run.Stages == nil {
+		if text, err := b.folder.ReadRecord(storedTimings); err == nil && run.Stages == nil {
 			_ = json.Unmarshal(text, &run.Stages) // the page can do without them
 		}
 		run.Unmodelled, run.Completion = report.Shares(withOptions(a.UnmodelledLoci)), a.Completion

@@ -124,7 +124,7 @@ func (p *parser) finish(take func(*model.Transcript)) {
 	}
 	p.warn(skipped, "transcripts skipped because their strand is ? or mixed")
 	p.warn(renamed, "transcripts given a -dup suffix because their ID is repeated")
-	p.warn(p.hidden, "rows skipped as comments because they follow ### on one line, as when files are joined with no line break")
+	p.warn(p.hidden, "rows skipped as comments because they follow one on the same line, as when files are joined with no line break")
 }
 
 // cappedShare is the share of capped reads at which Bookend calls a start capped.

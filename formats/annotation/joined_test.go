@@ -33,6 +33,8 @@ func TestJoinedFilesAreReadWholeOrRefused(t *testing.T) {
 		{gff("c", "a") + cut(bases) + gtf("d", "b"), refused},
 		{cut(bed("a")) + "|1|x|y\n" + cut(bed("b")) + "|1|x|y" + bed("c"), refused},
 		{gff("c", "a") + "###" + gtf("d", "b"), refused},
+		{bed("a") + "# made by hand" + bed("b"), refused},
+		{gtf("c", "a") + "#!genome-build 1" + gtf("d", "b"), refused},
 	} {
 		var got []string
 		transcripts, err := Read(strings.NewReader(tabbed(c.file)), "in", ReaderOptions{Warn: func(s string) { got = append(got, s) }})
@@ -47,6 +49,14 @@ func TestJoinedFilesAreReadWholeOrRefused(t *testing.T) {
 		if all := strings.Join(got, " "); all != c.want && (c.want != refused || !strings.Contains(all, refused)) {
 			t.Errorf("%q: got %q, want %q", c.file, all, c.want)
 		}
+	}
+}
+
+func TestRowsCommentedOutDrawNoWarning(t *testing.T) {
+	file := tabbed("c|0|9|a|0|+\n#c|0|9|b|0|+\n# c|0|9|c|0|+\n# 2 3 more to come\n")
+	got, err := Read(strings.NewReader(file), "in", ReaderOptions{Warn: func(s string) { t.Error(s) }})
+	if err != nil || len(got) != 1 {
+		t.Error(got, err)
 	}
 }
 

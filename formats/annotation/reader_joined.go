@@ -50,9 +50,17 @@ func (p *parser) comment(line []byte) {
 	case bytes.Contains(line, []byte("##gff-version")):
 		p.inFASTA = false
 		p.file++
-	case bytes.HasPrefix(line, []byte("###")) && Sniff(line) != "": // GFF3 often ends in ###
+	case hidesRow(line):
 		p.hidden = append(p.hidden, "line "+strconv.Itoa(p.lines.Line()))
 	}
+}
+
+// hidesRow reports whether a row follows a directive or a remark on its line. A row that was commented out has only its contig after the #.
+func hidesRow(line []byte) bool {
+	opening, _, _ := bytes.Cut(line, []byte("\t"))
+	directive := bytes.HasPrefix(line, []byte("##")) || bytes.HasPrefix(line, []byte("#!"))
+	remark := len(opening) < len(line) && len(bytes.Fields(opening[1:])) > 1
+	return (directive || remark) && Sniff(line) != ""
 }
 
 // skipFASTA passes over the sequences that may follow the rows of GFF3. A contig's name may open with > too.

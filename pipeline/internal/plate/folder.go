@@ -101,9 +101,21 @@ func OpenFolder(dir string, shared bool, warn func(string)) (*Folder, error) {
 	return f, nil
 }
 
+// maxRecordBytes is room for a million cells, all failed.
+const maxRecordBytes = 256 << 20
+
+// ReadRecord reads one of the folder's JSON files whole.
+func (f *Folder) ReadRecord(name string) ([]byte, error) {
+	path := f.Path(name)
+	if info, err := os.Stat(path); err == nil && info.Size() > maxRecordBytes {
+		return nil, &fs.PathError{Op: "read", Path: path, Err: fmt.Errorf("%s is past the limit of %d MiB: delete it", name, maxRecordBytes>>20)}
+	}
+	return os.ReadFile(path)
+}
+
 func (f *Folder) readManifest() error {
 	path := f.Path(manifestName)
-	content, err := os.ReadFile(path)
+	content, err := f.ReadRecord(manifestName)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {

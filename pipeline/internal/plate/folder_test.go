@@ -118,3 +118,13 @@ func TestFileNamesAreSafeAndDistinct(t *testing.T) {
 		t.Errorf("a plain name became %q", files[0])
 	}
 }
+
+func TestAHugeManifestIsRefusedUnread(t *testing.T) {
+	path := filepath.Join(t.TempDir(), manifestName)
+	if err := errors.Join(os.WriteFile(path, nil, 0o666), os.Truncate(path, maxRecordBytes+1)); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := OpenFolder(filepath.Dir(path), false, func(string) {}); err == nil || !strings.Contains(err.Error(), "limit of 256 MiB") {
+		t.Error(err)
+	}
+}
