@@ -68,13 +68,17 @@ bench: build $(READS)
 bench-docs: build $(READS)
 	@$(COMPARE) -docs docs "$(READS)"
 
-# Records the profile that later builds are optimised for. A profile names its binary, so that is given without a folder.
-pgo: $(READS)
-	scratch=$$(mktemp -d); trap 'rm -r "$$scratch"' EXIT; \
+# Records the profile that later builds are optimised for. Each folder in SETS holds reads.bam and genome.fa.
+# A profile names its binary, so that is given without a folder.
+pgo:
+	@test -n "$(SETS)" || { echo 'usage: make pgo SETS="FOLDER..." (docs/development.md says which)'; exit 2; }
+	scratch=$$(mktemp -d); trap 'rm -r "$$scratch"' EXIT; runs=0; \
 	$(BUILD) -pgo off -o "$$scratch/endflow" ./cmd/endflow; \
-	for run in $$(seq $(COUNT)); do \
-		GODEBUG=asyncpreemptoff=1 ENDFLOW_PROFILE=$$scratch/$$run "$$scratch/endflow" assemble --quiet "$(READS)" --genome "$(GENOME)" -o "$$scratch/out.gtf"; \
-	done; \
+	for set in $(SETS); do for guessing in --reads-only --reads-only=false; do \
+		runs=$$((runs + 1)); \
+		GODEBUG=asyncpreemptoff=1 ENDFLOW_PROFILE=$$scratch/$$runs "$$scratch/endflow" assemble --quiet $$guessing \
+			"$$set/reads.bam" --genome "$$set/genome.fa" -o "$$scratch/out.gtf"; \
+	done; done; \
 	cd "$$scratch"; $(GO) tool pprof -proto -output "$(CURDIR)/cmd/endflow/default.pgo" endflow *.cpu
 
 # $(call share,DIR) writes the manual page and the shell completions under DIR.

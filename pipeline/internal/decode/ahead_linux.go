@@ -8,7 +8,15 @@ import (
 
 // readAhead asks the system to bring part of a file into its cache. It is only a hint, so failure does not matter.
 func readAhead(file *os.File, offset, size int64) {
-	if conn, err := file.SyscallConn(); err == nil {
-		_ = conn.Control(func(fd uintptr) { _ = unix.Fadvise(int(fd), offset, size, unix.FADV_WILLNEED) })
+	conn, err := file.SyscallConn()
+	if err != nil {
+		return
 	}
+	_ = conn.Control(func(fd uintptr) {
+		// Where the last byte is cached already, the hint would cost far more than finding that out.
+		var last [1]byte
+		if _, err := unix.Preadv2(int(fd), [][]byte{last[:]}, offset+size-1, unix.RWF_NOWAIT); err != nil {
+			_ = unix.Fadvise(int(fd), offset, size, unix.FADV_WILLNEED)
+		}
+	})
 }
