@@ -44,6 +44,10 @@ type seed struct {
 	leads    bool // it is the best of its gene
 }
 
+func (s *seed) worthSearching() bool {
+	return (len(s.Exons) > 2 || s.Odds >= faintestSeed) && (s.leads || s.Odds >= faintestRival)
+}
+
 // NewLocus joins the evidence of a locus with what the method made of it.
 func NewLocus(e Evidence, reported []model.Transcript, log *method.Log) *Locus {
 	l := &Locus{Evidence: e, Log: log, Transcripts: reported, seeds: make([]seed, len(log.Seeds), len(log.Seeds)+len(reported))}
@@ -94,7 +98,7 @@ func (l *Locus) extend(m *geneModel, minIntron int) {
 			continue
 		}
 		o := outlook{asIs: completion{exons: s.Exons}}
-		if len(s.Exons) > 2 || s.Odds >= faintestSeed {
+		if s.worthSearching() {
 			o = f.complete(s, l, near)
 		}
 		own := f.describe(s, o.asIs, l, near)
