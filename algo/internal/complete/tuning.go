@@ -97,7 +97,7 @@ const (
 	spareFlank = 600 // a rival seed that shares an end is searched this far beyond what the first one found
 
 	faintestSeed  = -4.0     // a seed of one intron with lower odds is an aligner's error, and not worth a search
-	faintestRival = -5.0     // nor is a gene's lesser seed with these: they take a quarter of the time, and add one chain in a thousand
+	faintestRival = -6.0     // nor is a gene's lesser seed with these: it costs as much as any, and none gave a chain
 	beam          = 14 * nat // a way this far behind the best never catches up
 
 	draws       = 64 // readings of each window; more add only chains too unlikely to report

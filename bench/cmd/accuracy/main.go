@@ -54,7 +54,7 @@ func check(err error) {
 func readTranscripts(path string) []model.Transcript {
 	f, err := os.Open(path)
 	check(err)
-	transcripts, err := annotation.Read(f, path, annotation.ReaderOptions{})
+	transcripts, err := annotation.Read(f, path, annotation.ReaderOptions{Attributes: true})
 	check(errors.Join(err, f.Close()))
 	return transcripts
 }
