@@ -6,13 +6,13 @@ import (
 )
 
 // A Completer extends thinly covered genes from the genome, and finds coding sequences. It learns from the first loci,
-// and then looks a little way either side of each. So a run's Results pass in order through Add, which is for one
-// goroutine; then through Extend, which is for any number; then in order through Settle, which is for one again.
+// and then looks a little way either side of each. So a run's Results pass through Add, Extend, Group and Settle.
+// Add and Group take them in order, on one goroutine each; Extend and Settle are for any number.
 type Completer struct {
-	inner        *complete.Completer
-	rules        rules
-	long         bool
-	ready, final []*complete.Locus
+	inner          *complete.Completer
+	rules          rules
+	long           bool
+	ready, grouped []*complete.Locus
 }
 
 // NewCompleter makes a keep what a Completer needs in each Result, and so must come before any locus.
@@ -56,22 +56,33 @@ func (c *Completer) Extend(r Result) {
 	}
 }
 
-// Settle takes the next extended results, and appends to done those that are final: all of them, if these are the last.
-func (c *Completer) Settle(done, results []Result, last bool) []Result {
+// Group takes the next extended results, and appends to done one for each run of loci whose models may overlap.
+func (c *Completer) Group(done, results []Result, last bool) []Result {
 	if c.inner.Idle() {
 		return append(done, results...)
 	}
-	c.final = c.final[:0]
+	c.grouped = c.grouped[:0]
 	for _, r := range results {
-		c.final = c.inner.Settle(c.final, r.locus)
+		c.grouped = c.inner.Group(c.grouped, r.locus)
 	}
 	if last {
-		c.final = c.inner.Flush(c.final)
+		c.grouped = c.inner.Flush(c.grouped)
 	}
-	for _, l := range c.final {
+	for _, l := range c.grouped {
+		done = append(done, Result{locus: l})
+	}
+	clear(c.grouped)
+	return done
+}
+
+// Settle chooses the models of a result that Group gave, and appends to done the final result of each of its loci.
+func (c *Completer) Settle(done []Result, r Result) []Result {
+	if c.inner.Idle() {
+		return append(done, r)
+	}
+	for _, l := range c.inner.Settle(r.locus) {
 		done = append(done, c.rules.result(l.Transcripts, l.Log))
 	}
-	clear(c.final)
 	return done
 }
 

@@ -34,7 +34,13 @@ func (a *Assembly) Complete(in stage.Stream[Results]) stage.Stream[Results] {
 		})
 		return err
 	})
-	return a.regroup(extended, func(dst, loci []algo.Result, last bool) []algo.Result { return a.completer.Settle(dst, loci, last) })
+	grouped := a.regroup(extended, func(dst, loci []algo.Result, last bool) []algo.Result { return a.completer.Group(dst, loci, last) })
+	return stage.Map(grouped, completeStage, func(_ context.Context, in, out *Results) error {
+		for _, r := range in.Loci {
+			out.Loci = a.completer.Settle(out.Loci, r)
+		}
+		return nil
+	})
 }
 
 // expectComplete makes the chunk stage keep what Complete needs, and reports whether that has any work.

@@ -10,6 +10,8 @@ func (c *Completer) findCDS(l *Locus) {
 	if !c.CDS || l.Sequence == nil {
 		return
 	}
+	var letters []byte
+	var rna packed
 	for i := range l.Transcripts {
 		t := &l.Transcripts[i]
 		if _, partial := t.Attribute(choose.PartialKey); partial {
@@ -17,17 +19,17 @@ func (c *Completer) findCDS(l *Locus) {
 		}
 		var best frame
 		strand := t.Strand
-		c.bases = splicedLetters(c.bases, l.Sequence, t.Exons)
+		letters = splicedLetters(letters, l.Sequence, t.Exons)
 		for _, s := range []model.Strand{model.Plus, model.Minus} {
 			if s == -t.Strand {
 				continue
 			}
-			c.rna = c.rna.pack(c.bases, s)
-			if f, _ := bestFrames(c.rna, len(c.bases), c.genes.codons); f.worth() > best.worth() {
+			rna = rna.pack(letters, s)
+			if f, _ := bestFrames(rna, len(letters), c.genes.codons); f.worth() > best.worth() {
 				best, strand = f, s
 			}
 		}
-		if t.CDS.Len() == 0 && best.isCDS(c.genes.codons != nil) && knownFrame(best, c.bases, strand) {
+		if t.CDS.Len() == 0 && best.isCDS(c.genes.codons != nil) && knownFrame(best, letters, strand) {
 			setCDS(t, best, strand)
 		}
 	}

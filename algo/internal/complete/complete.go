@@ -9,6 +9,7 @@
 //	draw.go      draw some of them: each chain that recurs is a new candidate
 //	gaps.go      keep them off unknown bases, and on the contig
 //	facts.go     describe the seeds and the new candidates to a fitted ranker
+//	cluster.go   group the loci whose candidates overlap
 //	settle.go    choose among them, and hand the reads on
 //	cds.go       find the coding sequence of what is reported
 //
@@ -33,6 +34,7 @@ type Locus struct {
 	seeds      []seed
 	near       neighbourhood // set while it waits to be extended
 	candidates []*candidate
+	followers  cluster    // the rest of its cluster, while it waits to be settled
 	extent     model.Span // of the reads and the candidates
 }
 
@@ -76,7 +78,11 @@ func NewLocus(e Evidence, reported []model.Transcript, log *method.Log) *Locus {
 // Size is roughly the bytes that l retains.
 func (l *Locus) Size() int {
 	const locusBytes, runBytes, junctionBytes, seedBytes = 400, 12, 64, 600
-	return locusBytes + runBytes*(len(l.Plus)+len(l.Minus)) + junctionBytes*len(l.Junctions) + seedBytes*cap(l.seeds)
+	size := locusBytes + runBytes*(len(l.Plus)+len(l.Minus)) + junctionBytes*len(l.Junctions) + seedBytes*cap(l.seeds)
+	for _, follower := range l.followers {
+		size += follower.Size()
+	}
+	return size
 }
 
 var finders = sync.Pool{New: func() any { return new(finder) }}

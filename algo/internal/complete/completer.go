@@ -1,7 +1,6 @@
 package complete
 
 import (
-	"math"
 	"sync/atomic"
 
 	"github.com/endflow/endflow/algo/internal/choose"
@@ -22,7 +21,7 @@ type Settings struct {
 	MinCoverage float64
 }
 
-// A Completer takes the loci of a run in order. Add and Settle are each for one goroutine, and Extend is for any.
+// A Completer takes the loci of a run in order. Add and Group are each for one goroutine, and Extend and Settle are for any.
 type Completer struct {
 	Settings
 	lesson *lesson
@@ -34,8 +33,6 @@ type Completer struct {
 	heldBytes int
 
 	cluster cluster
-	bases   []byte
-	rna     packed
 }
 
 // New makes a Completer.
@@ -138,49 +135,4 @@ func (c *Completer) Extend(l *Locus) {
 	if c.Guessing() {
 		l.extend(c.genes, c.MinIntron)
 	}
-}
-
-// A cluster is consecutive loci whose candidates may overlap.
-type cluster []*Locus
-
-// Settle takes the next extended locus, and appends to done those whose Transcripts and Log are final.
-func (c *Completer) Settle(done []*Locus, l *Locus) []*Locus {
-	if !c.Guessing() {
-		c.findCDS(l)
-		return append(done, l)
-	}
-	if len(c.cluster) > 0 && c.cluster[0].Contig != l.Contig {
-		done = c.Flush(done)
-	}
-	c.cluster = append(c.cluster, l)
-	if len(l.seeds) == 0 && len(c.cluster)%settleEvery != 0 {
-		return done
-	}
-	return c.settleBefore(done, l.Span.Start-c.genes.reach-2*margin) // no later candidate reaches further back
-}
-
-// Flush appends to done the loci that Settle still holds.
-func (c *Completer) Flush(done []*Locus) []*Locus { return c.settleBefore(done, math.MaxInt) }
-
-// settleBefore settles each run of loci that ends before a place and overlaps no other.
-func (c *Completer) settleBefore(done []*Locus, frontier int) []*Locus {
-	if len(c.cluster) == 0 || c.cluster[0].extent.End > frontier {
-		return done
-	}
-	starts := make([]int, len(c.cluster)+1) // of everything from each locus on
-	starts[len(c.cluster)] = frontier
-	for i := len(c.cluster) - 1; i >= 0; i-- {
-		starts[i] = min(starts[i+1], c.cluster[i].extent.Start)
-	}
-	from, end := 0, 0
-	for i, l := range c.cluster {
-		end = max(end, l.extent.End)
-		if end <= starts[i+1] {
-			c.settle(c.cluster[from : i+1])
-			from = i + 1
-		}
-	}
-	done = append(done, c.cluster[:from]...)
-	c.cluster = append(cluster(nil), c.cluster[from:]...)
-	return done
 }

@@ -13,6 +13,19 @@ import (
 // guessedKey is the attribute that lists a model's guessed introns, numbered from the left from 1.
 const guessedKey = "guessed_introns"
 
+// Settle gives the loci of a cluster that Group or Flush gave, with their final Transcripts and Log.
+func (c *Completer) Settle(first *Locus) []*Locus {
+	loci := append(cluster{first}, first.followers...)
+	first.followers = nil
+	if c.Guessing() {
+		c.settle(loci)
+	}
+	for _, l := range loci {
+		c.findCDS(l)
+	}
+	return loci
+}
+
 // settle chooses the models of some loci. They all go to the first, so that a gene stays together.
 func (c *Completer) settle(loci cluster) {
 	var all []*candidate
@@ -45,9 +58,6 @@ func (c *Completer) settle(loci cluster) {
 				first.Log.NoModel(s.Span(), method.LowConfidence)
 			}
 		}
-	}
-	for _, l := range loci {
-		c.findCDS(l)
 	}
 }
 

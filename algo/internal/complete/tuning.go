@@ -121,5 +121,5 @@ const (
 
 	guessWorth, guessPrice = 0.1, 0.2 // a model that only stands in for a lost gene should guess as little as it can
 
-	settleEvery = 64 // loci without seeds, before those that wait are looked at again
+	groupEvery = 64 // loci without seeds, before those that wait are looked at again
 )
