@@ -39,12 +39,9 @@ func (p *posterior) class(c int) []part {
 	return p.parts[p.ends[c-1]:p.ends[c]]
 }
 
-// appendClasses copies some of q's classes.
-func (p *posterior) appendClasses(q *posterior, from, to int) {
-	for c := from; c < to; c++ {
-		p.parts = append(p.parts, q.class(c)...)
-		p.endClass(q.weights[c])
-	}
+// set makes p a copy of q.
+func (p *posterior) set(q *posterior) {
+	p.parts, p.ends, p.weights = append(p.parts[:0], q.parts...), append(p.ends[:0], q.ends...), append(p.weights[:0], q.weights...)
 }
 
 // sum adds to counts the reads that each component has, once its shares are multiplied by its tilt.

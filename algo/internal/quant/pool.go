@@ -53,11 +53,10 @@ type Fitter struct {
 	// By component: the rooms of the cell in hand, their means over the cells, and how many cells those are.
 	rooms, meanRooms, roomed []float32
 	key                      []byte
-	all                      posterior // of each cell's bins
 	cells                    []cellBins
-	bins                     []cellBin
-	setOf                    []int   // by class: its place among the locus's sets, or -1 if it fits no transcript
-	only                     []int32 // by class: the one component that is a transcript and fits it, or -1
+	bins                     []cellBin // of the cell being loaded
+	setOf                    []int     // by class: its place among the locus's sets, or -1 if it fits no transcript
+	only                     []int32   // by class: the one component that is a transcript and fits it, or -1
 	entries                  []em.Entry
 	parts                    []partsOf
 	target, sums             []float64 // by component: the reads of the pool, and of the cells
@@ -96,19 +95,17 @@ func (f *Fitter) Fit(p *Pool, evidence []Evidence, counts []CellCount, sets []Re
 	}
 	f.setPrior(p.prior(g))
 	f.target = append(f.target[:0], s.counts...)
-	f.all.reset()
-	for _, cell := range f.cells {
+	posteriors := make([]posterior, len(f.cells))
+	for i, cell := range f.cells {
 		f.mix(cell)
 		s.follow(p.prior(g))
-		f.all.appendClasses(&s.posterior, 0, len(cell.bins))
+		posteriors[i].set(&s.posterior)
 	}
-	f.setTilts(p.tilt(g))
-	from := 0
-	for _, cell := range f.cells {
-		s.posterior.reset()
-		s.posterior.appendClasses(&f.all, from, from+len(cell.bins))
+	f.setTilts(p.tilt(g), posteriors)
+	for i, cell := range f.cells {
+		s.posterior.set(&posteriors[i])
 		s.finish(p.tilt(g))
-		counts, from = f.appendCell(counts, g, cell), from+len(cell.bins)
+		counts = f.appendCell(counts, g, cell)
 	}
 	return counts, sets
 }
@@ -131,10 +128,12 @@ func (f *Fitter) mix(cell cellBins) {
 const strayReads, strayShare, tiltRounds = 1, 0.04, 50
 
 // setTilts finds the least change that brings the cells' sums to the pool's, by iterative proportional fitting.
-func (f *Fitter) setTilts(tilts []float32) {
+func (f *Fitter) setTilts(tilts []float32, cells []posterior) {
 	for round, strayed := 0, true; round < tiltRounds && strayed; round++ {
 		f.sums, strayed = append(f.sums[:0], make([]float64, len(tilts))...), false
-		f.all.sum(f.sums, tilts)
+		for i := range cells {
+			cells[i].sum(f.sums, tilts)
+		}
 		for j, n := range f.target {
 			if math.Abs(f.sums[j]-n) > max(strayReads, strayShare*n) {
 				tilts[j] *= float32((n + strayReads/2.0) / (f.sums[j] + strayReads/2.0))
@@ -152,19 +151,21 @@ func (f *Fitter) load(g *Group, evidence []Evidence) {
 		f.classes = Classes{}
 	}
 	f.classes.Reset()
-	f.weights, f.cells, f.bins = f.weights[:0], f.cells[:0], f.bins[:0]
+	clear(f.cells)
+	f.weights, f.cells = f.weights[:0], f.cells[:0]
 	for _, byComponent := range []*[]float32{&f.rooms, &f.meanRooms, &f.roomed} {
 		*byComponent = append((*byComponent)[:0], make([]float32, len(g.Components))...)
 	}
 	for len(evidence) > 0 {
-		cell, from, pieces := cellBins{source: evidence[0].Source}, len(f.bins), 0
+		cell, pieces := cellBins{source: evidence[0].Source}, 0
+		f.bins = f.bins[:0]
 		for ; len(evidence) > 0 && evidence[0].Source == cell.source; evidence, pieces = evidence[1:], pieces+1 {
 			cell.rooms = f.loadPiece(evidence[0].Data)
 		}
 		if pieces > 1 {
-			f.bins, cell.rooms = f.bins[:from+len(fold(f.bins[from:]))], nil
+			f.bins, cell.rooms = fold(f.bins), nil
 		}
-		cell.bins = f.bins[from:]
+		cell.bins = slices.Clone(f.bins)
 		f.cells = append(f.cells, cell)
 	}
 }

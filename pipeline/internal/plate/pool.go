@@ -43,14 +43,18 @@ const batchBytes = 64 << 10
 type evidenceBatch struct {
 	pieces []algo.Evidence // their sources are columns
 	ends   []int           // of each locus's pieces
-	bytes  []byte          // the pieces' data, and then the rows of the table of evidence
+	data   int             // their bytes
+	bytes  []byte          // rows of the table of evidence
 	counts []model.Count
 }
 
-func (b *evidenceBatch) Size() int { return 56*cap(b.pieces) + cap(b.bytes) + 32*cap(b.counts) }
+func (b *evidenceBatch) Size() int {
+	return 56*cap(b.pieces) + b.data + cap(b.bytes) + 32*cap(b.counts)
+}
 
 func (b *evidenceBatch) Reset() {
-	b.pieces, b.ends, b.bytes, b.counts = b.pieces[:0], b.ends[:0], b.bytes[:0], b.counts[:0]
+	clear(b.pieces)
+	b.pieces, b.ends, b.data, b.bytes, b.counts = b.pieces[:0], b.ends[:0], 0, b.bytes[:0], b.counts[:0]
 }
 
 // A Pooling fits the cells of a plate together.
@@ -91,10 +95,10 @@ func (p *Pooling) Run(ctx context.Context, w io.Writer, sorted *store.Sorter) er
 func (p *Pooling) fill(out *evidenceBatch, merger *store.CountMerger) (err error) {
 	evidence := func(locus uint64, source int, data []byte) {
 		if column := p.Columns.Of[source]; column >= 0 {
-			out.bytes = append(out.bytes, data...)
+			out.data += len(data)
 			out.pieces = append(out.pieces, algo.Evidence{
 				Contig: p.Features.contigs[locus>>contigShift], Locus: int(locus & (1<<contigShift - 1)),
-				Source: column, Data: out.bytes[len(out.bytes)-len(data):],
+				Source: column, Data: slices.Clone(data), // apart, since a shared buffer would pin all that it outgrew
 			})
 		}
 	}
@@ -104,7 +108,7 @@ func (p *Pooling) fill(out *evidenceBatch, merger *store.CountMerger) (err error
 			out.counts = append(out.counts, n)
 		}
 	}
-	for err == nil && len(out.bytes) < batchBytes {
+	for err == nil && out.data < batchBytes {
 		before := len(out.pieces)
 		err = merger.Next(evidence, site)
 		if len(out.pieces) > before {

@@ -130,7 +130,6 @@ func (s *section) Read(p []byte) (int, error) {
 type records struct {
 	section section
 	in      *bufio.Reader
-	large   []byte
 }
 
 func (r *records) seek(at, end int64) {
@@ -155,9 +154,9 @@ func (r *records) next() (fields, error) {
 		_, _ = r.in.Discard(len(record)) // already buffered
 		return record, err
 	}
-	r.large = append(r.large[:0], make([]byte, size)...)
-	_, err = io.ReadFull(r.in, r.large)
-	return r.large, err
+	large := make([]byte, size) // not kept, or every cell would hold on to its largest
+	_, err = io.ReadFull(r.in, large)
+	return large, err
 }
 
 func (f *fileWriter) record(record []byte) error {
