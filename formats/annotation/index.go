@@ -2,11 +2,14 @@ package annotation
 
 import "github.com/endflow/endflow/algo/model"
 
-// An Index finds the transcripts whose spans overlap a region, by its method Overlapping.
-//
-//	Each(contig string, s Span) iter.Seq[int]
-//	Overlapping(dst []int, contig string, s Span) []int
-type Index = model.Index
+// An Index finds the transcripts whose spans overlap a region. It is safe for concurrent use.
+type Index struct{ spans model.Index }
+
+// Overlapping appends to dst the positions, in the list that was indexed, of the
+// transcripts on either strand whose spans share a base with s. They come in order of span.
+func (x *Index) Overlapping(dst []int, contig string, s model.Span) []int {
+	return x.spans.Overlapping(dst, contig, s)
+}
 
 // NewIndex indexes transcripts, in any order. It does not keep them.
 func NewIndex(transcripts []model.Transcript) *Index {
@@ -15,7 +18,7 @@ func NewIndex(transcripts []model.Transcript) *Index {
 
 // IndexOf indexes any n things, given where each lies.
 func IndexOf(n int, place func(i int) (contig string, s model.Span)) *Index {
-	return model.IndexOf(n, place)
+	return &Index{*model.IndexOf(n, place)}
 }
 
 // Sort puts transcripts in the order of Compare.
