@@ -53,7 +53,7 @@ func TestJoinedFilesAreReadWholeOrRefused(t *testing.T) {
 }
 
 func TestRowsCommentedOutDrawNoWarning(t *testing.T) {
-	file := tabbed("c|0|9|a|0|+\n#c|0|9|b|0|+\n# c|0|9|c|0|+\n# 2 3 more to come\n")
+	file := tabbed("##sequence-region 1 1 900\n##sequence-region|2|1|900\nc|0|9|a|0|+\n#c|0|9|b|0|+\n# c|0|9|c|0|+\n# 2 3 more to come\n")
 	got, err := Read(strings.NewReader(file), "in", ReaderOptions{Warn: func(s string) { t.Error(s) }})
 	if err != nil || len(got) != 1 {
 		t.Error(got, err)

@@ -57,10 +57,10 @@ func (p *parser) comment(line []byte) {
 
 // hidesRow reports whether a row follows a directive or a remark on its line. A row that was commented out has only its contig after the #.
 func hidesRow(line []byte) bool {
+	const fewestTabs = 5 // with fewer, "##sequence-region 1 1 900" would pass for BED
 	opening, _, _ := bytes.Cut(line, []byte("\t"))
-	directive := bytes.HasPrefix(line, []byte("##")) || bytes.HasPrefix(line, []byte("#!"))
-	remark := len(opening) < len(line) && len(bytes.Fields(opening[1:])) > 1
-	return (directive || remark) && Sniff(line) != ""
+	worded := bytes.HasPrefix(line, []byte("##")) || bytes.HasPrefix(line, []byte("#!")) || len(bytes.Fields(opening[1:])) > 1
+	return (bytes.HasPrefix(line, []byte("###")) || worded && bytes.Count(line, []byte("\t")) >= fewestTabs) && Sniff(line) != ""
 }
 
 // skipFASTA passes over the sequences that may follow the rows of GFF3. A contig's name may open with > too.
