@@ -9,10 +9,9 @@ import (
 // and then looks a little way either side of each. So a run's Results pass through Add, Extend, Group and Settle.
 // Add and Group take them in order, on one goroutine each; Extend and Settle are for any number.
 type Completer struct {
-	inner          *complete.Completer
-	rules          rules
-	long           bool
-	ready, grouped []*complete.Locus
+	inner *complete.Completer
+	rules rules
+	long  bool
 }
 
 // NewCompleter makes a keep what a Completer needs in each Result, and so must come before any locus.
@@ -32,21 +31,26 @@ func (a *Assembler) NewCompleter(guides *model.Annotation, genome func(contig st
 
 // Add takes the next results, and appends to ready those whose neighbours have come: all of them, if these are the last.
 func (c *Completer) Add(ready, results []Result, last bool) []Result {
+	return c.pass(ready, results, last, c.inner.Add, c.inner.Close)
+}
+
+// pass takes results through a step that may hold loci back until it is closed.
+func (c *Completer) pass(dst, results []Result, last bool, step func([]*complete.Locus, *complete.Locus) []*complete.Locus,
+	closing func([]*complete.Locus) []*complete.Locus) []Result {
 	if c.inner.Idle() {
-		return append(ready, results...)
+		return append(dst, results...)
 	}
-	c.ready = c.ready[:0]
+	freed := make([]*complete.Locus, 0, len(results))
 	for _, r := range results {
-		c.ready = c.inner.Add(c.ready, r.locus)
+		freed = step(freed, r.locus)
 	}
 	if last {
-		c.ready = c.inner.Close(c.ready)
+		freed = closing(freed)
 	}
-	for _, l := range c.ready {
-		ready = append(ready, Result{locus: l})
+	for _, l := range freed {
+		dst = append(dst, Result{locus: l})
 	}
-	clear(c.ready)
-	return ready
+	return dst
 }
 
 // Extend finds the ways to complete the genes of a result that Add gave.
@@ -58,21 +62,7 @@ func (c *Completer) Extend(r Result) {
 
 // Group takes the next extended results, and appends to done one for each run of loci whose models may overlap.
 func (c *Completer) Group(done, results []Result, last bool) []Result {
-	if c.inner.Idle() {
-		return append(done, results...)
-	}
-	c.grouped = c.grouped[:0]
-	for _, r := range results {
-		c.grouped = c.inner.Group(c.grouped, r.locus)
-	}
-	if last {
-		c.grouped = c.inner.Flush(c.grouped)
-	}
-	for _, l := range c.grouped {
-		done = append(done, Result{locus: l})
-	}
-	clear(c.grouped)
-	return done
+	return c.pass(done, results, last, c.inner.Group, c.inner.Flush)
 }
 
 // Settle chooses the models of a result that Group gave, and appends to done the final result of each of its loci.

@@ -39,6 +39,12 @@ func TestWaysAreDrawnByTheirChances(t *testing.T) {
 	}
 	l.enter(0, reach{score: 20 * nat}, 99, noStep, 0)
 	all := l.leave(0, 50, 0)
+	wantDrawn(t, &l, all, chances)
+}
+
+// wantDrawn checks that some ways sum to 1, and are drawn by the chances listed for their places.
+func wantDrawn(t *testing.T, l *lattice, all reach, chances []float64) {
+	t.Helper()
 	if math.Abs(all.score.float()) > 0.02 {
 		t.Errorf("the live ways sum to %v nats, want 0", all.score.float())
 	}
@@ -218,17 +224,5 @@ func TestUnreadIntronsAreDrawnByTheirChances(t *testing.T) {
 	enter(50, 99)
 	l.unreadIntrons.ripen(50)
 	all := l.unreadIntrons.leave(utr3, 1, -nat)
-	if math.Abs(all.score.float()) > 0.02 {
-		t.Errorf("the ripe ways sum to %v nats, want 0", all.score.float())
-	}
-	const n = 20000
-	drawn, d := make([]float64, len(chances)), dice(1)
-	for range n {
-		drawn[l.draw(all.ways, &d).pos] += 1.0 / n
-	}
-	for i := range chances {
-		if math.Abs(drawn[i]-chances[i]) > 0.015 {
-			t.Errorf("drawn %v, want %v", drawn, chances)
-		}
-	}
+	wantDrawn(t, &l, all, chances)
 }
