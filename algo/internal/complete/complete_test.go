@@ -30,7 +30,6 @@ func TestEither(t *testing.T) {
 
 func TestWaysAreDrawnByTheirChances(t *testing.T) {
 	var l lattice
-	l.reset()
 	l.enter(0, reach{score: 20 * nat}, 0, noStep, 0)
 	l.close(0)
 	chances := []float64{0.1, 0.6, 0.05, 0.25}
@@ -213,7 +212,7 @@ func TestUnreadIntronsAreDrawnByTheirChances(t *testing.T) {
 	l.reset()
 	enter := func(chance float64, pos int) {
 		from := [stateCount]reach{utr3: {score: logOf(chance)}}
-		l.unreadIntrons.enter(&from, &[intronClasses]score{0, nat, 0}, pos, noStep)
+		l.unreadIntrons.enter(&from, &[intronClasses]score{0, nat, 0}, pos)
 	}
 	enter(50, 0)
 	l.unreadIntrons.close()

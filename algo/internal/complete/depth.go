@@ -121,12 +121,6 @@ func (t *depthTrack) exonicTo(x int) score {
 	return score((s.exonic + int64(s.slope)*int64(x-int(s.start))) >> 8)
 }
 
-// bare is a quick test that no read lies between two places. It may miss that, near reads and near the window's edges.
-func (t *depthTrack) bare(from, to int) bool {
-	first, last := from/wordBases, to/wordBases+1
-	return from >= 0 && last < len(t.index) && t.index[first] == t.index[last] && t.steps[t.index[first]].depth == 0
-}
-
 // anyRead reports whether a read lies between two places.
 func (t *depthTrack) anyRead(from, to int) bool {
 	first, last := t.stepAt(from), t.stepAt(to)
@@ -135,9 +129,6 @@ func (t *depthTrack) anyRead(from, to int) bool {
 
 // unread is what it costs that no read is spliced at a site. intronward is 1 at a donor and -1 at an acceptor.
 func (t *depthTrack) unread(x, intronward int, usual score) score {
-	if t.bare(x-insideExon, x+insideExon) {
-		return nats(guessGain) + usual
-	}
 	crossing := float64(min(t.stepAt(x-overhang).depth, t.stepAt(x+overhang-1).depth))
 	gain := guessGain - crossingPrice*min(mostCrossing, max(0, crossing))
 	if last := float64(t.stepAt(x - intronward - max(0, intronward)).depth); crossing >= 0 && crossing < last {

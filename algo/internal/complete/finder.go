@@ -184,7 +184,7 @@ func (f *finder) toDonor(all *[stateCount]reach, what step, shortest int) {
 			f.offer(f.leaveExon(p, shortExon+1).plus(f.exons.long), f.here, what)
 			f.offerShortExons(p, what, shortest)
 		}
-		all[s] = f.offered()
+		all[s] = f.offered(f.here)
 	}
 }
 
@@ -249,7 +249,7 @@ func (f *finder) atDonor(x int, plausible, read bool) {
 		class := &f.introns.long[k]
 		entry[k] = odds + unread + spliceMotif + class.entry + class.decay.over(x+shortIntron)
 	}
-	f.unreadIntrons.enter(&d.ways, &entry, x+shortIntron, noStep)
+	f.unreadIntrons.enter(&d.ways, &entry, x+shortIntron)
 }
 
 func (f *finder) atAcceptor(x int, plausible, read bool) {
@@ -276,7 +276,7 @@ func (f *finder) atAcceptor(x int, plausible, read bool) {
 		for _, j := range f.junctions[from:f.nextJunction] {
 			f.offerReadIntron(j, &a, s)
 		}
-		a.ways[s] = f.offered()
+		a.ways[s] = f.offered(x)
 	}
 	if read || f.prune(&a.ways) {
 		f.openExon(&a)

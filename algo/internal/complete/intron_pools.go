@@ -33,10 +33,9 @@ func (p *intronPools) close() {
 }
 
 // enter adds the ways to a donor. entry is what an intron of each class scores, counted back to the window's edge.
-func (p *intronPools) enter(from *[stateCount]reach, entry *[intronClasses]score, pos int, what step) {
-	p.rows = append(p.rows, intronRow{})
+func (p *intronPools) enter(from *[stateCount]reach, entry *[intronClasses]score, pos int) {
+	p.rows = append(p.rows, intronRow{pos: pos})
 	last, row := &p.rows[len(p.rows)-2], &p.rows[len(p.rows)-1]
-	row.pos, row.step = pos, what
 	for s := range from {
 		row.from[s] = from[s].ways
 		for k := range entry {

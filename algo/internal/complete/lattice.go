@@ -31,7 +31,6 @@ const (
 type pool struct {
 	ways  []way
 	first int32 // the ways before it are dead ends
-	sum   score // of the live ones
 }
 
 // A way is a step into a pool.
@@ -75,7 +74,7 @@ const (
 
 func (l *lattice) reset() {
 	for i := range l.pools {
-		l.pools[i] = pool{ways: l.pools[i].ways[:0], sum: never}
+		l.pools[i] = pool{ways: l.pools[i].ways[:0]}
 	}
 	l.unreadIntrons.rows = l.unreadIntrons.rows[:0]
 	l.unreadIntrons.close()
@@ -83,13 +82,18 @@ func (l *lattice) reset() {
 
 // enter adds a way into pool p, unless it is too unlikely ever to be drawn. baseline is what the pool's state would have scored up to pos.
 func (l *lattice) enter(p int, from reach, pos int, what step, baseline score) {
-	into := &l.pools[p]
-	kept, sum := len(into.ways), either(into.sum, from.score-baseline)
-	all := append(into.ways, way{from.ways, int32(pos), sum, what})
-	if sum > max(into.sum, never/2) { // this cannot be predicted, so the way is written first
-		kept++
+	if !from.possible() {
+		return
 	}
-	into.ways, into.sum = all[:kept], sum
+	into, sum := &l.pools[p], from.score-baseline
+	if n := len(into.ways); n > int(into.first) {
+		before := into.ways[n-1].sum
+		sum = either(sum, before)
+		if sum == before {
+			return
+		}
+	}
+	into.ways = append(into.ways, way{from.ways, int32(pos), sum, what})
 }
 
 // leave gives the live ways into pool p that came no later than latest, given the baseline at the place in hand.
@@ -106,18 +110,14 @@ func (l *lattice) leave(p, latest int, baseline score) reach {
 }
 
 // close makes dead ends of all the ways into pool p.
-func (l *lattice) close(p int) { l.pools[p].first, l.pools[p].sum = int32(len(l.pools[p].ways)), never }
+func (l *lattice) close(p int) { l.pools[p].first = int32(len(l.pools[p].ways)) }
 
 // offer adds a way to the site in hand.
 func (l *lattice) offer(from reach, pos int, what step) { l.enter(sitePool, from, pos, what, 0) }
 
 // offered gives the ways to the site in hand, and makes ready for the next.
-func (l *lattice) offered() reach {
-	site := &l.pools[sitePool]
-	all := reach{ways{site.first, int32(len(site.ways)), sitePool}, site.sum}
-	if !all.possible() {
-		all.score = never
-	}
+func (l *lattice) offered(pos int) reach {
+	all := l.leave(sitePool, pos, 0)
 	l.close(sitePool)
 	return all
 }

@@ -49,13 +49,11 @@ func (f *finder) sweep() reach {
 // there are reads on their exons' side.
 func (f *finder) plausible(base int, donors, acceptors placeSet) (_, _ placeSet) {
 	donorFloor, acceptorFloor := f.strongSite, f.strongSite
-	if !f.bare(base-nearRead, base+wordBases+nearRead) {
-		if f.anyRead(base-nearRead, base+wordBases) {
-			donorFloor = weakSite
-		}
-		if f.anyRead(base, base+wordBases+nearRead) {
-			acceptorFloor = weakSite
-		}
+	if f.anyRead(base-nearRead, base+wordBases) {
+		donorFloor = weakSite
+	}
+	if f.anyRead(base, base+wordBases+nearRead) {
+		acceptorFloor = weakSite
 	}
 	return f.donor.strongDonors(f.sequence, base, donors, donorFloor), f.acceptor.strongAcceptors(f.sequence, base, acceptors, acceptorFloor)
 }
@@ -112,5 +110,5 @@ func (f *finder) finish(x int) reach {
 			f.offer(f.unreadIntrons.leave(s, k, logOf(class.mean)-class.decay.over(x)+f.unreadIntron/2), x, openIntron)
 		}
 	}
-	return f.offered()
+	return f.offered(x)
 }

@@ -69,9 +69,8 @@ const (
 
 // exact looks for a tail or an oligo in an accurate read.
 func (w *window) exact() edge {
-	if bytes.IndexByte(w.bases[min(len(w.bases), w.edge+minTailClip-1):], 'A') >= 0 {
-		switch from, to, score := w.runOfA(len(w.bases)); {
-		case from > w.edge+1 || to < w.edge+minTailClip:
+	if from, to, score := w.runOfA(len(w.bases)); from <= w.edge+1 && to >= w.edge+minTailClip {
+		switch {
 		case score >= sureMatch && to >= w.edge+weakMatch:
 			return w.found(tail, from)
 		case score >= weakMatch && to == len(w.bases):

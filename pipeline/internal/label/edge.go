@@ -149,9 +149,6 @@ func (o *Observer) edgeAt(r *bam.Record, s side, offset, size int, long bool) ed
 	if !mayHoldLabel(r, s, offset, clip, inside) {
 		return e
 	}
-	if clip == 1 {
-		return e | capG // one base shows nothing else
-	}
 	w.load(r, s, offset, inside, min(clip, shortClipBases))
 	if found := w.exact(); found != 0 {
 		if found.has(tso) && oligo.Kits[found.kit()].HasUMI() {
