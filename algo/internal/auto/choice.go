@@ -1,7 +1,6 @@
 package auto
 
 import (
-	"math"
 	"slices"
 
 	"github.com/endflow/endflow/algo/internal/choose"
@@ -80,24 +79,6 @@ func (rs *readSet) findRivals() {
 			}
 		}
 	}
-}
-
-// minorDoubt is the log-odds against a minor isoform that rests on a junction with few short reads. In real reads
-// most are the spliceosome's or the aligner's errors, which the simulated ones that the network learnt from make too seldom.
-func (rs *readSet) minorDoubt(c *candidate) (doubt float64) {
-	if rs.Library.Long {
-		return 0
-	}
-	for _, id := range c.introns {
-		j := &rs.junctions[id]
-		if reads := j.Weight.Float(); reads < minorShare*j.rival && !j.guided {
-			doubt = max(doubt, math.Log(minorShare*j.rival/reads)*(minorSay+thinMinorSay/max(1, reads)))
-		}
-	}
-	if rs.restsOnOneRead(c) && !c.known {
-		doubt += loneDoubt
-	}
-	return doubt
 }
 
 // keepSeeds leaves for completion the best candidate of each new intron chain.

@@ -53,3 +53,47 @@ func (rs *readSet) intronlessDoubt(c *candidate) float64 {
 	}
 	return 0
 }
+
+// minorDoubt is the log-odds against a minor isoform that rests on a junction with few short reads. In real reads
+// most are the spliceosome's or the aligner's errors, which the simulated ones that the network learnt from make too seldom.
+func (rs *readSet) minorDoubt(c *candidate) (doubt float64) {
+	if rs.Library.Long {
+		return rs.loneMoleculeDoubt(c)
+	}
+	for _, id := range c.introns {
+		j := &rs.junctions[id]
+		if reads := j.Weight.Float(); reads < minorShare*j.rival && !j.guided {
+			doubt = max(doubt, math.Log(minorShare*j.rival/reads)*(minorSay+thinMinorSay/max(1, reads)))
+		}
+	}
+	if rs.restsOnOneRead(c) && !c.known {
+		doubt += loneDoubt
+	}
+	return doubt
+}
+
+// loneMoleculeDoubt is minorDoubt for long reads: one molecule is spliced in this way, and several in others.
+func (rs *readSet) loneMoleculeDoubt(c *candidate) float64 {
+	outnumbered := func(id int32) bool { return rs.junctions[id].rival >= outnumberingReads }
+	if c.chain < loneRead && slices.ContainsFunc(c.introns, outnumbered) {
+		return loneMoleculeOdds
+	}
+	return 0
+}
+
+// primingDoubt is the log-odds against a spliced candidate whose long reads stop where oligo-dT could prime inside an RNA.
+// The genome is asked, since reads whose tails were trimmed off have no label to mask.
+func (es *endSet) primingDoubt(c *candidate) float64 {
+	d := right
+	if d.FivePrime(c.strand) {
+		d = left
+	}
+	if es.sequence == nil || len(c.introns) == 0 || c.termini[d] < 0 {
+		return 0
+	}
+	t := &es.termini[c.termini[d]]
+	if t.stops > 0 && t.labels <= t.masked && !t.guided && model.Primed(nil, es.sequence, t.pos, c.strand) {
+		return primedOdds
+	}
+	return 0
+}

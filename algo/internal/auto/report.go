@@ -88,7 +88,7 @@ func (ps *pathSet) rate(shown []*candidate) {
 		var out [2]float64
 		ps.Model.transcripts.Predict(v.Values, out[:])
 		c.chainOdds, c.wholeOdds = out[0], out[1]
-		doubt := ps.paralogueDoubt(c) + ps.fusionDoubt(c) + ps.minorDoubt(c) + ps.intronlessDoubt(c)
+		doubt := ps.paralogueDoubt(c) + ps.fusionDoubt(c) + ps.minorDoubt(c) + ps.primingDoubt(c) + ps.intronlessDoubt(c)
 		c.chainOdds, c.wholeOdds = c.chainOdds-doubt, c.wholeOdds-doubt
 		if ps.Features {
 			ps.writeRow("transcript", c.strand, c.exons, facts.features)

@@ -173,6 +173,10 @@ const (
 	minorShare             = 0.3      // a junction with less of its best rival's reads makes a minor isoform,
 	minorSay, thinMinorSay = 0.1, 0.5 // which loses this much for each nat below that, and this over its reads
 
+	outnumberingReads = 3   // with this many long reads at a junction or its rival, a chain of one read is a minor isoform;
+	loneMoleculeOdds  = 0.7 // such chains are annotated half as often as the network expects,
+	primedOdds        = 1.4 // and those that stop before a run of A a quarter as often
+
 	wholeMolecule = 0.2 // from this confidence, a chain that one long read shows entire is not called partial
 	loneRead      = 1.5 // a model with fewer reads rests on one, which is no sign of a lost gene
 	loneDoubt     = 0.5 // and costs this much,

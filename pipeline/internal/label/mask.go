@@ -1,7 +1,6 @@
 package label
 
 import (
-	"bytes"
 	"cmp"
 	"slices"
 
@@ -13,6 +12,7 @@ import (
 type genome struct {
 	sequence model.Sequence
 	buf      []byte
+	scratch  [32]byte
 }
 
 // sense gives the n bases that lie beyond pos on one side, as the given strand reads them.
@@ -69,7 +69,6 @@ func (g *genome) spliceSiteNear(pos int, s side) bool {
 
 const (
 	invasionBases = 5  // of the oligo's end
-	primingBases  = 18 // that oligo-dT pairs with
 	customEndSeq  = 10 // bases of a given sequence that are compared, as in Bookend
 )
 
@@ -77,13 +76,6 @@ const (
 // of a start: they end in its GGG, and have one of the two bases before that.
 func invaded(upstream []byte, oligoEnd string) bool {
 	return string(upstream[2:]) == oligoEnd[2:] && (oligo.Fits(oligoEnd[0], upstream[0]) || oligo.Fits(oligoEnd[1], upstream[1]))
-}
-
-// primed reports whether oligo-dT could have paired with the bases downstream of an end.
-// Its 3' end matters most, so a short run will do if it is pure.
-func primed(downstream []byte) bool {
-	countA := func(n int) int { return bytes.Count(downstream[:n], []byte("A")) }
-	return countA(6) == 6 || countA(10) >= 8 || countA(primingBases) >= 13
 }
 
 func resembles(bases []byte, pattern string, mismatchRate float64) bool {
@@ -112,5 +104,5 @@ func (r *Resolver) maskEnd(pos int, s side) bool {
 	if seq := r.run.EndSeq; seq != "" {
 		return resembles(r.genome.sense(pos, s, min(len(seq), customEndSeq), r.draft.Strand), seq, r.run.MismatchRate)
 	}
-	return primed(r.genome.sense(pos, s, primingBases, r.draft.Strand))
+	return model.Primed(r.genome.scratch[:], r.genome.sequence, pos, r.draft.Strand)
 }
