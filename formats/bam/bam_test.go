@@ -197,14 +197,50 @@ func TestBadLines(t *testing.T) {
 func checksAgree(t *testing.T, b []byte) (taken bool) {
 	for _, beyond := range []byte{0, 'C', 'Z', 0xff} {
 		roomy := slices.Concat(b, bytes.Repeat([]byte{beyond}, len(view{})))[:len(b)]
-		if cigarAt, cigarEnd := checkShort(roomy, 2); cigarAt != 0 {
-			if r, err := parseAny(b, 2); err != nil || r.cigarAt != cigarAt || r.cigarEnd != cigarEnd {
+		if usual, ok := checkShort(roomy, 2); ok {
+			r, err := parseAny(b, 2)
+			if err != nil || r.longCigar != 0 {
 				t.Fatalf("%q passed the short cut, but the whole check gives %v", b, err)
+			}
+			r.usual = usual
+			if got, known := r.UsualTags(); known && got != usualTagsOf(r) {
+				t.Fatalf("%q has the tags %v, but the short cut gives %v", b, usualTagsOf(r), got)
 			}
 			taken = true
 		}
 	}
 	return taken
+}
+
+// usualTagsOf is the slow twin of UsualTags.
+func usualTagsOf(r Record) (u UsualTags) {
+	numbers := map[string]*uint8{"NH": &u.NH, "HI": &u.HI, "NM": &u.NM}
+	for tag := range r.Tags() {
+		if n, ok := tag.Int(); ok && numbers[string(tag.Name())] != nil {
+			*numbers[string(tag.Name())] = uint8(n)
+		} else if string(tag.Name()) == "XS" && len(tag.Text()) == 1 {
+			u.XS = tag.Text()[0]
+		}
+	}
+	return u
+}
+
+func TestUsualTagsAreKnownOnlyIfTheyTellAll(t *testing.T) {
+	for tags, want := range map[string]bool{
+		"": true, "NH:i:2 MD:Z:2 HI:i:1 XS:A:- AS:i:-300 NM:i:255 XM:i:1": true,
+		"NH:i:256": false, "XS:i:3": false, "XM:Z:ACGT": false, "UB:Z:ACGT": false, "RX:Z:ACGT": false, "TS:A:+": false, "ts:A:+": false, "jM:B:c,1": false,
+	} {
+		line := strings.ReplaceAll(strings.TrimSpace("r 0 a 5 0 2M * 0 0 AC II "+tags), " ", "\t")
+		reader, _ := NewReader(strings.NewReader(testHeader + line))
+		r, err := reader.Read()
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, _ = Parse(slices.Grow(slices.Clone(r.Bytes()), len(view{})), 2)
+		if got, known := r.UsualTags(); known != want || known && got != usualTagsOf(r) {
+			t.Errorf("%q gives %v, %v", tags, got, known)
+		}
+	}
 }
 
 func TestShortCutPassesOnlySoundRecords(t *testing.T) {

@@ -42,15 +42,16 @@ const fixedBytes = 32
 // A Record is a view of one checked alignment. It and the slices that it returns
 // are valid as long as the bytes that it was parsed from.
 type Record struct {
-	b                 []byte
-	cigarAt, cigarEnd uint32 // the true CIGAR, which may lie in the CG tag
+	b         []byte
+	longCigar uint32 // where the true CIGAR begins, if it lies in the CG tag
+	usual     uint32 // see UsualTags
 }
 
 // Parse checks b, one BAM record without its leading size, so that no method of
 // the result can fail. The header lists the given number of contigs.
 func Parse(b []byte, contigs int) (Record, error) {
-	if cigarAt, cigarEnd := checkShort(b, contigs); cigarAt != 0 {
-		return Record{b, cigarAt, cigarEnd}, nil
+	if usual, ok := checkShort(b, contigs); ok {
+		return Record{b: b, usual: usual}, nil
 	}
 	return parseAny(b, contigs)
 }
@@ -70,7 +71,7 @@ func parseAny(b []byte, contigs int) (Record, error) {
 	if head[8] == 0 || b[cigarAt-1] != 0 {
 		return Record{}, errors.New("the read name is not terminated")
 	}
-	r := Record{b, uint32(cigarAt), uint32(basesAt)}
+	r := Record{b: b}
 	if uint(le.Uint32(head[:])+1) > uint(contigs) || uint(le.Uint32(head[20:])+1) > uint(contigs) {
 		return r.refuse("names a contig that the header does not list")
 	}
@@ -83,7 +84,7 @@ func parseAny(b []byte, contigs int) (Record, error) {
 			return r.refuse("has a malformed tag %q", b[at:min(at+2, len(b))])
 		}
 		if string(b[at:at+3]) == "CGB" && b[at+3]|0x20 == 'i' && r.hasStandIn() {
-			r.cigarAt, r.cigarEnd = uint32(at+8), uint32(end)
+			r.longCigar = uint32(at + 8)
 		}
 		at = end
 	}
@@ -93,7 +94,7 @@ func parseAny(b []byte, contigs int) (Record, error) {
 	case r.Flags().Has(Unmapped):
 	case !ok:
 		return r.refuse("has an unknown CIGAR operation")
-	case onRead != length && length != 0 && r.cigarEnd > r.cigarAt:
+	case onRead != length && length != 0 && r.Cigar().Len() > 0:
 		return r.refuse("has %d bases but a CIGAR for %d", length, onRead)
 	case start < -1 || start+onContig > MaxContigLength:
 		return r.refuse("lies outside positions 1 to %d", MaxContigLength)
@@ -170,7 +171,13 @@ func (r Record) TemplateLength() int { return int(int32(le.Uint32(r.b[28:32]))) 
 func (r Record) Name() []byte { return r.b[fixedBytes : fixedBytes-1+int(r.b[8])] }
 
 // Cigar is the alignment's true CIGAR, taken from the CG tag where it is stored there.
-func (r Record) Cigar() Cigar { return Cigar{r.b[r.cigarAt:r.cigarEnd]} }
+func (r Record) Cigar() Cigar {
+	at, ops := fixedBytes+uint32(r.b[8]), uint32(le.Uint16(r.b[12:]))
+	if r.longCigar != 0 {
+		at, ops = r.longCigar, le.Uint32(r.b[r.longCigar-4:])
+	}
+	return Cigar{r.b[at : at+4*ops]}
+}
 
 const baseLetters = "=ACMGRSVTWYHKDBN"
 

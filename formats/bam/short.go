@@ -23,17 +23,17 @@ var opEffects = func() (ops [16]struct{ onRead, onContig, unknown uint }) {
 }()
 
 // checkShort is a short cut to parseAny for a sound short read with tags that are whole numbers or strings.
-// It gives the place of the CIGAR, or 0 for any other record. What it sees beyond b never counts.
-func checkShort(b []byte, contigs int) (cigarAt, cigarEnd uint32) {
+// It also gives the usual tags, and reports false for any other record. What it sees beyond b never counts.
+func checkShort(b []byte, contigs int) (usual uint32, ok bool) {
 	if len(b) > shortBytes || cap(b) < len(view{}) {
-		return 0, 0
+		return 0, false
 	}
 	v, end := (*view)(b[:len(view{})]), uint(len(b))
 	first := fixedBytes + uint(v[8])
 	last, length := first+4*uint(le.Uint16(v[12:])), uint(v.word(16))
 	at := last + (3*length+1)>>1
 	if at > end || v[8] == 0 || v[first-1] != 0 || uint(v.word(0)+1) > uint(contigs) || uint(v.word(20)+1) > uint(contigs) {
-		return 0, 0
+		return 0, false
 	}
 	onContig := length
 	if last-first != 4 || uint(v.word(first)) != length<<4|uint(Match) {
@@ -45,14 +45,17 @@ func checkShort(b []byte, contigs int) (cigarAt, cigarEnd uint32) {
 			onRead, onContig = onRead+n&op.onRead+op.unknown, onContig+n&op.onContig
 		}
 		if onRead != length {
-			return 0, 0
+			return 0, false
 		}
 	}
 	if uint(v.word(4))+onContig > MaxContigLength {
-		return 0, 0
+		return 0, false
 	}
+	heads := noTags
 	for ; at < end; at += 4 {
-		switch kind := v[(at+2)%shortBytes]; {
+		head := v.word(at)
+		heads[tagSlots[uint16(head)]%uint8(len(heads))] = head
+		switch kind := byte(head >> 16); {
 		case kind|0x20 == 'c', kind == 'A':
 		case kind == 'Z':
 			const ones = 0x0101010101010101
@@ -68,11 +71,11 @@ func checkShort(b []byte, contigs int) (cigarAt, cigarEnd uint32) {
 		case kind|0x20 == 'i':
 			at += 3
 		default:
-			return 0, 0
+			return 0, false
 		}
 	}
 	if at != end {
-		return 0, 0
+		return 0, false
 	}
-	return uint32(first), uint32(last)
+	return heads.usual(), true
 }

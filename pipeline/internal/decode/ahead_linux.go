@@ -16,7 +16,10 @@ func readAhead(file *os.File, offset, size int64) {
 		// Where the last byte is cached already, the hint would cost far more than finding that out.
 		var last [1]byte
 		if _, err := unix.Preadv2(int(fd), [][]byte{last[:]}, offset+size-1, unix.RWF_NOWAIT); err != nil {
-			_ = unix.Fadvise(int(fd), offset, size, unix.FADV_WILLNEED)
+			const most = 128 << 10 // the system may cut a longer request short
+			for at := offset; at < offset+size; at += most {
+				_ = unix.Fadvise(int(fd), at, most, unix.FADV_WILLNEED)
+			}
 		}
 	})
 }

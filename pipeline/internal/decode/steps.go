@@ -67,7 +67,7 @@ func (f *file) splitter() func(context.Context, *bgzf.Piece) error {
 
 // hintAhead asks the system to read ahead of the skimming, which does not look sequential to it.
 func (f *file) hintAhead() {
-	const lead, step = 4 << 20, 128 << 10 // the system may cut a longer step short
+	const lead, step = 4 << 20, 1 << 20
 	for skimmed := f.skimmed.Load(); skimmed > 0 && f.hinted.Load() < skimmed+lead; {
 		readAhead(f.regular, f.hinted.Add(step)-step, step)
 	}

@@ -69,13 +69,8 @@ const (
 
 // exact looks for a tail or an oligo in an accurate read.
 func (w *window) exact() edge {
-	if from, to, score := w.runOfA(len(w.bases)); from <= w.edge+1 && to >= w.edge+minTailClip {
-		switch {
-		case score >= sureMatch && to >= w.edge+weakMatch:
-			return w.found(tail, from)
-		case score >= weakMatch && to == len(w.bases):
-			return w.found(tail|weak, from)
-		}
+	if found := w.exactTail(); found != 0 {
+		return found
 	}
 	var best *exactOligo
 	bestScore := 0
@@ -97,6 +92,20 @@ func (w *window) exact() edge {
 		return w.found(oligoOf(best.kit)|weak, w.tip)
 	}
 	return w.found(oligoOf(best.kit), w.tip)
+}
+
+func (w *window) exactTail() edge {
+	if !bytes.Contains(w.bases, []byte("AAAA")) { // what three As score, the next mismatch takes away
+		return 0
+	}
+	switch from, to, score := w.runOfA(len(w.bases)); {
+	case from > w.edge+1 || to < w.edge+minTailClip:
+	case score >= sureMatch && to >= w.edge+weakMatch:
+		return w.found(tail, from)
+	case score >= weakMatch && to == len(w.bases):
+		return w.found(tail|weak, from)
+	}
+	return 0
 }
 
 // runOfA finds the first stretch rich in A that reaches the edge or lies beyond it. It follows that only until it has scored enough.

@@ -1,10 +1,10 @@
 package label
 
 import (
-	"encoding/binary"
 	"fmt"
 	"io"
 	"slices"
+	"unsafe"
 
 	"github.com/endflow/endflow/pipeline/internal/disk"
 )
@@ -18,7 +18,6 @@ type hold struct {
 	words   int
 	file    disk.Temp
 	spilled []int // the words of each batch in the file
-	buf     []byte
 }
 
 // add gives its own copy of the words if it has one in memory.
@@ -28,12 +27,8 @@ func (h *hold) add(words []uint32) ([]uint32, error) {
 		h.batches = append(h.batches, slices.Clone(words))
 		return h.batches[len(h.batches)-1], nil
 	}
-	h.buf = slices.Grow(h.buf[:0], 4*len(words))[:4*len(words)]
-	for i, w := range words {
-		binary.LittleEndian.PutUint32(h.buf[4*i:], w)
-	}
 	h.spilled = append(h.spilled, len(words))
-	_, err := h.file.Write(h.buf)
+	_, err := h.file.Write(bytesOf(words))
 	return nil, err
 }
 
@@ -47,16 +42,18 @@ func (h *hold) replay(fn func(words []uint32) error) error {
 	var words []uint32
 	spill := h.file.Since(0)
 	for _, n := range h.spilled {
-		h.buf, words = h.buf[:4*n], slices.Grow(words[:0], n)[:n]
-		if _, err := io.ReadFull(spill, h.buf); err != nil {
+		words = slices.Grow(words[:0], n)[:n]
+		if _, err := io.ReadFull(spill, bytesOf(words)); err != nil {
 			return fmt.Errorf("reading back the look-ahead: %w; choose another folder with --tmp", err)
-		}
-		for i := range words {
-			words[i] = binary.LittleEndian.Uint32(h.buf[4*i:])
 		}
 		if err := fn(words); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// bytesOf shares the words' memory. Their byte order does not matter, since only this process reads the file.
+func bytesOf(words []uint32) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 4*len(words))
 }

@@ -37,7 +37,6 @@ type Observer struct {
 	mayStart   bool   // it may be a start with no oligo to show
 	clippedUMI []byte // from an oligo in a clip
 	window     window
-	tags       simpleTags
 }
 
 // Observe makes a hit of every record of in that is worth keeping.
@@ -107,7 +106,12 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 		return lowMapQ
 	}
 	var t tags
-	t.read(r, run.UMITag)
+	u, usual := r.UsualTags()
+	if usual = usual && o.plain; usual {
+		t.placements, t.placement, t.edits, t.strand = int(u.NH), int(u.HI), int(u.NM), strandSigns[u.XS]
+	} else {
+		t.read(r, run.UMITag)
+	}
 	if flags.Has(bam.Secondary) && (t.placements < 2 || run.NoSecondary) {
 		return secondary // without NH, the primary record has taken all the weight
 	}
@@ -137,10 +141,7 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 	key := mix(nameKey, uint64(t.placement))
 	if flags.Has(bam.Paired) {
 		found |= pairing(flags, r.MateContig() == contig && max(mateStart-start, start-mateStart) <= o.maxIntron, mateStart)
-		key = mix(key, uint64(min(start, mateStart))<<32|uint64(uint32(max(start, mateStart))))
-		if flags.Has(bam.Secondary) && flags.Has(bam.ProperPair) {
-			key ^= 1 << 32
-		}
+		key = pairKey(key, min(start, mateStart), max(start, mateStart), flags)
 	}
 	if flags.Has(bam.Secondary) {
 		found |= secondaryRecord
@@ -153,6 +154,9 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 	head[atKey], head[atKey+1], head[atInput], head[atSource] = uint32(nameKey), uint32(key>>32), uint32(a.Input), uint32(a.Source)
 	head[atErrors] = uint32(max(0, t.edits))
 	if umi != nil && !run.Verbatim {
+		if usual {
+			t.read(r, run.UMITag) // for the cell
+		}
 		head[atUMI] = moleculeID(umi, t.cell, t.corrected)
 	}
 	if t.reads > 1 && !flags.Has(bam.Paired) {
@@ -168,6 +172,12 @@ func (o *Observer) observe(a *decode.Alignment, out *Hits) reason {
 		out.addTrace(at, *r, a.Input)
 	}
 	return kept
+}
+
+// pairKey adds to a name's key what tells one placement of a pair from another.
+func pairKey(key uint64, from, to int, flags bam.Flags) uint64 {
+	properSecondary := uint64(flags / bam.Secondary & (flags / bam.ProperPair) & 1)
+	return mix(key, uint64(from)<<32|uint64(uint32(to))) ^ properSecondary<<32
 }
 
 func aligns(op bam.Op) bool { return op == bam.Match || op == bam.Equal || op == bam.Mismatch }

@@ -1,7 +1,6 @@
 package label
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -34,13 +33,14 @@ func (r *Run) allowsPlain() bool {
 // A plain record's hit is written through an array of this size, which spares the checks of bounds.
 const plainWords = 32
 
-// observePlain makes a hit of a primary record that is all exons and introns. It reports false, and adds nothing, for any other.
+// observePlain makes a hit of a record that is all exons and introns. It reports false, and adds nothing, for any other.
 func (o *Observer) observePlain(a *decode.Alignment, out *Hits) bool {
-	if !a.TagHeads(&tagSlots, o.tags.clear()) || !o.tags.simple() || cap(out.words)-len(out.words) < plainWords {
+	tags, usual := a.UsualTags()
+	if !usual || cap(out.words)-len(out.words) < plainWords {
 		return false
 	}
 	r, h := a.Record, (*[plainWords]uint32)(out.words[len(out.words):][:plainWords])
-	if r.Flags().Has(bam.QCFail|bam.Supplementary|bam.Secondary) || r.MapQ() < o.run.MinMapQ || uint(r.Len()-1) >= longReadBases-1 {
+	if r.Flags().Has(bam.QCFail|bam.Supplementary) || r.MapQ() < o.run.MinMapQ || uint(r.Len()-1) >= longReadBases-1 {
 		return false
 	}
 	h[atContig], h[atStart], h[atMateStart], h[hitHead] = uint32(r.Contig()), uint32(r.Start()), uint32(r.MateStart()), uint32(r.Start())
@@ -77,18 +77,24 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Hits) bool {
 	if found == 0 && outer <= shortFalseExon {
 		return false
 	}
-	key := mix(nameKey, uint64(o.tags.value(tagHI)))
-	h[atWeight], h[atErrors] = uint32(model.One), uint32(o.tags.value(tagNM))
-	found |= flagsIfNear[uint8(a.Flags())] | flagsBySign[o.tags.value(tagXS)]
+	if r.Flags().Has(bam.Secondary) {
+		if tags.NH < 2 || o.run.NoSecondary {
+			return false
+		}
+		found |= secondaryRecord
+	}
+	key := mix(nameKey, uint64(tags.HI))
+	h[atWeight], h[atErrors] = uint32(model.One), uint32(tags.NM)
+	found |= flagsIfNear[uint8(a.Flags())] | flagsBySign[tags.XS]
 	if found&paired != 0 {
 		from, to := min(int(h[atStart]), int(int32(h[atMateStart]))), max(int(h[atStart]), int(int32(h[atMateStart])))
 		if uint32(a.MateContig()) != h[atContig] || to-from > o.maxIntron || from < 0 {
 			found = found&^(awaits|halved) | pairing(a.Flags(), false, from)
 		}
-		key = mix(key, uint64(from)<<32|uint64(uint32(to)))
+		key = pairKey(key, from, to, r.Flags())
 	}
-	if o.tags.value(tagNH) > 1 {
-		h[atWeight], found = o.placed(found, int(o.tags.value(tagNH))), found|multiple
+	if tags.NH > 1 {
+		h[atWeight], found = o.placed(found, int(tags.NH)), found|multiple
 	}
 	h[atFlags], h[atKey], h[atKey+1] = uint32(found), uint32(nameKey), uint32(key>>32)
 	out.words = out.words[:len(out.words)+int(h[atSize])]
@@ -111,43 +117,3 @@ func (o *Observer) splicePlain(h *[plainWords]uint32, cigar bam.Cigar) (size int
 	}
 	return size
 }
-
-// simpleTags hold the head of the last tag of each kind, as bam.Record.TagHeads gives it.
-type simpleTags [8]uint32
-
-const (
-	ignoredTag = iota
-	tagNH
-	tagHI
-	tagNM
-	tagXS
-	tagXM
-	rareTag // left to observe
-)
-
-// tagSlots is indexed by a tag's name. It is filled at the start, since most of it is never touched and so takes no memory.
-var tagSlots [1 << 16]uint8
-
-func init() {
-	for name, slot := range map[string]uint8{
-		"NH": tagNH, "HI": tagHI, "NM": tagNM, "XS": tagXS, "XM": tagXM,
-		"TS": rareTag, "ts": rareTag, "jM": rareTag, "UB": rareTag, "RX": rareTag, "is": rareTag,
-	} {
-		tagSlots[binary.LittleEndian.Uint16([]byte(name))] = slot
-	}
-}
-
-// The types in the head of a tag.
-const byteType, letterType, typeBits = 'C' << 16, 'A' << 16, 0xff << 16
-
-func (t *simpleTags) clear() *[8]uint32 {
-	t[tagNH], t[tagHI], t[tagNM], t[tagXS], t[tagXM], t[rareTag] = byteType, byteType, byteType, letterType, byteType, 0
-	return (*[8]uint32)(t)
-}
-
-// simple reports whether the tags that matter here are all single bytes.
-func (t *simpleTags) simple() bool {
-	return ((t[tagNH]^byteType)|(t[tagHI]^byteType)|(t[tagNM]^byteType)|(t[tagXS]^letterType)|(t[tagXM]^byteType))&typeBits|t[rareTag] == 0
-}
-
-func (t *simpleTags) value(slot int) uint8 { return uint8(t[slot] >> 24) }

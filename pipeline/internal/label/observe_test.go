@@ -31,7 +31,7 @@ func firstContig(t testing.TB, file io.Reader) *decode.Batch {
 	}
 	batch := new(decode.Batch)
 	for rec, err := r.Read(); err == nil && rec.Contig() == 0; rec, err = r.Read() {
-		rec, _ = rec.Clone(make([]byte, 0, 2048)) // with room beyond, as in a real batch
+		rec, _ = bam.Parse(append(make([]byte, 0, 2048), rec.Bytes()...), 1<<20) // with room beyond, as in a real batch
 		batch.Alignments = append(batch.Alignments, decode.Alignment{Record: rec})
 	}
 	return batch
