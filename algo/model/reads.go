@@ -81,6 +81,14 @@ func (rs *Reads) Add(d *Draft) {
 		}
 		words[at+2*i+1], words[at+2*i] = uint32(b.End), start
 	}
+	if d.Marks&Assembled != 0 || len(d.Flanks) > 0 {
+		rs.addRest(d, rec.size()-(end-at))
+	}
+}
+
+// addRest appends the words that follow a read's blocks.
+func (rs *Reads) addRest(d *Draft, words int) {
+	rs.grow(0, words)
 	if d.Marks&Assembled != 0 {
 		rs.addWide(uint64(d.StartWeight), uint64(d.EndWeight))
 	}

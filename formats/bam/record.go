@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 )
 
 var le = binary.LittleEndian
@@ -178,42 +177,6 @@ func (r Record) Cigar() Cigar {
 	}
 	return Cigar{r.b[at : at+4*ops]}
 }
-
-const baseLetters = "=ACMGRSVTWYHKDBN"
-
-// Base is the i'th stored base as a capital letter, for i below Len.
-func (r Record) Base(i int) byte { return baseAt(r.b[r.basesAt():], i) }
-
-func baseAt(packed []byte, i int) byte { return baseLetters[packed[i>>1]>>(4*(^i&1))&15] }
-
-// AppendBases appends the stored bases from start up to end to dst, as capital letters.
-func (r Record) AppendBases(dst []byte, start, end int) []byte {
-	packed := r.b[r.basesAt():]
-	if end-start < 8 {
-		for i := start; i < end; i++ {
-			dst = append(dst, baseAt(packed, i))
-		}
-		return dst
-	}
-	dst = slices.Grow(dst, end-start)[:len(dst)+end-start]
-	letters := dst[len(dst)-(end-start):]
-	for i := 0; i < len(letters); i += 8 {
-		i = min(i, len(letters)-8) // the last eight may overlap those before
-		// The qualities follow, so a whole word can be read.
-		four := binary.BigEndian.Uint64(packed[(start+i)>>1:]) << (4 * ((start + i) & 1))
-		le.PutUint64(letters[i:], uint64(basePairs[four>>56])|uint64(basePairs[uint8(four>>48)])<<16|
-			uint64(basePairs[uint8(four>>40)])<<32|uint64(basePairs[uint8(four>>32)])<<48)
-	}
-	return dst
-}
-
-// basePairs spells the two bases in a byte.
-var basePairs = func() (pairs [256]uint16) {
-	for b := range pairs {
-		pairs[b] = uint16(baseLetters[b>>4]) | uint16(baseLetters[b&15])<<8
-	}
-	return pairs
-}()
 
 // Qualities are the bases' Phred scores, all 255 if unknown.
 func (r Record) Qualities() []byte { return r.b[r.tagsAt()-r.Len() : r.tagsAt()] }

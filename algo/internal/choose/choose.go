@@ -175,8 +175,15 @@ const PartialKey = "partial"
 
 // Attributes gives the mark of a partial model, and nothing for another.
 func (c *Candidate) Attributes() []model.Attribute {
-	ends := map[[2]bool]string{{true, false}: "start", {false, true}: "end", {true, true}: "both"}[c.Partial]
-	if ends == "" {
+	var ends string
+	switch c.Partial {
+	case [2]bool{true, false}:
+		ends = "start"
+	case [2]bool{false, true}:
+		ends = "end"
+	case [2]bool{true, true}:
+		ends = "both"
+	default:
 		return nil
 	}
 	return []model.Attribute{{Key: PartialKey, Value: ends}}

@@ -1,7 +1,6 @@
 package loci
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -175,15 +174,11 @@ func (p *thinnedPlaces) String() string {
 // weight. The index is rs.Len() for the read that comes next. The first quarter
 // is passed over, so that each split makes headway.
 func weakestPoint(rs *model.Reads, next int) (at int, least model.Weight) {
-	type stop struct {
-		end    int
-		weight model.Weight
+	stops := make([]uint64, rs.Len()) // a read's end above its index
+	for i := range stops {
+		stops[i] = uint64(rs.At(i).Span().End)<<32 | uint64(i)
 	}
-	stops := make([]stop, 0, rs.Len())
-	for r := range rs.All() {
-		stops = append(stops, stop{r.Span().End, r.Weight()})
-	}
-	slices.SortFunc(stops, func(a, b stop) int { return cmp.Compare(a.end, b.end) })
+	slices.Sort(stops)
 	var across model.Weight
 	for i := 1; i <= rs.Len(); i++ {
 		across += rs.At(i - 1).Weight()
@@ -191,8 +186,8 @@ func weakestPoint(rs *model.Reads, next int) (at int, least model.Weight) {
 		if i < rs.Len() {
 			start = rs.At(i).Span().Start
 		}
-		for ; len(stops) > 0 && stops[0].end <= start; stops = stops[1:] {
-			across -= stops[0].weight
+		for ; len(stops) > 0 && int(stops[0]>>32) <= start; stops = stops[1:] {
+			across -= rs.At(int(uint32(stops[0]))).Weight()
 		}
 		if i > rs.Len()/4 && (at == 0 || across <= least) {
 			at, least = i, across

@@ -103,10 +103,13 @@ func moleculeID(umi, cell []byte, corrected bool) uint32 {
 	const places = 15 // of two bits each; a longer UMI wraps round
 	id := uint32(mix(hash(cell), uint64(len(umi))))
 	for i, b := range umi {
-		id ^= uint32(baseCodes(uint64(b))) << (i % places * 2)
+		id ^= baseCode(b) << (i % places * 2)
 	}
 	return id | uncorrected
 }
+
+// baseCode gives a letter two bits. In ASCII, the second to fourth tell A, C, G and T apart, in either case, and N reads as A.
+func baseCode(letter byte) uint32 { return uint32(letter>>1^letter>>2) & 3 }
 
 // allBases allows the hyphen or plus that joins the halves of a UMI.
 func allBases(umi []byte) bool { return len(bytes.TrimLeft(umi, "ACGTNacgtn-+")) == 0 }

@@ -43,7 +43,11 @@ func (r *Resolver) Resolve(run *Run, in *Hits, out *model.Reads) (contig string,
 		return "", 0, err
 	}
 	words := in.all()
-	out.Grow(len(words)/(2*typicalHit), len(words)/typicalHit)
+	if run.Library.Long { // most of a long hit's words go into its read
+		out.Grow(len(words)/(2*typicalHit), len(words)/3)
+	} else {
+		out.Grow(len(words)/(2*typicalHit), len(words)/typicalHit)
+	}
 	r.matcher.match(words, func(a, b hit) {
 		var trace Trace
 		if run.Traced {
