@@ -72,6 +72,9 @@ func (r Read) Block(i int) Block {
 // Span runs from the first aligned base to the last.
 func (r Read) Span() Span { return Span{int(r.words[0]), int(r.words[2*r.rec.blocks-1])} }
 
+// Spliced reports whether any of the read's gaps is an intron.
+func (r Read) Spliced() bool { return r.rec.spliced }
+
 // Bases is the summed length of the blocks.
 func (r Read) Bases() (n int) {
 	for i := range r.Len() {

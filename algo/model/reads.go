@@ -18,6 +18,7 @@ type record struct {
 	marks      Marks
 	strand     Strand
 	flanked    bool
+	spliced    bool
 }
 
 func (r *record) flanksAt() int {
@@ -72,7 +73,7 @@ func (rs *Reads) Add(d *Draft) {
 	rec := &rs.records[n] // set in place: a copy by way of the stack stalls the processor
 	rec.weight, rec.at, rec.blocks, rec.source = d.Weight, uint32(at), uint32(len(d.Blocks)), int32(d.Source)
 	rec.umi, rec.marks, rec.strand, rec.flanked = d.UMI, d.Marks, d.Strand, len(d.Flanks) > 0
-	words := rs.words
+	words, starts := rs.words, uint32(0)
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
 		start := uint32(b.Start)
@@ -80,7 +81,9 @@ func (rs *Reads) Add(d *Draft) {
 			start |= splicedBit
 		}
 		words[at+2*i+1], words[at+2*i] = uint32(b.End), start
+		starts |= start
 	}
+	rec.spliced = starts&splicedBit != 0
 	if d.Marks&Assembled != 0 || len(d.Flanks) > 0 {
 		rs.addRest(d, rec.size()-(end-at))
 	}

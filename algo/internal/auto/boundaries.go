@@ -208,16 +208,14 @@ func (rs *readSet) countAcross(found []boundary, strand model.Strand) {
 	}
 	slices.SortFunc(windows, func(a, b window) int { return a.Start - b.Start })
 	next := 0 // the first window that starts within or beyond the read; reads come nearly in order
-	for r := range rs.reads.All() {
-		if r.Has(model.EndOnly) || !agree(r.Strand(), strand) {
-			continue
-		}
+	for k := range rs.reads.Len() {
+		r := rs.reads.At(k)
 		span := r.Span()
 		if next > 0 && windows[next-1].Start >= span.Start || next < len(windows) && windows[next].Start < span.Start {
 			next = sort.Search(len(windows), func(i int) bool { return windows[i].Start >= span.Start })
 		}
 		for i := next; i < len(windows) && windows[i].Start < span.End; i++ {
-			if windows[i].End <= span.End {
+			if windows[i].End <= span.End && !r.Has(model.EndOnly) && agree(r.Strand(), strand) {
 				*windows[i].reads += r.Weight().Float()
 			}
 		}

@@ -68,6 +68,9 @@ func (cov *coverage) addSteps(found []terminus, view *strandView, d side, ends f
 	scan := func(stretch model.Span) {
 		bins = bins[:0]
 		sum := ends.upTo.At(stretch.Start - 1)
+		if (ends.upTo.At(stretch.End-1) - sum).Float() < leastStep-1 { // findSteps would find none
+			return
+		}
 		for pos, n := range ends.upTo.Steps(stretch) {
 			if n == sum {
 				continue

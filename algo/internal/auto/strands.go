@@ -51,6 +51,7 @@ type site struct {
 // survey sums the reads, and finds the strands that have something to assemble.
 func (cov *coverage) survey() {
 	t, builder := &cov.totals, track.NewBuilder(cov.span())
+	var byStrand [3]float64
 	for i := range cov.reads.Len() {
 		r := cov.reads.At(i)
 		if r.Has(model.StartLabel | model.EndLabel | model.StartMasked | model.EndMasked | model.Long) {
@@ -59,23 +60,18 @@ func (cov *coverage) survey() {
 		if r.Has(model.EndOnly) {
 			continue
 		}
-		builder.AddRead(r)
-		w := r.Weight().Float()
+		w, bases := r.Weight().Float(), float64(builder.AddRead(r))
 		if r.Has(model.Long | model.Assembled) {
-			t.long, t.longBases = t.long+w, t.longBases+w*float64(r.Bases())
+			t.long, t.longBases = t.long+w, t.longBases+w*bases
 		} else {
-			t.short, t.shortBases = t.short+w, t.shortBases+w*float64(r.Bases())
+			t.short, t.shortBases = t.short+w, t.shortBases+w*bases
 		}
 		if r.Has(model.Multimapped) {
 			t.multimapped += w
 		}
-		switch r.Strand() {
-		case model.Plus:
-			t.plus += w
-		case model.Minus:
-			t.minus += w
-		}
+		byStrand[r.Strand()-model.Minus] += w
 	}
+	t.minus, t.plus = byStrand[0], byStrand[model.Plus-model.Minus]
 	cov.depth = builder.Track()
 	for _, strand := range []model.Strand{model.Minus, model.Plus} {
 		sense, antisense := t.plus, t.minus

@@ -39,6 +39,9 @@ func Tally(reads *model.Reads) Table {
 	var recent [16]int32 // reads come in order, so most cross a junction that was just seen
 	for i := range reads.Len() {
 		r := reads.At(i)
+		if !r.Spliced() {
+			continue
+		}
 		for b := 1; b < r.Len(); b++ {
 			right := r.Block(b)
 			if !right.Spliced {

@@ -46,11 +46,12 @@ func (b *Builder) Add(s model.Span, w model.Weight) {
 	b.Raise(s.End, -w)
 }
 
-// AddRead raises the depth under r's blocks by its weight.
-func (b *Builder) AddRead(r model.Read) {
+// AddRead raises the depth under r's blocks by its weight, and gives their summed length.
+func (b *Builder) AddRead(r model.Read) (bases int) {
 	w := r.Weight()
 	for i := range r.Len() {
 		block := r.Block(i)
+		bases += block.Len()
 		first, last := b.index[(block.Start-b.origin)>>pageBits], b.index[(block.End-b.origin)>>pageBits]
 		if first == 0 || last == 0 {
 			b.Add(block.Span, w)
@@ -59,6 +60,7 @@ func (b *Builder) AddRead(r model.Read) {
 		b.pages[first].raise(block.Start, w)
 		b.pages[last].raise(block.End, -w)
 	}
+	return bases
 }
 
 // BridgeMates marks the gap between mates as covered, by the least weight, if it has at least

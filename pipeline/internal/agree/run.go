@@ -61,6 +61,9 @@ func (r *Run) Add(contig string, reads *model.Reads) {
 			continue
 		}
 		bodies = use{bodies.weight + read.Weight(), read.Block(0).Start + 1}
+		if !read.Spliced() {
+			continue
+		}
 		for i := 1; i < read.Len(); i++ {
 			block := read.Block(i)
 			if gap := (model.Span{Start: read.Block(i - 1).End, End: block.Start}); block.Spliced && hashOf(seed, gap) <= cutoff {

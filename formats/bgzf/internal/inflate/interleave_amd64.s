@@ -18,12 +18,10 @@ GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 	SHRQ    $61, BITS     \
 	SHRXQ   BITS, (L+lane_in)(BX)(CX*1), BITS
 
-// STEP takes up to two literals and then a short match, if one comes next, from the lane at offset L.
-// BX is the Decoder and AX the complement of lengthMask.
+// A step of the lane at offset L is LITERALS and then MATCH. BX is the Decoder and AX the complement of lengthMask.
 //
-// BITS is topped up while the distance is looked up, so that neither waits for the other. The bits
-// left over for that look-up may, very seldom, have been too few, which the new ones then show.
-#define STEP(L, BIT, BITS, OUT, full, rare)          \
+// LITERALS takes up to two.
+#define LITERALS(L, BIT, BITS, OUT, full)            \
 	CMPQ    OUT, (L+lane_limit)(BX)              \
 	JG      full                                 \
 	ANDNL   BITS, AX, CX                         \
@@ -40,7 +38,15 @@ GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 	SHRL    $6, DI                               \
 	ADDQ    DI, OUT                              \
 	ANDL    $63, SI                              \
-	ADDQ    SI, BIT                              \
+	ADDQ    SI, BIT
+
+// MATCH takes a short match, if one comes next.
+//
+// BITS is topped up while the distance is looked up, so that neither waits for the other. The bits
+// left over for that look-up may, very seldom, have been too few, which the new ones then show.
+#define MATCH(L, BIT, BITS, OUT, full, rare)         \
+	CMPQ    OUT, (L+lane_limit)(BX)              \
+	JG      full                                 \
 	ANDNL   BITS, AX, CX                         \
 	MOVBLZX (L+lane_lengths+2)(BX)(CX*4), SI     \ // the length's bits
 	MOVBLZX (L+lane_lengths+3)(BX)(CX*4), DI     \ // the length; 0 for a third literal
@@ -75,15 +81,18 @@ GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 	VMOVDQU Y1, 32(OUT)                          \
 	ADDQ    DI, OUT
 
-// ASIDE holds the ways out of lane N's step.
-#define ASIDE(N, BIT, BITS, OUT, full, rare, next) \
+// FULL is the way out for lane N near the end of its output. An idle lane is passed over.
+#define FULL(N, OUT, full, next)         \
 full:                                    \
 	MOVL $N, CX                          \
 	MOVQ OUT, DX                         \
 	SUBQ (N*lane__size+lane_out)(BX), DX \
 	CMPQ DX, $const_idle                 \
 	JEQ  next                            \
-	JMP  stop                            \
+	JMP  stop
+
+// RARE is the way out for any other symbol.
+#define RARE(N, BIT, BITS, OUT, rare, next) \
 rare:                                    \
 	MOVQ BIT, SI                         \
 	MOVQ OUT, DI                         \
@@ -123,19 +132,35 @@ TEXT ·kernel(SB), NOSPLIT, $8-24
 	ENTER(1, R10, R15, R11)
 	ENTER(2, R12, BP, R13)
 
-first:
-	STEP(0, R8, R14, R9, full0, rare0)
+	// Where loads may not pass a store whose address is unknown, each half of a step must come well after the other.
+literals0:
+	LITERALS(0, R8, R14, R9, noLiterals0)
 
-second:
-	STEP(lane__size, R10, R15, R11, full1, rare1)
+literals1:
+	LITERALS(lane__size, R10, R15, R11, noLiterals1)
 
-third:
-	STEP(2*lane__size, R12, BP, R13, full2, rare2)
-	JMP first
+literals2:
+	LITERALS(2*lane__size, R12, BP, R13, noLiterals2)
 
-	ASIDE(0, R8, R14, R9, full0, rare0, second)
-	ASIDE(1, R10, R15, R11, full1, rare1, third)
-	ASIDE(2, R12, BP, R13, full2, rare2, first)
+match0:
+	MATCH(0, R8, R14, R9, noMatch0, rare0)
+
+match1:
+	MATCH(lane__size, R10, R15, R11, noMatch1, rare1)
+
+match2:
+	MATCH(2*lane__size, R12, BP, R13, noMatch2, rare2)
+	JMP literals0
+
+	FULL(0, R9, noLiterals0, literals1)
+	FULL(1, R11, noLiterals1, literals2)
+	FULL(2, R13, noLiterals2, match0)
+	FULL(0, R9, noMatch0, match1)
+	FULL(1, R11, noMatch1, match2)
+	FULL(2, R13, noMatch2, literals0)
+	RARE(0, R8, R14, R9, rare0, match1)
+	RARE(1, R10, R15, R11, rare1, match2)
+	RARE(2, R12, BP, R13, rare2, literals0)
 
 stop:
 	MOVQ CX, ret+16(FP)

@@ -177,31 +177,46 @@ type codeEnds [maxCodeBits + 1]uint16
 // build fills table for the canonical code with the given lengths, or reports that there is none.
 // As in zlib, a code may leave patterns unused only if it is empty or a single bit.
 func (a *alphabet) build(table []entry, lengths []uint8, ends *codeEnds) bool {
-	var count, next [maxCodeBits + 2]int
-	for _, n := range lengths {
+	// Neighbours mostly have the same length, and would each wait for the other's count. So two halves are taken in turn.
+	half := min(len(lengths), a.early) / 2
+	first, second, late := lengths[:half], lengths[half:2*half], lengths[2*half:]
+	var inFirst, count, next, nextOfSecond [maxCodeBits + 2]int
+	for s, n := range first {
+		inFirst[n&maxCodeBits]++
+		count[second[s]&maxCodeBits]++
+	}
+	for _, n := range late {
 		count[n&maxCodeBits]++
 	}
+	count[0] += inFirst[0]
 	used := 0
 	for n := 1; n <= maxCodeBits; n++ {
+		count[n] += inFirst[n]
 		used = 2*used + count[n]
-		next[n+1] = next[n] + count[n]
+		next[n+1], nextOfSecond[n] = next[n]+count[n], next[n]+inFirst[n]
 	}
 	coded := len(lengths) - count[0]
 	if used != 1<<maxCodeBits && coded > 0 && (coded > 1 || count[1] != 1) {
 		return false
 	}
 	var sorted [maxLengthSymbols]entry
-	next[0] = coded
-	place := func(lengths []uint8, meanings []entry, unit entry) {
-		for s, e := range meanings[:len(lengths)] {
-			n := lengths[s] & maxCodeBits
-			sorted[next[n]] = e + unit*entry(n)
-			next[n]++
-		}
+	next[0], nextOfSecond[0] = coded, coded+inFirst[0]
+	place := func(next *[maxCodeBits + 2]int, n uint8, meaning, unit entry) {
+		n &= maxCodeBits
+		sorted[next[n]] = meaning + unit*entry(n)
+		next[n]++
 	}
-	low := min(len(lengths), a.early)
-	place(lengths[:low], a.meanings, a.unit)
-	place(lengths[low:], a.meanings[low:], 1<<16)
+	meanings, unit := a.meanings[:len(lengths)], a.unit
+	for s, n := range first {
+		place(&next, n, meanings[s], unit)
+		place(&nextOfSecond, second[s], meanings[half+s], unit)
+	}
+	for s := 2 * half; s < len(lengths); s++ {
+		if s == a.early {
+			unit = 1 << 16
+		}
+		place(&nextOfSecond, lengths[s], meanings[s], unit)
+	}
 
 	// Input is read lowest bit first, so codes are reversed, and the table for codes
 	// one bit longer starts as two copies of the last.
@@ -217,7 +232,7 @@ func (a *alphabet) build(table []entry, lengths []uint8, ends *codeEnds) bool {
 		rest, ends[n] = rest[count[n]:], code
 	}
 
-	free, second, secondBits := 1<<tableBits, 0, 0
+	free, linked, secondBits := 1<<tableBits, 0, 0
 	for n := tableBits + 1; len(rest) > 0; n++ {
 		for ; count[n] > 0; count[n]-- {
 			reversed, own := int(bits.Reverse16(code)), n-tableBits
@@ -226,11 +241,11 @@ func (a *alphabet) build(table []entry, lengths []uint8, ends *codeEnds) bool {
 				for room := 1<<own - count[n]; room > 0; room = 2*room - count[tableBits+secondBits] {
 					secondBits++
 				}
-				second, free = free, free+1<<secondBits
-				table[reversed] = a.link(second, secondBits)
+				linked, free = free, free+1<<secondBits
+				table[reversed] = a.link(linked, secondBits)
 			}
 			for i := reversed >> tableBits; i < 1<<secondBits; i += 1 << own {
-				table[second+i] = rest[0]
+				table[linked+i] = rest[0]
 			}
 			rest, code = rest[1:], code+1<<(16-n)
 		}
