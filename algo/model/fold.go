@@ -150,9 +150,18 @@ func radixSort(keys, spare []uint64, width int) []uint64 {
 		for i, n := range next {
 			next[i], sum = sum, sum+n
 		}
-		for _, k := range keys {
-			spare[next[byte(k>>shift)]] = k
+		place := func(k uint64) uint32 {
 			next[byte(k>>shift)]++
+			return next[byte(k>>shift)] - 1
+		}
+		rest := keys
+		for ; len(rest) >= 4; rest = rest[4:] { // together, so that fewer loads wait for a store
+			a, b, c, d := rest[0], rest[1], rest[2], rest[3]
+			i, j, k, l := place(a), place(b), place(c), place(d)
+			spare[i], spare[j], spare[k], spare[l] = a, b, c, d
+		}
+		for _, k := range rest {
+			spare[place(k)] = k
 		}
 		keys, spare = spare, keys
 	}

@@ -51,10 +51,28 @@ func checkShort(b []byte, contigs int) (usual uint32, ok bool) {
 	if uint(v.word(4))+onContig > MaxContigLength {
 		return 0, false
 	}
-	heads := noTags
+	usual = usualKnown
 	for ; at < end; at += 4 {
 		head := v.word(at)
-		heads[tagSlots[uint16(head)]%uint8(len(heads))] = head
+		switch value := head >> 24; head << 8 >> 8 {
+		case tagNH:
+			usual = usual&^0xff | value
+			continue
+		case tagHI:
+			usual = usual&^(0xff<<8) | value<<8
+			continue
+		case tagNM:
+			usual = usual&^(0xff<<16) | value<<16
+			continue
+		case tagXS:
+			usual = (usual&^(0x7f<<24) | value&0x7f<<24) &^ (value >> 7 * usualKnown)
+			continue
+		case tagXM:
+			continue
+		}
+		if telling[uint16(head)] {
+			usual &^= usualKnown
+		}
 		switch kind := byte(head >> 16); {
 		case kind|0x20 == 'c', kind == 'A':
 		case kind == 'Z':
@@ -77,5 +95,5 @@ func checkShort(b []byte, contigs int) (usual uint32, ok bool) {
 	if at != end {
 		return 0, false
 	}
-	return heads.usual(), true
+	return usual, true
 }

@@ -15,41 +15,21 @@ func (r Record) UsualTags() (UsualTags, bool) {
 
 const usualKnown = 1 << 31
 
-// tagHeads hold the first four bytes of the last tag of each kind, lowest first: the name, the type and the start of the value.
-type tagHeads [8]uint32
-
+// The usual tags' names and types, as the first three bytes of a tag read from the lowest.
 const (
-	ignoredTag = iota
-	tagNH
-	tagHI
-	tagNM
-	tagXS
-	tagXM // a count of mismatches, or as text a UMI
-	unusualTag
+	tagNH = 'N' | 'H'<<8 | 'C'<<16
+	tagHI = 'H' | 'I'<<8 | 'C'<<16
+	tagNM = 'N' | 'M'<<8 | 'C'<<16
+	tagXS = 'X' | 'S'<<8 | 'A'<<16
+	tagXM = 'X' | 'M'<<8 | 'C'<<16 // a count of mismatches; as text it would be a UMI
 )
 
-// tagSlots is indexed by a tag's name. It is filled at the start, since most of it is never touched and so takes no memory.
-var tagSlots [1 << 16]uint8
+// telling marks, by name, the tags that rule the short cut out unless they are as above.
+// It is filled at the start, since most of it is never touched and so takes no memory.
+var telling [1 << 16]bool
 
 func init() {
-	for name, slot := range map[string]uint8{
-		"NH": tagNH, "HI": tagHI, "NM": tagNM, "XS": tagXS, "XM": tagXM,
-		"TS": unusualTag, "ts": unusualTag, "UB": unusualTag, "RX": unusualTag, "is": unusualTag,
-	} {
-		tagSlots[le.Uint16([]byte(name))] = slot
+	for _, name := range []string{"NH", "HI", "NM", "XS", "XM", "TS", "ts", "UB", "RX", "is"} {
+		telling[le.Uint16([]byte(name))] = true
 	}
-}
-
-// The types in the head of a tag.
-const byteType, letterType, typeBits = 'C' << 16, 'A' << 16, 0xff << 16
-
-var noTags = tagHeads{tagNH: byteType, tagHI: byteType, tagNM: byteType, tagXS: letterType, tagXM: byteType}
-
-// usual packs the tags for a Record, or gives 0 unless all are single bytes.
-func (h *tagHeads) usual() uint32 {
-	wrongTypes := ((h[tagNH] ^ byteType) | (h[tagHI] ^ byteType) | (h[tagNM] ^ byteType) | (h[tagXS] ^ letterType) | (h[tagXM] ^ byteType)) & typeBits
-	if wrongTypes|h[unusualTag]|h[tagXS]&usualKnown != 0 {
-		return 0
-	}
-	return h[tagNH]>>24 | h[tagHI]>>24<<8 | h[tagNM]>>24<<16 | h[tagXS]>>24<<24 | usualKnown
 }

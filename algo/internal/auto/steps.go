@@ -31,6 +31,10 @@ func (rs *readSet) fragmentEnds(strand model.Strand) (ends [2]fragmentEnds) {
 			continue
 		}
 		span := r.Span()
+		if !r.Has(goesOnLeft | goesOnRight) {
+			track.RaiseBoth(lefts, span.Start, rights, span.End-1, r.Weight())
+			continue
+		}
 		if r.Has(goesOnLeft) {
 			ends[left].dangling = append(ends[left].dangling, span.Start)
 		} else {

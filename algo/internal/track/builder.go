@@ -57,8 +57,9 @@ func (b *Builder) AddRead(r model.Read) (bases int) {
 			b.Add(block.Span, w)
 			continue
 		}
-		b.pages[first].raise(block.Start, w)
-		b.pages[last].raise(block.End, -w)
+		opens, closes := b.pages[first], b.pages[last]
+		opens.raise(block.Start, w)
+		closes.raise(block.End, -w)
 	}
 	return bases
 }
@@ -84,6 +85,19 @@ func (b *Builder) Raise(pos int, w model.Weight) {
 		*p = b.blankPage()
 	}
 	b.pages[*p].raise(pos, w)
+}
+
+// RaiseBoth is a.Raise(i, w) and b.Raise(j, w). It finds both pages first, so that neither look-up waits for a store.
+func RaiseBoth(a *Builder, i int, b *Builder, j int, w model.Weight) {
+	p, q := a.index[(i-a.origin)>>pageBits], b.index[(j-b.origin)>>pageBits]
+	if p == 0 || q == 0 {
+		a.Raise(i, w)
+		b.Raise(j, w)
+		return
+	}
+	first, second := a.pages[p], b.pages[q]
+	first.raise(i, w)
+	second.raise(j, w)
 }
 
 func (p *page) raise(pos int, w model.Weight) {

@@ -41,8 +41,13 @@ const nearBins = 128
 
 // A packer is the scratch space for making parcels.
 type packer struct {
-	slots []uint8  // of each hit: 0 if it is due, else 1 more than its bin from the horizon
-	far   []uint64 // a bin above an offset
+	slots []slotted // one for each hit
+	far   []uint64  // a bin above an offset
+}
+
+type slotted struct {
+	words uint32
+	slot  uint8 // 0 if it is due, else 1 more than its bin from the horizon
 }
 
 // pack gives nil for a batch that spans contigs.
@@ -50,28 +55,26 @@ func (k *packer) pack(in *Hits) *parcel {
 	const farSlot = nearBins + 1
 	var next [farSlot + 1]int // the words in each slot, and then where its next hit goes
 	words, horizon, firstStart := in.words, in.frontier>>binBits, in.frontier
-	slots, far := k.slots[:0], k.far[:0]
-	for at := 0; at < len(words); {
-		head := hit(words[at:]).head()
+	slots, far := slices.Grow(k.slots[:0], len(words)/hitHead)[:len(words)/hitHead], k.far[:0]
+	hits := 0
+	for at := 0; at < len(words); hits++ { // where a hit falls cannot be predicted, so is not branched on
+		head := (*[hitHead]uint32)(words[at : at+hitHead])
 		if int(head[atContig]) != in.contig {
 			return nil
 		}
-		due := head[atStart]
-		if hitFlags(head[atFlags])&awaits != 0 {
-			due = max(due, head[atMateStart])
+		start, size := int(head[atStart]), head[atSize]
+		due := max(start, int(head[atMateStart]&-(head[atFlags]/uint32(awaits)&1)))
+		slot, waitsFrom := min(max(0, due>>binBits-horizon+1), farSlot), start
+		if slot == 0 {
+			waitsFrom = firstStart
 		}
-		slot := min(max(0, int(due>>binBits)-horizon+1), farSlot)
-		if slot == farSlot {
-			far = append(far, uint64(due>>binBits)<<32|uint64(at))
-		}
-		if slot > 0 {
-			firstStart = min(firstStart, int(head[atStart]))
-		}
-		slots = append(slots, uint8(slot))
-		next[slot] += int(head[atSize])
-		at += int(head[atSize])
+		slots[hits], firstStart = slotted{size, uint8(slot)}, min(firstStart, waitsFrom)
+		at += int(size)
 	}
-	k.slots, k.far = slots, far
+	slots = slots[:hits]
+	for _, s := range slots {
+		next[s.slot] += int(s.words)
+	}
 
 	p := spareParcels.Get().(*parcel)
 	if cap(p.words) < len(words) {
@@ -87,15 +90,18 @@ func (k *packer) pack(in *Hits) *parcel {
 			p.stops = append(p.stops, stop{(horizon + slot) << binBits, end})
 		}
 	}
-	for at, i := 0, 0; i < len(slots); {
-		from, slot := at, slots[i]
-		for ; i < len(slots) && slots[i] == slot; i++ {
-			at += int(words[at])
+	at := 0
+	for _, s := range slots {
+		h, to := words[at:at+int(s.words)], next[s.slot]
+		if s.slot == farSlot {
+			far = append(far, uint64(max(h[atStart], h[atMateStart])>>binBits)<<32|uint64(at))
+		} else {
+			next[s.slot] += len(h)
+			copy(p.words[to:], h)
 		}
-		if slot != farSlot {
-			next[slot] += copy(p.words[next[slot]:], words[from:at])
-		}
+		at += len(h)
 	}
+	k.slots, k.far = slots, far
 	slices.Sort(far)
 	for _, key := range far {
 		end += copy(p.words[end:], firstHit(words[uint32(key):]))

@@ -182,8 +182,9 @@ func (a *alphabet) build(table []entry, lengths []uint8, ends *codeEnds) bool {
 	first, second, late := lengths[:half], lengths[half:2*half], lengths[2*half:]
 	var inFirst, count, next, nextOfSecond [maxCodeBits + 2]int
 	for s, n := range first {
+		m := second[s]
 		inFirst[n&maxCodeBits]++
-		count[second[s]&maxCodeBits]++
+		count[m&maxCodeBits]++
 	}
 	for _, n := range late {
 		count[n&maxCodeBits]++
@@ -201,21 +202,19 @@ func (a *alphabet) build(table []entry, lengths []uint8, ends *codeEnds) bool {
 	}
 	var sorted [maxLengthSymbols]entry
 	next[0], nextOfSecond[0] = coded, coded+inFirst[0]
-	place := func(next *[maxCodeBits + 2]int, n uint8, meaning, unit entry) {
-		n &= maxCodeBits
-		sorted[next[n]] = meaning + unit*entry(n)
-		next[n]++
-	}
 	meanings, unit := a.meanings[:len(lengths)], a.unit
 	for s, n := range first {
-		place(&next, n, meanings[s], unit)
-		place(&nextOfSecond, second[s], meanings[half+s], unit)
+		n, m := n&maxCodeBits, second[s]&maxCodeBits
+		i, j, e, f := next[n], nextOfSecond[m], meanings[s]+unit*entry(n), meanings[half+s]+unit*entry(m)
+		next[n], nextOfSecond[m], sorted[i], sorted[j] = i+1, j+1, e, f
 	}
 	for s := 2 * half; s < len(lengths); s++ {
 		if s == a.early {
 			unit = 1 << 16
 		}
-		place(&nextOfSecond, lengths[s], meanings[s], unit)
+		n := lengths[s] & maxCodeBits
+		sorted[nextOfSecond[n]] = meanings[s] + unit*entry(n)
+		nextOfSecond[n]++
 	}
 
 	// Input is read lowest bit first, so codes are reversed, and the table for codes
