@@ -120,8 +120,8 @@ func islandAt(islands []model.Span, pos int) int {
 }
 
 // trusted keeps the junctions that could belong to a transcript.
-func (c *locus) trusted(all junction.Table, depth track.Pileup, guides []model.Transcript) (kept []intron) {
-	known := junction.Known(guides)
+func (c *locus) trusted(all junction.Table, depth track.Pileup, guides []model.Transcript) []intron {
+	known, kept := junction.Known(guides), make([]intron, 0, len(all))
 	for _, j := range all {
 		before, after := depth.At(j.Start-1), depth.At(j.End)
 		in := intron{Junction: j, strand: j.Strand(), flank: max(before, after).Float()}

@@ -18,6 +18,7 @@ type page struct {
 	// In a Pileup the steps have become depths, and these are set.
 	base   int
 	before model.Weight
+	next   *page
 }
 
 // A Builder sums weighted spans.

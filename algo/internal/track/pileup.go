@@ -9,7 +9,10 @@ import (
 
 // A Pileup is a track that stays in its Builder's pages. It takes a third of the work of a Track
 // to make and several times the memory, so it suits a depth that is soon released.
-type Pileup struct{ b *Builder }
+type Pileup struct {
+	b     *Builder
+	first *page
+}
 
 // noPage comes before the first.
 var noPage page
@@ -18,10 +21,13 @@ var noPage page
 func (b *Builder) Pileup() Pileup {
 	var depth model.Weight
 	var last int32
+	u := Pileup{b: b}
+	link := &u.first
 	for k, place := range b.index {
 		if place != 0 {
 			p := b.pages[place]
 			p.base, p.before, last = b.origin+k<<pageBits, depth, place
+			*link, link = p, &p.next
 			for left := p.touched; left != 0; left &= left - 1 {
 				step := &p.steps[bits.TrailingZeros64(left)&(pageSize-1)]
 				depth += *step
@@ -30,7 +36,7 @@ func (b *Builder) Pileup() Pileup {
 		}
 		b.index[k] = last
 	}
-	return Pileup{b}
+	return u
 }
 
 // At is the depth at pos.
@@ -52,13 +58,11 @@ func from(i int) uint64 { return ^uint64(0) << max(0, i) }
 // Steps yields the places in s where the depth may change, each with the depth from there on.
 func (u Pileup) Steps(s model.Span) iter.Seq2[int, model.Weight] {
 	return func(yield func(int, model.Weight) bool) {
-		b, last := u.b, int32(0)
-		for k := max(0, s.Start-b.origin) >> pageBits; k < len(b.index) && b.origin+k<<pageBits < s.End; k++ {
-			if b.index[k] == last {
-				continue
-			}
-			last = b.index[k]
-			p := b.pages[last]
+		b, p := u.b, u.first
+		if at := b.index[min(max(0, s.Start-b.origin)>>pageBits, len(b.index)-1)]; at != 0 {
+			p = b.pages[at]
+		}
+		for ; p != nil && p.base < s.End; p = p.next {
 			for left := p.touched & from(s.Start-p.base) &^ from(s.End-p.base); left != 0; left &= left - 1 {
 				if i := bits.TrailingZeros64(left) & (pageSize - 1); !yield(p.base+i, p.steps[i]) {
 					return

@@ -5,6 +5,7 @@ import (
 	"encoding/gob"
 	"errors"
 	"io"
+	"sync"
 )
 
 // A Spool keeps values on disk until a whole run has been seen. Their type's fields
@@ -26,21 +27,42 @@ func NewSpool[T any](dir string) *Spool[T] {
 // Add appends a copy of v.
 func (s *Spool[T]) Add(v T) error { return s.encoder.Encode(v) }
 
-// Each gives fn the values in order. It may be called again.
+// Each gives fn the values in order, while another goroutine decodes those that follow. It may be called again.
 func (s *Spool[T]) Each(fn func(T) error) error {
 	if err := s.buffer.Flush(); err != nil {
 		return err
 	}
+	const ahead = 16 // few, since a value may be a batch
+	values, unwanted := make(chan T, ahead), make(chan struct{})
+	var reading sync.WaitGroup
+	var readErr error
+	reading.Go(func() {
+		defer close(values)
+		readErr = s.decode(values, unwanted)
+	})
+	defer reading.Wait()
+	defer close(unwanted)
+	for v := range values {
+		if err := fn(v); err != nil {
+			return err
+		}
+	}
+	return s.temp.explain(readErr)
+}
+
+func (s *Spool[T]) decode(values chan<- T, unwanted <-chan struct{}) error {
 	decoder := gob.NewDecoder(bufio.NewReaderSize(s.temp.Since(0), 64<<10))
 	for {
 		var v T
 		if err := decoder.Decode(&v); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
-			return s.temp.explain(err)
-		}
-		if err := fn(v); err != nil {
 			return err
+		}
+		select {
+		case values <- v:
+		case <-unwanted:
+			return nil
 		}
 	}
 }

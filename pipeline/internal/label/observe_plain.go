@@ -74,7 +74,7 @@ func (o *Observer) observePlain(a *decode.Alignment, out *Hits) bool {
 			h[atLeft], h[atRight] = uint32(outermostG(&a.Record, leftSide, 0)), uint32(outermostG(&a.Record, rightSide, a.Len()))
 		}
 	}
-	if found == 0 && outer <= shortFalseExon {
+	if found == 0 && outer <= shortFalseExon && o.mayEndInFalseExon(&a.Record) {
 		return false
 	}
 	if r.Flags().Has(bam.Secondary) {
@@ -116,4 +116,22 @@ func (o *Observer) splicePlain(h *[plainWords]uint32, cigar bam.Cigar) (size int
 		h[uint(hitHead+2+i)%plainWords] = end
 	}
 	return size
+}
+
+// mayEndInFalseExon reports whether a short outer block of a plain record is an oligo or a tail, which edge would drop.
+func (o *Observer) mayEndInFalseExon(r *bam.Record) bool {
+	cigar := r.Cigar()
+	last := cigar.Len() - 1
+	if last == 0 {
+		return false
+	}
+	o.length, o.hard = r.Len(), [2]bool{}
+	_, first := cigar.At(0)
+	_, second := cigar.At(2)
+	if first <= shortFalseExon && o.edgeAt(r, leftSide, first, second, false).sure() {
+		return true
+	}
+	_, final := cigar.At(last)
+	_, before := cigar.At(last - 2)
+	return final <= shortFalseExon && o.edgeAt(r, rightSide, o.length-final, before, false).sure()
 }

@@ -25,7 +25,8 @@ func oddRecords(t *testing.T) *decode.Batch {
 			pick("r a-long-name a-long-name/1 a-long-name_TAG= a-long-name_TAG=S6 a_TAG=E9/2 a=b a-long-name_UMI=ACGT"),
 			pick("0 16 99 147 83 163 73 65 355 611 2147"), "a", "5000", pick("0 60"),
 			pick("40M 40M 2M100N38M 5M100N35M 35M100N5M 20M100N20M 20M0N20M 20M2D20M 15M90N10M80N15M " + strings.Repeat("4M9N", 7) + "12M " + strings.Repeat("4M9N", 8) + "8M 15M300000N10M300000N15M 4S36M 40="),
-			pick("= = b *"), pick("0 4000 5000 5100 800000"), "0", pick("* " + strings.Repeat("ACGT", 10) + " " + strings.Repeat("GTAC", 10)), "*",
+			pick("= = b *"), pick("0 4000 5000 5100 800000"), "0", pick("* " + strings.Repeat("ACGT", 10) + " " + strings.Repeat("GTAC", 10) + " " +
+				strings.Repeat("T", 20) + strings.Repeat("GTAC", 5) + " " + strings.Repeat("GTAC", 5) + strings.Repeat("A", 20)), "*",
 		}
 		for range rng.IntN(5) {
 			fields = append(fields, pick("NH:i:1 NH:i:3 NH:i:300 HI:i:2 NM:i:1 NM:i:-1 AS:i:300 AS:i:70000 CB:Z:AC XS:Z:+ XS:A:+ XS:A:- XS:i:7 AS:i:-5 ts:A:- TS:A:+ tp:A:P "+
