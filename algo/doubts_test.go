@@ -59,3 +59,16 @@ func TestAnIsoformOfOneLongReadIsDoubtedBesideSeveralOthers(t *testing.T) {
 		t.Errorf("the log-odds are %.2f beside one read, %.2f beside four, and %.2f with a second read", lone, among, repeated)
 	}
 }
+
+func TestShortReadsThatAgreeWithOneLongReadCostItNothing(t *testing.T) {
+	gene, hybrid := rna(model.Plus, 1000, 300, 400, 150, 400, 700), wholeMolecules
+	hybrid.Short = true
+	s := newScene(1, hybrid)
+	s.sequence(gene, 1)
+	for i := range 3 {
+		s.read(gene, 250+i, 350+i, 0)
+	}
+	if odds := oddsOf(t, s, gene); odds != 0 {
+		t.Errorf("the log-odds are %.2f", odds)
+	}
+}

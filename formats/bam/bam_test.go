@@ -212,6 +212,26 @@ func checksAgree(t *testing.T, b []byte) (taken bool) {
 	return taken
 }
 
+func TestTwoBitAtEveryOffset(t *testing.T) {
+	for _, bases := range []string{"T", strings.Repeat("GATTNCACGGT", 7), strings.Repeat("TGCA", 8)} {
+		reader, _ := NewReader(strings.NewReader(testHeader + "r\t4\t*\t0\t0\t*\t*\t0\t0\t" + bases + "\t*"))
+		r, err := reader.Read()
+		if err != nil {
+			t.Fatal(err)
+		}
+		padded := strings.Repeat("A", 40) + bases + strings.Repeat("A", 80)
+		for start := -40; start < len(bases)+40; start++ {
+			var want uint64
+			for _, b := range padded[start+40:][:32] {
+				want = want<<2 | uint64(max(0, strings.IndexRune("ACGT", b)))
+			}
+			if got := r.TwoBit(start); got != want {
+				t.Fatalf("%s from %d: got %x, want %x", bases, start, got, want)
+			}
+		}
+	}
+}
+
 // usualTagsOf is the slow twin of UsualTags.
 func usualTagsOf(r Record) (u UsualTags) {
 	numbers := map[string]*uint8{"NH": &u.NH, "HI": &u.HI, "NM": &u.NM}

@@ -66,16 +66,17 @@ func (rs *readSet) minorDoubt(c *candidate) (doubt float64) {
 			doubt = max(doubt, math.Log(minorShare*j.rival/reads)*(minorSay+thinMinorSay/max(1, reads)))
 		}
 	}
-	if rs.restsOnOneRead(c) && !c.known {
+	if rs.restsOnOneRead(c) {
 		doubt += loneDoubt
 	}
 	return doubt
 }
 
 // loneMoleculeDoubt is minorDoubt for long reads: one molecule is spliced in this way, and several in others.
+// Short reads at a junction do not say how the rest of their molecule is spliced, so a hybrid library is spared.
 func (rs *readSet) loneMoleculeDoubt(c *candidate) float64 {
-	outnumbered := func(id int32) bool { return rs.junctions[id].rival >= outnumberingReads }
-	if c.chain < loneRead && slices.ContainsFunc(c.introns, outnumbered) {
+	outnumbered := func(id int32) bool { return rs.junctions[id].rival >= outnumberingReads && !rs.junctions[id].guided }
+	if !rs.Library.Short && c.chain < loneRead && slices.ContainsFunc(c.introns, outnumbered) {
 		return loneMoleculeOdds
 	}
 	return 0

@@ -50,6 +50,11 @@ type slotted struct {
 	slot  uint8 // 0 if it is due, else 1 more than its bin from the horizon
 }
 
+// dueBin is the bin of a hit's start, or of its mate's if it awaits one further on.
+func dueBin(head *[hitHead]uint32) int {
+	return int(max(head[atStart], head[atMateStart]&-(head[atFlags]/uint32(awaits)&1)) >> binBits)
+}
+
 // pack gives nil for a batch that spans contigs.
 func (k *packer) pack(in *Hits) *parcel {
 	const farSlot = nearBins + 1
@@ -63,8 +68,7 @@ func (k *packer) pack(in *Hits) *parcel {
 			return nil
 		}
 		start, size := int(head[atStart]), head[atSize]
-		due := max(start, int(head[atMateStart]&-(head[atFlags]/uint32(awaits)&1)))
-		slot, waitsFrom := min(max(0, due>>binBits-horizon+1), farSlot), start
+		slot, waitsFrom := min(max(0, dueBin(head)-horizon+1), farSlot), start
 		if slot == 0 {
 			waitsFrom = firstStart
 		}
@@ -94,7 +98,7 @@ func (k *packer) pack(in *Hits) *parcel {
 	for _, s := range slots {
 		h, to := words[at:at+int(s.words)], next[s.slot]
 		if s.slot == farSlot {
-			far = append(far, uint64(max(h[atStart], h[atMateStart])>>binBits)<<32|uint64(at))
+			far = append(far, uint64(dueBin(hit(h).head()))<<32|uint64(at))
 		} else {
 			next[s.slot] += len(h)
 			copy(p.words[to:], h)

@@ -43,15 +43,19 @@ func TestShortCutObservesAsTheFullWalkDoes(t *testing.T) {
 		"named":   simulated(t, simulate.Library{Fragments: 4000, Named: true}),
 		"odd":     oddRecords(t),
 	} {
-		picky := testRun(t)
-		picky.MinLength = 1 // refuses nothing, but closes the short cut
-		var got, want Hits
-		new(Observer).Observe(testRun(t), batch, &got)
-		new(Observer).Observe(picky, batch, &want)
-		if len(want.words) == 0 || !slices.Equal(got.words, want.words) {
-			t.Errorf("%s: the hits differ", name)
+		for options := range 4 {
+			var hits [2]Hits
+			for closed := range hits {
+				run := testRun(t)
+				run.Verbatim, run.NoSecondary = options&1 != 0, options&2 != 0
+				run.MinLength = closed // refuses nothing, but closes the short cut
+				new(Observer).Observe(run, batch, &hits[closed])
+			}
+			if len(hits[1].words) == 0 || !slices.Equal(hits[0].words, hits[1].words) {
+				t.Errorf("%s, options %d: the hits differ", name, options)
+			}
 		}
-		o := Observer{run: testRun(t), maxIntron: picky.maxIntron()}
+		o := Observer{run: testRun(t), maxIntron: testRun(t).maxIntron()}
 		if !slices.ContainsFunc(batch.Alignments, func(a decode.Alignment) bool {
 			return o.observePlain(&a, &Hits{words: make([]uint32, 0, plainWords)})
 		}) {
