@@ -138,20 +138,16 @@ func (hs *Hits) Size() int {
 	return 4 * words
 }
 
-// all gives every hit of a joined batch, in one piece.
-func (hs *Hits) all() []uint32 {
-	size := 0
-	for _, s := range hs.stretches {
-		size += len(s.words)
+// all overwrites dst with every hit of a joined batch. They last until Reset.
+func (hs *Hits) all(dst []stretch) []stretch {
+	return append(append(dst[:0], stretch{words: hs.words}), hs.stretches...)
+}
+
+func wordsIn(parts []stretch) (n int) {
+	for _, s := range parts {
+		n += len(s.words)
 	}
-	hs.words = roomFor(hs.words, size)
-	for _, s := range hs.stretches {
-		hs.words = append(hs.words, s.words...)
-		s.giveBack()
-	}
-	clear(hs.stretches)
-	hs.stretches = hs.stretches[:0]
-	return hs.words
+	return n
 }
 
 // Reset empties the batch, and keeps its buffer unless that is a large one.

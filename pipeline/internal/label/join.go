@@ -201,7 +201,7 @@ func (j *joiner) refuse() {
 func (j *joiner) cut() (err error) {
 	all, frontier, kept := j.out.words, j.pos, roomFor(nil, j.carried)
 	j.out.words = nil
-	j.matcher.match(all, func(a, b hit) {
+	j.matcher.match([]stretch{{words: all}}, func(a, b hit) {
 		switch {
 		case err != nil:
 		case b == nil && a.has(awaits) && a.mateStart() >= j.pos:

@@ -44,7 +44,7 @@ func joinAll(t *testing.T, run *Run, hits []hit, batch, limit int) (fates []stri
 	j := &joiner{run: run, out: new(Hits), contig: -1, limit: limit, most: 40 * batch}
 	frontier := 0
 	j.emit = func() error {
-		new(matcher).match(j.out.all(), func(a, b hit) {
+		new(matcher).match(j.out.all(nil), func(a, b hit) {
 			switch id := a[atErrors]; {
 			case a.start() < frontier:
 				t.Fatalf("a hit at %d is behind the frontier at %d", a.start(), frontier)

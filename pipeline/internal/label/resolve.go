@@ -23,6 +23,7 @@ type Resolver struct {
 	genome  genome
 	known   []Junction
 	mates   [2]mate
+	parts   []stretch
 	matcher matcher
 	draft   model.Draft
 }
@@ -42,13 +43,15 @@ func (r *Resolver) Resolve(run *Run, in *Hits, out *model.Reads) (contig string,
 	if err != nil {
 		return "", 0, err
 	}
-	words := in.all()
+	r.parts = in.all(r.parts)
+	defer clear(r.parts)
+	words := wordsIn(r.parts)
 	if run.Library.Long { // most of a long hit's words go into its read
-		out.Grow(len(words)/(2*typicalHit), len(words)/3)
+		out.Grow(words/(2*typicalHit), words/3)
 	} else {
-		out.Grow(len(words)/(2*typicalHit), len(words)/typicalHit)
+		out.Grow(words/(2*typicalHit), words/typicalHit)
 	}
-	r.matcher.match(words, func(a, b hit) {
+	r.matcher.match(r.parts, func(a, b hit) {
 		var trace Trace
 		if run.Traced {
 			trace = cutTrace(&a, &b)
