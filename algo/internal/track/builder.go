@@ -18,7 +18,7 @@ type page struct {
 	// In a Pileup the steps have become depths, and these are set.
 	base   int
 	before model.Weight
-	next   *page
+	next   int32 // the place of the following one, or 0
 }
 
 // A Builder sums weighted spans.

@@ -1,6 +1,7 @@
 package track
 
 import (
+	"cmp"
 	"iter"
 	"math/bits"
 
@@ -11,7 +12,7 @@ import (
 // to make and several times the memory, so it suits a depth that is soon released.
 type Pileup struct {
 	b     *Builder
-	first *page
+	first int32
 }
 
 // noPage comes before the first.
@@ -27,7 +28,7 @@ func (b *Builder) Pileup() Pileup {
 		if place != 0 {
 			p := b.pages[place]
 			p.base, p.before, last = b.origin+k<<pageBits, depth, place
-			*link, link = p, &p.next
+			*link, link = place, &p.next
 			for left := p.touched; left != 0; left &= left - 1 {
 				step := &p.steps[bits.TrailingZeros64(left)&(pageSize-1)]
 				depth += *step
@@ -58,11 +59,9 @@ func from(i int) uint64 { return ^uint64(0) << max(0, i) }
 // Steps yields the places in s where the depth may change, each with the depth from there on.
 func (u Pileup) Steps(s model.Span) iter.Seq2[int, model.Weight] {
 	return func(yield func(int, model.Weight) bool) {
-		b, p := u.b, u.first
-		if at := b.index[min(max(0, s.Start-b.origin)>>pageBits, len(b.index)-1)]; at != 0 {
-			p = b.pages[at]
-		}
-		for ; p != nil && p.base < s.End; p = p.next {
+		b := u.b
+		place := cmp.Or(b.index[min(max(0, s.Start-b.origin)>>pageBits, len(b.index)-1)], u.first)
+		for p := b.pages[place]; p != &noPage && p.base < s.End; p = b.pages[p.next] {
 			for left := p.touched & from(s.Start-p.base) &^ from(s.End-p.base); left != 0; left &= left - 1 {
 				if i := bits.TrailingZeros64(left) & (pageSize - 1); !yield(p.base+i, p.steps[i]) {
 					return
