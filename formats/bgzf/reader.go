@@ -39,6 +39,8 @@ type Reader struct {
 
 	file     io.ReaderAt // set by Skim
 	nextSize int         // of the block at offset, if skimming has shown it
+	scout    *scout      // set by Skim
+	scouted  []edge      // from offset on
 }
 
 // NewReader tells from r's first bytes how it is compressed.

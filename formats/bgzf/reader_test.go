@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -125,6 +126,7 @@ func skimAll(file []byte, meanwhile func()) (got []byte, err error) {
 		return nil, err
 	}
 	z.Skim(bytes.NewReader(file))
+	z.Scout(int64(len(file)/3), int64(len(file)))
 	for piece := new(Piece); err == nil; {
 		err = z.Next(piece, 150)
 		if err == nil {
@@ -153,5 +155,50 @@ func TestSkimmingAgreesWithReading(t *testing.T) {
 	}
 	if _, err := skimAll(file, func() { clear(file) }); err == nil || !strings.Contains(err.Error(), "changed") {
 		t.Errorf("a file that changed gave %v", err)
+	}
+}
+
+type countedFile struct {
+	*bytes.Reader
+	reads int
+}
+
+func (f *countedFile) ReadAt(p []byte, at int64) (int, error) {
+	f.reads++
+	return f.Reader.ReadAt(p, at)
+}
+
+func TestScoutingSparesSkimmingAndIsNotMisled(t *testing.T) {
+	var stored bytes.Buffer // its blocks hold those of another file as they are
+	w, _ := hts.NewWriterLevel(&stored, gzip.NoCompression, 1)
+	for range 40 {
+		_, _ = w.Write(append(bases(100), blocked(t, bases(50), bases(60))...))
+		_ = w.Flush()
+	}
+	_ = w.Close()
+	plain := blocked(t, slices.Repeat([][]byte{bases(300)}, 40)...)
+	for i, data := range [][]byte{plain, stored.Bytes()} {
+		want, _ := readAll(data)
+		file := &countedFile{Reader: bytes.NewReader(data)}
+		z, _ := NewReader(bytes.NewReader(data))
+		z.Skim(file)
+		for from := int64(len(data)) / 700 * 700; from >= 0; from -= 700 {
+			z.Scout(from, from+700)
+		}
+		var got []byte
+		var pieces []*Piece
+		file.reads = 0
+		for p := new(Piece); z.Next(p, 150) == nil; p = new(Piece) {
+			pieces = append(pieces, p)
+		}
+		if i == 0 && file.reads > 3 {
+			t.Errorf("skimming still took %d reads", file.reads)
+		}
+		for _, p := range pieces {
+			got, _ = p.AppendTo(got)
+		}
+		if len(want) == 0 || !bytes.Equal(got, want) {
+			t.Errorf("file %d gave %d bytes, want %d", i, len(got), len(want))
+		}
 	}
 }

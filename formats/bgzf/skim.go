@@ -15,7 +15,7 @@ const usualMagic, usualExtra, usualHeaderBytes = "\x1f\x8b\x08\x04", "\x06\x00BC
 // Each Piece then reads its own blocks as it is inflated, so that copying them is no longer serial.
 func (z *Reader) Skim(file io.ReaderAt) {
 	if z.Blocked() {
-		z.file = file
+		z.file, z.scout = file, &scout{file: file}
 	}
 }
 
@@ -36,25 +36,35 @@ func usualSize(b []byte) int {
 // skim adds blocks to p without reading them, and reports whether it added any. If not, it has met
 // the end of the file or something odd, and leaves the rest to plain reading, which knows what to say.
 func (z *Reader) skim(p *Piece, size int) bool {
-	var edge [4 + usualHeaderBytes]byte // a block's inflated size, and the next one's header
+	var buf [edgeBytes]byte
 	if z.nextSize == 0 {
-		n, _ := z.file.ReadAt(edge[4:], z.offset)
-		z.nextSize = usualSize(edge[4 : 4+n])
+		n, _ := z.file.ReadAt(buf[:], z.offset)
+		z.nextSize = usualSize(buf[:n])
 	}
 	for z.nextSize > 0 && (p.unread == 0 || p.size < size && p.unread < size) {
-		n, _ := z.file.ReadAt(edge[:], z.offset+int64(z.nextSize)-4)
-		inflated := int(le.Uint32(edge[:]))
-		if n < 4 || inflated > maxDataBytes {
+		e, ok := z.nextEdge(&buf)
+		if !ok {
 			break
 		}
-		p.file, p.unread, p.size = z.file, p.unread+z.nextSize, p.size+inflated
-		z.offset, z.whole, z.nextSize = z.offset+int64(z.nextSize), inflated == 0, usualSize(edge[4:n])
+		p.file, p.unread, p.size = z.file, p.unread+e.size, p.size+e.inflated
+		z.offset, z.whole, z.nextSize = z.offset+int64(e.size), e.inflated == 0, e.nextSize
 	}
 	if p.unread == 0 {
 		z.src.Reset(io.NewSectionReader(z.file, z.offset, math.MaxInt64-z.offset))
 		z.file = nil
 	}
 	return p.unread > 0
+}
+
+func (z *Reader) nextEdge(buf *[edgeBytes]byte) (e edge, ok bool) {
+	if len(z.scouted) == 0 || z.scouted[0].offset != z.offset {
+		z.scouted = z.scout.edgesFrom(z.offset)
+	}
+	if len(z.scouted) == 0 {
+		return readEdge(z.file, z.offset, z.nextSize, buf)
+	}
+	e, z.scouted = z.scouted[0], z.scouted[1:]
+	return e, true
 }
 
 // fetch reads into buf the blocks that were skimmed, and checks that they are still the same.

@@ -66,10 +66,15 @@ func (f *file) splitter() func(context.Context, *bgzf.Piece) error {
 }
 
 // hintAhead asks the system to read ahead of the skimming, which does not look sequential to it.
+// It then does the skimming of a stretch that was asked for earlier, which spares the serial step.
 func (f *file) hintAhead() {
-	const lead, step = 4 << 20, 1 << 20
+	const lead, step, scoutLag = 4 << 20, 1 << 20, 3 << 20
 	for skimmed := f.skimmed.Load(); skimmed > 0 && f.hinted.Load() < skimmed+lead; {
-		readAhead(f.regular, f.hinted.Add(step)-step, step)
+		from := f.hinted.Add(step) - step
+		readAhead(f.regular, from, step)
+		if from -= scoutLag; from > skimmed {
+			f.z.Scout(from, from+step)
+		}
 	}
 }
 
