@@ -41,7 +41,7 @@ type neighbourhood struct {
 	genes sets.Forest // of pieces
 }
 
-// separate gives the reads of each gene, or nil if there is only one to speak of. If it gives any, it has released the depths.
+// separate gives the reads of each gene, or nil if there is only one to speak of. If it gives any, it has taken over the reads and released the depths.
 func (cov *coverage) separate() []model.Reads {
 	n := neighbourhood{coverage: cov}
 	switch {
@@ -77,17 +77,25 @@ func (cov *coverage) separate() []model.Reads {
 		size := &sizes[places[gene]-1]
 		size.reads, size.blocks, placeOf[i] = size.reads+1, size.blocks+r.Len(), int32(places[gene])
 	}
+	if len(sizes) == 0 {
+		return nil
+	}
 	cov.releaseDepths() // the parts need the room
-	var parts []model.Reads
+	reads, parts := cov.reads, make([]model.Reads, len(sizes))
 	for i, size := range sizes {
-		parts = append(parts, model.Reads{})
-		parts[i].Grow(size.reads, size.blocks)
+		if 2*size.reads > reads.Len() { // it writes its own over those already shared out
+			parts[i], cov.reads = reads, model.Reads{}
+			parts[i].Reset()
+		} else {
+			parts[i].Grow(size.reads, size.blocks)
+		}
 	}
 	for i, place := range placeOf {
 		if place > 0 {
-			parts[place-1].Append(cov.reads.At(i))
+			parts[place-1].Append(reads.At(i))
 		}
 	}
+	cov.reads.Release()
 	return parts
 }
 

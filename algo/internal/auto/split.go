@@ -35,7 +35,6 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Probl
 			problems = append(problems, p)
 			continue
 		}
-		p.reads.Release() // before the parts take their own room
 		p.release()
 		var parts []*problem
 		for i := range genes {

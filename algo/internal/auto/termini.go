@@ -132,7 +132,7 @@ func (cov *coverage) stops(strand model.Strand, d side) (stops []stop) {
 		source := func(key uint64) int { return cov.reads.At(int(uint32(key))).Source() }
 		slices.SortStableFunc(keys, func(a, b uint64) int { return cmp.Or(cmp.Compare(a>>32, b>>32), source(a)-source(b)) })
 	}
-	stops = spareStops.Get(max(mostTermini, len(keys)))
+	stops = spareStops.Get(mostTermini) // at a deep gene, far fewer than the reads
 	for _, key := range keys {
 		r := cov.reads.At(int(uint32(key)))
 		w := r.Weight().Float()
@@ -154,7 +154,7 @@ func (cov *coverage) stops(strand model.Strand, d side) (stops []stop) {
 		if n := len(stops); n > 0 && stops[n-1].pos == s.pos && stops[n-1].source == s.source {
 			stops[n-1].add(s.tally)
 		} else {
-			stops = append(stops, s)
+			stops = append(spareStops.Grow(stops, 1), s)
 		}
 	}
 	for i := range stops {
