@@ -13,6 +13,7 @@ import (
 func startProfiles() (stop func()) {
 	name := os.Getenv("ENDFLOW_PROFILE")
 	if name == "" {
+		runtime.MemProfileRate = 0 // or the runtime keeps a megabyte of samples that nobody reads
 		return func() {}
 	}
 	cpu, err := os.Create(name + ".cpu")
