@@ -142,18 +142,17 @@ func (b *Builder) Track() Track {
 // climb appends the steps of the page at base, for which there must be room. It flags their places.
 func (t *stairs) climb(p *page, base int) (places uint64) {
 	n := len(t.starts)
-	var depth, sum model.Weight // sum is what the last step would have before it if it reached back to base
+	var last step
 	if n > 0 {
-		depth = t.steps[n-1].depth
-		sum = t.steps[n-1].before + depth*model.Weight(base-int(t.starts[n-1]))
+		last = t.steps[n-1]
 	}
 	starts := t.starts[:min(cap(t.starts), cap(t.steps))]
 	steps := t.steps[:len(starts)]
 	for left := p.touched; left != 0; left &= left - 1 {
 		i := bits.TrailingZeros64(left) & (pageSize - 1)
 		w := p.steps[i]
-		depth, sum = depth+w, sum-w*model.Weight(i)
-		starts[n], steps[n] = int32(base+i), step{depth, sum + depth*model.Weight(i)}
+		last = step{last.depth + w, last.offset - w*model.Weight(base+i)} // any overflow cancels out in a sum
+		starts[n], steps[n] = int32(base+i), last
 		moves := uint64(w|-w) >> 63 // steps that cancel out are common, and cannot be predicted
 		places, n = places|left&-left&-moves, n+int(moves)
 	}

@@ -10,7 +10,8 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-type step struct{ depth, before model.Weight } // before sums the depth of all earlier bases
+// A step is a stretch of equal depth. All the bases before a place in it sum to depth*place + offset.
+type step struct{ depth, offset model.Weight }
 
 // A Track is a depth for every position: 0 outside what was added. The zero value is empty.
 type Track struct{ *stairs }
@@ -52,7 +53,7 @@ func (t Track) before(pos int) model.Weight {
 	if i < 0 {
 		return 0
 	}
-	return t.steps[i].before + t.steps[i].depth*model.Weight(pos-int(t.starts[i]))
+	return t.steps[i].depth*model.Weight(pos) + t.steps[i].offset
 }
 
 // Sum is the number of read bases in s.
