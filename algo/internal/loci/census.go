@@ -29,11 +29,16 @@ type entry struct {
 }
 
 var (
+	spareKinds   spare.Pool[kind]
 	spareEntries spare.Pool[entry]
 	spareTables  spare.Pool[int32]
+	spareShapes  spare.Pool[uint64]
 )
 
-func (c *census) release() { spareEntries.Put(c.entries) }
+func (c *census) release() {
+	spareKinds.Put(c.kinds)
+	spareEntries.Put(c.entries)
+}
 
 func takeCensus(lists ...*model.Reads) *census {
 	reads := 0
@@ -41,32 +46,36 @@ func takeCensus(lists ...*model.Reads) *census {
 		reads += list.Len()
 	}
 	c := &census{entries: spareEntries.Get(reads)}
-	numbers := map[uint64]int32{}
-	var recent [1 << 10]int32 // reads come nearly in order, so their kinds recur; this spares most look-ups
-	for _, list := range lists {
-		for i := range list.Len() {
-			key, shape := hashes(list.At(i))
-			number := &recent[key%uint64(len(recent))]
-			if len(c.kinds) == 0 || c.kinds[*number].key != key {
-				known := false
-				*number, known = numbers[key]
-				if !known {
-					*number, numbers[key] = int32(len(c.kinds)), int32(len(c.kinds))
-					c.kinds = append(c.kinds, kind{key: key, cost: int32(cost(list.At(i))), cutoff: math.MaxUint64})
-				}
-			}
-			c.entries = append(c.entries, entry{shape: shape, kind: *number})
-		}
-	}
-	c.markFirsts()
+	size := 1 << bits.Len(uint(reads*3/2)) // so that it is at most two thirds full
+	table := spareTables.Get(size)[:size]
+	defer spareTables.Put(table)
+	c.findKinds(lists, table)
+	c.markFirsts(table)
 	return c
 }
 
-// markFirsts finds the distinct shapes through a table of entries, numbered from 1, that is at most two thirds full.
-func (c *census) markFirsts() {
-	size := 1 << bits.Len(uint(len(c.entries)*3/2))
-	table := spareTables.Get(size)[:size]
-	defer spareTables.Put(table)
+// findKinds makes the entries, through a table of kinds that are numbered from 1.
+func (c *census) findKinds(lists []*model.Reads, table []int32) {
+	clear(table)
+	mask := uint64(len(table) - 1)
+	for _, list := range lists {
+		for i := range list.Len() {
+			key, shape := hashes(list.At(i))
+			at := key & mask
+			for table[at] != 0 && c.kinds[table[at]-1].key != key {
+				at = (at + 1) & mask
+			}
+			if table[at] == 0 {
+				c.kinds = append(spareKinds.Grow(c.kinds, 1), kind{key: key, cost: int32(cost(list.At(i))), cutoff: math.MaxUint64})
+				table[at] = int32(len(c.kinds))
+			}
+			c.entries = append(c.entries, entry{shape: shape, kind: table[at] - 1})
+		}
+	}
+}
+
+// markFirsts finds the distinct shapes through a table of entries, numbered from 1.
+func (c *census) markFirsts(table []int32) {
 	clear(table)
 	mask := uint64(len(table) - 1)
 	for i := range c.entries {
@@ -86,20 +95,22 @@ func (c *census) markFirsts() {
 
 // setCutoffs leaves each kind so many shapes.
 func (c *census) setCutoffs(perKind int) {
-	crowded := make([][]uint64, len(c.kinds))
-	for _, e := range c.entries {
-		shapes := int(c.kinds[e.kind].shapes)
-		if !e.first || shapes <= perKind {
-			continue
-		}
-		if crowded[e.kind] == nil {
-			crowded[e.kind] = make([]uint64, 0, shapes)
-		}
-		crowded[e.kind] = append(crowded[e.kind], e.shape)
+	next, total := spareTables.Get(len(c.kinds)), int32(0) // where each kind's next shape goes
+	defer spareTables.Put(next)
+	for _, k := range c.kinds {
+		next, total = append(next, total), total+k.shapes
 	}
-	for i, shapes := range crowded {
-		if shapes != nil {
-			c.kinds[i].cutoff = nthLowest(shapes, perKind)
+	shapes := spareShapes.Get(int(total))[:total]
+	defer spareShapes.Put(shapes)
+	for _, e := range c.entries {
+		if e.first {
+			shapes[next[e.kind]] = e.shape
+			next[e.kind]++
+		}
+	}
+	for i, end := range next {
+		if k := &c.kinds[i]; int(k.shapes) > perKind {
+			k.cutoff = nthLowest(shapes[end-k.shapes:end], perKind)
 		}
 	}
 }

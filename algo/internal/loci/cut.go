@@ -125,6 +125,7 @@ func (c *Cutter) relieve(next int) {
 // thin halves l and makes it the open locus, unless too little of each kind of read would be left.
 func (c *Cutter) thin(l *model.Locus) bool {
 	counted, s := takeCensus(&l.Reads), newSample()
+	defer counted.release()
 	s.shrink(counted, c.Limits.MaxShapes/2)
 	if s.perKind < fewestPerKind {
 		return false
