@@ -11,7 +11,7 @@ import (
 type assigner struct {
 	*locus
 	islands []model.Span
-	owner   []*problem
+	owner   []*readSet
 	introns []intron
 	sites   []int
 	draft   model.Draft
@@ -19,14 +19,14 @@ type assigner struct {
 
 	// The problem with most of the reads writes its own over those already assigned. So that it never
 	// overtakes them, what it gets from a read beyond the first part waits in deferred.
-	largest  *problem
+	largest  *readSet
 	deferred model.Reads
 
 	exonic       model.Span // a stretch of the island in hand with no splice site near
 	intron, site int        // the last ones found, as the next read mostly wants the same
 }
 
-func newAssigner(c *locus, islands []model.Span, owner []*problem, introns []intron) *assigner {
+func newAssigner(c *locus, islands []model.Span, owner []*readSet, introns []intron) *assigner {
 	a := &assigner{locus: c, islands: islands, owner: owner, introns: introns, intron: -1, sites: make([]int, 0, 2*len(introns))}
 	for _, j := range introns {
 		a.sites = append(a.sites, j.Start, j.End)
@@ -62,7 +62,7 @@ func (a *assigner) assign(reads model.Reads) {
 func (a *assigner) reserve(reads *model.Reads) (firsts []int) {
 	const blocksPerRead = 2
 	firsts = make([]int, len(a.islands)+1)
-	totals := map[*problem]int{}
+	totals := map[*readSet]int{}
 	for i, island := range a.islands {
 		firsts[i+1] = reads.Len()
 		if i+1 < len(a.islands) {
@@ -100,7 +100,7 @@ func (a *assigner) assignEnd(r model.Read) {
 }
 
 // assignPair is a short cut to assignGapped for two mates with nothing but exon between them, as most have.
-func (a *assigner) assignPair(r model.Read, p *problem) bool {
+func (a *assigner) assignPair(r model.Read, p *readSet) bool {
 	first, second := r.Block(0), r.Block(1)
 	if second.Spliced || second.Start-first.End > mateGap || first.End < a.exonic.Start || second.Start > a.exonic.End || r.Has(model.Assembled) {
 		return false

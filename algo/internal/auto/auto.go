@@ -140,6 +140,9 @@ func (p *problem) release() {
 	p.releaseDepths()
 	spareTermini.Put(p.termini)
 	spareClasses.Put(p.classes)
+	clear(p.frags) // they point into other buffers
+	spareFrags.Put(p.frags)
+	spareRuns.Put(p.runs)
 }
 
 func (cov *coverage) releaseDepths() {
@@ -154,6 +157,9 @@ func (cov *coverage) releaseDepths() {
 var (
 	spareTermini spare.Pool[terminus]
 	spareStops   spare.Pool[stop]
+	spareFrags   spare.Pool[frag]
+	spareRuns    spare.Pool[run]
+	spareSlots   spare.Pool[classSlot]
 	spareBins    spare.Pool[bin]
 	spareClasses spare.Pool[class]
 )

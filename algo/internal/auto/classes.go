@@ -61,7 +61,7 @@ type member struct {
 func (mx *matrix) foldReads() {
 	f := classifier{matrix: mx}
 	guess := min(mx.reads.Len(), 8*len(mx.frags)) // classes
-	mx.classes, mx.runs = spareClasses.Get(guess), make([]run, 0, 2*guess)
+	mx.classes, mx.runs = spareClasses.Get(guess), spareRuns.Get(2*guess)
 	f.rehash(guess)
 	for i := range mx.reads.Len() {
 		switch r := mx.reads.At(i); {
@@ -81,6 +81,7 @@ func (mx *matrix) foldReads() {
 			f.find(&key)
 		}
 	}
+	spareSlots.Put(f.slots)
 }
 
 // A classifier sorts reads into classes.
@@ -264,8 +265,10 @@ func (f *classifier) find(key *classKey) int32 {
 
 // rehash makes room for more than this many classes.
 func (f *classifier) rehash(classes int) {
-	old := f.slots
-	f.slots = make([]classSlot, 2<<bits.Len(uint(classes)))
+	old, size := f.slots, 2<<bits.Len(uint(classes))
+	f.slots = spareSlots.Get(size)[:size]
+	clear(f.slots)
+	defer spareSlots.Put(old)
 	for _, s := range old {
 		i := int(s.hash) & (len(f.slots) - 1)
 		for s.class != 0 && f.slots[i].class != 0 {

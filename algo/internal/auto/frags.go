@@ -30,7 +30,7 @@ func (mx *matrix) cutFrags() {
 	}
 	slices.Sort(borders)
 	borders = mx.guideBorders(slices.Compact(borders))
-	mx.frags = make([]frag, 0, len(borders)+len(mx.islands))
+	mx.frags = spareFrags.Get(len(borders) + len(mx.islands))
 	for _, island := range mx.islands {
 		for at := island.Start; at < island.End; {
 			for len(borders) > 0 && borders[0] <= at {

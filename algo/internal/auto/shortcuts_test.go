@@ -68,12 +68,12 @@ func draftsOf(reads *model.Reads) (drafts []model.Draft) {
 
 func TestAssigningInPlaceAndByShortCutChangesNothing(t *testing.T) {
 	for seed := range uint64(20) {
-		assigned, owner := problemsOf(seed), map[model.Span]*problem{}
+		assigned, owner := problemsOf(seed), map[model.Span]*readSet{}
 		var introns []intron
 		var islands []model.Span
-		var owners []*problem
+		var owners []*readSet
 		for _, p := range assigned {
-			twin := new(problem)
+			twin := new(readSet)
 			for _, island := range p.islands {
 				owner[island], islands = twin, append(islands, island)
 			}
@@ -82,7 +82,7 @@ func TestAssigningInPlaceAndByShortCutChangesNothing(t *testing.T) {
 		slices.SortFunc(islands, model.Span.Compare)
 		slices.SortFunc(introns, func(a, b intron) int { return a.Compare(b.Span) })
 		islands = append(islands, model.Span{Start: 1 << 20, End: 1 << 21}) // for mates whose problem was too thin
-		owner[islands[len(islands)-1]] = new(problem)
+		owner[islands[len(islands)-1]] = new(readSet)
 		for _, island := range islands {
 			owners = append(owners, owner[island])
 		}

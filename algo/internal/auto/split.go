@@ -90,12 +90,12 @@ func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intr
 		reads.Release()
 		return nil
 	}
-	owner := make([]*problem, len(islands))
+	var all []*readSet
+	owner := make([]*readSet, len(islands))
 	for i, island := range islands {
 		if group[i] == i {
-			owner[i] = new(problem)
-			owner[i].locus = c
-			problems = append(problems, owner[i])
+			owner[i] = &readSet{locus: c}
+			all = append(all, owner[i])
 		}
 		owner[i] = owner[group[i]]
 		owner[i].islands = append(owner[i].islands, island)
@@ -110,7 +110,14 @@ func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intr
 		}
 	}
 	newAssigner(c, islands, owner, introns).assign(reads)
-	return slices.DeleteFunc(problems, (*problem).tooThin)
+	for _, set := range all {
+		if !set.tooThin() { // most are a stray read or two
+			p := new(problem)
+			p.readSet = *set
+			problems = append(problems, p)
+		}
+	}
+	return problems
 }
 
 // islandAt is the first island that ends after pos.
@@ -219,7 +226,7 @@ func (c *locus) connect(introns []intron, islands []model.Span, guides []*model.
 	}
 }
 
-// tooThin reports, and counts, a problem that cannot give a transcript.
+// tooThin reports, and counts, a set that cannot give a transcript.
 func (rs *readSet) tooThin() bool {
 	if rs.reads.Len() == 0 {
 		return true

@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// Sizes step by a quarter of an octave, so that little of a slice goes unused.
-	stepBits = 2
+	// Sizes step by half an octave: finer steps leave less of a slice unused, but more slices idle.
+	stepBits = 1
 	// Smaller slices than least are cheap to make; larger ones than most are too rare to wait for.
-	least, most = 64, 1 << 17
+	least, most = 16, 1 << 17
 	// Slices from this size are so few that one several times too big is better than a new one.
 	large   = 1 << 10
 	classes = (17 + 1) << stepBits
