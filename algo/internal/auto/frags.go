@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -15,6 +16,7 @@ type frag struct {
 	edges    [2][]int32
 	classes  model.Span // those that start here
 	depth    float64
+	host     float64 // the expression around it: its own, or that of the gene whose intron it lies in
 	hole     int     // the longest stretch without a read
 	discount float64 // what a read that starts here weighs in the likelihood
 }
@@ -40,7 +42,7 @@ func (mx *matrix) cutFrags() {
 			if len(borders) > 0 {
 				s.End = min(s.End, borders[0])
 			}
-			mx.frags, at = append(mx.frags, frag{Span: s, depth: mx.depth.Mean(s), hole: mx.depth.LongestHole(s)}), s.End
+			mx.frags, at = append(mx.frags, mx.newFrag(s)), s.End
 		}
 	}
 	for _, j := range mx.junctions {
@@ -57,6 +59,13 @@ func (mx *matrix) cutFrags() {
 		}
 		*closing = append(*closing, int32(i))
 	}
+}
+
+func (cov *coverage) newFrag(s model.Span) frag {
+	g := frag{Span: s, depth: cov.depth.Mean(s), hole: cov.depth.LongestHole(s)}
+	g.host = g.depth + cov.spanned.At((s.Start+s.End)/2)
+	g.discount = 1 / math.Sqrt(1+g.host/unevenDepth)
+	return g
 }
 
 // border is where a terminus cuts: labels and guides may lie beyond the covered bases.

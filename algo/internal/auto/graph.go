@@ -19,16 +19,12 @@ type edge struct {
 // setNoise starts the fit, with each class's weight and rate of noise.
 func (gr *graph) setNoise() {
 	background := gr.intronDepth()
-	for i := range gr.frags {
-		g := &gr.frags[i]
-		g.discount = 1 / math.Sqrt(1+gr.hostDepth(g)/unevenDepth)
-	}
 	weight, noise := make([]float64, len(gr.classes)), make([]float64, len(gr.classes))
 	for i := range gr.classes {
 		c := &gr.classes[i]
 		host := 0.0
 		for _, r := range gr.runsOf(c) {
-			host = max(host, gr.hostDepth(&gr.frags[r.first]), gr.hostDepth(&gr.frags[r.last]))
+			host = max(host, gr.frags[r.first].host, gr.frags[r.last].host)
 		}
 		weight[i] = c.weight * gr.frags[c.first].discount
 		switch {
@@ -50,9 +46,6 @@ func (gr *graph) setNoise() {
 	}
 	gr.fit = em.NewSelection(weight, noise)
 }
-
-// hostDepth is the expression around a frag: its own, or that of the gene whose intron it lies in.
-func (mx *matrix) hostDepth(g *frag) float64 { return g.depth + mx.spanned.At((g.Start+g.End)/2) }
 
 // intronDepth is the typical depth inside an intron as a share of the reads that splice it out,
 // which measures how much of the RNA is unfinished.
