@@ -20,7 +20,7 @@ const (
 	// usualHeadroom is the garbage that may gather between collections, however small the heap.
 	usualHeadroom = 16 << 20
 	// modestMemory is the total above which the headroom shrinks and free pages are handed back at once.
-	modestMemory = 50 << 20
+	modestMemory = 52 << 20
 	// largeHeadroom is where memory starts to matter more than collections, even of pointers.
 	largeHeadroom = 32 << 20
 	// runtimeLeastHeap is the heap below which Go does not collect, at 100%. It scales with the percentage.
