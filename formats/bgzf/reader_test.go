@@ -202,3 +202,24 @@ func TestScoutingSparesSkimmingAndIsNotMisled(t *testing.T) {
 		}
 	}
 }
+
+func TestScoutingHoldsNothingOnceAnOddHeaderEndsTheSkimming(t *testing.T) {
+	usual := blocked(t, slices.Repeat([][]byte{bases(300)}, 40)...)
+	odd := slices.Concat(usual[:usualHeaderBytes], []byte("XY\x00\x00"), usual[usualHeaderBytes:usualSize(usual)]) // a second extra subfield
+	le.PutUint16(odd[10:], 10)
+	le.PutUint16(odd[16:], uint16(len(odd)-1))
+	data := slices.Concat(odd, usual)
+	z, err := NewReader(bytes.NewReader(data))
+	if err != nil {
+		t.Fatal(err)
+	}
+	z.Skim(bytes.NewReader(data))
+	var got []byte
+	for p := new(Piece); z.Next(p, 1000) == nil; {
+		got, _ = p.AppendTo(got)
+		z.Scout(z.Offset(), z.Offset()+1000)
+	}
+	if len(got) != 41*300 || len(z.scout.runs) > 0 {
+		t.Errorf("read %d bytes, and still holds %d runs of edges", len(got), len(z.scout.runs))
+	}
+}

@@ -29,12 +29,13 @@ const edgeBytes = 4 + usualHeaderBytes
 type scout struct {
 	file io.ReaderAt
 
-	mu   sync.Mutex
-	runs [][]edge // each in order, and never empty
+	mu      sync.Mutex
+	runs    [][]edge // each in order, and never empty
+	stopped bool
 }
 
-// Scout finds the edges of the blocks that start between two offsets, so that Next need not. It may be called by many
-// goroutines once Skim has been. It has to guess where the first block starts, but Next uses only the edges that it arrives at.
+// Scout finds the edges of the blocks that start between two offsets, so that Next need not. After Skim, many goroutines
+// may call it, also while Next runs. It has to guess where the first block starts, but Next uses only the edges that it arrives at.
 func (z *Reader) Scout(from, to int64) {
 	s := z.scout
 	if s == nil {
@@ -49,11 +50,18 @@ func (z *Reader) Scout(from, to int64) {
 		}
 		run, at, size = append(run, e), at+int64(size), e.nextSize
 	}
-	if len(run) > 0 {
-		s.mu.Lock()
-		defer s.mu.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(run) > 0 && !s.stopped {
 		s.runs = append(s.runs, run)
 	}
+}
+
+// stop keeps edges from piling up once no skimming is left to use them.
+func (s *scout) stop() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.runs, s.stopped = nil, true
 }
 
 // firstBlock finds the first bytes from an offset on that look like a block's header. The size is 0 if none is near.

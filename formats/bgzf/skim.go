@@ -52,6 +52,7 @@ func (z *Reader) skim(p *Piece, size int) bool {
 	if p.unread == 0 {
 		z.src.Reset(io.NewSectionReader(z.file, z.offset, math.MaxInt64-z.offset))
 		z.file = nil
+		z.scout.stop()
 	}
 	return p.unread > 0
 }
