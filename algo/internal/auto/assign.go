@@ -7,7 +7,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// An assigner hands each read of a locus to its problem.
+// An assigner hands each read of a locus to its set.
 type assigner struct {
 	*locus
 	islands []model.Span
@@ -17,7 +17,7 @@ type assigner struct {
 	draft   model.Draft
 	blocks  []model.Block
 
-	// The problem with most of the reads writes its own over those already assigned. So that it never
+	// The set with most of the reads writes its own over those already assigned. So that it never
 	// overtakes them, what it gets from a read beyond the first part waits in deferred.
 	largest  *readSet
 	deferred model.Reads
@@ -58,7 +58,7 @@ func (a *assigner) assign(reads model.Reads) {
 	}
 }
 
-// reserve makes room in each problem for the reads that start in it. It gives each island's first read, and then their number.
+// reserve makes room in each set for the reads that start in it. It gives each island's first read, and then their number.
 func (a *assigner) reserve(reads *model.Reads) (firsts []int) {
 	const blocksPerRead = 2
 	firsts = make([]int, len(a.islands)+1)
@@ -75,13 +75,13 @@ func (a *assigner) reserve(reads *model.Reads) (firsts []int) {
 			a.largest, p.reads = p, *reads
 			p.reads.Reset()
 		} else {
-			p.reads.Grow(n+n/16, blocksPerRead*n) // with a margin for mates from other problems
+			p.reads.Grow(n+n/16, blocksPerRead*n) // with a margin for mates from other sets
 		}
 	}
 	return firsts
 }
 
-// assignEnd gives a read from a library of ends to the problem whose reads lie just inside its label.
+// assignEnd gives a read from a library of ends to the set whose reads lie just inside its label.
 func (a *assigner) assignEnd(r model.Read) {
 	at := right
 	if r.Has(model.StartLabel|model.StartMasked) == left.FivePrime(r.Strand()) {
@@ -117,7 +117,7 @@ func (a *assigner) begin(r model.Read) {
 	a.draft.Strand, a.draft.Marks, a.draft.Source, a.draft.UMI, a.draft.Weight = r.Strand(), r.Marks(), r.Source(), r.UMI(), r.Weight()
 }
 
-// assignGapped fills the gaps that can only be exon, and parts mates that lie in different problems.
+// assignGapped fills the gaps that can only be exon, and parts mates that lie in different sets.
 func (a *assigner) assignGapped(r model.Read, island int) {
 	p := a.owner[island]
 	a.begin(r)

@@ -63,11 +63,12 @@ func (cov *coverage) separate() []model.Reads {
 	var sizes []struct{ reads, blocks int }
 	places := make([]int, len(n.genes)) // for each gene, 1 + its place in sizes
 	placeOf := make([]int32, cov.reads.Len())
+	var joining model.Weight
 	for i := range placeOf {
 		r := cov.reads.At(i)
 		gene := n.geneOf(r)
 		if gene < 0 {
-			cov.log.DropReads("joins two genes", r.Weight())
+			joining += r.Weight()
 			continue
 		}
 		if places[gene] == 0 {
@@ -80,6 +81,7 @@ func (cov *coverage) separate() []model.Reads {
 	if len(sizes) == 0 {
 		return nil
 	}
+	cov.log.DropReads("joins two genes", joining)
 	cov.releaseDepths() // the parts need the room
 	reads, parts := cov.reads, make([]model.Reads, len(sizes))
 	for i, size := range sizes {

@@ -81,7 +81,7 @@ func (c *locus) pileUp(reads *model.Reads, span model.Span) (track.Pileup, []mod
 	return depth, depth.Islands(c.MaxGap)
 }
 
-// problems makes one of each group of islands, and shares out the reads, which it takes over.
+// problems shares out the reads, which it takes over, among the groups of islands, and makes a problem of each that has enough.
 func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intron, guides []*model.Transcript, group []int) (problems []*problem) {
 	if len(islands) == 0 {
 		for r := range reads.All() {
