@@ -14,6 +14,7 @@ func oddsOf(t *testing.T, s *scene, want model.Transcript) float64 {
 	t.Helper()
 	got := s.assemble(t, func(o *algo.Options) {
 		o.Auto.MinConfidence, o.Auto.Model = 0, []byte(`{"end": null, "transcript": null}`)
+		o.Auto.Guided = len(s.guides) > 0
 	})
 	at := slices.IndexFunc(got, func(g model.Transcript) bool { return model.SameIntrons(g.Exons, want.Exons) })
 	if at < 0 {
@@ -57,6 +58,21 @@ func TestAnIsoformOfOneLongReadIsDoubtedBesideSeveralOthers(t *testing.T) {
 	}
 	if lone, among, repeated := odds(1, 1), odds(4, 1), odds(4, 2); lone != 0 || among > -0.5 || repeated != 0 {
 		t.Errorf("the log-odds are %.2f beside one read, %.2f beside four, and %.2f with a second read", lone, among, repeated)
+	}
+}
+
+func TestOneLongReadIsNotDoubtedForIntronsThatAreKnown(t *testing.T) {
+	major, minor := rna(model.Plus, 1000, 300, 400, 150, 400, 200, 500, 700), rna(model.Plus, 1000, 300, 950, 200, 500, 700)
+	odds := func(majors int) float64 {
+		s := newScene(1, wholeMolecules)
+		s.know("a", major)
+		s.know("b", rna(model.Plus, 1000, 300, 950, 200))
+		s.sequence(major, majors)
+		s.sequence(minor, 1)
+		return oddsOf(t, s, minor)
+	}
+	if lone, among := odds(1), odds(4); lone != among {
+		t.Errorf("the log-odds are %.2f beside one read, and %.2f beside four", lone, among)
 	}
 }
 

@@ -46,6 +46,19 @@ func TestTrackMatchesAnArrayOfDepths(t *testing.T) {
 	}
 }
 
+func TestADeepSumIsExactAtTheEndOfTheLongestContig(t *testing.T) {
+	const depth = 10_000_000
+	at := func(start, end int) model.Span {
+		return model.Span{Start: 1<<31 - 3000 + start, End: 1<<31 - 3000 + end}
+	}
+	b := NewBuilder(at(0, 2000))
+	b.Add(at(5, 1005), depth*model.One)
+	b.Add(at(500, 600), 3*model.One)
+	if got, want := b.Track().Sum(at(505, 1500)), 500.0*depth+95*3; got != want {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestIslandsBridgeShortGapsOnly(t *testing.T) {
 	all := model.Span{End: 100}
 	b := NewBuilder(all)
