@@ -213,11 +213,16 @@ func TestScoutingHoldsNothingOnceAnOddHeaderEndsTheSkimming(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	z.Skim(bytes.NewReader(data))
+	file := &countedFile{Reader: bytes.NewReader(data)}
+	z.Skim(file)
 	var got []byte
 	for p := new(Piece); z.Next(p, 1000) == nil; {
 		got, _ = p.AppendTo(got)
+		file.reads = 0
 		z.Scout(z.Offset(), z.Offset()+1000)
+		if file.reads > 0 {
+			t.Fatalf("scouting still took %d reads", file.reads)
+		}
 	}
 	if len(got) != 41*300 || len(z.scout.runs) > 0 {
 		t.Errorf("read %d bytes, and still holds %d runs of edges", len(got), len(z.scout.runs))

@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // An edge is what skimming needs of a block.
@@ -30,15 +31,15 @@ type scout struct {
 	file io.ReaderAt
 
 	mu      sync.Mutex
-	runs    [][]edge // each in order, and never empty
-	stopped bool
+	runs    [][]edge    // each in order, and never empty
+	stopped atomic.Bool // set under mu, so that no run is added after it
 }
 
 // Scout finds the edges of the blocks that start between two offsets, so that Next need not. After Skim, many goroutines
 // may call it, also while Next runs. It has to guess where the first block starts, but Next uses only the edges that it arrives at.
 func (z *Reader) Scout(from, to int64) {
 	s := z.scout
-	if s == nil {
+	if s == nil || s.stopped.Load() {
 		return
 	}
 	var run []edge
@@ -52,16 +53,17 @@ func (z *Reader) Scout(from, to int64) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if len(run) > 0 && !s.stopped {
+	if len(run) > 0 && !s.stopped.Load() {
 		s.runs = append(s.runs, run)
 	}
 }
 
-// stop keeps edges from piling up once no skimming is left to use them.
+// stop ends the scouting, once no skimming is left to use its edges.
 func (s *scout) stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.runs, s.stopped = nil, true
+	s.runs = nil
+	s.stopped.Store(true)
 }
 
 // firstBlock finds the first bytes from an offset on that look like a block's header. The size is 0 if none is near.
