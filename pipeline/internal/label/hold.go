@@ -14,10 +14,11 @@ const heldWords = 1 << 20
 
 // A hold keeps batches of hits until they can be replayed, in order.
 type hold struct {
-	batches [][]uint32
-	words   int
-	file    disk.Temp
-	spilled []int // the words of each batch in the file
+	batches  [][]uint32
+	words    int
+	file     disk.Temp
+	spilled  []int    // the words of each batch in the file
+	squeezed []uint32 // the batch in hand
 }
 
 // add gives its own copy of the words if it has one in memory.
@@ -27,8 +28,9 @@ func (h *hold) add(words []uint32) ([]uint32, error) {
 		h.batches = append(h.batches, slices.Clone(words))
 		return h.batches[len(h.batches)-1], nil
 	}
-	h.spilled = append(h.spilled, len(words))
-	_, err := h.file.Write(bytesOf(words))
+	h.squeezed = squeeze(h.squeezed[:0], words)
+	h.spilled = append(h.spilled, len(h.squeezed))
+	_, err := h.file.Write(bytesOf(h.squeezed))
 	return nil, err
 }
 
@@ -42,10 +44,11 @@ func (h *hold) replay(fn func(words []uint32) error) error {
 	var words []uint32
 	spill := h.file.Since(0)
 	for _, n := range h.spilled {
-		words = slices.Grow(words[:0], n)[:n]
-		if _, err := io.ReadFull(spill, bytesOf(words)); err != nil {
+		h.squeezed = slices.Grow(h.squeezed[:0], n)[:n]
+		if _, err := io.ReadFull(spill, bytesOf(h.squeezed)); err != nil {
 			return fmt.Errorf("reading back the look-ahead: %w; choose another folder with --tmp", err)
 		}
+		words = unsqueeze(words[:0], h.squeezed)
 		if err := fn(words); err != nil {
 			return err
 		}
