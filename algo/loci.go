@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/endflow/endflow/algo/internal/loci"
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -107,3 +108,7 @@ func (c Chunker) Cut(tiles iter.Seq[*Tile], out *Drafts, emit func() error, warn
 
 // CountMolecules makes the reads of one UMI and source weigh no more than one read together. It returns the weight removed.
 func CountMolecules(reads *model.Reads) model.Weight { return loci.CountMolecules(reads) }
+
+// Reserve sets aside so many bytes for reads and tracks to share, until release is called. That spares the garbage collector
+// most of its work in a run of the default method, which gives each buffer back. It never changes a result.
+func Reserve(bytes int) (release func()) { return spare.Open(bytes) }

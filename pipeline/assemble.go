@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -41,8 +42,14 @@ func Assemble(ctx context.Context, inputs []Input, w io.Writer, opt AssembleOpti
 	if err != nil {
 		return nil, err
 	}
+	if a.opt.Method.Method == algo.Auto && opt.Limits.LinkBytes == 0 { // narrow links mean that memory is short
+		defer algo.Reserve(reservedBytes + reservedForWorker*cmp.Or(max(0, opt.Limits.Workers), runtime.GOMAXPROCS(0)))()
+	}
 	return a.run(ctx, w, func(f *stage.Flow) stage.Stream[ReadBatch] { return a.Label(a.Decode(f)) })
 }
+
+// The memory set aside for reads and tracks holds one full tile, and the usual loci of each worker. Only what is used is resident.
+const reservedBytes, reservedForWorker = 10 << 20, 2 << 20
 
 // run wires the stages that follow the labelled reads, runs them all, and closes a.
 func (a *Assembly) run(ctx context.Context, w io.Writer, labelled func(*stage.Flow) stage.Stream[ReadBatch]) (*Summary, error) {

@@ -17,7 +17,7 @@ const chunkStage = "chunk"
 
 // The default caps on a locus.
 const (
-	defaultMaxShapes = 200_000   // about 11 MB of short reads
+	defaultMaxShapes = 200_000   // about 9 MB of short reads
 	defaultMaxSpan   = 5_000_000 // twice the longest gene known
 )
 

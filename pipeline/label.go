@@ -78,13 +78,9 @@ func (b *ReadBatch) Size() int { return b.Reads.Size() + traceBytes*cap(b.traces
 
 const traceBytes = 48
 
-// Reset empties the batch and keeps its buffers, if they are of the usual size.
+// Reset empties the batch. Its buffers go to whatever list of reads next needs their size.
 func (b *ReadBatch) Reset() {
-	const usualBytes = 256 << 10 // a link would throw a larger batch away
-	if b.Size() > usualBytes {
-		b.Reads.Release()
-	}
-	b.Reads.Reset()
+	b.Reads.Release()
 	b.Contig, b.Frontier, b.traces = "", 0, nil
 }
 

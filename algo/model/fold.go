@@ -5,7 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"sync"
+
+	"github.com/endflow/endflow/algo/internal/spare"
 )
 
 // Compare puts reads in their canonical order: by start, then by end, then by
@@ -25,12 +26,12 @@ func (r Read) Compare(s Read) int {
 		return cmp.Compare(a.marks, b.marks)
 	case a.source != b.source:
 		return cmp.Compare(a.source, b.source)
-	case a.umi != b.umi:
-		return cmp.Compare(a.umi, b.umi)
-	case !a.flanked && !b.flanked:
+	case (a.has|b.has)&(hasUMI|hasFlanks) == 0:
 		return 0
+	case r.UMI() != s.UMI():
+		return cmp.Compare(r.UMI(), s.UMI())
 	}
-	return compareWords(r.words[a.flanksAt():a.size()], s.words[b.flanksAt():b.size()])
+	return compareWords(r.words[a.flanksAt():a.umiAt()], s.words[b.flanksAt():b.umiAt()])
 }
 
 // compareWords is slices.Compare, made quick for the many equal words that reads of one gene begin with.
@@ -43,10 +44,8 @@ func compareWords(a, b []uint32) int {
 	return cmp.Compare(len(a), len(b))
 }
 
-// sortKeys hold a sort key above a read's number.
-type sortKeys struct{ keys, spare []uint64 }
-
-var keyPool = sync.Pool{New: func() any { return new(sortKeys) }}
+// spareKeys each hold a sort key above a read's number.
+var spareKeys = spare.NewFlat[uint64]()
 
 // A numbering gives each read of some lists 32 bits: its list, and then its index there.
 type numbering struct {
@@ -82,9 +81,9 @@ func (rs *Reads) Fold(lists ...*Reads) {
 	numbered := number(lists)
 	src := &numbered
 	rs.grow(src.reads, src.words)
-	scratch := keyPool.Get().(*sortKeys)
-	defer keyPool.Put(scratch)
-	for keys := scratch.bySpan(src); len(keys) > 0; {
+	scratch := spareKeys.Get(2 * src.reads)[:2*src.reads]
+	defer spareKeys.Put(scratch)
+	for keys := src.bySpan(scratch[:src.reads], scratch[src.reads:]); len(keys) > 0; {
 		n := leadingTies(keys)
 		if n > 1 {
 			slices.SortFunc(keys[:n], func(a, b uint64) int { return src.at(a).Compare(src.at(b)) })
@@ -109,29 +108,27 @@ func leadingTies(keys []uint64) int {
 	return n
 }
 
-// bySpan sorts by start, and then by length as far as the bits left over in a key can tell.
-func (s *sortKeys) bySpan(src *numbering) []uint64 {
-	keys, spare := slices.Grow(s.keys[:0], src.reads)[:src.reads], slices.Grow(s.spare[:0], src.reads)[:src.reads]
-	s.keys, s.spare = keys, spare
-	first, last, longest, n := math.MaxInt, 0, 0, 0
-	for list, rs := range src.lists {
+// bySpan sorts by start, and then by length as far as the bits left over in a key can tell. Each buffer has a place for every read.
+func (n *numbering) bySpan(keys, other []uint64) []uint64 {
+	first, last, longest, next := math.MaxInt, 0, 0, 0
+	for list, rs := range n.lists {
 		for i := range rs.records {
 			span := rs.At(i).Span()
 			first, last, longest = min(first, span.Start), max(last, span.Start), max(longest, span.Len())
-			keys[n], spare[n] = uint64(span.Start)<<32|uint64(list)<<src.indexBits|uint64(i), uint64(span.Len())
-			n++
+			keys[next], other[next] = uint64(span.Start)<<32|uint64(list)<<n.indexBits|uint64(i), uint64(span.Len())
+			next++
 		}
 	}
 	startBits := bits.Len(uint(max(0, last-first)))
 	lengthBits := min(32-startBits, bits.Len(uint(longest)))
 	for i, k := range keys {
-		keys[i] = ((k>>32-uint64(first))<<lengthBits|min(spare[i], 1<<lengthBits-1))<<32 | uint64(uint32(k))
+		keys[i] = ((k>>32-uint64(first))<<lengthBits|min(other[i], 1<<lengthBits-1))<<32 | uint64(uint32(k))
 	}
-	return radixSort(keys, spare, startBits+lengthBits)
+	return radixSort(keys, other, startBits+lengthBits)
 }
 
 // radixSort orders keys by so many bits above the lowest 32. It gives whichever of its two buffers ends up holding them.
-func radixSort(keys, spare []uint64, width int) []uint64 {
+func radixSort(keys, other []uint64, width int) []uint64 {
 	const fewKeys = 64 // not worth clearing the counters for
 	if len(keys) < fewKeys {
 		slices.Sort(keys)
@@ -158,12 +155,12 @@ func radixSort(keys, spare []uint64, width int) []uint64 {
 		for ; len(rest) >= 4; rest = rest[4:] { // together, so that fewer loads wait for a store
 			a, b, c, d := rest[0], rest[1], rest[2], rest[3]
 			i, j, k, l := place(a), place(b), place(c), place(d)
-			spare[i], spare[j], spare[k], spare[l] = a, b, c, d
+			other[i], other[j], other[k], other[l] = a, b, c, d
 		}
 		for _, k := range rest {
-			spare[place(k)] = k
+			other[place(k)] = k
 		}
-		keys, spare = spare, keys
+		keys, other = other, keys
 	}
 	return keys
 }

@@ -73,7 +73,7 @@ func (r Read) Block(i int) Block {
 func (r Read) Span() Span { return Span{int(r.words[0]), int(r.words[2*r.rec.blocks-1])} }
 
 // Spliced reports whether any of the read's gaps is an intron.
-func (r Read) Spliced() bool { return r.rec.spliced }
+func (r Read) Spliced() bool { return r.rec.has&hasIntron != 0 }
 
 // Bases is the summed length of the blocks.
 func (r Read) Bases() (n int) {
@@ -97,7 +97,12 @@ func (r Read) Source() int { return int(r.rec.source) }
 
 // UMI is a hash of the molecular identifier, or 0 if there is none. If the top bit is set, the identifier
 // may have a wrong base, and those of one cell that are one base apart differ in one of the 15 lowest pairs of bits.
-func (r Read) UMI() uint32 { return r.rec.umi }
+func (r Read) UMI() uint32 {
+	if r.rec.has&hasUMI == 0 {
+		return 0
+	}
+	return r.words[r.rec.umiAt()]
+}
 
 // Weight is how many reads or pairs r stands for.
 func (r Read) Weight() Weight { return r.rec.weight }
@@ -120,7 +125,7 @@ func (r Read) labelWeight(label Marks, offset int) Weight {
 
 // Flank gives the read's bases around the gap before block i, if they were kept.
 func (r Read) Flank(i int) (Flank, bool) {
-	if !r.rec.flanked {
+	if r.rec.has&hasFlanks == 0 {
 		return Flank{}, false
 	}
 	at := r.rec.flanksAt() + 4*(i-1)
@@ -130,13 +135,13 @@ func (r Read) Flank(i int) (Flank, bool) {
 // CopyTo overwrites d with r, reusing d's slices.
 func (r Read) CopyTo(d *Draft) {
 	rec, blocks := r.rec, d.Blocks[:0]
-	d.Strand, d.Marks, d.Source, d.UMI = rec.strand, rec.marks, int(rec.source), rec.umi
+	d.Strand, d.Marks, d.Source, d.UMI = rec.strand, rec.marks, int(rec.source), r.UMI()
 	d.Weight, d.StartWeight, d.EndWeight = rec.weight, r.StartWeight(), r.EndWeight()
 	for i := range r.Len() {
 		blocks = append(blocks, r.Block(i))
 	}
 	d.Blocks, d.Flanks = blocks, d.Flanks[:0]
-	for i := 1; rec.flanked && i < r.Len(); i++ {
+	for i := 1; rec.has&hasFlanks != 0 && i < r.Len(); i++ {
 		f, _ := r.Flank(i)
 		d.Flanks = append(d.Flanks, f)
 	}

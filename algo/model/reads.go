@@ -6,20 +6,27 @@ import "iter"
 const splicedBit = 1 << 31
 
 // recordBytes is the size of a record.
-const recordBytes = 32
+const recordBytes = 24
 
 // A record is the fixed part of a read. Its words are the blocks, then an
-// Assembled read's label weights, then any flanks.
+// Assembled read's label weights, then any flanks, then any UMI.
 type record struct {
 	weight     Weight
 	at, blocks uint32
 	source     int32
-	umi        uint32
 	marks      Marks
 	strand     Strand
-	flanked    bool
-	spliced    bool
+	has        parts
 }
+
+// parts say what a read has.
+type parts uint8
+
+const (
+	hasIntron parts = 1 << iota
+	hasFlanks
+	hasUMI
+)
 
 func (r *record) flanksAt() int {
 	if r.marks&Assembled != 0 {
@@ -28,18 +35,21 @@ func (r *record) flanksAt() int {
 	return 2 * int(r.blocks)
 }
 
-func (r *record) size() int {
-	if r.flanked {
+func (r *record) umiAt() int {
+	if r.has&hasFlanks != 0 {
 		return r.flanksAt() + 4*int(r.blocks-1)
 	}
 	return r.flanksAt()
 }
 
+func (r *record) size() int { return r.umiAt() + int(r.has/hasUMI) }
+
 // Reads is a compact list of reads on one contig. It holds no pointer per read,
 // so the garbage collector has nothing to follow. The zero value is empty.
 type Reads struct {
-	records []record
-	words   []uint32
+	records  []record
+	words    []uint32
+	outgrown *Reads // buffers that wait for Release
 }
 
 // Len is the number of reads.
@@ -72,7 +82,7 @@ func (rs *Reads) Add(d *Draft) {
 	rs.records, rs.words = rs.records[:n+1], rs.words[:end]
 	rec := &rs.records[n] // set in place: a copy by way of the stack stalls the processor
 	rec.weight, rec.at, rec.blocks, rec.source = d.Weight, uint32(at), uint32(len(d.Blocks)), int32(d.Source)
-	rec.umi, rec.marks, rec.strand, rec.flanked = d.UMI, d.Marks, d.Strand, len(d.Flanks) > 0
+	rec.marks, rec.strand = d.Marks, d.Strand
 	words, starts := rs.words, uint32(0)
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
@@ -83,20 +93,29 @@ func (rs *Reads) Add(d *Draft) {
 		words[at+2*i+1], words[at+2*i] = uint32(b.End), start
 		starts |= start
 	}
-	rec.spliced = starts&splicedBit != 0
-	if d.Marks&Assembled != 0 || len(d.Flanks) > 0 {
-		rs.addRest(d, rec.size()-(end-at))
+	rec.has = hasIntron * parts(starts/splicedBit)
+	if d.Marks&Assembled != 0 || len(d.Flanks) > 0 || d.UMI != 0 {
+		rs.addRest(d, rec)
 	}
 }
 
 // addRest appends the words that follow a read's blocks.
-func (rs *Reads) addRest(d *Draft, words int) {
-	rs.grow(0, words)
+func (rs *Reads) addRest(d *Draft, rec *record) {
+	if len(d.Flanks) > 0 {
+		rec.has |= hasFlanks
+	}
+	if d.UMI != 0 {
+		rec.has |= hasUMI
+	}
+	rs.grow(0, rec.size()-2*len(d.Blocks))
 	if d.Marks&Assembled != 0 {
 		rs.addWide(uint64(d.StartWeight), uint64(d.EndWeight))
 	}
 	for _, f := range d.Flanks {
 		rs.addWide(f.Left, f.Right)
+	}
+	if d.UMI != 0 {
+		rs.words = append(rs.words, d.UMI)
 	}
 }
 
@@ -123,6 +142,9 @@ func (rs *Reads) appendApart(r Read) {
 // Append appends a copy of r. It writes nothing beyond the copy, so r may lie further on in the same buffers.
 func (rs *Reads) Append(r Read) {
 	words := r.words[:r.rec.size()]
+	if len(rs.records) == cap(rs.records) || len(rs.words)+len(words) > cap(rs.words) {
+		rs.grow(1, len(words))
+	}
 	rs.records = append(rs.records, *r.rec)
 	rs.records[len(rs.records)-1].at = uint32(len(rs.words))
 	rs.words = append(rs.words, words...)
@@ -157,7 +179,7 @@ func (rs *Reads) SetWeight(i int, w Weight) {
 
 // Keep removes the reads for which keep is false, and leaves the rest in order.
 func (rs *Reads) Keep(keep func(Read) bool) {
-	kept := Reads{rs.records[:0], rs.words[:0]}
+	kept := Reads{rs.records[:0], rs.words[:0], rs.outgrown}
 	for i := range rs.records {
 		if r := rs.At(i); keep(r) {
 			kept.Append(r)

@@ -55,6 +55,7 @@ func (a *assigner) assign(reads model.Reads) {
 		reads.Release()
 	} else {
 		a.largest.reads.AppendRange(&a.deferred, 0, a.deferred.Len())
+		a.deferred.Release()
 	}
 }
 

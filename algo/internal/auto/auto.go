@@ -50,6 +50,7 @@ type locus struct {
 	sequence     model.Sequence
 	log          *method.Log
 	spanned      track.Track // the weight of the junctions that pass over each base
+	unfinished   int         // problems, which use spanned
 }
 
 // Each step's result holds the one before it, so a step can use what came earlier and nothing later.
@@ -145,6 +146,15 @@ func (p *problem) release() {
 	spareRuns.Put(p.runs)
 }
 
+// finish is release for a problem that Chunk gave. The last also releases what they share.
+func (p *problem) finish() {
+	p.release()
+	p.unfinished--
+	if p.unfinished == 0 {
+		p.spanned.Release()
+	}
+}
+
 func (cov *coverage) releaseDepths() {
 	cov.depth.Release()
 	if len(cov.strands) == 2 {
@@ -161,7 +171,7 @@ var (
 	spareRuns    spare.Pool[run]
 	spareSlots   spare.Pool[classSlot]
 	spareBins    spare.Pool[bin]
-	spareClasses spare.Pool[class]
+	spareClasses = spare.NewFlat[class]()
 )
 
 func (rs *readSet) span() model.Span {

@@ -46,6 +46,10 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Probl
 		}
 		shareGuides(parts)
 	}
+	c.unfinished = len(problems)
+	if c.unfinished == 0 {
+		c.spanned.Release()
+	}
 	return problems
 }
 
@@ -61,11 +65,13 @@ func (c *locus) connectedSets(l *model.Locus) []*problem {
 	}
 	introns, group := c.connect(c.trusted(junction.Tally(&reads), depth, l.Guides), islands, guides)
 	depth.Release()
-	builder := track.NewBuilder(l.Span)
-	for _, j := range introns {
-		builder.Add(j.Span, j.Weight)
+	if len(introns) > 0 {
+		builder := track.NewBuilder(l.Span)
+		for _, j := range introns {
+			builder.Add(j.Span, j.Weight)
+		}
+		c.spanned = builder.Track()
 	}
-	c.spanned = builder.Track()
 	return c.problems(reads, islands, introns, guides, group)
 }
 
@@ -229,6 +235,7 @@ func (c *locus) connect(introns []intron, islands []model.Span, guides []*model.
 // tooThin reports, and counts, a set that cannot give a transcript.
 func (rs *readSet) tooThin() bool {
 	if rs.reads.Len() == 0 {
+		rs.reads.Release()
 		return true
 	}
 	if len(rs.junctions) > 0 || len(rs.guides) > 0 {

@@ -29,10 +29,10 @@ type entry struct {
 }
 
 var (
-	spareKinds   spare.Pool[kind]
-	spareEntries spare.Pool[entry]
-	spareTables  spare.Pool[int32]
-	spareShapes  spare.Pool[uint64]
+	spareKinds   = spare.NewFlat[kind]()
+	spareEntries = spare.NewFlat[entry]()
+	spareTables  = spare.NewFlat[int32]()
+	spareShapes  = spare.NewFlat[uint64]()
 )
 
 func (c *census) release() {

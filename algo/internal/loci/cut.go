@@ -50,7 +50,11 @@ func (c *Cutter) Add(t *Tile) {
 	if c.endsBefore(t.End) {
 		c.cut()
 	}
-	c.open.tighten()
+	if c.open.enlarged || c.cost > c.Limits.MaxShapes/2 {
+		c.open.enlarge(c.open.reads * c.Limits.MaxShapes / c.cost)
+	} else {
+		c.open.tighten()
+	}
 }
 
 // endsBefore reports whether no read from pos on can join the open locus.
@@ -135,6 +139,7 @@ func (c *Cutter) thin(l *model.Locus) bool {
 	c.thinned.add(l.Contig, spanOf(&l.Reads))
 	c.cost = totalCost(&l.Reads)
 	c.open = draftOf(l.Contig, l.Span, &l.Reads)
+	c.open.enlarged = true
 	return true
 }
 

@@ -28,11 +28,12 @@ func (l *lender) release() {
 
 // A Draft is a locus whose reads still lie in their tiles.
 type Draft struct {
-	contig  string
-	span    model.Span
-	loans   []loan
-	reads   int
-	settled int // twice its size when it was last tightened, so that long reads are not copied again and again
+	contig   string
+	span     model.Span
+	loans    []loan
+	reads    int
+	enlarged bool // its first loan is a buffer of its own, with room for more
+	settled  int  // twice its size when it was last tightened, so that long reads are not copied again and again
 }
 
 type loan struct {
@@ -78,13 +79,25 @@ func (d *Draft) tighten() {
 	}
 }
 
+// enlarge moves the reads to one buffer, with room for most in all. Later ones join them there, so that the largest loci are never held twice.
+func (d *Draft) enlarge(most int) {
+	if len(d.loans) > 1 {
+		l := d.locus(max(most, d.reads))
+		*d = draftOf(l.Contig, l.Span, &l.Reads)
+		d.enlarged = true
+	}
+}
+
 // Locus copies the reads out, and leaves d empty. Many drafts may do so at once.
-func (d *Draft) Locus() *model.Locus {
+func (d *Draft) Locus() *model.Locus { return d.locus(d.reads) }
+
+// locus is Locus with room for so many reads.
+func (d *Draft) locus(room int) *model.Locus {
 	l := &model.Locus{Contig: d.contig, Span: d.span}
-	if only := d.loans[0]; len(d.loans) == 1 && d.reads == only.reads.Len() && only.loans.Load() == 1 { // nothing to copy
-		l.Reads, d.loans = only.reads, nil
+	if first := d.loans[0]; d.enlarged || len(d.loans) == 1 && d.reads == first.reads.Len() && first.loans.Load() == 1 { // no need to copy it
+		l.Reads, d.loans = first.reads, d.loans[1:]
 	} else if len(d.loans) > 1 {
-		l.Reads.Grow(d.reads, d.reads*5/2)
+		l.Reads.Grow(room, room*5/2)
 	}
 	for _, loan := range d.loans {
 		l.Reads.AppendRange(&loan.reads, loan.from, loan.to)

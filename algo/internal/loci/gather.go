@@ -8,9 +8,9 @@ import (
 	"github.com/endflow/endflow/algo/model"
 )
 
-// bytesPerShape sets how much a tile may hold before the Gatherer must compact it: 10 MB at the default
+// bytesPerShape sets how much a tile may hold before the Gatherer must compact it: 8.4 MB at the default
 // cap, or about 175,000 short reads. Below that, folding and thinning wait for Finish, which is parallel.
-const bytesPerShape = 250
+const bytesPerShape = 210
 
 // Filed is one batch of reads, parted among their tiles.
 type Filed struct {
@@ -115,9 +115,6 @@ func (g *Gatherer) Add(f *Filed) error {
 	for i := range f.shares {
 		share := &f.shares[i]
 		t := g.tile(share.index)
-		if t.sample != nil {
-			share.cost = share.filed.keep(t.sample.admits)
-		}
 		t.bytes, t.cost = t.bytes+t.filed.take(&share.filed), t.cost+share.cost
 		if t.bytes > t.due {
 			g.compact(t)
@@ -138,12 +135,15 @@ func (g *Gatherer) tile(index int) *Tile {
 }
 
 func (g *Gatherer) compact(t *Tile) {
-	var folded model.Reads
-	t.foldInto(&folded, g.Limits)
-	t.filed.add(&folded, 0, folded.Len())
-	t.bytes, t.cost = t.filed.size(), totalCost(&folded)
+	if copies := t.thin(g.Limits); copies {
+		var folded model.Reads
+		t.foldInto(&folded)
+		t.filed.add(&folded, 0, folded.Len())
+		folded.Release()
+	}
+	t.cost = t.filed.closeUp()
+	t.bytes = t.filed.size()
 	t.due = max(bytesPerShape*g.Limits.tileShapes()/2, t.bytes*2) // it is serial from now on, so room gains little
-	folded.Release()
 }
 
 func (g *Gatherer) advance(frontier int) error {

@@ -1,19 +1,9 @@
 package loci
 
-import (
-	"sync"
+import "github.com/endflow/endflow/algo/model"
 
-	"github.com/endflow/endflow/algo/model"
-)
-
-// pageReads fills about 13 kB with short reads.
+// pageReads fills about 12 kB with short reads.
 const pageReads = 256
-
-var pages = sync.Pool{New: func() any {
-	page := new(model.Reads)
-	page.Grow(pageReads, pageReads*5/2) // a pair has two blocks, and some have introns
-	return page
-}}
 
 // A pile holds reads in recycled pages. Tiles differ ten-thousandfold in depth,
 // so a buffer for each would be forever growing, or lying idle.
@@ -22,7 +12,9 @@ type pile []*model.Reads
 // top is the last page, with room for one read at least.
 func (p *pile) top() *model.Reads {
 	if n := len(*p); n == 0 || (*p)[n-1].Len() == pageReads {
-		*p = append(*p, pages.Get().(*model.Reads))
+		page := new(model.Reads)
+		page.Grow(pageReads, pageReads*5/2) // a pair has two blocks, and some have introns
+		*p = append(*p, page)
 	}
 	return (*p)[len(*p)-1]
 }
@@ -55,12 +47,19 @@ func (p *pile) take(other *pile) (gained int) {
 
 // keep removes the reads for which keep is false, and gives the cost of the rest.
 func (p *pile) keep(keep func(model.Read) bool) (total int) {
-	var kept pile
 	for _, page := range *p {
 		page.Keep(keep)
+	}
+	return p.closeUp()
+}
+
+// closeUp fills the room that removed reads have left, and gives the cost of the rest.
+func (p *pile) closeUp() (total int) {
+	var kept pile
+	for _, page := range *p {
 		total += totalCost(page)
 		kept.add(page, 0, page.Len())
-		recycle(page)
+		page.Release()
 	}
 	*p = kept
 	return total
@@ -75,12 +74,7 @@ func (p *pile) size() (n int) {
 
 func (p *pile) empty() {
 	for _, page := range *p {
-		recycle(page)
+		page.Release()
 	}
 	*p = nil
-}
-
-func recycle(page *model.Reads) {
-	page.Reset()
-	pages.Put(page)
 }

@@ -28,10 +28,7 @@ type sample struct {
 	crowded  map[uint64]*crowd // the kinds that have lost shapes
 }
 
-type crowd struct {
-	cutoff     uint64 // the highest hash of a shape that is kept
-	lost, kept model.Weight
-}
+type crowd struct{ lost, kept model.Weight }
 
 func newSample() *sample { return &sample{perKind: mostPerKind, crowded: map[uint64]*crowd{}} }
 
@@ -103,7 +100,8 @@ func (s *sample) shrink(c *census, limit int) {
 }
 
 // keep removes from the lists that c was taken of the reads that are not in the sample, and books their weight.
-func (s *sample) keep(c *census, lists ...*model.Reads) {
+// It counts the rest, and the shapes among them.
+func (s *sample) keep(c *census, lists ...*model.Reads) (kept, distinct int) {
 	c.setCutoffs(s.perKind)
 	next := 0
 	for _, list := range lists {
@@ -117,25 +115,20 @@ func (s *sample) keep(c *census, lists ...*model.Reads) {
 			}
 			return s.hasKind(k.key)
 		})
+		kept += list.Len()
 	}
 	for _, k := range c.kinds {
 		if !s.hasKind(k.key) {
 			delete(s.crowded, k.key)
-		} else if k.cutoff < math.MaxUint64 {
+			continue
+		}
+		distinct += min(int(k.shapes), s.perKind)
+		if k.cutoff < math.MaxUint64 {
 			was := cmp.Or(s.crowded[k.key], new(crowd))
-			was.cutoff, was.lost, s.crowded[k.key] = k.cutoff, was.lost+k.lost, was
+			was.lost, s.crowded[k.key] = was.lost+k.lost, was
 		}
 	}
-}
-
-// admits reports whether a new read may yet be in the sample, and books its weight if not.
-func (s *sample) admits(r model.Read) bool {
-	key, shape := hashes(r)
-	if k := s.crowded[key]; k != nil && shape > k.cutoff {
-		k.lost += r.Weight()
-		return false
-	}
-	return s.hasKind(key)
+	return kept, distinct
 }
 
 // reweigh gives each read that was kept its part of the weight that was lost.

@@ -91,7 +91,8 @@ func totalCost(rs *model.Reads) (n int) {
 
 // Finish leaves t's reads in out: distinct, in order and within the cap.
 func (t *Tile) Finish(lim Limits, out *Tile) {
-	t.foldInto(&out.Reads, lim)
+	t.thin(lim) // first, which leaves fewer to sort
+	t.foldInto(&out.Reads)
 	out.Contig, out.End, out.thinned = t.Contig, t.End, t.sample != nil
 	if out.thinned {
 		t.sample.reweigh(&out.Reads)
@@ -112,19 +113,28 @@ func (t *Tile) Finish(lim Limits, out *Tile) {
 	}
 }
 
-// foldInto moves t's reads to dst. If they are too many it thins them first, which leaves fewer to sort.
-func (t *Tile) foldInto(dst *model.Reads, lim Limits) {
-	if limit := lim.tileShapes(); !lim.Lossless && (t.cost > limit || t.sample != nil) {
-		c := takeCensus(t.filed...)
-		if t.sample == nil && c.cost > limit {
-			t.sample = newSample()
-		}
-		if t.sample != nil {
-			t.sample.shrink(c, limit)
-			t.sample.keep(c, t.filed...)
-		}
-		c.release()
+// thin samples t's reads if they are too many. It reports whether so many of the rest may be copies that folding would gain room.
+func (t *Tile) thin(lim Limits) (copies bool) {
+	limit := lim.tileShapes()
+	if lim.Lossless || t.cost <= limit && t.sample == nil {
+		return true
 	}
+	c := takeCensus(t.filed...)
+	defer c.release()
+	if t.sample == nil && c.cost <= limit {
+		return true
+	}
+	if t.sample == nil {
+		t.sample = newSample()
+	}
+	t.sample.shrink(c, limit)
+	const readsPerCopy = 8
+	kept, distinct := t.sample.keep(c, t.filed...)
+	return (kept-distinct)*readsPerCopy > kept
+}
+
+// foldInto moves t's reads to dst.
+func (t *Tile) foldInto(dst *model.Reads) {
 	dst.Reset()
 	dst.Fold(t.filed...)
 	t.filed.empty()

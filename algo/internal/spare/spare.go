@@ -30,17 +30,23 @@ func class(n int) (number, capacity int) {
 	return shift<<stepBits + n>>shift, n >> shift << shift
 }
 
+// classAbove gives the smallest standard capacity from n on, and its number.
+func classAbove(n int) (number, capacity int) {
+	number, capacity = class(n - 1)
+	return number + 1, capacity + 1<<(bits.Len(uint(capacity))-1-stepBits)
+}
+
 // Get gives an empty slice with room for n. What lies beyond its length is not zeroed.
 func (p *Pool[T]) Get(n int) []T {
 	if n < least || n > most {
 		return make([]T, 0, n)
 	}
-	number, capacity := class(n - 1)
-	last := number + 2
+	number, capacity := classAbove(n)
+	last := number + 1
 	if n >= large {
-		last = number + 2<<stepBits
+		last = number + 2<<stepBits - 1
 	}
-	for larger := number + 1; larger <= min(last, classes-1); larger++ {
+	for larger := number; larger <= min(last, classes-1); larger++ {
 		if box, ok := p.classes[larger].Get().(*[]T); ok {
 			s := *box
 			*box = nil
@@ -48,7 +54,7 @@ func (p *Pool[T]) Get(n int) []T {
 			return s
 		}
 	}
-	return make([]T, 0, capacity+1<<(bits.Len(uint(capacity))-1-stepBits))
+	return make([]T, 0, capacity)
 }
 
 // Put takes s over. Nothing may point into it.

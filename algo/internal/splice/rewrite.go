@@ -26,7 +26,7 @@ func (c *corrector) rewrite() {
 		}
 		corrected.Add(&d)
 	}
-	c.Reads = model.Reads{}
+	c.Reads.Release()
 	c.Reads.Fold(&corrected)
 }
 

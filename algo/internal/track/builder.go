@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -23,20 +24,31 @@ type page struct {
 
 // A Builder sums weighted spans.
 type Builder struct {
-	origin int
-	index  []int32 // places in pages, and 0 where no span begins or ends; pointers here would burden the collector
-	pages  []*page // noPage, and then all that it has ever needed
-	used   int
+	origin  int
+	index   []int32 // places in pages, and 0 where no span begins or ends; pointers here would burden the collector
+	pages   []*page // noPage, and then those of its batches
+	used    int
+	batches [][]page // the first is its own, and the rest are borrowed
 }
 
-var builders = sync.Pool{New: func() any { return &Builder{pages: []*page{&noPage}} }}
+// batchPages fill 64 kB, which is enough for most genes.
+const batchPages = 120
+
+var (
+	sparePages = spare.NewFlat[page]()
+	builders   = sync.Pool{New: func() any {
+		b := &Builder{pages: []*page{&noPage}}
+		b.addBatch(make([]page, batchPages))
+		return b
+	}}
+)
 
 // NewBuilder makes a Builder for spans that lie within s.
 func NewBuilder(s model.Span) *Builder {
 	b := builders.Get().(*Builder)
 	b.origin = s.Start &^ (pageSize - 1)
 	n := (s.End-b.origin)>>pageBits + 1
-	b.index, b.used = slices.Grow(b.index[:0], n)[:n], 1
+	b.index, b.used = spareStarts.Get(n)[:n], 1
 	clear(b.index)
 	return b
 }
@@ -107,16 +119,29 @@ func (p *page) raise(pos int, w model.Weight) {
 }
 
 func (b *Builder) blankPage() int32 {
-	const batch = 15 // fills 8 kB
 	if b.used == len(b.pages) {
-		more := new([batch]page)
-		for i := range more {
-			b.pages = append(b.pages, &more[i])
-		}
+		b.addBatch(sparePages.Get(batchPages))
 	}
 	*b.pages[b.used] = page{}
 	b.used++
 	return int32(b.used - 1)
+}
+
+func (b *Builder) addBatch(batch []page) {
+	batch = batch[:cap(batch)]
+	b.batches = append(b.batches, batch)
+	for i := range batch {
+		b.pages = append(b.pages, &batch[i])
+	}
+}
+
+func (b *Builder) release() {
+	for _, batch := range b.batches[1:] {
+		sparePages.Put(batch)
+	}
+	spareStarts.Put(b.index)
+	b.batches, b.pages, b.index = slices.Delete(b.batches, 1, len(b.batches)), slices.Delete(b.pages, 1+batchPages, len(b.pages)), nil
+	builders.Put(b)
 }
 
 // Track gives the sum. The Builder must not be used again.
@@ -135,7 +160,7 @@ func (b *Builder) Track() Track {
 		index[k] = int32(len(ranks) - 1)
 	}
 	t.index, t.ranks = index, ranks
-	builders.Put(b)
+	b.release()
 	return Track{t}
 }
 

@@ -89,4 +89,4 @@ func (u Pileup) Islands(maxGap int) (islands []model.Span) {
 }
 
 // Release lets a later Builder reuse u's memory. Neither u nor a copy of it may be used again.
-func (u Pileup) Release() { builders.Put(u.b) }
+func (u Pileup) Release() { u.b.release() }

@@ -137,9 +137,9 @@ func AddIsland(islands []model.Span, s model.Span, maxGap int) []model.Span {
 }
 
 var (
-	spareStarts spare.Pool[int32]
-	spareSteps  spare.Pool[step]
-	spareRanks  spare.Pool[rank]
+	spareStarts = spare.NewFlat[int32]()
+	spareSteps  = spare.NewFlat[step]()
+	spareRanks  = spare.NewFlat[rank]()
 )
 
 // Release lets a later track reuse t's memory. Neither t nor a copy of it may be used again.

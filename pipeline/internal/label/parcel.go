@@ -87,6 +87,7 @@ func (k *packer) pack(in *Hits) *parcel {
 	p.words, p.stops = p.words[:len(words)], p.stops[:0]
 	p.horizon, p.firstStart, p.hits = horizon<<binBits, firstStart, len(slots)
 	p.loans.Store(1)
+	clear(p.words) // another core may have read them last, and one sweep claims them far sooner than scattered writes
 	end := 0
 	for slot, size := range next[:farSlot] {
 		next[slot], end = end, end+size
