@@ -38,7 +38,7 @@ func (a *arena) clear(s *shelf) {
 // partSize rounds bytes up to the size of the part that holds them.
 func partSize(bytes int) int {
 	if bytes <= mostShelved {
-		_, bytes = classAbove(bytes)
+		bytes = capacityOf(classAbove(bytes))
 	}
 	return (bytes + grain - 1) &^ (grain - 1)
 }
@@ -48,7 +48,7 @@ func (a *arena) lend(size int) unsafe.Pointer {
 	if size <= mostShelved {
 		k := a.keys.Get().(*key)
 		defer a.keys.Put(k)
-		number, _ := class(size)
+		number := class(size)
 		if last := len(k.parts[number]) - 1; last >= 0 {
 			e := k.parts[number][last]
 			k.parts[number], k.bytes = k.parts[number][:last], k.bytes-size
@@ -63,7 +63,7 @@ func (a *arena) recall(e extent) {
 	if size := e.to - e.from; size <= mostShelved {
 		k := a.keys.Get().(*key)
 		defer a.keys.Put(k)
-		if number, _ := class(size); k.bytes < shelfBytes {
+		if number := class(size); k.bytes < shelfBytes {
 			k.parts[number], k.bytes = append(k.parts[number], e), k.bytes+size
 			return
 		}

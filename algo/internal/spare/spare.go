@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 	"sync"
+	"unsafe"
 )
 
 const (
@@ -20,20 +21,21 @@ const (
 
 // A Pool holds slices by capacity. The zero value is ready, and safe for concurrent use.
 type Pool[T any] struct {
-	classes [classes]sync.Pool // of *[]T
-	boxes   sync.Pool          // empty ones
+	classes [classes]sync.Pool // of each slice's first element, since a whole slice would need a box
 }
 
-// class gives the largest standard capacity up to n, and its number.
-func class(n int) (number, capacity int) {
+// class numbers the largest standard capacity up to n.
+func class(n int) int {
 	shift := bits.Len(uint(n)) - 1 - stepBits
-	return shift<<stepBits + n>>shift, n >> shift << shift
+	return shift<<stepBits + n>>shift
 }
 
-// classAbove gives the smallest standard capacity from n on, and its number.
-func classAbove(n int) (number, capacity int) {
-	number, capacity = class(n - 1)
-	return number + 1, capacity + 1<<(bits.Len(uint(capacity))-1-stepBits)
+// classAbove numbers the smallest from n on.
+func classAbove(n int) int { return class(n-1) + 1 }
+
+func capacityOf(class int) int {
+	const steps = 1 << stepBits
+	return (steps + class%steps) << (class/steps - 1)
 }
 
 // Get gives an empty slice with room for n. What lies beyond its length is not zeroed.
@@ -41,20 +43,17 @@ func (p *Pool[T]) Get(n int) []T {
 	if n < least || n > most {
 		return make([]T, 0, n)
 	}
-	number, capacity := classAbove(n)
+	number := classAbove(n)
 	last := number + 1
 	if n >= large {
 		last = number + 2<<stepBits - 1
 	}
 	for larger := number; larger <= min(last, classes-1); larger++ {
-		if box, ok := p.classes[larger].Get().(*[]T); ok {
-			s := *box
-			*box = nil
-			p.boxes.Put(box)
-			return s
+		if first, ok := p.classes[larger].Get().(*T); ok {
+			return unsafe.Slice(first, capacityOf(larger))[:0]
 		}
 	}
-	return make([]T, 0, capacity)
+	return make([]T, 0, capacityOf(number))
 }
 
 // Put takes s over. Nothing may point into it.
@@ -62,13 +61,7 @@ func (p *Pool[T]) Put(s []T) {
 	if cap(s) < least || cap(s) > most {
 		return
 	}
-	box, ok := p.boxes.Get().(*[]T)
-	if !ok {
-		box = new([]T)
-	}
-	*box = s[:0]
-	number, _ := class(cap(s))
-	p.classes[number].Put(box)
+	p.classes[class(cap(s))].Put(unsafe.SliceData(s))
 }
 
 // Grow is slices.Grow, but takes over the slice that s has outgrown.
