@@ -1,6 +1,8 @@
 package label
 
 import (
+	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -128,10 +130,28 @@ func (o *Observer) mayEndInFalseExon(r *bam.Record) bool {
 	o.length, o.hard = r.Len(), [2]bool{}
 	_, first := cigar.At(0)
 	_, second := cigar.At(2)
-	if first <= shortFalseExon && o.edgeAt(r, leftSide, first, second, false).sure() {
+	if first <= shortFalseExon && mayBeSure(r, leftSide, first) && o.edgeAt(r, leftSide, first, second, false).sure() {
 		return true
 	}
 	_, final := cigar.At(last)
 	_, before := cigar.At(last - 2)
-	return final <= shortFalseExon && o.edgeAt(r, rightSide, o.length-final, before, false).sure()
+	return final <= shortFalseExon && mayBeSure(r, rightSide, o.length-final) && o.edgeAt(r, rightSide, o.length-final, before, false).sure()
+}
+
+// mayBeSure rules out most edges at which exact would find nothing sure, from the bases that an oligo's tip could lie in. An oligo
+// shows CCC there. A tail either begins there, with AAAA, or comes from further inside, and then needs about half of them to be A.
+func mayBeSure(r *bam.Record, s side, offset int) bool {
+	const word, near, fewestA, lowBits = 32, maxOverrun + maxCapBases + 3, 7, 0x5555555555555555
+	if r.Len() < word {
+		return true
+	}
+	from, complement := offset-maxOverrun, uint64(0)
+	if s == leftSide {
+		from, complement = offset+maxOverrun-near, math.MaxUint64
+	}
+	start := max(0, min(from, r.Len()-word))
+	bases := r.TwoBit(start) ^ complement
+	wanted := uint64(lowBits) >> (2 * max(0, from-start)) &^ (math.MaxUint64 >> (2 * max(0, from-start+near)))
+	a, c := ^(bases|bases>>1)&wanted, bases&^(bases>>1)&wanted
+	return c&(c>>2)&(c>>4)|a&(a>>2)&(a>>4)&(a>>6) != 0 || bits.OnesCount64(a) >= fewestA
 }

@@ -121,3 +121,35 @@ func TestNamesWithoutValuesNeedNoParsing(t *testing.T) {
 		}
 	}
 }
+
+func TestNoSureEdgeIsRuledOut(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	pieces := strings.Fields("A C G T N AC GT TG CA AAAA TTTT AAAAAAAAA TTTTTTTTT CCCATGTACTC GAGTACATGGG")
+	sam := []string{"@SQ\tSN:a\tLN:9000"}
+	for range 3000 {
+		bases := ""
+		for n := 20 + rng.IntN(50); len(bases) < n; {
+			bases += pieces[rng.IntN(1+rng.IntN(len(pieces)))]
+		}
+		sam = append(sam, fmt.Sprintf("r\t0\ta\t5\t60\t%dM\t*\t0\t0\t%s\t*", len(bases), bases))
+	}
+	run, sure, ruledOut := testRun(t), 0, 0
+	for _, a := range firstContig(t, strings.NewReader(strings.Join(sam, "\n")+"\n")).Alignments {
+		o := Observer{run: run, length: a.Len()}
+		for offset := 1; offset < a.Len(); offset++ {
+			for _, s := range []side{leftSide, rightSide} {
+				switch is, may := o.edgeAt(&a.Record, s, offset, a.Len(), false).sure(), mayBeSure(&a.Record, s, offset); {
+				case is && !may:
+					t.Fatalf("%s: side %d at %d was ruled out", a.AppendBases(nil, 0, a.Len()), s, offset)
+				case is:
+					sure++
+				case !may:
+					ruledOut++
+				}
+			}
+		}
+	}
+	if sure < 1000 || ruledOut < 1000 {
+		t.Errorf("only %d edges were sure, and %d ruled out", sure, ruledOut)
+	}
+}
