@@ -66,38 +66,38 @@ func (cov *coverage) dips(view *strandView) (found []boundary) {
 	add := func(s, lowest model.Span) {
 		b := boundary{closes: lowest.Start, opens: lowest.End}
 		for d := left; d <= right; d++ {
-			for _, depth := range view.depth.Runs(between(d.Of(s), d.Of(s)+d.Outward()*partingShoulder)) {
-				b.level[d] = max(b.level[d], depth)
-			}
+			b.level[d] = view.depth.Highest(between(d.Of(s), d.Of(s)+d.Outward()*partingShoulder))
+		}
+		if cov.totals.short > 0 && min(b.level[left], b.level[right]) < thinNeighbour {
+			return
 		}
 		before, after := view.nextSite(s.Start, left, true, 0), view.nextSite(s.End, right, true, 0)
 		b.innerExon = entersAndLeaves(before, after) && after.pos-before.pos <= usualInnerExon
 		b.trough = s != lowest
-		if cov.totals.short == 0 || min(b.level[left], b.level[right]) >= thinNeighbour {
-			found = append(found, b)
-		}
+		found = append(found, b)
 	}
 	span := cov.span()
 	trough, lowest, least := model.Span{End: -1}, model.Span{}, 0.0 // a stretch with only stray reads, and its lowest run
-	for run, depth := range view.depth.Runs(span) {
-		if depth > strayDepth {
-			if trough.End == run.Start && trough.Start > span.Start && (least > 0 || lowest.Len() <= cov.MaxGap) && trough != lowest &&
-				cov.spanned.At(lowest.Start) <= strayDepth {
-				add(trough, lowest)
-			}
-			continue
+	closeTrough := func() {
+		if trough.Start > span.Start && trough.End < span.End && (least > 0 || lowest.Len() <= cov.MaxGap) && trough != lowest &&
+			cov.spanned.At(lowest.Start) <= strayDepth {
+			add(trough, lowest)
+		}
+	}
+	for run, depth := range view.depth.RunsUpTo(span, strayDepth*model.One) {
+		if trough.End != run.Start {
+			closeTrough()
+			trough.Start, least = run.Start, math.Inf(1)
 		}
 		if depth == 0 && run.Len() <= cov.MaxGap && run.Start > span.Start && run.End < span.End { // a longer hole parts islands already
 			add(run, run)
-		}
-		if trough.End != run.Start {
-			trough.Start, least = run.Start, math.Inf(1)
 		}
 		trough.End = run.End
 		if depth < least || depth == least && run.Len() > lowest.Len() {
 			lowest, least = run, depth
 		}
 	}
+	closeTrough()
 	for _, valley := range view.valleys {
 		if valley.Len() <= cov.MaxGap { // a longer one may be a thin gene between two deep ones
 			add(valley, valley)

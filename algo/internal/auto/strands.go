@@ -121,14 +121,17 @@ func (cov *coverage) standsAlone(strand model.Strand) bool {
 }
 
 func (v *strandView) findValleys(s model.Span) {
-	var recent [2]float64 // the greatest depth in this block of bases, and in the one before
-	block := 0
-	for run, depth := range v.depth.Runs(s) {
-		if b := run.Start / valleyShoulder; b != block {
-			recent, block = [2]float64{0, recent[0] * float64(max(0, block+2-b))}, b
+	highest := v.depth.Highest(s)
+	for run, depth := range v.depth.RunsUpTo(s, model.Weight(valleyFloor*highest*float64(model.One))+1) {
+		if depth == 0 || depth > valleyFloor*v.depth.At(run.End+valleyShoulder) {
+			continue
 		}
-		recent[0] = max(recent[0], depth)
-		if depth == 0 || depth > valleyFloor*max(recent[0], recent[1]) || depth > valleyFloor*v.depth.At(run.End+valleyShoulder) {
+		// The other shoulder is the runs that begin in this one's block of bases, or in the block before.
+		behind := model.Span{Start: max(s.Start, (run.Start/valleyShoulder-1)*valleyShoulder), End: run.Start}
+		if behind.Start > s.Start {
+			behind.Start = v.depth.NextStep(behind.Start)
+		}
+		if depth > valleyFloor*v.depth.Highest(behind) {
 			continue
 		}
 		if site := v.nextSite(run.Start-valleyShoulder, right, true, 0); site.weight > 0 && site.pos <= run.End+valleyShoulder {

@@ -3,6 +3,7 @@ package complete
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -224,4 +225,28 @@ func TestUnreadIntronsAreDrawnByTheirChances(t *testing.T) {
 	l.unreadIntrons.ripen(50)
 	all := l.unreadIntrons.leave(utr3, 1, -nat)
 	wantDrawn(t, &l, all, chances)
+}
+
+func TestStepsGiveTheDepthOfEveryBase(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for range 100 {
+		track, depths := depthTrack{level: 3}, make([]float32, 300+rng.IntN(64))
+		for at := rng.IntN(3); at < len(depths); at += rng.IntN(2) * rng.IntN(120) {
+			r := run{int32(at), int32(min(len(depths), at+1+rng.IntN(40))), float32(1 + rng.IntN(5))}
+			for ; at < int(r.End); at++ {
+				depths[at] = r.Depth
+			}
+			track.runs = append(track.runs, r)
+		}
+		track.climb(len(depths), 0.1)
+		for x, depth := range depths {
+			to := min(x+rng.IntN(90), len(depths)-1)
+			if track.stepAt(x).depth != depth || track.anyRead(x, to) != (slices.Max(depths[x:to+1]) > 0) {
+				t.Fatalf("wrong from %d to %d of %v", x, to, track.runs)
+			}
+		}
+		if track.stepAt(-9).depth != depths[0] || track.stepAt(999).depth != 0 {
+			t.Fatal("wrong beyond the window")
+		}
+	}
 }

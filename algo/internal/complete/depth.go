@@ -2,6 +2,7 @@ package complete
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -11,9 +12,16 @@ import (
 type depthTrack struct {
 	level float64 // the depth expected in an exon
 	steps []depthStep
-	index []int32 // the step that holds the first base of each word
+	index []stepRank // one for each word
+	last  int        // the place where the window ends
 
 	runs, doubted []run // scratch space
+}
+
+// A stepRank lets the steps up to any base of a word be counted at once.
+type stepRank struct {
+	earlier int32
+	starts  uint32 // the first base is the lowest bit
 }
 
 type depthStep struct {
@@ -70,7 +78,8 @@ func (t *depthTrack) climb(length int, background float64) {
 	perRead := perBase * math.Log(t.level/(t.level+k)*(background+k)/background)
 	bare := int32(perBase * k * math.Log((k+background)/(k+t.level)))
 
-	t.steps, t.index = t.steps[:0], t.index[:0]
+	t.steps, t.index, t.last = t.steps[:0], sized(t.index, length/wordBases+1), length
+	clear(t.index)
 	var at depthStep
 	step := func(end int32, depth float32) {
 		if end <= at.start {
@@ -80,9 +89,7 @@ func (t *depthTrack) climb(length int, background float64) {
 		if depth >= 0 {
 			at.slope = bare + int32(perRead*min(float64(depth), t.level*deepestExon))
 		}
-		for int32(len(t.index)*wordBases) < end {
-			t.index = append(t.index, int32(len(t.steps)))
-		}
+		t.index[uint32(at.start)/wordBases].starts |= 1 << (uint32(at.start) % wordBases)
 		t.steps = append(t.steps, at)
 		at.exonic += int64(at.slope) * int64(end-at.start)
 		if depth != 0 {
@@ -103,17 +110,18 @@ func (t *depthTrack) climb(length int, background float64) {
 		upTo(r.End, r.Depth)
 	}
 	upTo(int32(length+1), 0)
-	t.steps = append(t.steps, at)
+	earlier := 0
+	for i := range t.index {
+		t.index[i].earlier = int32(earlier)
+		earlier += bits.OnesCount32(t.index[i].starts)
+	}
 }
 
 // stepAt gives the step that holds base x, or the nearest.
 func (t *depthTrack) stepAt(x int) *depthStep {
-	x = max(0, min(x, int(t.steps[len(t.steps)-1].start)-1))
-	i := t.index[x/wordBases]
-	for int(t.steps[i+1].start) <= x {
-		i++
-	}
-	return &t.steps[i]
+	place := uint(max(0, min(x, t.last)))
+	r := t.index[place/wordBases]
+	return &t.steps[int(r.earlier)+bits.OnesCount32(r.starts<<(wordBases-1-place%wordBases))-1]
 }
 
 func (t *depthTrack) exonicTo(x int) score {
@@ -127,8 +135,13 @@ func (t *depthTrack) anyRead(from, to int) bool {
 	return last.depth != 0 || last.covered > first.covered
 }
 
+var bareGain = nats(guessGain)
+
 // unread is what it costs that no read is spliced at a site. intronward is 1 at a donor and -1 at an acceptor.
 func (t *depthTrack) unread(x, intronward int, usual score) score {
+	if !t.anyRead(x-insideExon, x+insideExon) {
+		return bareGain + usual
+	}
 	crossing := float64(min(t.stepAt(x-overhang).depth, t.stepAt(x+overhang-1).depth))
 	gain := guessGain - crossingPrice*min(mostCrossing, max(0, crossing))
 	if last := float64(t.stepAt(x - intronward - max(0, intronward)).depth); crossing >= 0 && crossing < last {

@@ -2,10 +2,10 @@ package complete
 
 import (
 	"math"
-	"slices"
 	"sort"
 
 	"github.com/endflow/endflow/algo/internal/junction"
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
 )
@@ -43,27 +43,39 @@ func (c *Completer) Gather(l *model.Locus, stranded bool) Evidence {
 	return e
 }
 
-func depthRuns(l *model.Locus, strand model.Strand) (runs []run) {
-	builder := track.NewBuilder(l.Span)
+func depthRuns(l *model.Locus, strand model.Strand) []run {
+	const usualRuns = 256
+	var builder *track.Builder // most loci have reads on one strand only
 	for r := range l.Reads.All() {
 		if !r.Has(model.EndOnly) && r.Strand()*strand >= 0 {
+			if builder == nil {
+				builder = track.NewBuilder(l.Span)
+			}
 			builder.AddRead(r)
 		}
 	}
-	depth := builder.Track()
+	if builder == nil {
+		return nil
+	}
+	depth := builder.Pileup()
 	defer depth.Release()
-	for s, d := range depth.Runs(l.Span) {
-		if d <= 0 {
+	found := spareRuns.Get(usualRuns)
+	var open run
+	for pos, weight := range depth.Steps(model.Span{Start: l.Span.Start, End: l.Span.End + 1}) {
+		d := float32(weight.Float())
+		if max(d, open.Depth) < evenDepth*min(d, open.Depth) {
 			continue
 		}
-		if n := len(runs) - 1; n >= 0 && int(runs[n].End) == s.Start && max(float32(d), runs[n].Depth) < evenDepth*min(float32(d), runs[n].Depth) {
-			runs[n].End = int32(s.End)
-		} else {
-			runs = append(runs, run{int32(s.Start), int32(s.End), float32(d)})
+		if open.Depth > 0 {
+			found = append(spareRuns.Grow(found, 1), run{open.Start, int32(pos), open.Depth})
 		}
+		open = run{Start: int32(pos), Depth: d}
 	}
-	return slices.Clip(runs)
+	defer spareRuns.Put(found)
+	return append([]run(nil), found...)
 }
+
+var spareRuns spare.Pool[run]
 
 // A neighbourhood is consecutive loci of one contig.
 type neighbourhood []*Locus

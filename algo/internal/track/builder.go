@@ -19,7 +19,8 @@ type page struct {
 	// In a Pileup the steps have become depths, and these are set.
 	base   int
 	before model.Weight
-	next   int32 // the place of the following one, or 0
+	turns  uint64 // the places where coverage begins or ends
+	next   int32  // the place of the following one, or 0
 }
 
 // A Builder sums weighted spans.

@@ -29,11 +29,13 @@ func (b *Builder) Pileup() Pileup {
 			p := b.pages[place]
 			p.base, p.before, last = b.origin+k<<pageBits, depth, place
 			*link, link = place, &p.next
+			var turns uint64
 			for left := p.touched; left != 0; left &= left - 1 {
-				step := &p.steps[bits.TrailingZeros64(left)&(pageSize-1)]
+				step, before := &p.steps[bits.TrailingZeros64(left)&(pageSize-1)], depth
 				depth += *step
-				*step = depth
+				*step, turns = depth, turns|left&-left&uint64((-before^-depth)>>63)
 			}
+			p.turns = turns
 		}
 		b.index[k] = last
 	}
@@ -74,15 +76,15 @@ func (u Pileup) Steps(s model.Span) iter.Seq2[int, model.Weight] {
 // Islands gives the covered stretches, joined across gaps of up to maxGap bases.
 func (u Pileup) Islands(maxGap int) (islands []model.Span) {
 	start, covered := 0, false
-	for pos, depth := range u.Steps(model.Span{Start: u.b.origin, End: u.b.origin + len(u.b.index)<<pageBits}) {
-		if covered == (depth > 0) {
-			continue
-		}
-		covered = !covered
-		if covered {
-			start = pos
-		} else {
-			islands = AddIsland(islands, model.Span{Start: start, End: pos}, maxGap)
+	for p := u.b.pages[u.first]; p != &noPage; p = u.b.pages[p.next] {
+		for left := p.turns; left != 0; left &= left - 1 {
+			pos := p.base + bits.TrailingZeros64(left)
+			covered = !covered
+			if covered {
+				start = pos
+			} else {
+				islands = AddIsland(islands, model.Span{Start: start, End: pos}, maxGap)
+			}
 		}
 	}
 	return islands

@@ -86,6 +86,46 @@ func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] {
 	}
 }
 
+// RunsUpTo yields those of the Runs of s whose depth is at most limit.
+func (t Track) RunsUpTo(s model.Span, limit model.Weight) iter.Seq2[model.Span, float64] {
+	return func(yield func(model.Span, float64) bool) {
+		first, last := t.find(s.Start), t.find(s.End-1)
+		for i := first; i <= last && s.Len() > 0; i++ {
+			var depth model.Weight
+			if i >= 0 {
+				depth = t.steps[i].depth
+			}
+			if depth > limit {
+				continue
+			}
+			run := s
+			if i > first {
+				run.Start = int(t.starts[i])
+			}
+			if i < last {
+				run.End = int(t.starts[i+1])
+			}
+			if !yield(run, depth.Float()) {
+				return
+			}
+		}
+	}
+}
+
+// Highest is the greatest depth in s.
+func (t Track) Highest(s model.Span) float64 {
+	var highest model.Weight
+	if last := t.find(s.End - 1); last >= 0 && s.Len() > 0 {
+		for _, step := range t.steps[max(0, t.find(s.Start)) : last+1] {
+			highest = max(highest, step.depth)
+		}
+	}
+	return highest.Float()
+}
+
+// NextStep is the first place from pos on where the depth changes. There must be one.
+func (t Track) NextStep(pos int) int { return int(t.starts[t.find(pos-1)+1]) }
+
 // LongestHole is the length of the longest stretch of s with no depth.
 func (t Track) LongestHole(s model.Span) (longest int) {
 	if t.stairs == nil {

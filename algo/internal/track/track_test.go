@@ -32,6 +32,19 @@ func TestTrackMatchesAnArrayOfDepths(t *testing.T) {
 		if !slices.Equal(tiled, depth[s.Start:s.End]) || sum != track.Sum(s) {
 			t.Fatalf("over %v: runs %v, sums %v and %v", s, tiled, sum, track.Sum(s))
 		}
+		if got := track.Highest(s); got != slices.Max(tiled) {
+			t.Fatalf("over %v: highest %v, want %v", s, got, slices.Max(tiled))
+		}
+		low := maps.Collect(track.Runs(s))
+		for run := range low {
+			if from := run.Start + run.Len()/2 + 1; run.End < s.End && track.NextStep(from) != run.End {
+				t.Fatalf("the step after %d is at %d, want %d", from, track.NextStep(from), run.End)
+			}
+		}
+		maps.DeleteFunc(low, func(_ model.Span, d float64) bool { return d > 2 })
+		if got := maps.Collect(track.RunsUpTo(s, 2*model.One)); !maps.Equal(got, low) {
+			t.Fatalf("over %v: low runs %v, want %v", s, got, low)
+		}
 		longest, hole := 0, 0
 		for _, d := range tiled {
 			hole++
