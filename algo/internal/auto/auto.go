@@ -49,8 +49,7 @@ type locus struct {
 	contigLength int
 	sequence     model.Sequence
 	log          *method.Log
-	spanned      track.Track // the weight of the junctions that pass over each base
-	unfinished   int         // problems, which use spanned
+	spanned      track.Sparse // the weight of the junctions that pass over each base
 }
 
 // Each step's result holds the one before it, so a step can use what came earlier and nothing later.
@@ -144,15 +143,6 @@ func (p *problem) release() {
 	clear(p.frags) // they point into other buffers
 	spareFrags.Put(p.frags)
 	spareRuns.Put(p.runs)
-}
-
-// finish is release for a problem that Chunk gave. The last also releases what they share.
-func (p *problem) finish() {
-	p.release()
-	p.unfinished--
-	if p.unfinished == 0 {
-		p.spanned.Release()
-	}
 }
 
 func (cov *coverage) releaseDepths() {

@@ -285,7 +285,7 @@ func (s *search) weighGuide(k *knownRNA, kept []*candidate, claimed []bool) (odd
 		return odds, move
 	case unexplained < halfRead:
 		return math.Inf(-1), move
-	case first && len(k.exons) == 1 && s.spanned.Mean(k.exons[0]) == 0 && unexplained == unclaimed:
+	case first && len(k.exons) == 1 && !s.spanned.Covers(k.exons[0]) && unexplained == unclaimed:
 		// It has no structure to prove, and no other gene's RNA could have strayed here.
 		move.Level, move.From = unclaimed/k.Exposure*s.frags[k.frags[0]].discount, nil
 		return min(odds, move.Gain), move

@@ -30,7 +30,7 @@ type candidate struct {
 
 // Filter prunes the paths, and reports those that the model has confidence in.
 func (p *problem) Filter() []model.Transcript {
-	defer p.finish()
+	defer p.release()
 	before := len(p.paths)
 	s := p.newSearch()
 	defer s.done()

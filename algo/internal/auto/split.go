@@ -46,10 +46,6 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Probl
 		}
 		shareGuides(parts)
 	}
-	c.unfinished = len(problems)
-	if c.unfinished == 0 {
-		c.spanned.Release()
-	}
 	return problems
 }
 
@@ -65,13 +61,7 @@ func (c *locus) connectedSets(l *model.Locus) []*problem {
 	}
 	introns, group := c.connect(c.trusted(junction.Tally(&reads), depth, l.Guides), islands, guides)
 	depth.Release()
-	if len(introns) > 0 {
-		builder := track.NewBuilder(l.Span)
-		for _, j := range introns {
-			builder.Add(j.Span, j.Weight)
-		}
-		c.spanned = builder.Track()
-	}
+	c.spanned = track.NewSparse(len(introns), func(i int) (model.Span, model.Weight) { return introns[i].Span, introns[i].Weight })
 	return c.problems(reads, islands, introns, guides, group)
 }
 

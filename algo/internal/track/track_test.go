@@ -113,3 +113,22 @@ func TestPileupAgreesWithTrack(t *testing.T) {
 		pileup.Release()
 	}
 }
+
+func TestSparseAgreesWithTrack(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for range 300 {
+		b, spans := NewBuilder(model.Span{End: 100}), make([]model.Span, rng.IntN(6))
+		for i := range spans {
+			spans[i].Start = rng.IntN(80)
+			spans[i].End = spans[i].Start + 1 + rng.IntN(20)
+			b.Add(spans[i], model.Weight(i))
+		}
+		track, sparse := b.Track(), NewSparse(len(spans), func(i int) (model.Span, model.Weight) { return spans[i], model.Weight(i) })
+		for pos := -1; pos < 102; pos++ {
+			s := model.Span{Start: pos, End: pos + 1 + rng.IntN(20)}
+			if sparse.At(pos) != track.At(pos) || sparse.Covers(s) != (track.Sum(s) > 0) {
+				t.Fatalf("%v: wrong over %v", spans, s)
+			}
+		}
+	}
+}
