@@ -51,7 +51,8 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Probl
 
 // connectedSets takes over the locus's reads, and gives the sets that coverage and trusted junctions join.
 func (c *locus) connectedSets(l *model.Locus) []*problem {
-	splice.Correct(l, c.Library)
+	uncorrected := splice.Correct(l, c.Library)
+	uncorrected.Release()
 	reads := l.Reads
 	l.Reads = model.Reads{}
 	depth, islands := c.pileUp(&reads, l.Span)

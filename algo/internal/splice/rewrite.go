@@ -26,7 +26,7 @@ func (c *corrector) rewrite() {
 		}
 		corrected.Add(&d)
 	}
-	c.Reads.Release()
+	c.Reads = model.Reads{}
 	c.Reads.Fold(&corrected)
 }
 

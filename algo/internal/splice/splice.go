@@ -75,15 +75,15 @@ const (
 // Correct moves the junctions of l's long reads to where the evidence puts them. The
 // reads stay distinct and sorted, and lose their flanks. A locus without flanks is left
 // alone, so nothing is corrected twice. Without a genome it can only move weak
-// junctions onto much stronger ones close by.
-func Correct(l *model.Locus, lib model.Library) {
+// junctions onto much stronger ones close by. It gives any list that it has replaced, for an owner of l to release.
+func Correct(l *model.Locus, lib model.Library) (replaced model.Reads) {
 	if !lib.Long {
-		return
+		return replaced
 	}
 	c := &corrector{Locus: l, errors: newErrorModel(lib.ErrorRate), noisy: lib.ErrorRate > noisyRate, index: map[model.Span]*site{}}
 	c.tally()
 	if len(c.crossings) == 0 {
-		return
+		return replaced
 	}
 	if l.Sequence != nil {
 		for _, s := range slices.Clone(c.sites) {
@@ -99,7 +99,9 @@ func Correct(l *model.Locus, lib model.Library) {
 	for _, s := range weakestFirst {
 		c.tryNeighbours(s)
 	}
+	replaced = l.Reads
 	c.rewrite()
+	return replaced
 }
 
 func (c *corrector) site(intron model.Span) *site {

@@ -103,7 +103,15 @@ func (w *world) locus() *model.Locus {
 // expect corrects l, and checks how many reads then have each intron.
 func (w *world) expect(t *testing.T, l *model.Locus, tolerance float64, want map[[2]int]float64) {
 	t.Helper()
+	copied := *l
+	var before model.Reads
+	before.AppendRange(&l.Reads, 0, l.Reads.Len())
 	Correct(l, model.Library{Long: true, ErrorRate: w.errorRate})
+	for i := range before.Len() {
+		if copied.Reads.At(i).Compare(before.At(i)) != 0 {
+			t.Fatal("a copy of the locus has lost its reads")
+		}
+	}
 	got := map[[2]int]float64{}
 	for r := range l.Reads.All() {
 		for b := 1; b < r.Len(); b++ {
