@@ -109,6 +109,7 @@ func (c Chunker) Cut(tiles iter.Seq[*Tile], out *Drafts, emit func() error, warn
 // CountMolecules makes the reads of one UMI and source weigh no more than one read together. It returns the weight removed.
 func CountMolecules(reads *model.Reads) model.Weight { return loci.CountMolecules(reads) }
 
-// Reserve sets aside so many bytes for reads and tracks to share, until release is called. That spares the garbage collector
-// most of its work in a run of the default method, which gives each buffer back. It never changes a result.
-func Reserve(bytes int) (release func()) { return spare.Open(bytes) }
+// Reserve sets aside so many bytes for all the process's reads and tracks to share, until release is called. That spares the garbage
+// collector most of its work in a run of the default method, which gives each buffer back. It never changes a result, but a list of
+// reads that is made meanwhile and kept may keep all those bytes alive. While some are set aside, a second call does nothing.
+func Reserve(bytes int) (release func()) { return spare.Open(max(0, bytes)) }

@@ -34,6 +34,10 @@ type AssembleOptions struct {
 	Limits  stage.Limits
 	TempDir string       // "" means the system's folder
 	Warn    func(string) // if not nil, is told what the user should know, by one goroutine at a time
+
+	// OwnsProcess lets Assemble set memory aside for the whole process, which saves the default method about a tenth
+	// of its time. It is for a program that does nothing else with reads meanwhile: see algo.Reserve.
+	OwnsProcess bool
 }
 
 // Assemble turns the reads of inputs into transcripts, and writes them to w.
@@ -42,14 +46,20 @@ func Assemble(ctx context.Context, inputs []Input, w io.Writer, opt AssembleOpti
 	if err != nil {
 		return nil, err
 	}
-	if a.opt.Method.Method == algo.Auto && opt.Limits.LinkBytes == 0 { // narrow links mean that memory is short
-		defer algo.Reserve(reservedBytes + reservedForWorker*cmp.Or(max(0, opt.Limits.Workers), runtime.GOMAXPROCS(0)))()
+	if opt.OwnsProcess && a.opt.Method.Method == algo.Auto && opt.Limits.LinkBytes == 0 { // narrow links mean that memory is short
+		defer algo.Reserve(reservedBytes(opt.Limits.Workers))()
 	}
 	return a.run(ctx, w, func(f *stage.Flow) stage.Stream[ReadBatch] { return a.Label(a.Decode(f)) })
 }
 
-// The memory set aside for reads and tracks holds one full tile, and the usual loci of each worker. Only what is used is resident.
-const reservedBytes, reservedForWorker = 10 << 20, 2 << 20
+// reservedBytes hold one full tile, and the usual loci of each worker. What does not fit is left to the garbage collector.
+func reservedBytes(workers int) int {
+	const forTile, forWorker, mostWorkers = 10 << 20, 2 << 20, 64
+	if workers <= 0 {
+		workers = runtime.GOMAXPROCS(0)
+	}
+	return forTile + forWorker*min(workers, mostWorkers)
+}
 
 // run wires the stages that follow the labelled reads, runs them all, and closes a.
 func (a *Assembly) run(ctx context.Context, w io.Writer, labelled func(*stage.Flow) stage.Stream[ReadBatch]) (*Summary, error) {

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -106,5 +107,18 @@ func TestMethodOptionsMustNameAMethod(t *testing.T) {
 	err := AssembleOptions{Method: algo.Options{MinLength: 1e6}}.Check(nil)
 	if err == nil || !strings.Contains(err.Error(), "DefaultOptions") || (AssembleOptions{}).Check(nil) != nil {
 		t.Error(err)
+	}
+}
+
+func TestOwningTheProcessChangesNoByte(t *testing.T) {
+	var gtfs [2]bytes.Buffer
+	for i := range gtfs {
+		opt := AssembleOptions{Genome: "../testdata/demo/genome.fa.gz", Limits: stage.Limits{Workers: 3}, TempDir: t.TempDir(), OwnsProcess: i == 1}
+		if _, err := Assemble(t.Context(), []Input{{Path: "../testdata/demo/cell.bam"}}, &gtfs[i], opt); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if gtfs[0].Len() == 0 || gtfs[0].String() != gtfs[1].String() {
+		t.Errorf("the outputs of %d and %d bytes differ", gtfs[0].Len(), gtfs[1].Len())
 	}
 }

@@ -115,7 +115,8 @@ func (rs *Reads) addRest(d *Draft, rec *record) {
 		rs.addWide(f.Left, f.Right)
 	}
 	if d.UMI != 0 {
-		rs.words = append(rs.words, d.UMI)
+		at := int(rec.at) + rec.umiAt()
+		rs.words = append(rs.words[:at], d.UMI)
 	}
 }
 
@@ -188,7 +189,7 @@ func (rs *Reads) Keep(keep func(Read) bool) {
 	*rs = kept
 }
 
-// Size is the bytes that the list retains.
+// Size is the bytes of the list's buffers, leaving out any that it has outgrown.
 func (rs *Reads) Size() int { return recordBytes*cap(rs.records) + 4*cap(rs.words) }
 
 // Reset empties the list and keeps its buffers.

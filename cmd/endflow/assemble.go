@@ -70,6 +70,7 @@ func setupAssemble(fs *pflag.FlagSet) func(*run) error {
 		if err != nil {
 			return err
 		}
+		opt.OwnsProcess = r.ownsProcess
 		summary, err := pipeline.Assemble(r.ctx, inputs, out, opt)
 		if err != nil {
 			return err

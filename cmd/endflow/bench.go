@@ -41,6 +41,7 @@ func setupBench(fs *pflag.FlagSet) func(*run) error {
 			return err
 		}
 		opt.Assemble.Encode.Totals = opt.Assemble.HasTotals() // as when assemble writes a file
+		opt.Assemble.OwnsProcess = r.ownsProcess
 		result, err := pipeline.Bench(r.ctx, inputs, opt)
 		if err != nil {
 			return err

@@ -38,7 +38,8 @@ func Open(bytes int) (done func()) {
 	return func() { current.CompareAndSwap(a, nil) }
 }
 
-// Lent is the bytes that the open arena has lent out, or has on a shelf. Shelves that lie unused are cleared by the garbage collector.
+// Lent lets tests find leaks. It is the bytes that the arena, which must be open, has lent out or has on a shelf.
+// Shelves that lie unused are cleared by the garbage collector.
 func Lent() int {
 	a := current.Load()
 	a.mu.Lock()

@@ -3,7 +3,7 @@ package label
 import "slices"
 
 // Most hits differ from the one before only in their flags, errors, key and places. Such a hit is squeezed into a
-// word of flags and counts, a word of distances, its key, and its blocks but for the first start: under a third of its size.
+// word of flags and counts, a word of distances, its key, and its blocks but for the first start: about a third of its size.
 // Any other is written whole, after a 0.
 const (
 	squeezedHead = 4
