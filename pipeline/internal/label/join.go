@@ -12,7 +12,7 @@ const (
 	// batchWords is the size at which a batch is sent on: smaller ones cost more to hand over than to resolve.
 	batchWords = 28 << 10
 	// mostWords is the size at which a batch is cut even among reads that start together, as an amplicon's do.
-	mostWords = 512 << 10
+	mostWords = 128 << 10
 	// These bound the store of parcels: at 4 MB, and at what is quick to look through.
 	storedWords, storedParcels = 1 << 20, 1024
 )
@@ -142,7 +142,7 @@ func (j *joiner) add(words []uint32) error {
 			if len(j.refused) > 0 && start-j.lastRefused > j.run.maxIntron() {
 				clear(j.refused)
 			}
-		} else if len(j.out.words) >= j.most+2*j.carried {
+		} else if len(j.out.words) >= j.most+j.carried*5/4 { // so that what is carried is seldom looked through again
 			if err := j.cut(); err != nil {
 				return err
 			}
@@ -199,13 +199,15 @@ func (j *joiner) refuse() {
 
 // cut sends on all of out, in batches of the usual size, but for the hits whose mates may still come.
 func (j *joiner) cut() (err error) {
-	all, frontier, kept := j.out.words, j.pos, roomFor(nil, j.carried)
+	all, frontier := j.out.words, j.pos
+	kept := all[:0] // those still waiting come last and in order, so they can close up in place
 	j.out.words = nil
 	j.matcher.match([]stretch{{words: all}}, func(a, b hit) {
 		switch {
 		case err != nil:
 		case b == nil && a.has(awaits) && a.mateStart() >= j.pos:
-			kept, frontier = append(roomFor(kept, len(a)), a...), min(frontier, a.start())
+			frontier = min(frontier, a.start())
+			kept = append(kept, a...)
 		default:
 			if len(j.out.words) >= batchWords {
 				err = j.flush(0) // what is left of all may start anywhere
@@ -217,8 +219,7 @@ func (j *joiner) cut() (err error) {
 		err = j.flush(frontier)
 	}
 	recycle(j.out.words)
-	j.out.words, j.carried = append(all[:0], kept...), len(kept)
-	recycle(kept)
+	j.out.words, j.carried = kept, len(kept)
 	return err
 }
 

@@ -18,6 +18,7 @@ type waiter struct {
 }
 
 // match gives fn every hit once: with its later mate, or with nil. A hit must come after any mate that starts before it.
+// Those that waited for a mate in vain are given last, in their order.
 func (m *matcher) match(parts []stretch, fn func(a, b hit)) {
 	size := 1 << bits.Len(uint(wordsIn(parts)/hitHead))
 	m.chains, m.waiting = slices.Grow(m.chains[:0], size)[:size], append(m.waiting[:0], waiter{})
