@@ -35,7 +35,7 @@ type AssembleOptions struct {
 	TempDir string       // "" means the system's folder
 	Warn    func(string) // if not nil, is told what the user should know, by one goroutine at a time
 
-	// OwnsProcess lets Assemble set memory aside for the whole process, which saves the default method about a tenth
+	// OwnsProcess lets Assemble set memory aside for the whole process, which saves the default method up to a tenth
 	// of its time. It is for a program that does nothing else with reads meanwhile: see algo.Reserve.
 	OwnsProcess bool
 }
