@@ -4,6 +4,7 @@ package track
 
 import (
 	"iter"
+	"math"
 	"math/bits"
 
 	"github.com/endflow/endflow/algo/internal/spare"
@@ -68,23 +69,7 @@ func (t Track) Mean(s model.Span) float64 {
 }
 
 // Runs tiles s with stretches of equal depth, empty ones included.
-func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] {
-	return func(yield func(model.Span, float64) bool) {
-		for i, at := t.find(s.Start), s.Start; at < s.End; i++ {
-			run, depth := model.Span{Start: at, End: s.End}, 0.0
-			if i >= 0 {
-				depth = t.steps[i].depth.Float()
-			}
-			if t.stairs != nil && i+1 < len(t.starts) {
-				run.End = min(s.End, int(t.starts[i+1]))
-			}
-			if !yield(run, depth) {
-				return
-			}
-			at = run.End
-		}
-	}
-}
+func (t Track) Runs(s model.Span) iter.Seq2[model.Span, float64] { return t.RunsUpTo(s, math.MaxInt64) }
 
 // RunsUpTo yields those of the Runs of s whose depth is at most limit.
 func (t Track) RunsUpTo(s model.Span, limit model.Weight) iter.Seq2[model.Span, float64] {
