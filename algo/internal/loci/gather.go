@@ -139,9 +139,11 @@ func (g *Gatherer) compact(t *Tile) {
 		var folded model.Reads
 		t.foldInto(&folded)
 		t.filed.add(&folded, 0, folded.Len())
+		t.cost = totalCost(&folded)
 		folded.Release()
+	} else {
+		t.cost = t.filed.closeUp()
 	}
-	t.cost = t.filed.closeUp()
 	t.bytes = t.filed.size()
 	t.due = max(bytesPerShape*g.Limits.tileShapes()/2, t.bytes*2) // it is serial from now on, so room gains little
 }
