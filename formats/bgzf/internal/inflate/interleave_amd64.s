@@ -11,6 +11,9 @@
 DATA noDistance<>+0(SB)/4, $(256<<16)
 GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 
+// LINKS is the least last byte of a link in the table of lengths.
+#define LINKS ((const_isRare+const_isLink)>>24)
+
 // PEEK loads at least 57 bits of input from the lane at offset L.
 #define PEEK(L, BIT, BITS) \
 	RORXQ   $3, BIT, BITS \
@@ -44,12 +47,14 @@ GLOBL noDistance<>(SB), RODATA|NOPTR, $4
 //
 // BITS is topped up while the distance is looked up, so that neither waits for the other. The bits
 // left over for that look-up may, very seldom, have been too few, which the new ones then show.
-#define MATCH(L, BIT, BITS, OUT, full, rare)         \
+#define MATCH(L, BIT, BITS, OUT, full, link, rare)   \
 	CMPQ    OUT, (L+lane_limit)(BX)              \
 	JG      full                                 \
 	ANDNL   BITS, AX, CX                         \
 	MOVBLZX (L+lane_lengths+2)(BX)(CX*4), SI     \ // the length's bits
 	MOVBLZX (L+lane_lengths+3)(BX)(CX*4), DI     \ // the length; 0 for a third literal
+	CMPL    DI, $LINKS                           \
+	JAE     link                                 \
 	SHRXQ   SI, BITS, DX                         \
 	MOVBLZX DX, DX                               \
 	ADDQ    BIT, SI                              \
@@ -90,6 +95,26 @@ full:                                    \
 	CMPQ DX, $const_idle                 \
 	JEQ  next                            \
 	JMP  stop
+
+// LINK is the way out for a long code, whose link is at index CX and has DI for its last byte. Nearly all are literals.
+#define LINK(L, BIT, BITS, OUT, link, rare, next)    \
+link:                                                \
+	MOVWLZX (L+lane_lengths+1)(BX)(CX*4), SI     \
+	PEEK(L, BIT, BITS)                           \
+	ANDL    $15, DI                              \
+	RORXL   $const_lengthBits, BITS, DX          \
+	BZHIL   DI, DX, DX                           \
+	ADDL    DX, SI                               \
+	MOVL    (L+lane_lengths)(BX)(SI*4), DX       \
+	TESTL   $const_isLiteral, DX                 \
+	JZ      rare                                 \
+	SHRXQ   DX, BITS, BITS                       \
+	RORXL   $8, DX, CX                           \
+	MOVB    CX, (OUT)                            \
+	INCQ    OUT                                  \
+	ANDL    $63, DX                              \
+	ADDQ    DX, BIT                              \
+	JMP     next
 
 // RARE is the way out for any other symbol.
 #define RARE(N, BIT, BITS, OUT, rare, next) \
@@ -143,13 +168,13 @@ literals2:
 	LITERALS(2*lane__size, R12, BP, R13, noLiterals2)
 
 match0:
-	MATCH(0, R8, R14, R9, noMatch0, rare0)
+	MATCH(0, R8, R14, R9, noMatch0, link0, rare0)
 
 match1:
-	MATCH(lane__size, R10, R15, R11, noMatch1, rare1)
+	MATCH(lane__size, R10, R15, R11, noMatch1, link1, rare1)
 
 match2:
-	MATCH(2*lane__size, R12, BP, R13, noMatch2, rare2)
+	MATCH(2*lane__size, R12, BP, R13, noMatch2, link2, rare2)
 	JMP literals0
 
 	FULL(0, R9, noLiterals0, literals1)
@@ -158,6 +183,9 @@ match2:
 	FULL(0, R9, noMatch0, match1)
 	FULL(1, R11, noMatch1, match2)
 	FULL(2, R13, noMatch2, literals0)
+	LINK(0, R8, R14, R9, link0, rare0, match1)
+	LINK(lane__size, R10, R15, R11, link1, rare1, match2)
+	LINK(2*lane__size, R12, BP, R13, link2, rare2, literals0)
 	RARE(0, R8, R14, R9, rare0, match1)
 	RARE(1, R10, R15, R11, rare1, match2)
 	RARE(2, R12, BP, R13, rare2, literals0)

@@ -21,6 +21,7 @@ type lane struct {
 	written int
 
 	available, size int  // bytes of input, and of output to expect
+	code            code // scratch space for making the tables
 	final           bool // the block in hand is the last
 	state           state
 }
@@ -63,7 +64,7 @@ func (d *lane) nextBlock() state {
 		d.final = d.take(1) == 1
 		switch kind := d.take(2); {
 		case kind == 0 && d.copyStored():
-		case kind == 1 && d.setCodes(fixedLengths[:], maxLengthSymbols), kind == 2 && d.readCodes():
+		case kind == 1 && d.setFixedCodes(), kind == 2 && d.readCodes():
 			return atSymbols
 		default:
 			return corrupt

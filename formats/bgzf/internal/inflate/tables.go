@@ -106,7 +106,28 @@ var fixedLengths = func() (lengths [maxLengthSymbols + maxDistanceSymbols]uint8)
 // headerOrder is the order in which a block lists the codes that its other codes are written in.
 var headerOrder = [...]uint8{16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15}
 
-// readCodes reads the codes of a dynamic block.
+// A code lists its symbols by the length of their codes, each length's in order. That is all that defines it.
+type code struct {
+	count   [maxCodeBits + 1]int
+	symbols [maxCodeBits + 1][maxLengthSymbols + maxDistanceSymbols + 8]uint16 // a last run may overshoot
+}
+
+func (c *code) add(symbol int, length uint8) {
+	n := &c.count[length&maxCodeBits]
+	c.symbols[length&maxCodeBits][*n] = uint16(symbol)
+	*n++
+}
+
+// set makes c the code with these lengths.
+func (c *code) set(lengths []uint8) *code {
+	clear(c.count[:])
+	for s, n := range lengths {
+		c.add(s, n)
+	}
+	return c
+}
+
+// readCodes reads the codes of a dynamic block. Each length waits for the one before, which leaves time to list its symbol.
 func (d *lane) readCodes() bool {
 	split := 257 + d.take(5)
 	total := split + 1 + d.take(5)
@@ -116,26 +137,32 @@ func (d *lane) readCodes() bool {
 	}
 	var table [1 << headerBits]entry
 	var ends codeEnds
-	if split > maxLengthSymbols-2 || total-split > maxDistanceSymbols-2 || !headerAlphabet.build(table[:], header[:], &ends) {
+	c := &d.code
+	if split > maxLengthSymbols-2 || total-split > maxDistanceSymbols-2 || !headerAlphabet.build(table[:], c.set(header[:]), &ends) {
 		return false
 	}
-	var lengths [maxLengthSymbols + maxDistanceSymbols + 8]uint8 // padded for whole words
-	input, held, read, n := d.bits, d.held, d.read, 0
+	clear(c.count[:])
+	var lengths [maxLengthSymbols + maxDistanceSymbols + 8]uint8
+	input, held, read := d.refill(d.bits, d.held, d.read)
+	n := 0
 	for n < total {
+		e := table[input%(1<<headerBits)] // enough bits are left, so this need not wait for more
 		input, held, read = d.refill(input, held, read)
-		e := table[input%(1<<headerBits)]
 		input, held = input>>(e&63), held-uint32(e)
 		s := e >> 16
 		switch {
 		case s < 16:
 			lengths[n] = uint8(s)
+			c.add(n, uint8(s))
 			n++
 		case e&isRare != 0 || s == 16 && n == 0:
 			return false
 		case s == 16: // the last length again
-			times := 3 + int(input&3)
-			le.PutUint64(lengths[n:], uint64(lengths[n-1])*0x010101010101&(1<<(8*times)-1))
-			input, held, n = input>>2, held-2, n+times
+			for last, end := lengths[n-1], n+3+int(input&3); n < end; n++ {
+				lengths[n] = last
+				c.add(n, last)
+			}
+			input, held = input>>2, held-2
 		case s == 17:
 			input, held, n = input>>3, held-3, n+3+int(input&7)
 		default:
@@ -146,10 +173,18 @@ func (d *lane) readCodes() bool {
 	return n == total && d.setCodes(lengths[:total], split)
 }
 
-// setCodes takes the code lengths of both alphabets, of which the distances' begin at split.
+func (d *lane) setFixedCodes() bool {
+	d.code.set(fixedLengths[:])
+	return d.setCodes(fixedLengths[:], maxLengthSymbols)
+}
+
+// setCodes takes the code lengths of both alphabets, of which the distances' begin at split. The lane's code lists them all.
 func (d *lane) setCodes(lengths []uint8, split int) bool {
-	var ends codeEnds
-	if !distanceAlphabet.build(d.distances[:], lengths[split:], &ends) || !lengthAlphabet.build(d.lengths[:], lengths[:split], &ends) {
+	for _, n := range lengths[split:] {
+		d.code.count[n&maxCodeBits]--
+	}
+	var ends, distanceEnds codeEnds
+	if !lengthAlphabet.build(d.lengths[:], &d.code, &ends) || !distanceAlphabet.build(d.distances[:], d.code.set(lengths[split:]), &distanceEnds) {
 		return false
 	}
 	// Where the extra bits of a length are within the index too, each of their values gets its own entry.
@@ -174,80 +209,56 @@ func (d *lane) setCodes(lengths []uint8, split int) bool {
 // codeEnds holds, for each length up to a table's bits, the code after the last one, in the highest bits.
 type codeEnds [maxCodeBits + 1]uint16
 
-// build fills table for the canonical code with the given lengths, or reports that there is none.
+// build fills table for the canonical code c, or reports that there is none.
 // As in zlib, a code may leave patterns unused only if it is empty or a single bit.
-func (a *alphabet) build(table []entry, lengths []uint8, ends *codeEnds) bool {
-	// Neighbours mostly have the same length, and would each wait for the other's count. So two halves are taken in turn.
-	half := min(len(lengths), a.early) / 2
-	first, second, late := lengths[:half], lengths[half:2*half], lengths[2*half:]
-	var inFirst, count, next, nextOfSecond [maxCodeBits + 2]int
-	for s, n := range first {
-		m := second[s]
-		inFirst[n&maxCodeBits]++
-		count[m&maxCodeBits]++
+func (a *alphabet) build(table []entry, c *code, ends *codeEnds) bool {
+	used, coded := 0, 0
+	for _, n := range c.count[1:] {
+		used, coded = 2*used+n, coded+n
 	}
-	for _, n := range late {
-		count[n&maxCodeBits]++
-	}
-	count[0] += inFirst[0]
-	used := 0
-	for n := 1; n <= maxCodeBits; n++ {
-		count[n] += inFirst[n]
-		used = 2*used + count[n]
-		next[n+1], nextOfSecond[n] = next[n]+count[n], next[n]+inFirst[n]
-	}
-	coded := len(lengths) - count[0]
-	if used != 1<<maxCodeBits && coded > 0 && (coded > 1 || count[1] != 1) {
+	if used != 1<<maxCodeBits && coded > 0 && (coded > 1 || c.count[1] != 1) {
 		return false
-	}
-	var sorted [maxLengthSymbols]entry
-	next[0], nextOfSecond[0] = coded, coded+inFirst[0]
-	meanings, unit := a.meanings[:len(lengths)], a.unit
-	for s, n := range first {
-		n, m := n&maxCodeBits, second[s]&maxCodeBits
-		i, j, e, f := next[n], nextOfSecond[m], meanings[s]+unit*entry(n), meanings[half+s]+unit*entry(m)
-		next[n], nextOfSecond[m], sorted[i], sorted[j] = i+1, j+1, e, f
-	}
-	for s := 2 * half; s < len(lengths); s++ {
-		if s == a.early {
-			unit = 1 << 16
-		}
-		n := lengths[s] & maxCodeBits
-		sorted[nextOfSecond[n]] = meanings[s] + unit*entry(n)
-		nextOfSecond[n]++
 	}
 
 	// Input is read lowest bit first, so codes are reversed, and the table for codes
 	// one bit longer starts as two copies of the last.
-	rest, code, tableBits := sorted[:coded], uint16(0), a.tableBits
+	code, tableBits := uint16(0), a.tableBits
 	table[0] = a.invalid
 	for n := 1; n <= tableBits; n++ {
 		copy(table[1<<(n-1):], table[:1<<(n-1)])
 		step := uint16(1) << (16 - n)
-		for _, e := range rest[:count[n]] {
-			table[bits.Reverse16(code)] = e
+		for _, s := range c.symbols[n][:c.count[n]] {
+			table[bits.Reverse16(code)] = a.entryOf(s, n)
 			code += step
 		}
-		rest, ends[n] = rest[count[n]:], code
+		ends[n] = code
 	}
 
 	free, linked, secondBits := 1<<tableBits, 0, 0
-	for n := tableBits + 1; len(rest) > 0; n++ {
-		for ; count[n] > 0; count[n]-- {
+	for n := tableBits + 1; n <= maxCodeBits; n++ {
+		for done, s := range c.symbols[n][:c.count[n]] {
 			reversed, own := int(bits.Reverse16(code)), n-tableBits
 			if reversed>>tableBits == 0 { // the first code of a prefix: its table is as deep as the codes that fill it
 				secondBits = own
-				for room := 1<<own - count[n]; room > 0; room = 2*room - count[tableBits+secondBits] {
+				for room := 1<<own - (c.count[n] - done); room > 0; room = 2*room - c.count[tableBits+secondBits] {
 					secondBits++
 				}
 				linked, free = free, free+1<<secondBits
 				table[reversed] = a.link(linked, secondBits)
 			}
 			for i := reversed >> tableBits; i < 1<<secondBits; i += 1 << own {
-				table[linked+i] = rest[0]
+				table[linked+i] = a.entryOf(s, n)
 			}
-			rest, code = rest[1:], code+1<<(16-n)
+			code += 1 << (16 - n)
 		}
 	}
 	return true
+}
+
+func (a *alphabet) entryOf(symbol uint16, codeBits int) entry {
+	unit := a.unit
+	if int(symbol) >= a.early {
+		unit = 1 << 16
+	}
+	return a.meanings[symbol] + unit*entry(codeBits)
 }
