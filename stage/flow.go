@@ -48,6 +48,11 @@ type Flow struct {
 	miswired error
 }
 
+var epoch = time.Now()
+
+// clock counts nanoseconds. It reads one of the system's clocks, where time.Now reads two.
+func clock() int64 { return int64(time.Since(epoch)) }
+
 // A step is one call of Source, Map, Fold, Merge, Tee or Sink.
 type step struct {
 	name     string
@@ -109,7 +114,7 @@ func (f *Flow) add(s *step) {
 
 // run is one worker's life. The last to leave ends the step's links.
 func (f *Flow) run(s *step) {
-	began := time.Now()
+	began := clock()
 	err := errors.New("the goroutine exited") // stands only after runtime.Goexit
 	defer func() {
 		if p := recover(); p != nil {
@@ -118,7 +123,7 @@ func (f *Flow) run(s *step) {
 		if err != nil && !errors.Is(err, errUnwanted) {
 			f.cancel(fmt.Errorf("%s: %w", s.name, err))
 		}
-		s.elapsed.Add(int64(time.Since(began)))
+		s.elapsed.Add(clock() - began)
 		if s.running.Add(-1) > 0 {
 			return
 		}
@@ -134,9 +139,13 @@ func (f *Flow) run(s *step) {
 
 // inSlot calls fn once fewer than Limits.Workers other calls are under way.
 func (f *Flow) inSlot(s *step, fn func() error) error {
-	began := time.Now()
-	f.slots <- struct{}{} // those who hold one are at work, so one will come
-	s.queued.Add(int64(time.Since(began)))
+	select {
+	case f.slots <- struct{}{}:
+	default:
+		began := clock()
+		f.slots <- struct{}{} // those who hold one are at work, so one will come
+		s.queued.Add(clock() - began)
+	}
 	defer func() { <-f.slots }()
 	if f.ctx.Err() != nil {
 		return context.Cause(f.ctx)

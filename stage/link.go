@@ -8,7 +8,6 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sync/semaphore"
 )
@@ -111,7 +110,7 @@ func (g *gate) send(p parcel) error {
 
 // await waits for room in the budget, or for the place beyond it, and reports whether p got that place.
 func (g *gate) await(p parcel) (overflow bool) {
-	began := time.Now()
+	began := clock()
 	ctx, cancel := context.WithCancel(g.ctx)
 	defer cancel()
 	g.mu.Lock()
@@ -120,7 +119,7 @@ func (g *gate) await(p parcel) (overflow bool) {
 	g.mu.Unlock()
 
 	acquired := g.room.Acquire(ctx, int64(p.charge)) == nil
-	g.stalled.Add(int64(time.Since(began)))
+	g.stalled.Add(clock() - began)
 
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -144,9 +143,9 @@ func (g *gate) offerOverflow() {
 
 // take waits for the next item in order. It gives none at the end, or once the flow has failed.
 func (g *gate) take() (p parcel, ok bool) {
-	began := time.Now()
+	began := clock()
 	p, ok = <-g.items
-	g.starved.Add(int64(time.Since(began)))
+	g.starved.Add(clock() - began)
 	if !ok || g.flow.ctx.Err() != nil {
 		return parcel{}, false
 	}
@@ -195,9 +194,9 @@ func (l *link[T]) wrap(place uint64, item *T) parcel {
 func (l *link[T]) put(place uint64, item *T) error {
 	err := l.send(l.wrap(place, item))
 	for turns := 0; turns < mostTurns && l.flow.crowded() && len(l.items) > 0; turns++ {
-		began := time.Now()
+		began := clock()
 		runtime.Gosched()
-		l.producer.queued.Add(int64(time.Since(began)))
+		l.producer.queued.Add(clock() - began)
 	}
 	return err
 }
