@@ -122,3 +122,19 @@ func TestOwningTheProcessChangesNoByte(t *testing.T) {
 		t.Errorf("the outputs of %d and %d bytes differ", gtfs[0].Len(), gtfs[1].Len())
 	}
 }
+
+func TestTheLastPassCallsItsHookOnTheCallersGoroutine(t *testing.T) {
+	var out strings.Builder
+	opt := AssembleOptions{Method: algo.DefaultOptions(algo.Auto), Encode: EncodeOptions{Totals: true}}
+	opt.Encode.OnTranscripts = func([]model.Transcript) error {
+		out.WriteString("# a gene\n")
+		panic("from the hook") // on any other goroutine this would end the test
+	}
+	defer func() {
+		if p := recover(); p != "from the hook" || out.String() != "# a gene\n" {
+			t.Errorf("recovered %v after %q", p, &out)
+		}
+	}()
+	a := openSplicedGene(t, opt)
+	_, _ = runAssembly(t, a, func(f *stage.Flow) { a.Encode(allSteps(a.Chunk(a.Label(a.Decode(f)))), &out) })
+}

@@ -59,7 +59,9 @@ type transcriptWriter interface {
 // An encoder is the state of the encode stage.
 type encoder struct {
 	opt      EncodeOptions
-	out      transcriptWriter
+	to       io.Writer
+	contigs  []string
+	out      transcriptWriter // with Totals, only at the end
 	namer    *algo.Namer
 	spool    *disk.Spool[[]model.Transcript] // nil unless something waits for the end
 	coverage float64                         // summed over transcripts
@@ -79,15 +81,21 @@ func (a *Assembly) Encode(in stage.Stream[Results], w io.Writer) {
 	naming := algo.NamerOptions{Prefix: cmp.Or(opt.Prefix, "endflow"), CDS: a.opt.Method.Auto.CDS, Extend: opt.Extend, NewEnds: opt.NewEnds}
 	e := &encoder{opt: opt, namer: algo.NewNamer(a.guides, naming), summary: &a.summary, warn: a.warnOfLocus}
 	e.dropped = map[string]model.Weight{}
-	if opt.Format == elrFormat {
-		e.out = encode.NewELRWriter(w, a.contigs, cmp.Or(opt.Source, "endflow"))
+	e.to, e.contigs, e.spool, a.encoder = w, a.contigs, a.spool, e
+	if !opt.Totals {
+		e.open(w)
+	}
+	stage.Sink(a.Settle(in), "encode", e.take)
+}
+
+func (e *encoder) open(w io.Writer) {
+	if e.opt.Format == elrFormat {
+		e.out = encode.NewELRWriter(w, e.contigs, cmp.Or(e.opt.Source, "endflow"))
 	} else {
 		e.out = annotation.NewWriter(w, annotation.WriterOptions{
-			Format: annotation.Format(opt.Format), Source: opt.Source, Measured: true, Totals: opt.Totals, Codons: true,
+			Format: annotation.Format(e.opt.Format), Source: e.opt.Source, Measured: true, Totals: e.opt.Totals, Codons: true,
 		})
 	}
-	e.spool, a.encoder = a.spool, e
-	stage.Sink(a.Settle(in), "encode", e.take)
 }
 
 func (e *encoder) take(_ context.Context, in *Results) error {
@@ -160,21 +168,33 @@ func (e *encoder) finish(ctx context.Context, sources []string) error {
 			e.summary.DroppedReads[reason] = weight.Float()
 		}
 	}
-	if e.opt.Totals {
-		err := e.spool.Each(func(ts []model.Transcript) error {
-			for i := range ts {
-				e.normalise(&ts[i])
-			}
-			return cmp.Or(context.Cause(ctx), e.write(ts))
-		})
-		if err != nil {
-			return err
-		}
+	var err error
+	switch {
+	case !e.opt.Totals:
+		err = e.out.Flush()
+	case e.opt.OnTranscripts != nil: // it may use the writer too, so the two must take turns
+		err = e.writeWithTotals(ctx, e.to)
+	default:
+		err = disk.WriteBehind(e.to, func(w io.Writer) error { return e.writeWithTotals(ctx, w) })
 	}
-	if err := e.out.Flush(); err != nil || e.opt.Coverage == nil {
+	if err != nil || e.opt.Coverage == nil {
 		return err
 	}
 	return e.writeCoverage(sources)
+}
+
+func (e *encoder) writeWithTotals(ctx context.Context, w io.Writer) error {
+	e.open(w)
+	err := e.spool.Each(func(ts []model.Transcript) error {
+		for i := range ts {
+			e.normalise(&ts[i])
+		}
+		return cmp.Or(context.Cause(ctx), e.write(ts))
+	})
+	if err != nil {
+		return err
+	}
+	return e.out.Flush()
 }
 
 // normalise sets TPM, which shares a million among the transcripts by depth, and FPKM, which is relative to all reads.

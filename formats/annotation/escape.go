@@ -39,7 +39,12 @@ func (e *escaping) code(s string) (byte, bool) {
 
 func (e *escaping) append(dst []byte, s string) []byte {
 	const hex = "0123456789ABCDEF"
-	for i := range len(s) {
+	plain := 0
+	for plain < len(s) && s[plain] > '%' && !e[s[plain]] { // most texts are plain throughout
+		plain++
+	}
+	dst = append(dst, s[:plain]...)
+	for i := plain; i < len(s); i++ {
 		b, escape := s[i], e[s[i]]
 		if b == '%' && !escape {
 			_, escape = e.code(s[i:])
