@@ -51,8 +51,14 @@ func (f *file) parse(_ context.Context, in *stretch, out *Batch) (err error) {
 	return nil
 }
 
+// usualRecordBytes is about what a read of 50 bases takes, so that the list for a batch seldom has to grow.
+const usualRecordBytes = 150
+
 // parseRecords gives back what follows the last whole record.
 func (p *parser) parseRecords(data []byte) (rest []byte, err error) {
+	if cap(p.out.Alignments) == 0 {
+		p.out.Alignments = make([]Alignment, 0, min(len(data), batchBytes)/usualRecordBytes)
+	}
 	at := 0
 	for at < len(data)-3 {
 		if p.out.edges.any && p.numbers == nil && p.d.opt.Region == "" && p.d.opt.CellTag == "" {

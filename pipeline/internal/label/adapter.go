@@ -80,7 +80,7 @@ func (w *window) exact() edge {
 		}
 		for i := range exactOligos {
 			o := &exactOligos[i]
-			if score := o.score(w.bases[at:], bestScore); score > bestScore && score >= o.least {
+			if score := o.score(w.bases[at:], max(bestScore, o.least-1)); score > bestScore && score >= o.least {
 				best, bestScore, w.tip = o, score, at
 			}
 		}

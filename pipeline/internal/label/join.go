@@ -91,9 +91,10 @@ func (j *joiner) take(batch *Hits) error {
 }
 
 // canStore is false where a mate might have to be refused, or reads that start together be cut, or parcels would take too much room.
+// A pile-up may grow to twice the size of a cut, since unpacking its parcels costs as much again as storing them.
 func (j *joiner) canStore(p *parcel, contig int) bool {
 	return p != nil && contig == j.contig && p.horizon > j.pos && len(j.refused) == 0 &&
-		j.waiting.live+j.near+j.stored.hits+p.hits < j.limit && (j.piled < j.most || p.horizon-1 > j.pos) &&
+		j.waiting.live+j.near+j.stored.hits+p.hits < j.limit && (j.piled < 2*j.most || p.horizon-1 > j.pos) &&
 		j.stored.pinned+hitHead*j.waiting.live < storedWords && len(j.stored.rests) < storedParcels
 }
 
