@@ -99,7 +99,11 @@ func Filter(p Proposed) Result {
 	}
 	var transcripts []model.Transcript
 	for _, problem := range p.problems {
-		transcripts = append(transcripts, problem.Filter()...)
+		if found := problem.Filter(); len(transcripts) == 0 {
+			transcripts = found
+		} else {
+			transcripts = append(transcripts, found...)
+		}
 	}
 	if p.evidence == nil {
 		return p.rules.result(transcripts, p.log)

@@ -13,7 +13,7 @@ func (gr *graph) transcripts(kept []*candidate) (transcripts []model.Transcript)
 		return nil
 	}
 	gr.refitTo(kept)
-	final := gr.fit
+	final, transcripts := gr.fit, make([]model.Transcript, 0, len(kept))
 	// The fit leaves some of each class to noise. Here a transcript that can make a class takes it, unless the noise is far greater.
 	share := func(c *candidate, class int) float64 {
 		return c.Level * c.At(class) / (final.Rate(class) * (1 - (1-noiseKept)*final.Unexplained(class)))

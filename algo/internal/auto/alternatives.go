@@ -17,6 +17,24 @@ type routeTable struct {
 	next  [2][]int32 // -1 to stop here
 }
 
+// edgeScores say what taking an edge costs a path of one strand.
+type edgeScores struct {
+	strand    model.Strand
+	dominance float64    // see edgeScore
+	passing   [2]float64 // towards each side: see passScore
+}
+
+// scoresOf works an edge's scores out once for all the paths that take it.
+func (gr *graph) scoresOf(e *edge, strand model.Strand) *edgeScores {
+	if !e.scored || e.scores.strand != strand {
+		e.scored, e.scores.strand, e.scores.dominance = true, strand, gr.edgeScore(e, strand)
+		for d := left; d <= right; d++ {
+			e.scores.passing[d] = gr.passScore(&gr.frags[e.frags[d.Opposite()]], e, d, strand)
+		}
+	}
+	return &e.scores
+}
+
 // edgeScore is the log of an edge's weight against the strongest at each of its frags: 0 on the dominant path.
 func (gr *graph) edgeScore(e *edge, strand model.Strand) (score float64) {
 	weight := gr.flow(e)
@@ -56,11 +74,11 @@ func (es *endSet) stopScore(g *frag, d side, strand model.Strand) float64 {
 	return -es.termini[at].price
 }
 
-// newRouteTable finds the best ways. An eager one takes no notice of the ends that it passes, and gains by
+// fillRoutes finds the best ways. An eager table takes no notice of the ends that it passes, and gains by
 // every junction: broken RNA and uneven coverage make many false ends, but few false junctions.
-func (gr *graph) newRouteTable(strand model.Strand, scores []float64, eager bool) (t routeTable) {
+func (gr *graph) fillRoutes(t *routeTable, strand model.Strand, scores []float64, eager bool) {
 	for d := left; d <= right; d++ {
-		t.score[d], t.next[d] = make([]float64, len(gr.frags)), make([]int32, len(gr.frags))
+		t.score[d], t.next[d] = resize(t.score[d], len(gr.frags)), resize(t.next[d], len(gr.frags))
 		for k := range gr.frags {
 			i := k
 			if d == right {
@@ -72,7 +90,7 @@ func (gr *graph) newRouteTable(strand model.Strand, scores []float64, eager bool
 				e := &gr.edges[id]
 				score := scores[id] + t.score[d][e.frags[d]]
 				if !eager {
-					score += gr.passScore(g, e, d, strand)
+					score += gr.scoresOf(e, strand).passing[d]
 				} else if e.junction >= 0 {
 					score += junctionBonus
 				}
@@ -83,7 +101,6 @@ func (gr *graph) newRouteTable(strand model.Strand, scores []float64, eager bool
 			t.score[d][i], t.next[d][i] = best-holePrice*float64(g.hole), next
 		}
 	}
-	return t
 }
 
 // passScore is the log of the chance that a path leaves frag g by an edge, and does not stop at an end there.
@@ -131,16 +148,17 @@ func (s *search) alternatives() []*path {
 		s.addUnspliced(t, left)
 		s.addUnspliced(t, right)
 	}
-	scores := make([]float64, len(s.edges))
-	arms := &s.arms
+	s.dominance = resize(s.dominance, len(s.edges))
+	scores, arms, best, eager := s.dominance, &s.arms, &s.routes[0], &s.routes[1]
 	for _, view := range s.strands {
 		for i := range s.edges {
 			scores[i] = math.Inf(-1)
 			if s.usable(&s.edges[i], view.strand) {
-				scores[i] = s.edgeScore(&s.edges[i], view.strand)
+				scores[i] = s.scoresOf(&s.edges[i], view.strand).dominance
 			}
 		}
-		best, eager := s.newRouteTable(view.strand, scores, false), s.newRouteTable(view.strand, scores, true)
+		s.fillRoutes(best, view.strand, scores, false)
+		s.fillRoutes(eager, view.strand, scores, true)
 		through := func(t *routeTable, e *edge) {
 			arms[left], arms[right] = t.follow(arms[left][:0], e.frags[left], left), t.follow(arms[right][:0], e.frags[right], right)
 			s.frag = join(s.frag, arms[left], nil, arms[right])
@@ -149,10 +167,10 @@ func (s *search) alternatives() []*path {
 		for i := range s.edges {
 			e := &s.edges[i]
 			if e.junction >= 0 && scores[i]+best.score[left][e.frags[left]]+best.score[right][e.frags[right]] > faintestAlternative {
-				through(&best, e)
+				through(best, e)
 			}
 			if e.junction >= 0 && scores[i] == 0 && !math.IsInf(eager.score[left][e.frags[left]]+eager.score[right][e.frags[right]], -1) {
-				through(&eager, e)
+				through(eager, e)
 			}
 		}
 		for i := range s.termini {

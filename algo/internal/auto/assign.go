@@ -3,6 +3,7 @@ package auto
 import (
 	"slices"
 	"sort"
+	"sync"
 
 	"github.com/endflow/endflow/algo/model"
 )
@@ -22,12 +23,16 @@ type assigner struct {
 	largest  *readSet
 	deferred model.Reads
 
-	exonic       model.Span // a stretch of the island in hand with no splice site near
-	intron, site int        // the last ones found, as the next read mostly wants the same
+	exonic model.Span // a stretch of the island in hand with no splice site near
+	site   int        // the last one found, as the next read mostly wants the same
+	recent [16]int32  // and introns, by a hash of their place
 }
 
+var assigners = sync.Pool{New: func() any { return new(assigner) }}
+
 func newAssigner(c *locus, islands []model.Span, owner []*readSet, introns []intron) *assigner {
-	a := &assigner{locus: c, islands: islands, owner: owner, introns: introns, intron: -1, sites: make([]int, 0, 2*len(introns))}
+	a := assigners.Get().(*assigner)
+	a.locus, a.islands, a.owner, a.introns = c, islands, owner, introns
 	for _, j := range introns {
 		a.sites = append(a.sites, j.Start, j.End)
 	}
@@ -35,7 +40,7 @@ func newAssigner(c *locus, islands []model.Span, owner []*readSet, introns []int
 	return a
 }
 
-// assign takes the reads over.
+// assign takes the reads over. The assigner must not be used again.
 func (a *assigner) assign(reads model.Reads) {
 	firsts := a.reserve(&reads)
 	for island, p := range a.owner {
@@ -57,22 +62,26 @@ func (a *assigner) assign(reads model.Reads) {
 		a.largest.reads.AppendRange(&a.deferred, 0, a.deferred.Len())
 		a.deferred.Release()
 	}
+	*a = assigner{sites: a.sites[:0], blocks: a.blocks}
+	assigners.Put(a)
 }
 
 // reserve makes room in each set for the reads that start in it. It gives each island's first read, and then their number.
 func (a *assigner) reserve(reads *model.Reads) (firsts []int) {
 	const blocksPerRead = 2
 	firsts = make([]int, len(a.islands)+1)
-	totals := map[*readSet]int{}
 	for i, island := range a.islands {
 		firsts[i+1] = reads.Len()
 		if i+1 < len(a.islands) {
 			firsts[i+1] = sort.Search(reads.Len(), func(k int) bool { return reads.At(k).Span().Start >= island.End })
 		}
-		totals[a.owner[i]] += firsts[i+1] - firsts[i]
+		a.owner[i].starting += firsts[i+1] - firsts[i]
 	}
-	for p, n := range totals {
-		if 2*n > reads.Len() {
+	for i, p := range a.owner {
+		if p.islands[0] != a.islands[i] {
+			continue // it was dealt with at its first island
+		}
+		if n := p.starting; 2*n > reads.Len() {
 			a.largest, p.reads = p, *reads
 			p.reads.Reset()
 		} else {
@@ -134,10 +143,7 @@ func (a *assigner) assignGapped(r model.Read, island int) {
 		b := r.Block(i)
 		gap := model.Span{Start: blocks[n-1].End, End: b.Start}
 		if b.Spliced {
-			if a.intron < 0 || a.introns[a.intron].Span != gap {
-				a.intron = findIntron(a.introns, gap)
-			}
-			if j := a.intron; j >= 0 && agree(a.introns[j].strand, a.draft.Strand) {
+			if j := a.intronOf(gap); j >= 0 && agree(a.introns[j].strand, a.draft.Strand) {
 				if a.draft.Strand == model.Unstranded {
 					a.draft.Strand = a.introns[j].strand
 				}
@@ -182,6 +188,17 @@ func (a *assigner) assignGapped(r model.Read, island int) {
 		}
 		from, p = i, next
 	}
+}
+
+// intronOf is findIntron among the locus's own.
+func (a *assigner) intronOf(gap model.Span) int {
+	recent := &a.recent[uint(gap.Start+gap.End)%uint(len(a.recent))]
+	if len(a.introns) > 0 && a.introns[*recent].Span == gap {
+		return int(*recent)
+	}
+	j := findIntron(a.introns, gap)
+	*recent = int32(max(0, j))
+	return j
 }
 
 // noteExonic sets exonic around the gap that siteIn has just found clear.

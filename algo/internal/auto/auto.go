@@ -17,7 +17,6 @@ import (
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
-	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/internal/track"
 	"github.com/endflow/endflow/algo/model"
 )
@@ -58,6 +57,7 @@ type (
 	readSet struct {
 		*locus
 		reads     model.Reads  // until Matrix
+		starting  int          // how many of the locus's reads start in it, which is about as many as it gets
 		islands   []model.Span // covered, but for holes of up to MaxGap
 		junctions []intron
 		guides    []*model.Transcript // those with an exon on one of the islands
@@ -88,6 +88,8 @@ type (
 	graph struct {
 		matrix
 		edges []edge
+		ids   []int32   // holds the lists of the frags' edges and the edges' classes
+		rates []float64 // holds what the fit knows of each class
 		fit   *em.Selection
 	}
 	// A pathSet is Greedy's result: the paths in the fit.
@@ -134,35 +136,6 @@ func (p *problem) Size() int {
 	return 512 + p.reads.Size() + (1+len(p.strands))*p.depth.Size() + 150*(len(p.termini)+len(p.frags)+len(p.junctions)) +
 		(120+4*len(p.paths))*len(p.classes) + 8*(len(p.words)+len(p.members)) + 12*len(p.runs)
 }
-
-// release lets later problems reuse p's larger buffers.
-func (p *problem) release() {
-	p.releaseDepths()
-	spareTermini.Put(p.termini)
-	spareClasses.Put(p.classes)
-	clear(p.frags) // they point into other buffers
-	spareFrags.Put(p.frags)
-	spareRuns.Put(p.runs)
-}
-
-func (cov *coverage) releaseDepths() {
-	cov.depth.Release()
-	if len(cov.strands) == 2 {
-		cov.strands[0].depth.Release()
-		cov.strands[1].depth.Release()
-	}
-	cov.depth, cov.strands = track.Track{}, nil
-}
-
-var (
-	spareTermini spare.Pool[terminus]
-	spareStops   spare.Pool[stop]
-	spareFrags   spare.Pool[frag]
-	spareRuns    spare.Pool[run]
-	spareSlots   spare.Pool[classSlot]
-	spareBins    spare.Pool[bin]
-	spareClasses = spare.NewFlat[class]()
-)
 
 func (rs *readSet) span() model.Span {
 	return model.Span{Start: rs.islands[0].Start, End: rs.islands[len(rs.islands)-1].End}

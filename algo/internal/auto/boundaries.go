@@ -74,7 +74,9 @@ func (cov *coverage) dips(view *strandView) (found []boundary) {
 		before, after := view.nextSite(s.Start, left, true, 0), view.nextSite(s.End, right, true, 0)
 		b.innerExon = entersAndLeaves(before, after) && after.pos-before.pos <= usualInnerExon
 		b.trough = s != lowest
-		found = append(found, b)
+		if cov.parts(&b) { // none is counted across it yet, and each could only count against it
+			found = append(found, b)
+		}
 	}
 	span := cov.span()
 	trough, lowest, least := model.Span{End: -1}, model.Span{}, 0.0 // a stretch with only stray reads, and its lowest run

@@ -89,6 +89,6 @@ func (gr *graph) keepSeeds(all []*candidate) {
 		}
 		t := model.Transcript{Contig: gr.contig, Strand: c.strand, Exons: c.exons, Confidence: c.confidence, Count: c.reads, Coverage: c.Level}
 		gr.describe(&t, c, all[i:i+1])
-		gr.log.Seeds = append(gr.log.Seeds, method.Seed{Transcript: t, Odds: c.chainOdds, LacksExons: c.choice.LacksExons, EndsAway: c.choice.EndsAway})
+		gr.log.AddSeed(method.Seed{Transcript: t, Odds: c.chainOdds, LacksExons: c.choice.LacksExons, EndsAway: c.choice.EndsAway})
 	}
 }

@@ -294,8 +294,9 @@ func (mx *matrix) sortClasses() {
 		s := &mx.frags[g].classes
 		*s, at = model.Span{Start: at, End: at}, at+s.End
 	}
-	sorted, place := spareClasses.Get(len(mx.classes))[:len(mx.classes)], make([]int32, len(mx.classes))
-	mx.words = make([]uint64, 0, words)
+	sorted, place := spareClasses.Get(len(mx.classes))[:len(mx.classes)], spareInt32s.Get(len(mx.classes))[:len(mx.classes)]
+	defer spareInt32s.Put(place)
+	mx.words = spareUint64s.Make(words)[:0]
 	for from := range mx.classes {
 		filled := &mx.frags[mx.classes[from].first].classes
 		i := filled.End

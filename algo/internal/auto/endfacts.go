@@ -126,7 +126,9 @@ func (cov *coverage) scoreTermini(found, opposite []terminus, view *strandView, 
 		}
 		t.needed = t.needed || t.edge && facts.sites[inner].weight > 0 && facts.sites[inner].closes != t.side
 		t.chance = network.Probability(t.logOdds)
-		t.price = -math.Log(max(leastChance, t.chance*network.Probability(t.exonOdds))) / 2
+		if t.worthKeeping() {
+			t.price = -math.Log(max(leastChance, t.chance*network.Probability(t.exonOdds))) / 2
+		}
 		if cov.Features && !t.guided {
 			cov.writeRow(t.side.String(), t.strand, []model.Span{{Start: t.pos, End: t.pos}}, facts.features)
 		}
@@ -171,14 +173,15 @@ func (cov *coverage) describeEnd(f *endFacts, found []terminus, i int, view *str
 	f.peak = max(f.peak, f.farDepth[inner])
 	f.host = cov.spanned.At(d.BaseInside(pos))
 	if f.edge {
-		empty := 0
+		empty, longest := 0, 0
 		for run, depth := range view.depth.Runs(between(pos, pos+d.Outward()*(cov.MaxGap+clusterRadius))) {
 			empty += run.Len()
 			if depth > valleyFloor*f.inside {
 				empty = 0
 			}
-			f.hole = max(f.hole, float64(empty))
+			longest = max(longest, empty)
 		}
+		f.hole = float64(longest)
 	}
 	within := between(pos+d.Outward()*clusterRadius, pos-d.Outward()*min(int(f.room[inner]), mateGap))
 	lo, _ := slices.BinarySearch(ends.dangling, within.Start)

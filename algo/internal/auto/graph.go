@@ -14,12 +14,17 @@ type edge struct {
 	junction int32   // -1 if straight on
 	classes  []int32 // those that cross it
 	weight   float64
+
+	scored bool // see scoresOf
+	scores edgeScores
 }
 
 // setNoise starts the fit, with each class's weight and rate of noise.
 func (gr *graph) setNoise() {
 	background := gr.intronDepth()
-	weight, noise := make([]float64, len(gr.classes)), make([]float64, len(gr.classes))
+	n := len(gr.classes)
+	gr.rates = spareFloats.Get(3 * n)
+	weight, noise, rate := gr.rates[:n:n], gr.rates[n:2*n:2*n], gr.rates[2*n:3*n:3*n]
 	for i := range gr.classes {
 		c := &gr.classes[i]
 		host := 0.0
@@ -44,7 +49,7 @@ func (gr *graph) setNoise() {
 			noise[i] = floorDepth + unsplicedNoise*host + intronLumps*background*host
 		}
 	}
-	gr.fit = em.NewSelection(weight, noise)
+	gr.fit = em.NewSelection(weight, noise, rate)
 }
 
 // intronDepth is the typical depth inside an intron as a share of the reads that splice it out,
@@ -65,9 +70,10 @@ func (mx *matrix) intronDepth() float64 {
 
 // link makes the edges, and lists the classes that cross each.
 func (gr *graph) link() {
-	gr.edges = make([]edge, 0, len(gr.frags)+len(gr.junctions))
+	mostEdges := len(gr.frags) + len(gr.junctions)
 	const usualEdges, usualClasses = 2, 8 // on one side of a frag; across one edge
-	ids := make([]int32, 2*usualEdges*len(gr.frags)+usualClasses*cap(gr.edges))
+	gr.edges, gr.ids = spareEdges.Get(mostEdges), spareInt32s.Get(2*usualEdges*len(gr.frags)+usualClasses*mostEdges)
+	ids := gr.ids[:cap(gr.ids)]
 	room := func(n int) (list []int32) {
 		list, ids = ids[:0:n], ids[n:]
 		return list

@@ -217,7 +217,11 @@ func (n *neighbourhood) geneOf(r model.Read) int {
 			inside.End = b.Start + 1
 		}
 	}
-	gene := geneAt(inside.Start)
+	piece := m.pieceAt(inside.Start)
+	gene := n.genes.Root(piece)
+	if own := m.pieces[piece-m.first]; own.Contains(span) && own.Contains(inside) { // as for most reads
+		return gene
+	}
 	if geneAt(inside.End-1) != gene || geneAt(min(span.Start+bridgingReach, inside.Start)) != gene || geneAt(max(span.End-bridgingReach, inside.End-1)) != gene {
 		return -1
 	}
@@ -247,8 +251,10 @@ func (rs *readSet) regroup(part *model.Reads) []*problem {
 	}
 	depth, islands := rs.pileUp(&reads, span)
 	defer depth.Release()
-	var introns []intron
-	for _, j := range junction.Tally(&reads) {
+	junctions := junction.Tally(&reads)
+	defer junctions.Release()
+	introns := make([]intron, 0, len(junctions))
+	for _, j := range junctions {
 		if at := findIntron(rs.junctions, j.Span); at >= 0 && depth.At(j.Start-1) > 0 && depth.At(j.End) > 0 {
 			introns = append(introns, rs.junctions[at])
 		}

@@ -2,7 +2,6 @@ package auto
 
 import (
 	"math"
-	"slices"
 
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/internal/junction"
@@ -27,6 +26,17 @@ func (t *path) has(frag int32) bool { return t.mask[frag>>6]>>(frag&63)&1 != 0 }
 
 func (t *path) outer(d side) int32 { return *method.Outermost(t.frags, d) }
 
+// setMask makes mask stand for some frags, which are in order.
+func setMask(mask []uint64, frags []int32) {
+	for i := range mask {
+		var word uint64
+		for ; len(frags) > 0 && int(frags[0]>>6) == i; frags = frags[1:] {
+			word |= 1 << (frags[0] & 63)
+		}
+		mask[i] = word
+	}
+}
+
 // fits reports whether the reads of a class could lie on a path with these frags.
 func (mx *matrix) fits(c *class, mask []uint64) bool {
 	var clash uint64
@@ -38,14 +48,10 @@ func (mx *matrix) fits(c *class, mask []uint64) bool {
 
 // newPath prices a route and works out which classes it can make.
 func (s *search) newPath(frags []int32, strand model.Strand) *path {
-	t := s.spare
-	s.spare = nil
-	if t == nil {
-		t = new(path)
-	}
-	t.mask = slices.Grow(t.mask[:0], len(s.mask))[:len(s.mask)]
-	*t = path{Column: em.Column{P: t.P}, frags: append(t.frags[:0], frags...), strand: strand, mask: t.mask, price: pathPrice}
-	clear(t.mask)
+	t := s.blankPath()
+	t.mask = resize(t.mask, len(s.mask))
+	*t = path{frags: append(t.frags[:0], frags...), strand: strand, mask: t.mask, price: pathPrice}
+	setMask(t.mask, frags)
 	for d := left; d <= right; d++ {
 		t.termini[d] = s.closing(&s.frags[t.outer(d)], d, strand)
 		if t.termini[d] < 0 {
@@ -57,7 +63,6 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 	first, last := frags[0], frags[len(frags)-1]
 	discounted, next := 0.0, first
 	for _, g := range frags {
-		t.mask[g>>6] |= 1 << (g & 63)
 		for ; next <= g; next++ {
 			s.before[next] = t.length
 		}
@@ -69,8 +74,7 @@ func (s *search) newPath(frags []int32, strand model.Strand) *path {
 
 	t.First = s.frags[first].classes.Start
 	n := s.frags[last].classes.End - t.First
-	t.P = slices.Grow(t.P[:0], n)[:n]
-	clear(t.P)
+	t.P = spareEntries.Make(n)
 	for _, g := range frags {
 		s.rateClasses(t, g)
 	}

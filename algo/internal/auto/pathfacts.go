@@ -194,16 +194,13 @@ func (gr *graph) describeExons(f *pathFacts, c *candidate) {
 		f.hole = max(f.hole, float64(gr.frags[g].hole))
 	}
 	for i := 1; i < len(c.frags); i++ {
-		e := gr.edgeBetween(c.frags[i-1], c.frags[i])
-		score := gr.edgeScore(e, c.strand)
-		f.dominance += score
-		if score < 0 {
+		scores := gr.scoresOf(gr.edgeBetween(c.frags[i-1], c.frags[i]), c.strand)
+		f.dominance += scores.dominance
+		if scores.dominance < 0 {
 			f.departures++
 		}
-		f.worstEdge = min(f.worstEdge, score)
-		for d := left; d <= right; d++ {
-			f.passed += gr.passScore(&gr.frags[e.frags[d.Opposite()]], e, d, c.strand)
-		}
+		f.worstEdge = min(f.worstEdge, scores.dominance)
+		f.passed = f.passed + scores.passing[left] + scores.passing[right]
 	}
 }
 
@@ -339,7 +336,8 @@ func outruns(a, b *candidate, d side) bool {
 func (es *endSet) compareChains(f *pathFacts, c, parent *candidate) {
 	f.parent = parent.chain
 	both := model.Span{Start: max(c.span().Start, parent.span().Start), End: min(c.span().End, parent.span().End)}
-	only := func(a, b *candidate) (spans []model.Span) {
+	var room [2][8]model.Span // chains seldom differ in more
+	only := func(spans []model.Span, a, b *candidate) []model.Span {
 		for _, id := range a.introns {
 			if _, found := slices.BinarySearch(b.introns, id); !found && es.junctions[id].Overlap(both) > 0 {
 				spans = append(spans, es.junctions[id].Span)
@@ -347,9 +345,10 @@ func (es *endSet) compareChains(f *pathFacts, c, parent *candidate) {
 		}
 		return spans
 	}
-	gained, lost := only(c, parent), only(parent, c)
+	gained, lost := only(room[0][:0], c, parent), only(room[1][:0], parent, c)
 	f.gained, f.lost = float64(len(gained)), float64(len(lost))
-	if slices.ContainsFunc(slices.Concat(gained, lost), func(s model.Span) bool { return !both.Contains(s) }) {
+	beyond := func(s model.Span) bool { return !both.Contains(s) }
+	if slices.ContainsFunc(gained, beyond) || slices.ContainsFunc(lost, beyond) {
 		return // the two start or end in different exons
 	}
 	for _, s := range gained {

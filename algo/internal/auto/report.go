@@ -51,6 +51,7 @@ func (p *problem) Filter() []model.Transcript {
 	case len(kept) == 0:
 		p.log.NoModel(p.span(), method.LowConfidence)
 	}
+	defer s.recycleAll(shown)
 	return p.transcripts(kept)
 }
 
@@ -167,7 +168,8 @@ func (gr *graph) newCandidate(t *path) *candidate {
 			exons++
 		}
 	}
-	c := &candidate{path: t, exons: make([]model.Span, 0, exons), introns: make([]int32, 0, exons-1)}
+	c := spareCandidates.Get().(*candidate)
+	c.path, c.exons, c.introns = t, make([]model.Span, 0, exons), slices.Grow(c.introns[:0], exons-1)
 	for i, g := range t.frags {
 		if i > 0 {
 			e := gr.edgeBetween(t.frags[i-1], g)

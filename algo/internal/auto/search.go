@@ -24,11 +24,16 @@ type search struct {
 	mask    []uint64 // see similar
 	onto    []*path  // a copy of near that outlasts the next call of similar
 	varying bool     // candidates only take reads from a neighbour
-	spare   *path    // a rejected candidate, whose buffers the next one takes
+	spare   []*path  // finished with, so that later candidates take their buffers
+	spent   []bool   // by class: it seeds no walk
 	scores  []float64
 	seeds   []uint64
 	scratch em.Scratch
-	others  []*path // see alternatives
+
+	// See alternatives.
+	others    []*path
+	dominance []float64 // of each edge, for the strand in hand
+	routes    [2]routeTable
 
 	best     *path // the best candidate of the round
 	bestMove em.Move
@@ -57,9 +62,9 @@ func (ps *pathSet) newSearch() *search {
 	s, words := searches.Get().(*search), len(ps.frags)/64+1
 	s.pathSet, s.walker.graph, s.varying, ps.fit.Scratch = ps, &ps.graph, false, &s.scratch
 	s.odds = ps.fragmentOdds()
-	s.before = slices.Grow(s.before[:0], len(ps.frags))[:len(ps.frags)]
+	s.before = resize(s.before, len(ps.frags))
 	for _, mask := range []*[]uint64{&s.mask, &s.walker.in, &s.walker.out} {
-		*mask = slices.Grow((*mask)[:0], words)[:words]
+		*mask = resize(*mask, words)
 	}
 	return s
 }
@@ -90,7 +95,9 @@ func (s *search) growFromSeeds() {
 	}
 	slices.Sort(seeds)
 	s.seeds = seeds
-	spent := make([]bool, len(s.classes))
+	s.spent = resize(s.spent, len(s.classes))
+	spent := s.spent
+	clear(spent)
 	for _, seed := range seeds {
 		i := uint32(seed)
 		if spent[i] || s.fit.Unexplained(int(i)) < seedUnexplained {
@@ -106,6 +113,7 @@ func (s *search) growFromSeeds() {
 			for k, p := range best.P { // these reads could not pay for a path together, so no one of them will
 				spent[best.First+k] = spent[best.First+k] || p > 0
 			}
+			s.recycle(best)
 		}
 	}
 }
@@ -191,10 +199,7 @@ func (s *search) cross(t, u *path, d side) {
 func (s *search) similar(frags []int32, strand model.Strand) []*path {
 	s.near = s.near[:0]
 	scores := s.scores[:0]
-	clear(s.mask)
-	for _, g := range frags {
-		s.mask[g>>6] |= 1 << (g & 63)
-	}
+	setMask(s.mask, frags)
 	for _, t := range s.paths {
 		if t.strand != strand || t.outer(left) > frags[len(frags)-1] || t.outer(right) < frags[0] {
 			continue
@@ -242,9 +247,9 @@ func (s *search) offer(frags []int32, strand model.Strand) {
 	t, beaten := s.newPath(frags, strand), s.best
 	s.tryBeside(t, similar)
 	if s.best != t {
-		s.spare = t
+		s.recycle(t)
 	} else if beaten != nil {
-		s.spare = beaten
+		s.recycle(beaten)
 	}
 }
 

@@ -173,3 +173,19 @@ func TestShortRoutesHaveDistinctKeys(t *testing.T) {
 		}
 	}
 }
+
+func TestAdoptingIsAppendingAndLeavesTheWholeAlone(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 200 {
+		all := rng.Perm(rng.IntN(12))
+		before := slices.Clone(all)
+		var got, want [3][]int
+		for i := range all {
+			owner := rng.IntN(1 + rng.IntN(len(got)))
+			got[owner], want[owner] = adopt(got[owner], all, i), append(want[owner], all[i])
+		}
+		if !reflect.DeepEqual(got, want) || !slices.Equal(all, before) {
+			t.Fatalf("%v became %v, and gave %v for %v", before, all, got, want)
+		}
+	}
+}

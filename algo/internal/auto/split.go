@@ -14,6 +14,9 @@ import (
 
 const strayEndRead = "end far from any gene body"
 
+// anyLabel marks a read with a label, masked or not.
+const anyLabel = model.StartLabel | model.EndLabel | model.StartMasked | model.EndMasked
+
 // A motif says how much an intron's ends look like splice sites.
 type motif int8
 
@@ -35,11 +38,11 @@ func (m *Method) Chunk(l *model.Locus, log *method.Log) (problems []method.Probl
 			problems = append(problems, p)
 			continue
 		}
-		p.release()
 		var parts []*problem
 		for i := range genes {
 			parts = append(parts, p.regroup(&genes[i])...)
 		}
+		p.release()
 		for _, part := range parts {
 			part.survey()
 			problems = append(problems, part)
@@ -60,7 +63,9 @@ func (c *locus) connectedSets(l *model.Locus) []*problem {
 	for i := range guides {
 		guides[i] = &l.Guides[i]
 	}
-	introns, group := c.connect(c.trusted(junction.Tally(&reads), depth, l.Guides), islands, guides)
+	junctions := junction.Tally(&reads)
+	introns, group := c.connect(c.trusted(junctions, depth, l.Guides), islands, guides)
+	junctions.Release()
 	depth.Release()
 	c.spanned = track.NewSparse(len(introns), func(i int) (model.Span, model.Weight) { return introns[i].Span, introns[i].Weight })
 	return c.problems(reads, islands, introns, guides, group)
@@ -87,19 +92,24 @@ func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intr
 		reads.Release()
 		return nil
 	}
-	var all []*readSet
-	owner := make([]*readSet, len(islands))
-	for i, island := range islands {
+	groups := 0
+	for i := range islands {
 		if group[i] == i {
-			owner[i] = &readSet{locus: c}
-			all = append(all, owner[i])
+			groups++
+		}
+	}
+	all, owner := spareSets.Get(groups), make([]*readSet, len(islands))
+	for i := range islands {
+		if group[i] == i {
+			all = append(all, readSet{locus: c})
+			owner[i] = &all[len(all)-1]
 		}
 		owner[i] = owner[group[i]]
-		owner[i].islands = append(owner[i].islands, island)
+		owner[i].islands = adopt(owner[i].islands, islands, i)
 	}
-	for _, j := range introns {
-		p := owner[islandAt(islands, j.End)]
-		p.junctions = append(p.junctions, j)
+	for i := range introns {
+		p := owner[islandAt(islands, introns[i].End)]
+		p.junctions = adopt(p.junctions, introns, i)
 	}
 	for _, g := range guides {
 		if own := islandsOf(g, islands, touchesEnough); len(own) > 0 {
@@ -107,14 +117,24 @@ func (c *locus) problems(reads model.Reads, islands []model.Span, introns []intr
 		}
 	}
 	newAssigner(c, islands, owner, introns).assign(reads)
-	for _, set := range all {
-		if !set.tooThin() { // most are a stray read or two
-			p := new(problem)
-			p.readSet = *set
+	for i := range all {
+		if !all[i].tooThin() { // most are a stray read or two
+			p := spareProblems.Get().(*problem)
+			p.readSet = all[i]
 			problems = append(problems, p)
 		}
 	}
+	clear(all)
+	spareSets.Put(all)
 	return problems
+}
+
+// adopt appends all[i] to own. Neighbours mostly belong together, so own stays a part of all for as long as it can.
+func adopt[T any](own, all []T, i int) []T {
+	if from := i - len(own); len(own) == 0 || &own[0] == &all[from] {
+		return all[from : i+1 : i+1]
+	}
+	return append(own, all[i])
 }
 
 // islandAt is the first island that ends after pos.
@@ -130,6 +150,10 @@ func (c *locus) trusted(all junction.Table, depth track.Pileup, guides []model.T
 		in := intron{Junction: j, strand: j.Strand(), flank: max(before, after).Float()}
 		if before == 0 || after == 0 {
 			continue // only a library of ends crosses it
+		}
+		knownStrand, isKnown := known[j.Span]
+		if !isKnown && !c.believed(&in, rareJunction) {
+			continue // no motif lowers that floor, so the genome need not be read
 		}
 		floor := rareJunction
 		if c.sequence != nil {
@@ -147,19 +171,22 @@ func (c *locus) trusted(all junction.Table, depth track.Pileup, guides []model.T
 				}
 			}
 		}
-		if strand, ok := known[j.Span]; ok && agree(strand, in.strand) {
+		if isKnown && agree(knownStrand, in.strand) {
 			in.guided, floor = true, guidedJunction
-			if strand != model.Unstranded {
-				in.strand = strand
+			if knownStrand != model.Unstranded {
+				in.strand = knownStrand
 			}
 		}
-		if in.guided || j.Len() >= c.MinIntron {
-			if j.Weight.Float() >= floor*in.flank && (in.guided || anchored(&in)) {
-				kept = append(kept, in)
-			}
+		if c.believed(&in, floor) {
+			kept = append(kept, in)
 		}
 	}
 	return kept
+}
+
+// believed reports whether a junction has this share of the depth at its sites, and is known or plausible.
+func (c *locus) believed(j *intron, floor float64) bool {
+	return j.Weight.Float() >= floor*j.flank && (j.guided || j.Len() >= c.MinIntron && anchored(j))
 }
 
 // wellRead reports whether a junction with no motif is real all the same, as the intron that IRE1 cuts from XBP1 is.

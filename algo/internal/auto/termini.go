@@ -38,6 +38,8 @@ type terminus struct {
 	class           int     // the class that stands for its labels, or -1
 }
 
+func (t *terminus) worthKeeping() bool { return t.needed || t.chance >= unlikelyEnd }
+
 // A tally counts the molecules that end somewhere.
 type tally struct {
 	labels, capped, masked float64 // reads
@@ -74,7 +76,7 @@ func (es *endSet) findEnds() {
 			es.scoreTermini(found, antisense, view, ends)
 			ends.upTo.Release()
 			for k := range found {
-				if t := &found[k]; t.needed || t.chance >= unlikelyEnd {
+				if t := &found[k]; t.worthKeeping() {
 					kept[d] = append(spareTermini.Grow(kept[d], 1), *t)
 				}
 			}
@@ -119,7 +121,8 @@ func (cov *coverage) stops(strand model.Strand, d side) (stops []stop) {
 	if d.FivePrime(strand) {
 		label, masked = model.StartLabel, model.StartMasked
 	}
-	keys := make([]uint64, 0, len(cov.endReads))
+	keys := spareUint64s.Get(len(cov.endReads))
+	defer spareUint64s.Put(keys)
 	for _, i := range cov.endReads {
 		r := cov.reads.At(int(i))
 		stopsHere := r.Has(label|masked) || r.Has(model.Long) && !r.Has(model.EndOnly) // a read from a library of ends shows only one
@@ -176,8 +179,13 @@ func moleculesBehind(reads float64) float64 {
 func (cov *coverage) peaks(view *strandView, d side) (found []terminus) {
 	stops := cov.stops(view.strand, d)
 	defer spareStops.Put(stops)
-	height, order := make([]float64, len(stops)), make([]int, len(stops))
-	sums := make([]float64, len(stops)+1)
+	if len(stops) == 0 {
+		return nil
+	}
+	height, sums, order := spareFloats.Make(len(stops)), spareFloats.Make(len(stops)+1), make([]int, len(stops))
+	defer spareFloats.Put(height)
+	defer spareFloats.Put(sums)
+	found = spareTermini.Get(mostTermini)
 	for i := range stops {
 		sums[i+1] = sums[i] + stops[i].support()
 	}
@@ -220,10 +228,11 @@ func (cov *coverage) peaks(view *strandView, d side) (found []terminus) {
 		}
 		slices.Sort(sources)
 		t.sources = len(slices.Compact(sources))
-		found = append(found, t)
+		found = append(spareTermini.Grow(found, 1), t)
 	}
 	markScattered(found)
-	return found
+	defer spareTermini.Put(found)
+	return slices.Clone(found)
 }
 
 // markScattered marks the clusters that are only a stretch of ends which scatter widely, as those of decaying RNA do.
@@ -288,8 +297,10 @@ func merge(found []terminus, view *strandView, d side, pos int) ([]terminus, *te
 // addEdges adds the places where the strand's coverage runs out.
 func (cov *coverage) addEdges(found []terminus, view *strandView, d side) []terminus {
 	var t *terminus
+	const usualPieces = 64 // a fixed size lets the list stay on the stack
+	pieces := make([]model.Span, 0, usualPieces)
 	for _, island := range cov.islands {
-		pieces := view.depth.Islands(island, smallHole)
+		pieces = view.depth.AppendIslands(pieces[:0], island, smallHole)
 		for _, piece := range pieces {
 			found, t = merge(found, view, d, d.Of(piece))
 			t.edge = true

@@ -1,7 +1,6 @@
 package auto
 
 import (
-	"math"
 	"slices"
 
 	"github.com/endflow/endflow/algo/model"
@@ -130,7 +129,7 @@ func (w *walker) conflicts(c *class) bool {
 // stopIn chooses how many frags of an arm to keep: up to the end that is likeliest
 // to be real, given that the transcript passed those before it.
 func (gr *graph) stopIn(from int32, arm []int32, d side, strand model.Strand) int {
-	best, bestScore, passed := len(arm), math.Inf(-1), 0.0
+	best, bestChance, passed := len(arm), 0.0, 1.0
 	for n := 0; n <= len(arm); n++ {
 		if n > 0 {
 			from = arm[n-1]
@@ -144,10 +143,10 @@ func (gr *graph) stopIn(from int32, arm []int32, d side, strand model.Strand) in
 			onward = gr.edgeBetween(min(from, arm[n]), max(from, arm[n]))
 		}
 		stopping := gr.termini[at].stopping(onward)
-		if score := passed + math.Log(stopping); score > bestScore {
-			best, bestScore = n, score
+		if chance := passed * stopping; chance > bestChance {
+			best, bestChance = n, chance
 		}
-		passed += math.Log(1 - surestStop*stopping)
+		passed *= 1 - surestStop*stopping
 	}
 	return best
 }

@@ -64,7 +64,7 @@ func NewLocus(e Evidence, reported []model.Transcript, log *method.Log) *Locus {
 			l.seeds = append(l.seeds, seed{Seed: method.Seed{Transcript: t, Odds: logit(t.Confidence)}, reported: true, fixed: true})
 		}
 	}
-	log.Seeds = nil
+	log.ReleaseSeeds()
 	slices.SortStableFunc(l.seeds, func(a, b seed) int { return cmp.Compare(b.Odds, a.Odds) })
 	for i := range l.seeds {
 		s := &l.seeds[i]

@@ -132,7 +132,7 @@ func (f *finder) exonsOf(seed *model.Transcript, alike []*reading) []model.Span 
 	}
 	slices.Sort(borders)
 	median := func(of func(*reading) int) int {
-		places := make([]int, len(alike))
+		places := make([]int, draws)[:len(alike)]
 		for i, r := range alike {
 			places[i] = of(r)
 		}

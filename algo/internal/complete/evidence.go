@@ -127,9 +127,10 @@ func (n neighbourhood) junction(intron model.Span) *junction.Junction {
 }
 
 func introns(exons []model.Span) []model.Span {
-	all := make([]model.Span, len(exons)-1)
-	for i := range all {
-		all[i] = model.Span{Start: exons[i].End, End: exons[i+1].Start}
+	const usual = 32 // a fixed size lets the list stay on the caller's stack
+	all := make([]model.Span, 0, usual)
+	for i, exon := range exons[1:] {
+		all = append(all, model.Span{Start: exons[i].End, End: exon.Start})
 	}
 	return all
 }

@@ -49,9 +49,10 @@ type Scratch struct {
 	firstSlope           float64 // of the last search
 }
 
-// NewSelection starts with noise alone, which must be above 0 in every class. Set its Scratch before use.
-func NewSelection(weight, noise []float64) *Selection {
-	return &Selection{weight: weight, noise: noise, rate: slices.Clone(noise)}
+// NewSelection starts with noise alone, which must be above 0 in every class. It keeps its rates in room, if they fit.
+// Set its Scratch before use.
+func NewSelection(weight, noise, room []float64) *Selection {
+	return &Selection{weight: weight, noise: noise, rate: append(room[:0], noise...)}
 }
 
 // Empty removes all the columns.

@@ -23,7 +23,7 @@ func newTrial(seed uint64) trial {
 	for range 1 + x.rng.IntN(15) {
 		x.weight, x.noise = append(x.weight, 20*x.rng.ExpFloat64()), append(x.noise, 0.001+x.rng.Float64())
 	}
-	x.Selection = em.NewSelection(x.weight, x.noise)
+	x.Selection = em.NewSelection(x.weight, x.noise, nil)
 	x.Scratch = new(em.Scratch)
 	for range 1 + x.rng.IntN(4) {
 		x.Apply(em.Move{To: x.column(), Level: 10 * x.rng.ExpFloat64()})

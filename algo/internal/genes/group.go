@@ -75,14 +75,21 @@ type exon struct {
 
 // overlapsOf lists for each transcript, in order, the others that share exonic bases with it on its strand.
 func overlapsOf(ts []model.Transcript) [][]int {
-	var exons []exon
+	overlaps := make([][]int, len(ts))
+	if len(ts) == 1 {
+		return overlaps
+	}
+	total := 0
+	for i := range ts {
+		total += len(ts[i].Exons)
+	}
+	exons := make([]exon, 0, total)
 	for i := range ts {
 		for k, e := range ts[i].Exons {
 			exons = append(exons, exon{e, &ts[i], i, k == 0, k == len(ts[i].Exons)-1})
 		}
 	}
 	slices.SortFunc(exons, func(a, b exon) int { return cmp.Or(int(a.of.Strand-b.of.Strand), a.Start-b.Start) })
-	overlaps := make([][]int, len(ts))
 	var open []exon
 	for _, e := range exons {
 		open = slices.DeleteFunc(open, func(o exon) bool { return o.of.Strand != e.of.Strand || o.End <= e.Start })

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -32,6 +33,11 @@ func (j *Junction) Strand() model.Strand {
 // A Table lists a locus's junctions by start, then end.
 type Table []Junction
 
+var spareTables spare.Pool[Junction]
+
+// Release lets a later table reuse t's memory. Neither t nor a copy of it may be used again.
+func (t Table) Release() { spareTables.Put(t) }
+
 // Tally finds every junction in reads.
 func Tally(reads *model.Reads) Table {
 	var table Table
@@ -54,7 +60,7 @@ func Tally(reads *model.Reads) Table {
 				*at, seen = index[key]
 				if !seen {
 					*at = int32(len(table))
-					index[key], table = *at, append(table, Junction{Span: intron})
+					index[key], table = *at, append(spareTables.Grow(table, 1), Junction{Span: intron})
 				}
 			}
 			table[*at].add(r, b)

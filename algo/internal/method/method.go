@@ -1,7 +1,10 @@
 // Package method is the contract between the shared stages and an assembly method.
 package method
 
-import "github.com/endflow/endflow/algo/model"
+import (
+	"github.com/endflow/endflow/algo/internal/spare"
+	"github.com/endflow/endflow/algo/model"
+)
 
 // A Method cuts loci into problems. It is used by many goroutines at once.
 type Method interface {
@@ -30,6 +33,24 @@ type Log struct {
 
 	WantsSeeds bool // set by the caller
 	Seeds      []Seed
+}
+
+var spareSeeds spare.Pool[Seed]
+
+// AddSeed adds to Seeds.
+func (l *Log) AddSeed(s Seed) {
+	const usual = 16
+	if l.Seeds == nil {
+		l.Seeds = spareSeeds.Get(usual)
+	}
+	l.Seeds = append(spareSeeds.Grow(l.Seeds, 1), s)
+}
+
+// ReleaseSeeds empties Seeds, and lets another log reuse their memory.
+func (l *Log) ReleaseSeeds() {
+	clear(l.Seeds)
+	spareSeeds.Put(l.Seeds)
+	l.Seeds = nil
 }
 
 // DropReads counts reads that take no further part.

@@ -26,7 +26,13 @@ func (v *Vector) Add(name string, x float64) {
 }
 
 // Count adds an amount of which each doubling means about as much as the last.
-func (v *Vector) Count(name string, n float64) { v.Add(name, simd.Log(1+n)) }
+func (v *Vector) Count(name string, n float64) {
+	var log float64
+	if n != 0 { // many are 0, such as labels in a library without any
+		log = simd.Log(1 + n)
+	}
+	v.Add(name, log)
+}
 
 // Ratio adds the log of a over b, steadied by a prior count on each.
 func (v *Vector) Ratio(name string, a, b, prior float64) { v.Add(name, simd.Log((a+prior)/(b+prior))) }

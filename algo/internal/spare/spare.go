@@ -1,4 +1,4 @@
-// Package spare recycles the large slices that every locus needs and soon gives up.
+// Package spare recycles the slices that every locus needs and soon gives up.
 // Left to the garbage collector, they would cost a tenth of a run.
 package spare
 
@@ -12,8 +12,8 @@ import (
 const (
 	// Sizes step by half an octave: finer steps leave less of a slice unused, but more slices idle.
 	stepBits = 1
-	// Smaller slices than least are cheap to make; larger ones than most are too rare to wait for.
-	least, most = 16, 1 << 17
+	// Slices of fewer elements than least, or fewer bytes than leastBytes, are cheap to make. Longer ones than most are too rare to wait for.
+	least, leastBytes, most = 3, 128, 1 << 17
 	// Slices from this size are so few that one several times too big is better than a new one.
 	large   = 1 << 10
 	classes = (17 + 1) << stepBits
@@ -38,9 +38,13 @@ func capacityOf(class int) int {
 	return (steps + class%steps) << (class/steps - 1)
 }
 
+func pooled[T any](n int) bool {
+	return n >= least && n <= most && n*int(unsafe.Sizeof(*new(T))) >= leastBytes
+}
+
 // Get gives an empty slice with room for n. What lies beyond its length is not zeroed.
 func (p *Pool[T]) Get(n int) []T {
-	if n < least || n > most {
+	if !pooled[T](n) {
 		return make([]T, 0, n)
 	}
 	number := classAbove(n)
@@ -56,9 +60,16 @@ func (p *Pool[T]) Get(n int) []T {
 	return make([]T, 0, capacityOf(number))
 }
 
+// Make gives n zeroed elements.
+func (p *Pool[T]) Make(n int) []T {
+	s := p.Get(n)[:n]
+	clear(s)
+	return s
+}
+
 // Put takes s over. Nothing may point into it.
 func (p *Pool[T]) Put(s []T) {
-	if cap(s) < least || cap(s) > most {
+	if !pooled[T](cap(s)) {
 		return
 	}
 	p.classes[class(cap(s))].Put(unsafe.SliceData(s))

@@ -32,3 +32,17 @@ func TestSlicesHaveRoomAndAreNotShared(t *testing.T) {
 		}
 	}
 }
+
+func TestMakeClearsWhatWasPutBack(t *testing.T) {
+	var pool Pool[[8]int]
+	for n := range 100 {
+		s := pool.Make(n % 10)
+		for i := range s {
+			if s[i] != [8]int{} {
+				t.Fatalf("element %d of %d is %v", i, len(s), s[i])
+			}
+			s[i][7] = 1
+		}
+		pool.Put(s)
+	}
+}

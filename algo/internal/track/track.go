@@ -130,9 +130,12 @@ func (t Track) LongestHole(s model.Span) (longest int) {
 }
 
 // Islands gives the covered stretches of s, joined across gaps of up to maxGap bases.
-func (t Track) Islands(s model.Span, maxGap int) (islands []model.Span) {
+func (t Track) Islands(s model.Span, maxGap int) []model.Span { return t.AppendIslands(nil, s, maxGap) }
+
+// AppendIslands adds the Islands of s to those that lie before it.
+func (t Track) AppendIslands(islands []model.Span, s model.Span, maxGap int) []model.Span {
 	if t.stairs == nil || s.Len() <= 0 {
-		return nil
+		return islands
 	}
 	starts, steps := t.starts[:t.find(s.End-1)+1], t.steps
 	steps = steps[:len(starts)]
