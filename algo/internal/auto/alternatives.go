@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -76,9 +77,9 @@ func (es *endSet) stopScore(g *frag, d side, strand model.Strand) float64 {
 
 // fillRoutes finds the best ways. An eager table takes no notice of the ends that it passes, and gains by
 // every junction: broken RNA and uneven coverage make many false ends, but few false junctions.
-func (gr *graph) fillRoutes(t *routeTable, strand model.Strand, scores []float64, eager bool) {
+func (gr *graph) fillRoutes(t *routeTable, strand model.Strand, eager bool) {
 	for d := left; d <= right; d++ {
-		t.score[d], t.next[d] = resize(t.score[d], len(gr.frags)), resize(t.next[d], len(gr.frags))
+		t.score[d], t.next[d] = spare.Resize(t.score[d], len(gr.frags)), spare.Resize(t.next[d], len(gr.frags))
 		for k := range gr.frags {
 			i := k
 			if d == right {
@@ -88,9 +89,13 @@ func (gr *graph) fillRoutes(t *routeTable, strand model.Strand, scores []float64
 			best, next := gr.stopScore(g, d, strand), int32(-1)
 			for _, id := range g.edges[d] {
 				e := &gr.edges[id]
-				score := scores[id] + t.score[d][e.frags[d]]
+				if !gr.usable(e, strand) {
+					continue
+				}
+				scores := gr.scoresOf(e, strand)
+				score := scores.dominance + t.score[d][e.frags[d]]
 				if !eager {
-					score += gr.scoresOf(e, strand).passing[d]
+					score += scores.passing[d]
 				} else if e.junction >= 0 {
 					score += junctionBonus
 				}
@@ -148,17 +153,10 @@ func (s *search) alternatives() []*path {
 		s.addUnspliced(t, left)
 		s.addUnspliced(t, right)
 	}
-	s.dominance = resize(s.dominance, len(s.edges))
-	scores, arms, best, eager := s.dominance, &s.arms, &s.routes[0], &s.routes[1]
+	arms, best, eager := &s.arms, &s.routes[0], &s.routes[1]
 	for _, view := range s.strands {
-		for i := range s.edges {
-			scores[i] = math.Inf(-1)
-			if s.usable(&s.edges[i], view.strand) {
-				scores[i] = s.scoresOf(&s.edges[i], view.strand).dominance
-			}
-		}
-		s.fillRoutes(best, view.strand, scores, false)
-		s.fillRoutes(eager, view.strand, scores, true)
+		s.fillRoutes(best, view.strand, false)
+		s.fillRoutes(eager, view.strand, true)
 		through := func(t *routeTable, e *edge) {
 			arms[left], arms[right] = t.follow(arms[left][:0], e.frags[left], left), t.follow(arms[right][:0], e.frags[right], right)
 			s.frag = join(s.frag, arms[left], nil, arms[right])
@@ -166,10 +164,14 @@ func (s *search) alternatives() []*path {
 		}
 		for i := range s.edges {
 			e := &s.edges[i]
-			if e.junction >= 0 && scores[i]+best.score[left][e.frags[left]]+best.score[right][e.frags[right]] > faintestAlternative {
+			if e.junction < 0 || !s.usable(e, view.strand) {
+				continue
+			}
+			dominance := s.scoresOf(e, view.strand).dominance
+			if dominance+best.score[left][e.frags[left]]+best.score[right][e.frags[right]] > faintestAlternative {
 				through(best, e)
 			}
-			if e.junction >= 0 && scores[i] == 0 && !math.IsInf(eager.score[left][e.frags[left]]+eager.score[right][e.frags[right]], -1) {
+			if dominance == 0 && !math.IsInf(eager.score[left][e.frags[left]]+eager.score[right][e.frags[right]], -1) {
 				through(eager, e)
 			}
 		}

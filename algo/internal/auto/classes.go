@@ -266,8 +266,7 @@ func (f *classifier) find(key *classKey) int32 {
 // rehash makes room for more than this many classes.
 func (f *classifier) rehash(classes int) {
 	old, size := f.slots, 2<<bits.Len(uint(classes))
-	f.slots = spareSlots.Get(size)[:size]
-	clear(f.slots)
+	f.slots = spareSlots.Make(size)
 	defer spareSlots.Put(old)
 	for _, s := range old {
 		i := int(s.hash) & (len(f.slots) - 1)

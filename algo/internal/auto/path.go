@@ -6,6 +6,7 @@ import (
 	"github.com/endflow/endflow/algo/internal/em"
 	"github.com/endflow/endflow/algo/internal/junction"
 	"github.com/endflow/endflow/algo/internal/method"
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -48,8 +49,8 @@ func (mx *matrix) fits(c *class, mask []uint64) bool {
 
 // newPath prices a route and works out which classes it can make.
 func (s *search) newPath(frags []int32, strand model.Strand) *path {
-	t := s.blankPath()
-	t.mask = resize(t.mask, len(s.mask))
+	t := sparePaths.Get().(*path)
+	t.mask = spare.Resize(t.mask, len(s.mask))
 	*t = path{frags: append(t.frags[:0], frags...), strand: strand, mask: t.mask, price: pathPrice}
 	setMask(t.mask, frags)
 	for d := left; d <= right; d++ {

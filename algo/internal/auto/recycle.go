@@ -1,7 +1,6 @@
 package auto
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/endflow/endflow/algo/internal/spare"
@@ -38,6 +37,7 @@ func (cov *coverage) releaseDepths() {
 
 var (
 	spareProblems   = sync.Pool{New: func() any { return new(problem) }}
+	sparePaths      = sync.Pool{New: func() any { return new(path) }}
 	spareCandidates = sync.Pool{New: func() any { return new(candidate) }}
 	spareEntries    spare.Pool[float32]
 	spareSets       spare.Pool[readSet]
@@ -54,34 +54,17 @@ var (
 	spareClasses    = spare.NewFlat[class]()
 )
 
-// resize gives n elements of any value, in buffer if they fit.
-func resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
-
-// blankPath gives a path to overwrite, with the buffers of a spare one if there is any.
-func (s *search) blankPath() *path {
-	last := len(s.spare) - 1
-	if last < 0 {
-		return new(path)
-	}
-	t := s.spare[last]
-	s.spare = slices.Delete(s.spare, last, last+1)
-	return t
-}
-
-// recycle takes over a path that nothing will use again.
-func (s *search) recycle(t *path) {
-	const mostPaths = 64 // enough for all but the deepest genes
+// releasePath lets a later path reuse t and its buffers.
+func releasePath(t *path) {
 	spareEntries.Put(t.P)
 	t.P = nil
-	if len(s.spare) < mostPaths {
-		s.spare = append(s.spare, t)
-	}
+	sparePaths.Put(t)
 }
 
-// recycleAll takes over the candidates and their paths.
-func (s *search) recycleAll(shown []*candidate) {
+// releaseCandidates does the same for some candidates and their paths.
+func releaseCandidates(shown []*candidate) {
 	for _, c := range shown {
-		s.recycle(c.path)
+		releasePath(c.path)
 		*c = candidate{introns: c.introns}
 		spareCandidates.Put(c)
 	}

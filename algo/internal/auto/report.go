@@ -51,7 +51,7 @@ func (p *problem) Filter() []model.Transcript {
 	case len(kept) == 0:
 		p.log.NoModel(p.span(), method.LowConfidence)
 	}
-	defer s.recycleAll(shown)
+	defer releaseCandidates(shown)
 	return p.transcripts(kept)
 }
 

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/endflow/endflow/algo/internal/em"
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -24,16 +25,14 @@ type search struct {
 	mask    []uint64 // see similar
 	onto    []*path  // a copy of near that outlasts the next call of similar
 	varying bool     // candidates only take reads from a neighbour
-	spare   []*path  // finished with, so that later candidates take their buffers
 	spent   []bool   // by class: it seeds no walk
 	scores  []float64
 	seeds   []uint64
 	scratch em.Scratch
 
 	// See alternatives.
-	others    []*path
-	dominance []float64 // of each edge, for the strand in hand
-	routes    [2]routeTable
+	others []*path
+	routes [2]routeTable
 
 	best     *path // the best candidate of the round
 	bestMove em.Move
@@ -62,9 +61,9 @@ func (ps *pathSet) newSearch() *search {
 	s, words := searches.Get().(*search), len(ps.frags)/64+1
 	s.pathSet, s.walker.graph, s.varying, ps.fit.Scratch = ps, &ps.graph, false, &s.scratch
 	s.odds = ps.fragmentOdds()
-	s.before = resize(s.before, len(ps.frags))
+	s.before = spare.Resize(s.before, len(ps.frags))
 	for _, mask := range []*[]uint64{&s.mask, &s.walker.in, &s.walker.out} {
-		*mask = resize(*mask, words)
+		*mask = spare.Resize(*mask, words)
 	}
 	return s
 }
@@ -95,7 +94,7 @@ func (s *search) growFromSeeds() {
 	}
 	slices.Sort(seeds)
 	s.seeds = seeds
-	s.spent = resize(s.spent, len(s.classes))
+	s.spent = spare.Resize(s.spent, len(s.classes))
 	spent := s.spent
 	clear(spent)
 	for _, seed := range seeds {
@@ -113,7 +112,7 @@ func (s *search) growFromSeeds() {
 			for k, p := range best.P { // these reads could not pay for a path together, so no one of them will
 				spent[best.First+k] = spent[best.First+k] || p > 0
 			}
-			s.recycle(best)
+			releasePath(best)
 		}
 	}
 }
@@ -247,9 +246,9 @@ func (s *search) offer(frags []int32, strand model.Strand) {
 	t, beaten := s.newPath(frags, strand), s.best
 	s.tryBeside(t, similar)
 	if s.best != t {
-		s.recycle(t)
+		releasePath(t)
 	} else if beaten != nil {
-		s.recycle(beaten)
+		releasePath(beaten)
 	}
 }
 

@@ -14,9 +14,6 @@ import (
 
 const strayEndRead = "end far from any gene body"
 
-// anyLabel marks a read with a label, masked or not.
-const anyLabel = model.StartLabel | model.EndLabel | model.StartMasked | model.EndMasked
-
 // A motif says how much an intron's ends look like splice sites.
 type motif int8
 

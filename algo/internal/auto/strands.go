@@ -54,7 +54,7 @@ func (cov *coverage) survey() {
 	var byStrand [3]float64
 	for i := range cov.reads.Len() {
 		r := cov.reads.At(i)
-		if r.Has(anyLabel | model.Long) {
+		if r.Has(model.StartLabel | model.EndLabel | model.StartMasked | model.EndMasked | model.Long) {
 			cov.endReads = append(cov.endReads, int32(i))
 		}
 		if r.Has(model.EndOnly) {

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -78,7 +79,7 @@ func (t *depthTrack) climb(length int, background float64) {
 	perRead := perBase * math.Log(t.level/(t.level+k)*(background+k)/background)
 	bare := int32(perBase * k * math.Log((k+background)/(k+t.level)))
 
-	t.steps, t.index, t.last = t.steps[:0], sized(t.index, length/wordBases+1), length
+	t.steps, t.index, t.last = t.steps[:0], spare.Resize(t.index, length/wordBases+1), length
 	clear(t.index)
 	var at depthStep
 	step := func(end int32, depth float32) {

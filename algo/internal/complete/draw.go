@@ -3,6 +3,7 @@ package complete
 import (
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -71,7 +72,7 @@ func (f *finder) look(seed *model.Transcript) (o outlook) {
 		return o
 	}
 	d := dice(0x9E3779B97F4A7C15)
-	f.readings = sized(f.readings, draws)
+	f.readings = spare.Resize(f.readings, draws)
 	for i := range f.readings {
 		r := &f.readings[i]
 		f.drawReading(all.ways, &d, r)

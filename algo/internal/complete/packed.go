@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -20,7 +21,7 @@ const (
 func (p packed) pack(letters []byte, strand model.Strand) packed {
 	n := len(letters)
 	words := (n + wordBases - 1) / wordBases
-	p = sized(p, words+3)
+	p = spare.Resize(p, words+3)
 	p[0], p[words+1], p[words+2] = 0, 0, 0
 	var last [wordBases]byte // the word that the letters do not fill
 	for i := range words {

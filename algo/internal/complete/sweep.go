@@ -1,6 +1,10 @@
 package complete
 
-import "math"
+import (
+	"math"
+
+	"github.com/endflow/endflow/algo/internal/spare"
+)
 
 // forced are the places of one word that the reads decide.
 type forced struct {
@@ -59,7 +63,7 @@ func (f *finder) plausible(base int, donors, acceptors placeSet) (_, _ placeSet)
 }
 
 func (f *finder) markForced() {
-	f.forced = sized(f.forced, len(f.sequence))
+	f.forced = spare.Resize(f.forced, len(f.sequence))
 	clear(f.forced)
 	for _, j := range f.junctions {
 		f.forced[j.donor/wordBases].donors |= placeBit(j.donor)

@@ -31,8 +31,6 @@ type readIntron struct {
 // margin is the room at a window's edges that the signals need.
 const margin = wordBases
 
-func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
 // open lays the window over a seed, with so many bases to its left and right.
 func (w *window) open(seed *model.Transcript, left, right int, genome model.Sequence, near neighbourhood) {
 	w.strand, w.pieces = seed.Strand, append(w.pieces[:0], seed.Exons...)

@@ -84,3 +84,6 @@ func (p *Pool[T]) Grow(s []T, n int) []T {
 	p.Put(s)
 	return grown
 }
+
+// Resize gives n elements of any value, in buffer if they fit.
+func Resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
