@@ -8,6 +8,9 @@ import (
 	"sync"
 )
 
+// spoolBytes are written and read at a time.
+const spoolBytes = 32 << 10
+
 // A Spool keeps values on disk until a whole run has been seen. Their type's fields
 // must be exported. It is written, then read, and must be closed.
 type Spool[T any] struct {
@@ -19,7 +22,7 @@ type Spool[T any] struct {
 // NewSpool makes a spool in dir, or in the system's temporary folder if dir is empty.
 func NewSpool[T any](dir string) *Spool[T] {
 	s := &Spool[T]{temp: Temp{Dir: dir}}
-	s.buffer = bufio.NewWriterSize(&s.temp, 64<<10)
+	s.buffer = bufio.NewWriterSize(&s.temp, spoolBytes)
 	s.encoder = gob.NewEncoder(s.buffer)
 	return s
 }
@@ -32,39 +35,52 @@ func (s *Spool[T]) Each(fn func(T) error) error {
 	if err := s.buffer.Flush(); err != nil {
 		return err
 	}
-	const ahead = 16 // few, since a value may be a batch
-	values, unwanted := make(chan T, ahead), make(chan struct{})
+	groups, unwanted := make(chan []T, 1), make(chan struct{})
 	var reading sync.WaitGroup
 	var readErr error
 	reading.Go(func() {
-		defer close(values)
-		readErr = s.decode(values, unwanted)
+		defer close(groups)
+		readErr = s.decode(groups, unwanted)
 	})
 	defer reading.Wait()
 	defer close(unwanted)
-	for v := range values {
-		if err := fn(v); err != nil {
-			return err
+	for group := range groups {
+		for _, v := range group {
+			if err := fn(v); err != nil {
+				return err
+			}
 		}
 	}
 	return s.temp.explain(readErr)
 }
 
-func (s *Spool[T]) decode(values chan<- T, unwanted <-chan struct{}) error {
-	decoder := gob.NewDecoder(bufio.NewReaderSize(s.temp.Since(0), 64<<10))
-	for {
-		var v T
-		if err := decoder.Decode(&v); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
+// decode sends the values of each buffer together, since waking a goroutine costs more than a small value does.
+func (s *Spool[T]) decode(groups chan<- []T, unwanted <-chan struct{}) (err error) {
+	file := s.temp.Since(0)
+	decoder := gob.NewDecoder(bufio.NewReaderSize(file, spoolBytes))
+	for err == nil {
+		var group []T
+		for from := offset(file); err == nil && offset(file) == from; {
+			var v T
+			if err = decoder.Decode(&v); err == nil {
+				group = append(group, v)
+			}
 		}
 		select {
-		case values <- v:
+		case groups <- group:
 		case <-unwanted:
 			return nil
 		}
 	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+func offset(file io.Seeker) int64 {
+	at, _ := file.Seek(0, io.SeekCurrent) // asking cannot fail
+	return at
 }
 
 // Close frees the disk space.
