@@ -16,10 +16,13 @@ type exactOligo struct {
 	least int // score of a match
 }
 
+// tipBases of an oligo are compared: as many as a clip shows beyond a cap.
+const tipBases = shortClipBases - 1
+
 var exactOligos = func() (tips []exactOligo) {
 	for kit := range oligo.Kits {
 		k := &oligo.Kits[kit]
-		bases := []byte(k.Tip(shortClipBases - 1))
+		bases := []byte(k.Tip(tipBases))
 		fasta.ReverseComplement(bases)
 		o := exactOligo{string(bases), kit, weakMatch}
 		switch spacer := bytes.IndexByte(bases, 'N'); {
@@ -35,22 +38,47 @@ var exactOligos = func() (tips []exactOligo) {
 	return tips
 }()
 
-// score compares the oligo with the bases from its tip on. It gives up once it cannot beat a rival.
-func (o *exactOligo) score(bases []byte, rival int) (score int) {
-	n := min(len(bases), len(o.bases))
-	for i, b := range bases[:n] {
-		switch letter := o.bases[i]; {
-		case letter == 'N':
-		case letter == b:
-			score++
-		case !oligo.Fits(letter, b):
-			score -= mismatchCost
-			if score+n-i-1 <= rival {
-				return 0
+// exactGains give what a base adds to the scores of all the exactOligos, by its place from their tips on and by its oligo.Code.
+// Each oligo has a byte, raised by mismatchCost so that none is negative.
+var exactGains = func() (gains [tipBases][len(oligo.Letters)]uint64) {
+	for at := range gains {
+		for code, base := range []byte(oligo.Letters) {
+			var each [8]byte
+			for i, o := range exactOligos {
+				each[i] = byte(o.gain(at, base) + mismatchCost)
 			}
+			gains[at][code] = binary.LittleEndian.Uint64(each[:])
 		}
 	}
-	return score
+	return gains
+}()
+
+func (o *exactOligo) gain(at int, base byte) int {
+	switch {
+	case at >= len(o.bases) || o.bases[at] == 'N':
+		return 0
+	case o.bases[at] == base:
+		return 1
+	case oligo.Fits(o.bases[at], base):
+		return 0
+	}
+	return -mismatchCost
+}
+
+// bestOligo compares all the oligos at once with the bases from their tips on. It is nil unless one matches, and beats the rival score.
+func bestOligo(bases []byte, rival int) (best *exactOligo, score int) {
+	bases = bases[:min(len(bases), tipBases)]
+	var sums uint64
+	for at, base := range bases {
+		sums += exactGains[at][oligo.Code[base]]
+	}
+	for i := range exactOligos {
+		own := int(uint8(sums>>(8*i))) - mismatchCost*len(bases)
+		if own >= exactOligos[i].least && own > rival {
+			best, rival = &exactOligos[i], own
+		}
+	}
+	return best, rival
 }
 
 const (
@@ -78,11 +106,8 @@ func (w *window) exact() edge {
 		if string(w.bases[at:at+3]) != "CCC" || len(w.bases)-w.edge < 2 {
 			continue
 		}
-		for i := range exactOligos {
-			o := &exactOligos[i]
-			if score := o.score(w.bases[at:], max(bestScore, o.least-1)); score > bestScore && score >= o.least {
-				best, bestScore, w.tip = o, score, at
-			}
+		if o, score := bestOligo(w.bases[at:], bestScore); o != nil {
+			best, bestScore, w.tip = o, score, at
 		}
 	}
 	switch {

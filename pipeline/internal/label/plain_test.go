@@ -10,6 +10,7 @@ import (
 	"github.com/endflow/endflow/algo/model"
 	"github.com/endflow/endflow/bench/simulate"
 	"github.com/endflow/endflow/pipeline/internal/decode"
+	"github.com/endflow/endflow/pipeline/internal/oligo"
 )
 
 // oddRecords mixes the names, flags, CIGARs and tags that lie on either side of the short cut.
@@ -151,5 +152,41 @@ func TestNoSureEdgeIsRuledOut(t *testing.T) {
 	}
 	if sure < 1000 || ruledOut < 1000 {
 		t.Errorf("only %d edges were sure, and %d ruled out", sure, ruledOut)
+	}
+}
+
+func TestOligosAtOnceScoreAsOneByOne(t *testing.T) {
+	rng, matched := rand.New(rand.NewPCG(7, 7)), 0
+	for range 20000 {
+		bases := []byte(exactOligos[rng.IntN(len(exactOligos))].bases + "ACGTACGT")
+		bases = bases[:rng.IntN(len(bases))]
+		for i, letter := range bases {
+			if oligo.Complement[letter] == 0 || rng.IntN(8) == 0 {
+				bases[i] = "ACGTACGTNWR=J"[rng.IntN(13)]
+			}
+		}
+		rival := rng.IntN(12)
+		want, wantScore := (*exactOligo)(nil), rival
+		for i, o := range exactOligos {
+			score := 0
+			for at, base := range bases[:min(len(bases), len(o.bases))] {
+				if letter := o.bases[at]; letter != 'N' && letter == base {
+					score++
+				} else if letter != 'N' && !oligo.Fits(letter, base) {
+					score -= mismatchCost
+				}
+			}
+			if score >= o.least && score > wantScore {
+				want, wantScore = &exactOligos[i], score
+			}
+		}
+		if got, score := bestOligo(bases, rival); got != want || score != wantScore {
+			t.Fatalf("%s against %d: got %v with %d, want %v with %d", bases, rival, got, score, want, wantScore)
+		} else if got != nil {
+			matched++
+		}
+	}
+	if matched < 1000 {
+		t.Errorf("only %d matched", matched)
 	}
 }
