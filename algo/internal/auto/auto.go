@@ -129,6 +129,8 @@ type intron struct {
 	guided bool
 	flank  float64 // the greater depth at its two sites
 	rival  float64 // the most reads of any junction that overlaps it
+
+	carried, deepest float64 // of the fitted paths through it: their summed depth, and the greatest of any chain
 }
 
 // Size is roughly the bytes retained.

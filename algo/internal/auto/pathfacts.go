@@ -131,6 +131,7 @@ func (gr *graph) describePath(f *pathFacts, c *candidate, all []*candidate) {
 	}
 	gr.describeExons(f, c)
 	gr.describeJunctions(f, c, all)
+	gr.describeRetained(f, c)
 	for d := left; d <= right; d++ {
 		e := &f.end
 		if d.FivePrime(c.strand) {
@@ -169,7 +170,10 @@ func (gr *graph) describePath(f *pathFacts, c *candidate, all []*candidate) {
 // common counts the junctions in both of two ordered lists.
 func common(a, b []int32) (n int) {
 	for _, j := range a {
-		if _, found := slices.BinarySearch(b, j); found {
+		for len(b) > 0 && b[0] < j {
+			b = b[1:]
+		}
+		if len(b) > 0 && b[0] == j {
 			n++
 		}
 	}
@@ -218,17 +222,11 @@ func (gr *graph) describeJunctions(f *pathFacts, c *candidate, all []*candidate)
 		if j.odd() {
 			f.oddMotifs++
 		}
-		through, deeper := 0.0, false
-		for _, o := range all {
-			if _, found := slices.BinarySearch(o.introns, id); found {
-				through, deeper = through+o.Level, deeper || o.chain > c.chain
-			}
-		}
-		f.ownShare = max(f.ownShare, c.chain/max(through, c.chain))
+		f.ownShare = max(f.ownShare, c.chain/max(j.carried, c.chain))
 		if w == f.weakest {
 			rarest, f.ownIntron = id, float64(j.Len())
 		}
-		if !deeper {
+		if j.deepest <= c.chain {
 			f.own++
 			if f.own == 1 || w < f.ownReads {
 				f.ownReads = w
@@ -244,11 +242,18 @@ func (gr *graph) describeJunctions(f *pathFacts, c *candidate, all []*candidate)
 	if rarest >= 0 {
 		f.unphased = gr.unphased(c)
 	}
-	depth := gr.view(c.strand).depth
+}
+
+// describeRetained looks at the junctions that lie inside a candidate's exons.
+func (gr *graph) describeRetained(f *pathFacts, c *candidate) {
+	depth, exons := gr.view(c.strand).depth, c.exons
 	for i := range gr.junctions {
 		j := &gr.junctions[i]
+		for len(exons) > 1 && exons[0].End <= j.Start {
+			exons = exons[1:]
+		}
 		w := j.Weight.Float()
-		if w < c.chain/faintRetained || !agree(j.strand, c.strand) || !slices.ContainsFunc(c.exons, func(e model.Span) bool { return e.Contains(j.Span) }) {
+		if !exons[0].Contains(j.Span) || w < c.chain/faintRetained || !agree(j.strand, c.strand) {
 			continue
 		}
 		f.retained++

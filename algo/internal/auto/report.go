@@ -81,9 +81,15 @@ func (ps *pathSet) candidates(others []*path) (shown []*candidate) {
 func (ps *pathSet) rate(shown []*candidate) {
 	v := vectors.Get().(*network.Vector)
 	defer vectors.Put(v)
-	facts := new(pathFacts)
+	facts, fitted := new(pathFacts), shown[:len(ps.paths)]
+	for _, c := range fitted {
+		for _, id := range c.introns {
+			j := &ps.junctions[id]
+			j.carried, j.deepest = j.carried+c.Level, max(j.deepest, c.chain)
+		}
+	}
 	for _, c := range shown {
-		ps.describePath(facts, c, shown[:len(ps.paths)])
+		ps.describePath(facts, c, fitted)
 		v.Values = v.Values[:0]
 		facts.features(v)
 		var out [2]float64
