@@ -56,10 +56,10 @@ type (
 	// A readSet is the first half of Chunk's result: reads connected by overlap or splicing.
 	readSet struct {
 		*locus
-		reads     model.Reads  // until Matrix
-		starting  int          // how many of the locus's reads start in it, which is about as many as it gets
-		islands   []model.Span // covered, but for holes of up to MaxGap
-		junctions []intron
+		reads     model.Reads         // until Matrix
+		starting  int                 // how many of the locus's reads start in it, which is about as many as it gets
+		islands   []model.Span        // covered, but for holes of up to MaxGap
+		junctions []intron            // by start, then end
 		guides    []*model.Transcript // those with an exon on one of the islands
 	}
 	// A coverage is the second half: the depth on each strand.

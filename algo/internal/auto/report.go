@@ -38,6 +38,7 @@ func (p *problem) Filter() []model.Transcript {
 	p.log.DropModels("likelihood", before-len(p.paths))
 	shown := p.candidates(s.alternatives())
 	p.findRivals()
+	p.sumJunctionUse(shown[:len(p.paths)])
 	p.rate(shown)
 	p.applyGuides(shown)
 	distinct := p.dropStrays(p.settleTwins(shown))
@@ -77,19 +78,23 @@ func (ps *pathSet) candidates(others []*path) (shown []*candidate) {
 	return shown
 }
 
+// sumJunctionUse adds the depths of the fitted candidates to their junctions.
+func (rs *readSet) sumJunctionUse(fitted []*candidate) {
+	for _, c := range fitted {
+		for _, id := range c.introns {
+			j := &rs.junctions[id]
+			j.carried, j.deepest = j.carried+c.Level, max(j.deepest, c.chain)
+		}
+	}
+}
+
 // rate gives each candidate its odds.
 func (ps *pathSet) rate(shown []*candidate) {
 	v := vectors.Get().(*network.Vector)
 	defer vectors.Put(v)
-	facts, fitted := new(pathFacts), shown[:len(ps.paths)]
-	for _, c := range fitted {
-		for _, id := range c.introns {
-			j := &ps.junctions[id]
-			j.carried, j.deepest = j.carried+c.Level, max(j.deepest, c.chain)
-		}
-	}
+	facts := new(pathFacts)
 	for _, c := range shown {
-		ps.describePath(facts, c, fitted)
+		ps.describePath(facts, c, shown[:len(ps.paths)])
 		v.Values = v.Values[:0]
 		facts.features(v)
 		var out [2]float64

@@ -11,9 +11,10 @@ import (
 type Sparse struct {
 	starts []int // of its steps
 	depths []model.Weight
-	// Bases from the first step on are grouped into about as many bins as there are steps, so that few need searching.
-	earlier []int32 // the steps before each bin, and then their number
-	binBits int
+
+	// There is a bin of bases for each step, so a search has few steps to look through.
+	earlier []int32 // the steps in bin i are those from earlier[i] up to earlier[i+1]
+	binBits int     // log2 of a bin's width
 }
 
 // NewSparse sums the n weighted spans that span gives.

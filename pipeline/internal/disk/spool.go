@@ -54,7 +54,7 @@ func (s *Spool[T]) Each(fn func(T) error) error {
 	return s.temp.explain(readErr)
 }
 
-// decode sends the values of each buffer together, since waking a goroutine costs more than a small value does.
+// decode sends about a buffer of values at a time, since waking a goroutine costs more than a small value does.
 func (s *Spool[T]) decode(groups chan<- []T, unwanted <-chan struct{}) (err error) {
 	file := s.temp.Since(0)
 	decoder := gob.NewDecoder(bufio.NewReaderSize(file, spoolBytes))

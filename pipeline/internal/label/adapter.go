@@ -39,7 +39,7 @@ var exactOligos = func() (tips []exactOligo) {
 }()
 
 // exactGains give what a base adds to the scores of all the exactOligos, by its place from their tips on and by its oligo.Code.
-// Each oligo has a byte, raised by mismatchCost so that none is negative.
+// Each oligo has a byte, raised by mismatchCost so that none is negative. So there is room for eight.
 var exactGains = func() (gains [tipBases][len(oligo.Letters)]uint64) {
 	for at := range gains {
 		for code, base := range []byte(oligo.Letters) {
@@ -65,7 +65,8 @@ func (o *exactOligo) gain(at int, base byte) int {
 	return -mismatchCost
 }
 
-// bestOligo compares all the oligos at once with the bases from their tips on. It is nil unless one matches, and beats the rival score.
+// bestOligo compares all the oligos at once with the bases from their tips on.
+// If none both matches and beats the rival score, it gives nil and that score.
 func bestOligo(bases []byte, rival int) (best *exactOligo, score int) {
 	bases = bases[:min(len(bases), tipBases)]
 	var sums uint64

@@ -25,6 +25,7 @@ const (
 )
 
 // Kits are all that are known, the commonest first. docs/trimming.md gives their sources.
+// The label stage has room for eight different oligos among the Short ones.
 var Kits = [...]Kit{
 	{"smartseq2", smartHandle + "ACATGGG", smartDT, true, 22, 4},
 	{"smarter", smartHandle + "ACGGG", smartDT, true, 22, 4},
