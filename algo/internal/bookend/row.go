@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/endflow/endflow/algo/internal/spare"
 	"github.com/endflow/endflow/algo/model"
 )
 
@@ -25,7 +26,7 @@ type row struct {
 // reset makes r know nothing of the frags from lo to hi.
 func (r *row) reset(lo, hi int) {
 	n := hi>>6 - lo>>6 + 1
-	*r = row{words: slices.Grow(r.words[:0], n)[:n], lo: lo, hi: hi}
+	*r = row{words: spare.Resize(r.words, n), lo: lo, hi: hi}
 	clear(r.words)
 }
 

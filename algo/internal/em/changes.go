@@ -2,9 +2,9 @@ package em
 
 import (
 	"math"
-	"slices"
 
 	"github.com/endflow/endflow/algo/internal/simd"
+	"github.com/endflow/endflow/algo/internal/spare"
 )
 
 // changes are the classes whose rates a move changes.
@@ -43,7 +43,7 @@ func (c *changes) collect(first int, gained, lost []float32) {
 // finish turns what was found into weights and slopes.
 func (c *changes) finish(weight, rate []float64) {
 	n := (len(c.found) + simd.Lanes - 1) / simd.Lanes * simd.Lanes
-	c.weight, c.slope = slices.Grow(c.weight[:0], n)[:n], slices.Grow(c.slope[:0], n)[:n]
+	c.weight, c.slope = spare.Resize(c.weight, n), spare.Resize(c.slope, n)
 	if last := n - simd.Lanes; last >= 0 {
 		clear(c.weight[last:][:simd.Lanes])
 		clear(c.slope[last:][:simd.Lanes])

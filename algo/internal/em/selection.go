@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/endflow/endflow/algo/internal/simd"
+	"github.com/endflow/endflow/algo/internal/spare"
 )
 
 // A Column is one candidate component: the classes that it can make, and what it costs in reads.
@@ -212,7 +213,7 @@ func (s *Selection) around(c *Column) (first, end int) {
 // Refit runs rounds of EM on the columns that overlap c.
 func (s *Selection) Refit(c *Column, rounds int) {
 	first, end := s.around(c)
-	s.ratio = slices.Grow(s.ratio[:0], end)[:end]
+	s.ratio = spare.Resize(s.ratio, end)
 	for range rounds {
 		simd.Divide(s.ratio[first:end], s.weight[first:], s.rate[first:])
 		for _, d := range s.nearby {
